@@ -1,0 +1,96 @@
+"""From raw values to series that start at row 0, have no gaps, and are of order one."""
+
+from math import inf, nan
+
+from .compiling import Indices, PerSeries, Slab, Source, Tile, kernel
+from .lanes import anywhere, highest, maximum, minimum, read, where, zeros
+
+
+@kernel
+def load(slab: Slab, source: Source, rows: Indices, stripe: int) -> None:
+    """Copy `source[rows]` into tiles, `stripe` rows at a time. A negative row is absent."""
+    length = rows.shape[1]
+    start = 0
+    while start < length:
+        stop = start + stripe if start + stripe < length else length
+        for k in range(len(slab)):
+            y = slab[k]
+            for t in range(start, stop):
+                row = rows[0, t]
+                y[t] = read(source, row, k, slab) if row >= 0 else nan
+        start = stop
+
+
+@kernel
+def survey(
+    slab: Slab,
+    length: int,
+    count: PerSeries,
+    first: PerSeries,
+    last: PerSeries,
+    low: PerSeries,
+    high: PerSeries,
+) -> None:
+    """How many values each series has, in which rows, and their range."""
+    for k in range(len(slab)):
+        y = slab[k]
+        n, lo, hi = 0.0, inf, -inf
+        for t in range(length):
+            value = y[t]
+            n += where(value == value, 1.0, 0.0)
+            lo, hi = minimum(value, lo), maximum(value, hi)
+        count[k], low[k], high[k] = n, lo, hi
+        head = tail = where(count[k] > 0, -1.0, 0.0)
+        t = 0
+        while anywhere(minimum(head, tail) < 0):
+            end = length - 1 - t
+            head = where((head < 0) & (y[t] == y[t]), t, head)
+            tail = where((tail < 0) & (y[end] == y[end]), end, tail)
+            t += 1
+        first[k], last[k] = head, tail
+
+
+@kernel
+def keep_longest(slab: Slab, length: int) -> None:
+    """Blank all but the longest unbroken run, the latest of equals."""
+    for k in range(len(slab)):
+        y = slab[k]
+        run = best = end = zeros(y)
+        for t in range(length):
+            run = where(y[t] == y[t], run + 1, 0.0)
+            end = where(run >= best, t, end)
+            best = maximum(run, best)
+        for t in range(length):
+            y[t] = where((end - best < t) & (end >= t), y[t], nan)
+
+
+@kernel
+def interpolate(slab: Slab, length: int, previous: Tile) -> None:
+    """Fill each inner gap with a straight line."""
+    for k in range(len(slab)):
+        y = slab[k]
+        seen = 0.0
+        for t in range(length):
+            seen = where(y[t] == y[t], t, seen)
+            previous[t] = seen
+        right = after = nan
+        for t in range(length - 1, -1, -1):
+            value, before = y[t], previous[t]
+            right, after = where(value == value, value, right), where(value == value, t, after)
+            share = (t - before) / (after - before)
+            y[t] = where(value == value, value, (1 - share) * y[before] + share * right)
+
+
+@kernel
+def align(slab: Slab, count: PerSeries, last: PerSeries, padding: int) -> None:
+    """Close up the `count` values of each series at the top, with `padding` zeros after them."""
+    for k in range(len(slab)):
+        y, n = slab[k], count[k]
+        if anywhere((n > 0) & (last[k] >= n)):
+            cursor = zeros(y)
+            for t in range(highest(last[k]) + 1):
+                value = y[t]
+                y[cursor] = value
+                cursor += where(value == value, 1.0, 0.0)
+        for t in range(padding):
+            y[n + t] = 0.0

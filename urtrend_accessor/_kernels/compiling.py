@@ -1,0 +1,100 @@
+"""Compile kernels on first use, from their annotations, and cache them on disk."""
+
+import functools
+import hashlib
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from types import FunctionType
+from typing import Annotated, Any, TypeAlias, get_args, get_type_hints
+
+import numba
+import numpy as np
+from llvmlite.binding import get_host_cpu_name
+from numba import types
+from numpy.typing import NDArray
+
+from .lanes import SlabType, TileType
+
+Slab: TypeAlias = Annotated[NDArray[Any], "slab"]
+"""Series in tiles: float64 of shape (tiles, rows, lanes). Every kernel takes one first."""
+Tile: TypeAlias = Annotated[NDArray[Any], "tile"]
+"""Room to work in for one tile: flat float64, rows * lanes long."""
+PerSeries: TypeAlias = Annotated[NDArray[Any], "tile"]
+"""A float64 for each series, so that `[k]` gives the Lanes that go with tile k."""
+Source: TypeAlias = Annotated[NDArray[Any], "source"]
+"""float32 or float64 of shape (time, series), in any layout."""
+Indices: TypeAlias = Annotated[NDArray[Any], "indices"]
+"""A 2-D contiguous array of int64."""
+Lanes: TypeAlias = Any
+
+_SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_compiling = threading.Lock()
+
+
+def helper(function: Callable[..., Any]) -> Any:
+    """A function that kernels call."""
+    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+
+
+class kernel:
+    """A loop over a slab: serial, without the GIL, and writing into arrays that it is given."""
+
+    def __init__(self, function: Callable[..., None]) -> None:
+        functools.update_wrapper(self, function)
+        self.function = function
+        hints = get_type_hints(function, include_extras=True)
+        del hints["return"]
+        self.kinds = [_SCALARS.get(hint) or get_args(hint)[1] for hint in hints.values()]
+        self.compiled: dict[tuple[int, str], Callable[..., None]] = {}
+
+    def __call__(self, *args: Any) -> None:
+        precision = "float64"
+        # The compiled code takes raw memory on trust, so this is the one check of it.
+        for kind, arg in zip(self.kinds, args, strict=True):
+            if kind.__class__ is not str:
+                continue
+            if kind == "source":
+                precision = "float32" if arg.dtype == np.float32 else precision
+            expected = np.int64 if kind == "indices" else precision if kind == "source" else float
+            if arg.dtype != expected or not (kind == "source" or arg.flags.c_contiguous):
+                raise TypeError(f"{self.function.__name__}: a {kind} has the wrong type or layout")
+        variant = args[0].shape[2], precision
+        if variant not in self.compiled:
+            with _compiling:
+                if variant not in self.compiled:
+                    dispatcher, signature = self.dispatcher(*variant)
+                    self.compiled[variant] = dispatcher.compile(signature)
+                    _keep_alive.append(dispatcher)
+        self.compiled[variant](*args)
+
+    def dispatcher(self, width: int, precision: str, cache: bool = True) -> tuple[Any, Any]:
+        """A numba dispatcher for one variant of the kernel, and the signature to compile."""
+        arrays = {
+            "slab": SlabType(width),
+            "tile": TileType(width),
+            "source": types.Array(getattr(types, precision), 2, "A", readonly=True),
+            "indices": types.Array(types.int64, 2, "C", readonly=True),
+        }
+        signature = tuple(arrays.get(kind, kind) for kind in self.kinds)
+        # numba names cache files after the function. With a name for each variant and machine,
+        # processes that compile at once never put different code in one file.
+        copy = FunctionType(self.function.__code__, self.function.__globals__)
+        copy.__qualname__ = f"{copy.__name__}_{width}_{precision}_{_fingerprint()}"
+        try:
+            return numba.njit(copy, nogil=True, cache=cache, **_OPTIONS), signature
+        except RuntimeError:  # nowhere to write a cache
+            return self.dispatcher(width, precision, cache=False)
+
+
+_keep_alive: list[Any] = []  # a dispatcher owns its machine code
+
+
+@functools.cache
+def _fingerprint() -> str:
+    """Changes with any kernel file: numba itself watches only the file that defines a kernel."""
+    digest = hashlib.sha256(f"{get_host_cpu_name()} {numba.config.BOUNDSCHECK}".encode())
+    for path in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:10]

@@ -1,0 +1,201 @@
+"""The regression of Δy on deterministic terms, the lagged level and lagged differences.
+
+Its columns, in order: a constant, any further terms, y_{t−1}, then d_{t−i} = Δy_{t−i} − slope.
+Taking out the slope keeps the normal equations well conditioned under a strong drift.
+"""
+
+from math import nan
+
+from .compiling import Lanes, PerSeries, Slab, Tile, helper, kernel
+from .lanes import highest, maximum, where, zeros
+
+SINGULAR = 1e-11
+"""A column with less than this share of its sum of squares unexplained is taken as dependent."""
+
+
+@kernel
+def cross_products(
+    slab: Slab, nobs: PerSeries, lags: int, room: Tile, gram: Slab, mean: PerSeries
+) -> None:
+    """The lower triangle of X′X for X = (1, y_{t−1}, d_t … d_{t−lags}), t = 1 … n−1.
+
+    With d = 0 before the series starts, shifting two columns by one lag drops a single product
+    from their sum. So only the lags + 1 autocovariances need a pass over the data.
+    """
+    size, d = lags + 3, room + (lags + 2)
+    for t in range(lags + 3):
+        room[t] = 0.0
+    for k in range(len(slab)):
+        y, n, g = slab[k], nobs[k], gram[k]
+        end = maximum(n - 1, 0.0)
+        length, slope = highest(n), (y[end] - y[0]) / end
+        sum_y = sum_yy = sum_yd = sum_d = 0.0
+        for t in range(1, length):
+            level = where(n > t, y[t - 1], 0.0)
+            d[t] = step = where(n > t, y[t] - level - slope, 0.0)
+            sum_y += level
+            sum_yy += level * level
+            sum_yd += level * step
+            sum_d += step
+        mean[k] = (sum_y + y[end]) / n
+        g[0], g[size], g[size + 1] = end, sum_y, sum_yy
+
+        for i in range(0, lags + 1, 3):
+            c0 = c1 = c2 = 0.0
+            lagged = room + (lags - i)
+            for t in range(1, length):
+                c0 += d[t] * lagged[t + 2]
+                c1 += d[t] * lagged[t + 1]
+                c2 += d[t] * lagged[t]
+            g[(i + 2) * size + 2], g[(i + 3) * size + 2], g[(i + 4) * size + 2] = c0, c1, c2
+
+        tail = d + (length + 1)
+        for i in range(lags + 1):
+            tail[i] = room[end + (lags + 2 - i)]
+        for i in range(lags + 1):
+            row = g + (i + 2) * size
+            row[0], row[1] = sum_d, sum_yd
+            sum_yd += row[2] + slope * sum_d - y[end] * tail[i]
+            sum_d -= tail[i]
+            for j in range(i):
+                row[j + 3] = g[(i + 1) * size + j + 2] - tail[i - 1] * tail[j]
+
+
+@helper
+def _centred_step(y: Tile, t: int, slope: Lanes) -> Lanes:
+    return y[t] - y[t - 1] - slope if t > 0 else zeros(y)
+
+
+@kernel
+def add_terms(
+    slab: Slab, nobs: PerSeries, lags: int, terms: Slab, count: int, gram: Slab, wider: Slab
+) -> None:
+    """Widen X′X by `count` terms after the constant. Term e at time t is in row t·count + e."""
+    old, size = lags + 3, lags + 3 + count
+    for k in range(len(slab)):
+        y, n, z, g = slab[k], nobs[k], terms[k], wider[k]
+        end = maximum(n - 1, 0.0)
+        slope = (y[end] - y[0]) / end
+        for i in range(size * size):
+            g[i] = 0.0
+        g[0] = end
+        for i in range(1, old):
+            for j in range(i + 1):
+                g[(i + count) * size + (j + count if j else 0)] = gram[k][i * old + j]
+        for e in range(count):
+            for column in range(size):
+                total = 0.0
+                for t in range(1, highest(n)):
+                    if column == 0:
+                        other = zeros(y) + 1
+                    elif column <= count:
+                        other = z[t * count + column - 1]
+                    elif column == count + 1:
+                        other = y[t - 1]
+                    else:
+                        other = _centred_step(y, t - (column - count - 2), slope)
+                    total += where(n > t, z[t * count + e] * other, 0.0)
+                g[column * size + e + 1 if column > e else (e + 1) * size + column] = total
+
+
+@kernel
+def regress(
+    slab: Slab,
+    nobs: PerSeries,
+    terms: Slab,
+    count: int,
+    gram: Slab,
+    size: int,
+    order: PerSeries,
+    bare: bool,
+    offset: PerSeries,
+    noise: PerSeries,
+    room: Tile,
+    fits: Slab,
+    beta: Slab,
+) -> None:
+    """Fit 0 … `order` lags, all on the rows t > order, by one Gaussian elimination.
+
+    `fits` gets three rows for each number of lags: the residual sum of squares, the coefficient
+    of the level, and its entry of (X′X)⁻¹. They are NaN from a dependent column on, and an exact
+    fit has a sum of 0. `beta` gets the coefficients of the largest fit. A `bare` fit has no
+    constant or terms, and takes y + `offset` for the level.
+    """
+    level = count + 1
+    x, floor, a = room, room + (size + 1), room + 2 * (size + 1)
+    for k in range(len(slab)):
+        y, p, g, z = slab[k], order[k], gram[k], terms[k if count else 0]
+        end = maximum(nobs[k] - 1, 0.0)
+        slope = (y[end] - y[0]) / end
+        top = highest(p)
+        # Δy goes after its lags. Then comes a unit vector, whose remainder tracks the level.
+        response = level + top + 1
+        unit, m = response + 1, response + 2
+        for i in range(unit):
+            u = i if i <= level else i + 1 if i < response else level + 1
+            for j in range(i + 1):
+                v = j if j <= level else j + 1 if j < response else level + 1
+                a[i * m + j] = g[u * size + v if u > v else v * size + u]
+            floor[i] = SINGULAR * a[i * m + i] + end * noise[k] * noise[k]
+        for j in range(m):
+            a[unit * m + j] = 1.0 if j == level else 0.0
+
+        x[0] = 1.0
+        for t in range(1, top + 1):
+            for e in range(count):
+                x[e + 1] = z[t * count + e]
+            x[level] = y[t - 1]
+            for i in range(top + 1):
+                step = y[t - i] - y[t - i - 1] - slope if t > i else 0.0
+                x[level + i if i else response] = step
+            for i in range(unit):
+                for j in range(i + 1):
+                    a[i * m + j] -= where(p >= t, x[i] * x[j], 0.0)
+
+        start = level if bare else 0
+        if bare:
+            for i in range(level, unit):
+                x[i] = offset[k] if i == level else slope
+                for j in range(level, i + 1):
+                    a[i * m + j] += x[i] * a[j * m] + x[j] * (a[i * m] + x[i] * a[0])
+                floor[i] += SINGULAR * x[i] * x[i] * a[0]
+
+        for c in range(start, response):
+            inverse = where(a[c * m + c] > floor[c], 1 / a[c * m + c], nan)
+            for i in range(c + 1, m):
+                ratio = a[i * m + c] * inverse
+                for j in range(c + 1, i + 1):
+                    a[i * m + j] -= ratio * a[j * m + c]
+            if c >= level:
+                rss, out = a[response * m + response], fits[k] + 3 * (c - level)
+                out[0] = where(rss <= floor[response], 0.0, rss)
+                out[1], out[2] = -a[unit * m + response], -a[unit * m + unit]
+
+        b = beta[k]
+        for back in range(response - start):
+            c = response - 1 - back
+            total = a[response * m + c]
+            for j in range(c + 1, response):
+                total -= where(p >= j - level, a[j * m + c] * b[j], 0.0)
+            b[c] = where(p >= c - level, total / a[c * m + c], 0.0)
+
+
+@kernel
+def autoregressive_filter(
+    slab: Slab, nobs: PerSeries, order: PerSeries, theta: Slab, taps: Tile, out: Slab
+) -> None:
+    """out_s = y_{s+p} − Σ θ_i·y_{s+p−i}, with θ_i in row i + 1 of `theta`.
+
+    Each lane's taps are placed by its own p, so every filtered series starts at row 0.
+    """
+    for k in range(len(slab)):
+        y, p, result = slab[k], order[k], out[k]
+        top = highest(p)
+        for i in range(top + 1):
+            taps[i] = where(p > i, -theta[k][maximum(p - i + 1, 0.0)], where(p == i, 1.0, 0.0))
+        for s in range(0, highest(nobs[k] - p), 4):
+            v0 = v1 = v2 = v3 = 0.0
+            for i in range(top + 1):
+                tap, x = taps[i], y + (s + i)
+                v0, v1, v2, v3 = v0 + tap * x[0], v1 + tap * x[1], v2 + tap * x[2], v3 + tap * x[3]
+            result[s], result[s + 1], result[s + 2], result[s + 3] = v0, v1, v2, v3

@@ -1,0 +1,55 @@
+"""The sieve wild bootstrap's series."""
+
+from math import nan
+
+from .compiling import Indices, PerSeries, Slab, Source, Tile, kernel
+from .lanes import highest, maximum, where
+
+
+@kernel
+def sieve_shocks(slab: Slab, nobs: PerSeries, order: PerSeries, beta: Slab, out: Slab) -> None:
+    """Residuals of the lag regression, in rows 1 … T−1.
+
+    The first p rows have no full set of lags; theirs come from the lags that exist.
+    """
+    for k in range(len(slab)):
+        y, b, top = slab[k], beta[k], highest(order[k])
+        end = maximum(nobs[k] - 1, 0.0)
+        slope = (y[end] - y[0]) / end
+        out[k][0] = 0.0
+        for t in range(1, highest(nobs[k])):
+            e = y[t] - y[t - 1] - slope - b[0] - b[1] * y[t - 1]
+            for i in range(1, top + 1 if top < t else t):
+                e -= where(order[k] >= i, b[i + 1] * (y[t - i] - y[t - i - 1] - slope), 0.0)
+            out[k][t] = e
+
+
+@kernel
+def wild_walks(
+    slab: Slab,
+    shocks: Source,
+    theta: Source,
+    slots: Indices,
+    plan: Indices,
+    weights: Slab,
+    steps: Tile,
+) -> None:
+    """Fill each tile with resamples of one series: Δy_t = Σ θ_i·Δy_{t−i} + w_t·shock_t.
+
+    Row k of `plan` gives tile k's series, its length, its number of lags and its tile of
+    `weights`. Value t goes to the slot that the series' own value t came from.
+    """
+    for k in range(len(slab)):
+        y, series, p, w = slab[k], plan[k, 0], plan[k, 2], weights[plan[k, 3]]
+        for t in range(len(y)):
+            y[t] = nan
+        for i in range(p + 1):
+            steps[i] = 0.0
+        y[slots[series, 0]] = level = 0.0
+        for t in range(1, plan[k, 1]):
+            step = w[t] * shocks[t, series]
+            for i in range(p):  # oldest lag first: only the last product waits for the last step
+                step += theta[p - 1 - i, series] * steps[t + i]
+            steps[t + p] = step
+            level += step
+            y[slots[series, t]] = level

@@ -1,0 +1,87 @@
+"""Memory for kernels: how series are laid out in slabs, and how large a slab is."""
+
+import math
+import threading
+import weakref
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._kernels import cleaning
+from .._options import Options
+from .lengths import lag_limit
+
+Floats = NDArray[np.float64]
+
+WIDTH = 8
+"""Series in a tile: one cache line of float64."""
+SLAB_VALUES = 2**19
+"""Large enough that Python's share of the time is small, small enough to stay in cache."""
+LONG = 2**16
+"""From this length on, a tile would be megabytes: series are tested one by one."""
+STRIPE = 16
+"""Rows read together from an array that has time outermost."""
+
+_spare = threading.local()
+
+
+def allocate(*shape: int) -> Floats:
+    """Uninitialised float64 that starts on a cache line.
+
+    Slab-sized memory is recycled within each thread when its last view dies. Left to malloc it
+    goes back to the system, and faulting it in again costs as much as a kernel.
+    """
+    size = math.prod(shape)
+    if SLAB_VALUES // 16 <= size <= _RECYCLED - 8:
+        pool = vars(_spare).setdefault("pool", [])
+        owner = pool.pop() if pool else np.empty(_RECYCLED)
+        memory = np.frombuffer(owner.data)
+        weakref.finalize(memory, pool.append, owner).atexit = False
+    else:
+        memory = np.empty(size + 8)
+    start = -memory.__array_interface__["data"][0] % 64 // 8
+    return memory[start : start + size].reshape(shape)
+
+
+_RECYCLED = SLAB_VALUES + 8
+
+
+def room(slab: Floats, rows: int) -> Floats:
+    """Scratch for one tile of `slab`."""
+    return allocate(rows * slab.shape[2])
+
+
+def beside(slab: Floats, rows: int) -> Floats:
+    """Another slab for the same series."""
+    return allocate(len(slab), rows, slab.shape[2])
+
+
+def per_series(slab: Floats, count: int) -> Floats:
+    """`count` arrays with a value for each lane of `slab`."""
+    return np.empty((count, len(slab) * slab.shape[2]))
+
+
+def by_row(slab: Floats) -> Floats:
+    """A copy of a slab as (rows, series)."""
+    return slab.transpose(1, 0, 2).reshape(slab.shape[1], -1)
+
+
+def padded_length(length: int, calls: Iterable[Options]) -> int:
+    """Rows in a tile: the lag filter reads past the end. Odd, so tiles do not alias in cache."""
+    return (length + max(lag_limit(length, options) for options in calls) + 5) | 1
+
+
+def capacity(length: int, calls: Iterable[Options], width: int = WIDTH) -> int:
+    """How many series of this length go in one slab, or in its cross-product matrices."""
+    rows = padded_length(length, calls)
+    return max(1, SLAB_VALUES // (max(rows, (rows - length + 2) ** 2) * width)) * width
+
+
+def load(source: NDArray[Any], rows: NDArray[np.int64], padded: int, width: int) -> Floats:
+    """A slab of the columns of `source`, walked in the order they lie in memory."""
+    slab = allocate(-(-source.shape[1] // width), padded, width)
+    time_outermost = abs(source.strides[0]) > abs(source.strides[1])
+    cleaning.load(slab, source, rows[None], STRIPE if time_outermost else max(len(rows), 1))
+    return slab
