@@ -1,0 +1,111 @@
+"""Test one block of series in the calling thread."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._fields import Status, untested
+from .._inference import asymptotic, sequential, simulated
+from .._options import Options
+from .._procedures import estimate, slabs
+from .._procedures.sample import Sample, clean
+from .._timeline import Timeline
+from .values import as_floats
+
+
+def pieces(shape: tuple[int, ...], most: int) -> Iterator[tuple[slice, ...]]:
+    """Cut an array of series into boxes of at most `most`, which follow each other in C order."""
+    if math.prod(shape) <= most:
+        yield ()
+        return
+    axis = next(i for i in range(len(shape)) if math.prod(shape[i + 1 :]) <= most)
+    step = most // math.prod(shape[axis + 1 :])
+    for outer in itertools.product(*map(range, shape[:axis])):
+        for start in range(0, shape[axis], step):
+            yield (*(slice(i, i + 1) for i in outer), slice(start, start + step))
+
+
+@np.errstate(all="ignore")
+def statistics(values: NDArray[Any], timeline: Timeline, calls: Sequence[Options]) -> np.ndarray:
+    """Records of (call, series), whole but for the p-values that come from a shared table."""
+    count, length = math.prod(values.shape[1:]), len(timeline.rows)
+    records = untested((len(calls), count))
+    if not count or not length:
+        return records
+    if values.ndim == 1 or values.flags.c_contiguous:
+        values = values.reshape(len(values), count)
+    width = slabs.WIDTH if timeline.shared and length < slabs.LONG else 1
+    start = 0
+    for piece in pieces(values.shape[1:], slabs.capacity(length, calls, width)):
+        part = values[(slice(None), *piece)].reshape(len(values), -1)
+        series = slice(start, start + part.shape[1])
+        _test_slab(part, timeline.of(series), calls, width, records[:, series])
+        start = series.stop
+    return records
+
+
+def _test_slab(
+    values: NDArray[Any],
+    timeline: Timeline,
+    calls: Sequence[Options],
+    width: int,
+    records: np.ndarray,
+) -> None:
+    source, itemsize, not_numeric = as_floats(values)
+    rows = slabs.padded_length(len(timeline.rows), calls)
+    samples: dict[tuple[Any, ...], Sample] = {}
+    locate = any(_may_resample(options, timeline) for options in calls)
+    for options, out in zip(calls, records, strict=True):
+        steps = (options.missing, options.season, options.detrend, options.difference)
+        if steps not in samples:
+            slab = slabs.load(source, timeline.rows, rows, width)
+            samples[steps] = clean(slab, timeline, options, itemsize, locate)
+        _test_sample(samples[steps], timeline, options, out)
+    if not_numeric is not None:
+        records["status"][:, not_numeric] = Status.not_numeric
+
+
+def _may_resample(options: Options, timeline: Timeline) -> bool:
+    if options.pvalue_method != "simulated":
+        return options.pvalue == "bootstrap"
+    return bool(options.season) and (
+        options.missing == "drop" or bool(sequential.skips(timeline, options.period).any())
+    )
+
+
+def _test_sample(sample: Sample, timeline: Timeline, options: Options, out: np.ndarray) -> None:
+    result, status = estimate(sample, options)
+    n, tested = len(out), status == Status.ok
+    for name, value in zip(result._fields, result, strict=True):
+        out[name] = np.where(tested, value, np.nan)[:n]
+    out["nobs"], out["status"] = sample.count[:n], status[:n]
+    out["caution"] = (sample.caution * tested)[:n]
+    if _may_resample(options, timeline):
+        sample = replace(sample, nobs=sample.nobs * tested)
+        if options.pvalue != "bootstrap":
+            tested &= sequential.needs_own_simulation(sample, timeline, options.period)
+        if len(which := np.flatnonzero(tested[:n])):
+            inferred = sequential.infer(sample, timeline, options, result.statistic, which)
+            out["pvalue"][which], out["critical_value"][which] = inferred
+
+
+def add_pvalues(
+    records: np.ndarray, calls: Sequence[Options], run: simulated.Runner = simulated.in_turn
+) -> np.ndarray:
+    """Complete the records of `statistics`, in place."""
+    for options, out in zip(calls, records, strict=True):
+        pending = (out["status"] == Status.ok) & np.isnan(out["pvalue"])
+        if not pending.any():
+            continue
+        needed = {name: out[name][pending] for name in ("statistic", "nobs", "lags", "block")}
+        if options.pvalue_method == "asymptotic":
+            inferred = asymptotic.infer(needed, options)
+        else:
+            inferred = simulated.infer(needed, options, run)
+        out["pvalue"][pending], out["critical_value"][pending] = inferred
+    return records

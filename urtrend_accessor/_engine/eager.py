@@ -1,0 +1,111 @@
+"""Test data that are in memory: at once if they are small, else in blocks on dask's scheduler."""
+
+import contextlib
+import functools
+import math
+import operator
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._fields import untested
+from .._inference.simulated import Runner, in_turn
+from .._options import BOOTSTRAP_RESAMPLES, Options
+from .._timeline import Timeline
+from . import block
+
+BLOCK_WORK = 2**22
+"""Values tested in one task: tens of milliseconds, next to a scheduler's one."""
+QUIET_SECONDS = 2.0
+
+
+Part = tuple[Any, Timeline]
+"""An array of (time, series…), or a stand-in with shape, slicing and __array__; its timeline."""
+
+
+def work(length: int, calls: Sequence[Options]) -> int:
+    """Roughly how many values pass through the kernels for each series."""
+    resamples = [o.n_resamples or BOOTSTRAP_RESAMPLES for o in calls if o.pvalue == "bootstrap"]
+    return max(length, 1) * (len(calls) + sum(resamples) // 40)
+
+
+def run(
+    parts: Sequence[Part], calls: Sequence[Options], scheduled: Runner | None, always: bool = False
+) -> np.ndarray:
+    """Records of (call, series), with the series of the parts one after another.
+
+    Work of more than one block goes to `scheduled`, and so does less if `always`.
+    """
+    scheduled = scheduled or in_turn
+    total = sum(math.prod(values.shape[1:]) * work(len(t.rows), calls) for values, t in parts)
+    results = (scheduled if total > BLOCK_WORK or always else in_turn)(list(_tasks(parts, calls)))
+    if len(results) == 1:
+        return block.add_pvalues(results[0], calls, scheduled)
+    # As raw bytes: numpy would copy records field by field.
+    empty = untested((len(calls), 0))
+    raw = np.concatenate([r.view(np.uint8) for r in [empty, *results]], axis=1)
+    return block.add_pvalues(raw.view(empty.dtype), calls, scheduled)
+
+
+def _tasks(parts: Sequence[Part], calls: Sequence[Options]) -> Iterator[Callable[[], np.ndarray]]:
+    for values, timeline in parts:
+        start, most = 0, BLOCK_WORK // work(len(timeline.rows), calls)
+        for piece in block.pieces(values.shape[1:], most // 8 * 8 or max(most, 1)):
+            some = values[(slice(None), *piece)] if piece else values
+            series = slice(start, start + math.prod(some.shape[1:]))
+            yield functools.partial(_test_block, some, timeline.of(series), calls)
+            start = series.stop
+
+
+def _test_block(values: NDArray[Any], timeline: Timeline, calls: Sequence[Options]) -> np.ndarray:
+    return block.statistics(np.asanyarray(values), timeline, calls)
+
+
+def active_client() -> Any:
+    """The dask.distributed client that would run a graph now, if one would."""
+    if "distributed" not in sys.modules:
+        return None
+    from dask.base import get_scheduler
+
+    client = getattr(get_scheduler(), "__self__", None)
+    return client if isinstance(client, sys.modules["distributed"].Client) else None
+
+
+def run_tasks(tasks: Sequence[Callable[[], Any]], progress: bool | None) -> list[Any]:
+    """Run functions on the user's scheduler."""
+    import dask
+
+    shown = _watched() if progress is None else progress
+    if client := active_client():
+        return _run_on_cluster(client, tasks, shown)
+    graph = [dask.delayed(operator.call)(task) for task in tasks]
+    bar: Any = contextlib.nullcontext()
+    if shown:
+        from dask.diagnostics import ProgressBar
+
+        bar = ProgressBar(minimum=0 if progress else QUIET_SECONDS, out=sys.stderr)
+    with bar:
+        return list(dask.compute(*graph, traverse=False))
+
+
+def _run_on_cluster(client: Any, tasks: Sequence[Callable[[], Any]], shown: bool) -> list[Any]:
+    import dask
+    import distributed
+
+    # Scattered, the data travel beside the graph and not in it.
+    graph = [dask.delayed(operator.call)(task) for task in client.scatter(list(tasks), hash=False)]
+    if shown:
+        graph = client.persist(graph)
+        try:
+            distributed.wait(graph, timeout=QUIET_SECONDS)
+        except TimeoutError:
+            distributed.progress(graph, notebook=False)
+    return list(dask.compute(*graph, traverse=False))
+
+
+def _watched() -> bool:
+    """Whether this is a terminal or a notebook."""
+    return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())

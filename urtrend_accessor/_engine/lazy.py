@@ -1,0 +1,81 @@
+"""Test a dask array without computing anything."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import dask
+import dask.array as da
+import numpy as np
+from dask.utils import parse_bytes
+from numpy.typing import NDArray
+
+from .._fields import RECORD, Status
+from .._options import Options
+from .._timeline import Timeline
+from . import block
+from .eager import BLOCK_WORK, active_client, work
+from .spill import rechunk_through_disk
+
+BLOCK_BYTES = 2**25
+"""What a block is cut to when it has to be cut; several are in flight on a 1 GB worker."""
+
+
+def run(values: Any, timeline: Timeline, calls: Sequence[Options]) -> Any:
+    """Records of (call, series…), for a dask array of (time, series…)."""
+    blocks = _whole_series(values, max(16 * BLOCK_WORK // work(len(values), calls), 1))
+    # One key each, however many tasks use them.
+    shared = [dask.delayed(item, pure=True, traverse=False) for item in (timeline, tuple(calls))]
+    return da.map_blocks(
+        _test_block,
+        blocks,
+        *shared,
+        token=f"urtrend-{calls[0].test}",
+        chunks=((len(calls),), *blocks.chunks[1:]),
+        meta=np.empty((0,) * blocks.ndim, RECORD),
+    )
+
+
+def _test_block(values: NDArray[Any], timeline: Timeline, calls: Sequence[Options]) -> np.ndarray:
+    records = block.statistics(values, timeline, calls)
+    if calls[0].missing == "raise" and (records["status"] == Status.gaps).any():
+        raise ValueError('a series has gaps and missing="raise"; missing="trim" shows which')
+    return block.add_pvalues(records, calls).reshape(len(calls), *values.shape[1:])
+
+
+def _whole_series(values: Any, most: int) -> Any:
+    """Blocks of all of time and at most `most` series, without ever holding all of the data."""
+    if not values.size:
+        return values.rechunk(-1)
+    series_bytes = len(values) * values.dtype.itemsize
+    column_bytes = series_bytes * math.prod(values.chunksize[1:])
+    roomy = parse_bytes(dask.config.get("array.chunk-size"))
+    regroup = values.numblocks[0] > 1 and column_bytes > roomy
+    if regroup:
+        most = min(most, max(min(BLOCK_BYTES, roomy) // series_bytes, 1))
+    chunks = ((len(values),), *_split(values.chunks[1:], most))
+    if not regroup:
+        return values.rechunk(chunks, method="tasks")
+    if active_client():
+        return values.rechunk(chunks, method="p2p")
+    return rechunk_through_disk(values, chunks)
+
+
+def _split(chunks: tuple[tuple[int, ...], ...], most: int) -> list[tuple[int, ...]]:
+    """Cut chunks, outer axes first, until none has more than `most` series."""
+    result = []
+    for axis, sizes in enumerate(chunks):
+        step = max(most // math.prod(map(max, chunks[axis + 1 :])), 1)
+        cuts = [[min(step, size - start) for start in range(0, size, step)] for size in sizes]
+        result.append(tuple(itertools.chain(*cuts)))
+    return result
+
+
+def map_series(function: Any, values: Any, per_series: Any, argument: Any) -> Any:
+    """`function(block, per_series of the block, argument)` on the blocks that `run` made."""
+    chunks = ((len(values),), *per_series.chunks)
+    blocks = _whole_series(values, values.size).rechunk(chunks, method="tasks")
+    shared = dask.delayed(argument, pure=True, traverse=False)
+    dtype = np.result_type(values.dtype, np.float32)
+    return da.map_blocks(function, blocks, per_series[None], shared, dtype=dtype, chunks=chunks)

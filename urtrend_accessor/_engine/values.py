@@ -1,0 +1,30 @@
+"""Arrays of any type as the native floats that the kernels read."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+_NUMBERS = ("floating", "integer", "mixed-integer-float", "decimal", "boolean", "empty")
+
+
+def as_floats(values: NDArray[Any]) -> tuple[NDArray[Any], int, NDArray[np.bool_] | None]:
+    """The floats, how many bytes of precision they had, and which columns are not numbers.
+
+    Native float32 and float64 are not copied.
+    """
+    kind = values.dtype.kind
+    itemsize = min(values.dtype.itemsize, 8) if kind == "f" else 8
+    if kind in "fiub":
+        floats = values.astype(np.float32 if itemsize < 8 else np.float64, copy=False)
+        return np.ma.filled(floats, np.nan) if hasattr(floats, "mask") else floats, itemsize, None
+    floats, not_numeric = np.full(values.shape, np.nan), np.ones(values.shape[1], bool)
+    for i, column in enumerate(np.ma.filled(values, np.nan).T if kind == "O" else ()):
+        present = ~pd.isna(column)
+        if pd.api.types.infer_dtype(column[present]) in _NUMBERS:
+            try:
+                floats[present, i], not_numeric[i] = column[present].astype(float), False
+            except OverflowError:  # an integer beyond 1e308
+                floats[present, i], not_numeric[i] = np.inf, False
+    return floats, itemsize, not_numeric

@@ -1,0 +1,45 @@
+"""Limiting null distributions. `make_tables.py`, beside this file, simulates the tables."""
+
+import functools
+from pathlib import Path
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from .._options import Options
+from .quantiles import Blend, Floats, from_leftward, leftward
+
+
+@functools.cache
+def read_table(name: str) -> tuple[list[str], Floats, Floats]:
+    """Row labels, normal scores and quantiles."""
+    text = Path(__file__).with_name(f"{name}.csv").read_text(encoding="utf-8")
+    header, *rows = (line.split(",") for line in text.splitlines() if not line.startswith("#"))
+    quantiles = np.array([row[1:] for row in rows], float)
+    return [row[0] for row in rows], np.array(header[1:], float), quantiles
+
+
+def infer(records: dict[str, Floats], options: Options) -> tuple[Floats, Floats | float]:
+    """P-values and critical values."""
+    statistic = records["statistic"]
+    if options.test == "tau_sb":
+        return ndtr(statistic), ndtri(options.alpha)
+    if options.test == "tau_fb":
+        return fixed_b(
+            statistic, records["block"] / (records["nobs"] - records["lags"]), options.alpha
+        )
+    labels, scores, quantiles = read_table("classic")
+    row = labels.index(f"{options.test}_{'trend' if options.detrend else 'constant'}")
+    null = Blend(scores, quantiles, row, row)
+    critical = from_leftward(options.test, null.critical_value(options.alpha))
+    return null.pvalue(leftward(options.test, statistic)), critical
+
+
+def fixed_b(statistic: Floats, b: Floats, alpha: float) -> tuple[Floats, Floats]:
+    """The table holds τ-FB / √(1 − b), which has limits at both ends and is smooth in arcsin √b."""
+    labels, scores, quantiles = read_table("tau_fb")
+    knots = np.arcsin(np.sqrt(np.array(labels, float)))
+    place = np.interp(np.arcsin(np.sqrt(b)), knots, np.arange(len(labels)))
+    below = np.minimum(place.astype(np.intp), len(labels) - 2)
+    null, unit = Blend(scores, quantiles, below, below + 1, place - below), np.sqrt(1 - b)
+    return null.pvalue(statistic / unit), null.critical_value(alpha) * unit

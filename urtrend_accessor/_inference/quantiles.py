@@ -1,0 +1,56 @@
+"""Distributions held as quantiles at fixed normal scores.
+
+In normal scores these distributions are close to straight lines. So linear interpolation is
+accurate and monotone, and the end segments continue the tails without ever clipping.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtr, ndtri
+
+Floats = NDArray[np.float64]
+
+
+def leftward(test: str, statistic: Any) -> Any:
+    """The statistic on a scale where small values reject and the tail is like a normal one."""
+    return -np.sqrt(statistic) if test == "kpss" else statistic
+
+
+def from_leftward(test: str, value: Any) -> Any:
+    return value**2 if test == "kpss" else value
+
+
+class Blend(NamedTuple):
+    """A distribution for each series, between two rows of a table."""
+
+    scores: Floats
+    quantiles: Floats
+    """(rows, scores), rising along each row."""
+    below: NDArray[np.intp] | int = 0
+    above: NDArray[np.intp] | int = 0
+    weight: Floats | float = 0.0
+    """The share of row `above`."""
+
+    def _quantile(self, column: Any) -> Floats:
+        flat, width = self.quantiles.ravel(), len(self.scores)
+        low = flat[self.below * width + column]
+        return low + self.weight * (flat[self.above * width + column] - low)
+
+    def pvalue(self, x: Floats) -> Floats:
+        last = len(self.scores) - 2
+        segment = np.zeros(len(x), np.intp)
+        for bit in reversed(range(last.bit_length())):  # a binary search in every series' own row
+            trial = np.minimum(segment + (1 << bit), last)
+            segment = np.where(self._quantile(trial) <= x, trial, segment)
+        left, right = self._quantile(segment), self._quantile(segment + 1)
+        step = np.diff(self.scores)[segment]
+        return ndtr(self.scores[segment] + step * (x - left) / (right - left))
+
+    def critical_value(self, alpha: float) -> Floats:
+        z = ndtri(alpha)
+        segment = np.clip(np.searchsorted(self.scores, z) - 1, 0, len(self.scores) - 2)
+        left, right = self._quantile(segment), self._quantile(segment + 1)
+        share = (z - self.scores[segment]) / (self.scores[segment + 1] - self.scores[segment])
+        return left + share * (right - left)
