@@ -1,0 +1,34 @@
+from pathlib import Path
+
+import pytest
+
+PUBLIC_DATA = Path(__file__).parents[2] / "shared" / "data"
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    """Real files, whose licences keep them out of the repository."""
+    if not PUBLIC_DATA.is_dir():
+        pytest.skip("the public data files (../shared/data) are not here")
+    return PUBLIC_DATA
+
+
+@pytest.fixture(scope="session")
+def fred(public_data):
+    import pandas as pd
+
+    table = pd.read_csv(public_data / "fred_md.csv", skiprows=[1]).dropna(how="all")
+    return table.set_index(pd.to_datetime(table.pop("sasdate"), format="%m/%d/%Y"))
+
+
+@pytest.fixture(scope="session")
+def client():
+    import distributed
+
+    with (
+        distributed.LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        ) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client

@@ -1,0 +1,157 @@
+"""Laziness, and results that do not depend on chunks or schedulers."""
+
+import os
+import pickle
+import signal
+import threading
+import tracemalloc
+
+import dask
+import dask.array as da
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from helpers import FEW, Tasks, grid, mixed, monthly, same_table, series
+
+import urtrend_accessor as ur
+from urtrend_accessor._engine import block, eager
+
+TINY = {"array.chunk-size": "3kB"}
+"""Makes a small grid count as too large to rechunk in memory."""
+
+
+@pytest.fixture
+def small_blocks(monkeypatch):
+    monkeypatch.setattr(eager, "BLOCK_WORK", 1000)
+
+
+@pytest.mark.parametrize("chunks", [{}, {"time": 7}, {"lat": 1, "lon": 3}, {"time": 25, "lon": 2}])
+@pytest.mark.parametrize("config", [{}, TINY])
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"season": 12, "adjust": "holm", **FEW}, {"pvalue": "bootstrap", "n_resamples": 99}],
+)
+def test_lazy_at_the_call_and_equal_when_computed(chunks, config, options):
+    data = grid().transpose("lat", "time", "lon")
+    with Tasks() as tasks, dask.config.set(config):
+        lazy = data.chunk(chunks).urtrend.tau_sb(**options)
+    assert tasks.keys == []
+    assert all(array.chunks for array in lazy.values())
+    eager_result = data.urtrend.tau_sb(**options)
+    assert lazy.dtypes == eager_result.dtypes
+    xr.testing.assert_identical(lazy.compute(), eager_result)
+
+
+@pytest.mark.parametrize("config", [{}, TINY])
+def test_a_lone_lazy_series(config):
+    y = series(900, 1)[:, 0]
+    with dask.config.set(config):
+        lazy = ur.tau_sb(da.from_array(y, 100), adjust="holm", **FEW)
+    xr.testing.assert_identical(lazy.compute(), ur.tau_sb(y, adjust="holm", **FEW))
+
+
+def test_results_of_different_calls_can_be_computed_together():
+    data = grid().chunk(lat=2)
+    calls = [(data, 0), (data, 1), (data.assign_coords(time=data.time.values[::-1]), 0)]
+    together = dask.compute(*(d.urtrend.tau_sb(lags=lags) for d, lags in calls))
+    for result, (d, lags) in zip(together, calls, strict=True):
+        xr.testing.assert_identical(result, d.compute().urtrend.tau_sb(lags=lags))
+
+
+def test_small_input_does_not_touch_the_scheduler():
+    with Tasks() as tasks:
+        monthly(mixed(300, 50)).urtrend.tau_sb()
+    assert tasks.keys == []
+
+
+@pytest.mark.parametrize("scheduler", ["sync", "threads", "processes"])
+def test_blocks_run_on_the_active_scheduler(scheduler, request):
+    frame, data = monthly(mixed(60, 40)).astype({"s07": "f4"}), grid()
+    expected = frame.urtrend.tau_sb(), data.urtrend.tau_sb()
+    request.getfixturevalue("small_blocks")
+    with dask.config.set(TINY, scheduler=scheduler, num_workers=2), Tasks() as tasks:
+        same_table(frame.urtrend.tau_sb(), expected[0])
+        assert len(tasks.keys) >= 3
+        xr.testing.assert_identical(data.urtrend.tau_sb(), expected[1])
+        xr.testing.assert_identical(data.chunk(time=20).urtrend.tau_sb().compute(), expected[1])
+
+
+def test_on_a_cluster(client, small_blocks):
+    data, options = grid(), {"detrend": True, "adjust": "fdr_bh", "n_resamples": 2345}
+    with dask.config.set(TINY, scheduler=client), client.as_current():
+        in_memory = data.urtrend.tau_sb(progress=True, **options)
+        lazy = data.chunk(time=10).urtrend.tau_sb(**options)
+        assert any("p2p" in name for name in lazy.statistic.data.dask.layers)
+        lazy = lazy.compute()
+    expected = data.urtrend.tau_sb(**options)
+    xr.testing.assert_identical(in_memory, expected)
+    xr.testing.assert_identical(lazy, expected)
+
+
+def test_the_graph_holds_the_time_axis_once():
+    def size(cells):
+        values = da.zeros((20_000, cells), chunks=(-1, 1))
+        return len(pickle.dumps(dict(ur.tau_sb(values).statistic.data.dask)))
+
+    assert size(101) - size(1) < 100 * 2000
+
+
+def test_files_of_one_year_each_stream(tmp_path):
+    values = series(240, 8000).astype("f4").reshape(240, 80, 100)
+    data = xr.DataArray(
+        values, {"time": pd.date_range("2000", periods=240, freq="MS")}, ("time", "y", "x"), "t2m"
+    )
+    for year, part in data.groupby("time.year"):
+        part.to_netcdf(tmp_path / f"{year}.nc")
+    expected, scratch = data.urtrend.tau_sb(), tmp_path / "scratch"
+    scratch.mkdir()
+    config = {"array.chunk-size": "300kB", "temporary-directory": str(scratch), "scheduler": "sync"}
+    with xr.open_mfdataset(sorted(tmp_path.glob("*.nc"))) as files, dask.config.set(config):
+        lazy = files.t2m.urtrend.tau_sb()
+        lazy.compute()  # so that imports and recycled slabs are not counted
+        tracemalloc.start()
+        result = lazy.compute()
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+    xr.testing.assert_identical(result, expected)
+    assert peak < 0.5 * values.nbytes
+    assert list(scratch.iterdir()) == []
+
+
+def test_progress(capsys):
+    frame = monthly(mixed(60, 3))
+    frame.urtrend.tau_sb()
+    assert capsys.readouterr().err == ""
+    frame.urtrend.tau_sb(progress=True)
+    assert "100%" in capsys.readouterr().err
+
+
+def test_ctrl_c_stops_the_work(small_blocks, monkeypatch):
+    started, released, real = [], threading.Event(), block.statistics
+
+    def interrupt(*args):
+        started.append(True)
+        if len(started) == 1:
+            os.kill(os.getpid(), signal.SIGINT)
+        released.wait(10)
+        return real(*args)
+
+    monkeypatch.setattr(block, "statistics", interrupt)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt), dask.config.set(num_workers=2):
+            ur.tau_sb(series(100, 800))
+    finally:
+        released.set()
+        signal.signal(signal.SIGINT, previous)
+    assert len(started) <= 2
+
+
+@pytest.mark.parametrize("shape", [(), (7,), (3, 5), (4, 1, 6)])
+@pytest.mark.parametrize("most", [1, 4, 7, 100])
+def test_pieces_cover_an_array_in_order(shape, most):
+    numbers = np.arange(np.prod(shape, dtype=int)).reshape(shape)
+    parts = [np.ravel(numbers[piece]) for piece in block.pieces(shape, most)]
+    assert max(map(len, parts)) <= most
+    np.testing.assert_array_equal(np.concatenate(parts), numbers.ravel())

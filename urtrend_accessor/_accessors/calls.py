@@ -1,0 +1,77 @@
+"""From a user's keywords to a container and a request."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from .._options import (
+    PROGRESS,
+    TEST_NAME,
+    TESTS,
+    Options,
+    Where,
+    make_options,
+    refuse_unknown,
+    seed_from,
+    whole,
+)
+from .containers import Container, open_container
+from .request import OrderRequest, Request
+from .untested import warn
+
+Setting = tuple[str, Mapping[str, Any]]
+"""A test, and options for it alone."""
+
+
+def single(test: str, data: Any, given: Mapping[str, Any]) -> Any:
+    container, calls, progress = _prepare(test, data, [(test, {})], given)
+    return container.screen(Request(calls, progress))
+
+
+def several(
+    caller: str, data: Any, axis: str, settings: Mapping[str, Setting], given: Mapping[str, Any]
+) -> Any:
+    """Run each setting with those of the given options that its test takes."""
+    container, calls, progress = _prepare(caller, data, list(settings.values()), given)
+    return container.screen(Request(calls, progress, axis, tuple(settings)))
+
+
+def orders(
+    caller: str, data: Any, test: str, max_order: int, given: Mapping[str, Any]
+) -> tuple[Container, Any]:
+    """The container, and the order of integration of each of its series."""
+    highest = whole(1, most=5).check("max_order", max_order)
+    container, (level,), progress = _prepare(
+        caller, data, [(TEST_NAME.check("test", test), {})], given
+    )
+    # A line in the levels is a constant in the differences, which every test allows for.
+    differenced = replace(level, detrend=test == "enders_lee")
+    calls = (level, *(replace(differenced, difference=d) for d in range(1, highest + 1)))
+    return container, container.screen(OrderRequest(calls, progress))
+
+
+def _prepare(
+    caller: str, data: Any, settings: Sequence[Setting], given: Mapping[str, Any]
+) -> tuple[Container, tuple[Options, ...], bool | None]:
+    where = {name: given[name] for name in Where.__annotations__ if name in given}
+    progress = PROGRESS.check("progress", where.pop("progress", None))
+    known = [name for test, _ in settings for name in TESTS[test].options]
+    refuse_unknown(caller, given, list(dict.fromkeys([*known, *Where.__annotations__])))
+    shared = {**given, "rng": seed_from(given.get("rng"))}
+    calls = tuple(
+        make_options(test, _share(test, shared, len(settings)) | dict(own))
+        for test, own in settings
+    )
+    if any(call.pvalue == "asymptotic" and not call.asymptotic_holds for call in calls):
+        warn(
+            'pvalue="asymptotic" is wrong once season= or detrend= has moved the null '
+            'distribution; leave pvalue="auto"'
+        )
+    return open_container(data, where), calls, progress
+
+
+def _share(test: str, given: Mapping[str, Any], settings: int) -> dict[str, Any]:
+    options = {name: given[name] for name in TESTS[test].options if name in given}
+    if test == "kpss" and settings > 1 and options.get("lags") not in ("auto", "schwert"):
+        options.pop("lags", None)  # beside other tests, lags= means lagged differences
+    return options

@@ -1,0 +1,147 @@
+"""Find where a table keeps its time."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._time.stamps import is_named_time, looks_like_years, read_stamps
+
+PARTS_OF_YEAR = {"quarter": 3, "qtr": 3, "month": 1}
+"""Columns that go with a column of years, and the months in each of their units."""
+
+
+class Key(NamedTuple):
+    """A column or an index level."""
+
+    values: "pd.Index[Any]"
+    name: Hashable
+    columns: tuple[int, ...] = ()
+    """The positions of the columns that it takes up."""
+    level: int | None = None
+
+
+def as_list(names: Any) -> list[Hashable]:
+    """A tuple is one label, as in pandas."""
+    return list(names) if isinstance(names, list | np.ndarray | pd.Index) else [names]
+
+
+def look_up(frame: pd.DataFrame, name: Hashable, argument: str) -> Key:
+    if isinstance(name, Hashable) and name in frame.columns:
+        places = np.arange(frame.shape[1])[frame.columns.get_loc(name)]
+        if places.size > 1:
+            raise ValueError(f"{argument}={name!r} names {places.size} columns; rename all but one")
+        return _column(frame, places.item())
+    if isinstance(name, Hashable) and name in frame.index.names:
+        return _level(frame, frame.index.names.index(name))
+    known = [*(n for n in frame.index.names if n is not None), *frame.columns[:12]]
+    raise ValueError(f"{argument}={name!r} is not a column or an index level; choose from {known}")
+
+
+def find_time(frame: pd.DataFrame, time: Any, keys: Sequence[Key] = ()) -> Key | None:
+    """The time labels; None if the rows are to be taken as they stand."""
+    if time is not None:
+        parts = [look_up(frame, name, "time") for name in as_list(time)]
+        return parts[0] if len(parts) == 1 else _year_and_part(parts)
+    for found in _candidates(frame, keys):
+        if len(found) > 1:
+            found = [key for key in found if is_named_time(key.name)] or found
+        if len(found) > 1:
+            raise ValueError(
+                f"{[key.name for key in found]} could each be the time; choose with time="
+            )
+        if found:
+            return found[0]
+    return None
+
+
+def _candidates(frame: pd.DataFrame, keys: Sequence[Key]) -> Iterator[list[Key]]:
+    """What might be the time, from the surest kind to the least sure."""
+    taken = {key.level for key in keys}
+    levels = [_level(frame, i) for i in range(frame.index.nlevels) if i not in taken]
+    yield _joined([key for key in levels if is_named_time(key.name) or _holds_dates(key)])
+
+    dtypes, others = frame.dtypes.to_numpy(), {i for key in keys for i in key.columns}
+    codes, kinds = pd.factorize(dtypes)
+    numeric = np.array([kind.kind in "iufcb" for kind in kinds], bool)[codes]
+    columns = [_column(frame, i) for i in np.flatnonzero(~numeric).tolist() if i not in others]
+    yield [key for key in columns if _holds_dates(key)]
+
+    names = enumerate(frame.columns.tolist() if frame.columns.dtype.kind not in "iuf" else ())
+    named = [_column(frame, i) for i, name in names if is_named_time(name) and i not in others]
+    yield [key for key in _joined(named) if _holds_dates(key, numbers=True)]
+    if not keys:
+        yield [k for k in levels if k.values.dtype.kind in "iuf" and looks_like_years(k.values)]
+    yield [key for key in named if key.name in ("time", "t") and key.values.dtype.kind in "ium"]
+    yield [key for key in levels if key.values.dtype.kind == "m"]
+    # Dates in a spelling that we cannot read must be refused, not passed over.
+    yield [key for key in named if key.values.dtype.kind == "O" and str(key.name).lower() == "date"]
+
+
+def _column(frame: pd.DataFrame, position: int) -> Key:
+    return Key(
+        pd.Index(frame.iloc[:, position], tupleize_cols=False), frame.columns[position], (position,)
+    )
+
+
+def _level(frame: pd.DataFrame, level: int) -> Key:
+    return Key(frame.index.get_level_values(level), frame.index.names[level], level=level)
+
+
+def _holds_dates(key: Key, numbers: bool = False) -> bool:
+    values = key.values
+    if values.dtype.kind == "M" or isinstance(values, pd.PeriodIndex):
+        return True
+    if values.dtype.kind in "iufcbm" and not numbers:
+        return False
+    labels = values.dropna().unique()
+    if not len(labels):
+        return False
+    if key.columns and not is_named_time(key.name):
+        # Numbers kept as text, such as "1234.5", can look like dates.
+        sample = pd.to_numeric(pd.Series(labels[:50].astype(str)), errors="coerce")
+        if sample.notna().any():
+            return False
+    stamps = read_stamps(labels, key.name, numbers)
+    return stamps is not None and stamps.clock.per_day > 0
+
+
+def _joined(keys: list[Key]) -> list[Key]:
+    """A year beside a numbered quarter or month is one time."""
+    years = [key for key in keys if str(key.name).lower() == "year"]
+    parts = [key for key in keys if str(key.name).lower() in PARTS_OF_YEAR]
+    pair = years + sorted(parts, key=lambda key: PARTS_OF_YEAR[str(key.name).lower()])[:1]
+    if len(years) == 1 and parts and all(key.values.dtype.kind in "iuf" for key in pair):
+        return [_year_and_part(pair)]
+    return keys
+
+
+def _year_and_part(keys: list[Key]) -> Key:
+    names = [key.name for key in keys]
+    months = PARTS_OF_YEAR.get(str(names[-1]).lower(), 0) if len(keys) == 2 else 0
+    if months and all(key.values.dtype.kind in "iuf" for key in keys):
+        year, part = (key.values.to_numpy(float, na_value=np.nan) for key in keys)
+        if not ((part < 1) | (part > 12 / months)).any():
+            dates = ((year - 1970) * 12 + (part - 1) * months).astype("M8[M]").astype("M8[s]")
+            return Key(pd.Index(dates), tuple(names), keys[0].columns + keys[1].columns)
+    raise ValueError(
+        f"cannot make a time of {names}; time= takes one column or level, "
+        "or a year and a 'quarter' (1 to 4) or 'month' (1 to 12)"
+    )
+
+
+def unreadable(key: Key) -> ValueError:
+    name = "the index" if key.name is None else repr(key.name)
+    example = next(iter(key.values.dropna()), None)
+    return ValueError(
+        f"cannot read {name} as times (it holds {example!r}); convert it with pandas.to_datetime"
+    )
+
+
+def refuse_undated(frame: pd.DataFrame, key: Key, columns: Any) -> None:
+    """Rows without a time are passed over, but only if they hold no values."""
+    if key.values.hasnans:
+        undated = frame.iloc[np.flatnonzero(key.values.isna()), columns]
+        if (count := undated.notna().any(axis=1).sum()) > 0:
+            raise ValueError(f"{count} rows have values but no time; drop them or fill in the time")

@@ -1,0 +1,108 @@
+"""A pandas table with a column for each series."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._fields import Status, untested
+from .._time.axis import Axis
+from .differencing import difference_columns, shaped_like
+from .request import Request
+from .tables import array_type, make_row, make_table, to_array
+from .time_column import find_time, refuse_undated, unreadable
+from .untested import report, tally
+
+
+@dataclass(frozen=True)
+class _Columns:
+    """Columns that become an array block by block, so that a table is never copied whole."""
+
+    frame: pd.DataFrame
+    positions: NDArray[np.intp]
+    dtype: np.dtype[Any]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.frame), len(self.positions)
+
+    def __getitem__(self, where: tuple[slice, slice]) -> "_Columns":
+        return replace(self, positions=self.positions[where[1]])
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> NDArray[Any]:
+        which: Any = self.positions
+        if len(which) == self.frame.shape[1]:
+            return to_array(self.frame, self.dtype)
+        if which[-1] - which[0] + 1 == len(which):
+            which = slice(which[0], which[-1] + 1)
+        return to_array(self.frame.iloc[:, which], self.dtype)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process gets these columns, and not the table."""
+        return np.asarray, (np.asarray(self),)
+
+
+class WideTable:
+    def __init__(self, data: "pd.DataFrame | pd.Series[Any]", time: Any) -> None:
+        self.data: Any = data
+        lone = isinstance(data, pd.Series)
+        self.frame = frame = data.to_frame(0) if isinstance(data, pd.Series) else data
+        key = find_time(frame.iloc[:, :0] if lone and data.dtype.kind in "MO" else frame, time)
+        self.time_columns = list(key.columns) if key else []
+        self.series = np.delete(np.arange(frame.shape[1]), self.time_columns)
+        if key is None or not len(frame):
+            self.axis = Axis.plain(len(frame))
+            return
+        axis = Axis.of(
+            key.values, key.name, "if the table is in long format, name its series with by="
+        )
+        if axis is None:
+            raise unreadable(key)
+        refuse_undated(frame, key, self.series)
+        self.axis = axis
+
+    def screen(self, request: Request) -> Any:
+        request = request.on(self.axis.calendar)
+        records, lone = self._records(request), isinstance(self.data, pd.Series)
+        labels = (
+            pd.Index([self.data.name]) if lone else self.frame.columns.delete(self.time_columns)
+        )
+        counts = tally(records, request, lambda i: repr(labels[i]))
+        if not request.in_task:
+            report(counts)
+        return (
+            make_row(records, request, self.data.name)
+            if lone
+            else make_table(records, request, labels)
+        )
+
+    def _records(self, request: Request) -> np.ndarray:
+        codes, dtypes = pd.factorize(self.frame.dtypes.to_numpy()[self.series])
+        types = [array_type(dtype) for dtype in dtypes]
+        groups = {
+            kind: np.flatnonzero(np.isin(codes, [i for i, t in enumerate(types) if t is kind]))
+            for kind in types
+            if kind is not None
+        }
+        timeline = self.axis.timeline(request.period)
+        parts = [
+            (_Columns(self.frame, self.series[which], kind), timeline)
+            for kind, which in groups.items()
+        ]
+        tested = request.run(parts)
+        if len(parts) == 1 and tested.shape[1] == len(self.series):
+            return tested
+        records = untested((len(request.calls), len(self.series)), Status.not_numeric)
+        records[:, np.concatenate([np.arange(0), *groups.values()])] = tested
+        return records
+
+    def difference(self, result: Any) -> Any:
+        orders = pd.array(np.atleast_1d(result["order"]), "Float64").to_numpy(
+            float, na_value=np.nan
+        )
+        kept = np.atleast_1d(result["status"] == "not_numeric")
+        previous = self.axis.previous(len(self.frame))
+        frame = difference_columns(self.frame, self.series[~kept], orders[None, ~kept], previous)
+        return shaped_like(self.data, frame)

@@ -1,0 +1,1 @@
+"""From time labels to the order, gaps and seasons of the rows."""

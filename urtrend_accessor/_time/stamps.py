@@ -1,0 +1,173 @@
+"""Time labels of every kind, as integers."""
+
+import datetime
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._timeline import Integers
+from .text import parse_dates
+
+FIXED_YEARS = {"360_day": 360, "noleap": 365, "365_day": 365, "all_leap": 366, "366_day": 366}
+_MONTH_LENGTHS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+MONTH_STARTS = {
+    360: 30 * np.arange(12),
+    365: np.cumsum(_MONTH_LENGTHS) - _MONTH_LENGTHS,
+    366: np.cumsum(_MONTH_LENGTHS) - _MONTH_LENGTHS + (np.arange(12) > 1),
+}
+SECONDS = 86400
+
+
+@dataclass(frozen=True)
+class Clock:
+    """What a tick is. Ticks count from 1 January 1970."""
+
+    per_day: int = 0
+    """0 for numbers that give an order but no date."""
+    year_days: int = 0
+    """0 for the Gregorian calendar."""
+
+    def months(self, ticks: Integers) -> Integers:
+        days = ticks // self.per_day
+        if not self.year_days:
+            return days.view("M8[D]").astype("M8[M]").view(np.int64)
+        years, day = np.divmod(days, self.year_days)
+        return 12 * years + np.searchsorted(MONTH_STARTS[self.year_days], day, "right") - 1
+
+    def day_of_year(self, ticks: Integers) -> Integers:
+        days = ticks // self.per_day
+        if self.year_days:
+            return days % self.year_days
+        return days - days.view("M8[D]").astype("M8[Y]").astype("M8[D]").view(np.int64)
+
+    def calendar_day(self, ticks: Integers) -> Integers:
+        """The same number for the same date in every year; 365 for 29 February."""
+        day = self.day_of_year(ticks)
+        if self.year_days:
+            return day
+        leap = self.day_of_year(ticks + (365 - day) * self.per_day) == 365
+        return np.where(leap & (day == 59), 365, day - (leap & (day > 59)))
+
+
+@dataclass(frozen=True)
+class Stamps:
+    ticks: Integers
+    """On the local clock, which is the one that seasons follow."""
+    order: Any
+    """What to sort by: unlike the local clock, it never turns back."""
+    clock: Clock = Clock()
+
+    def __getitem__(self, which: Any) -> "Stamps":
+        return replace(self, ticks=self.ticks[which], order=self.order[which])
+
+
+def is_named_time(name: Any) -> bool:
+    words = "time t date dates datetime timestamp period year years yr quarter month week day"
+    text = str(name).strip().lower()
+    suffixes = tuple(sep + word for sep in "_ " for word in ("time", "date", "year", "period"))
+    return text in words.split() or text.endswith(suffixes) or text.startswith(("time_", "date_"))
+
+
+def looks_like_years(values: Any) -> bool:
+    return len(values) > 0 and values.min() >= 1000 and values.max() < 3000
+
+
+def read_stamps(labels: "pd.Index[Any]", name: Any, numbers: bool = True) -> Stamps | None:
+    """Stamps for labels that are all present, or None if they are not times.
+
+    Plain numbers count only if `numbers` says so.
+    """
+    if isinstance(labels, pd.CategoricalIndex):
+        labels = labels.categories[labels.codes]
+    if isinstance(labels, pd.PeriodIndex):
+        return _from_periods(labels)
+    if labels.dtype.kind == "M":
+        index = pd.DatetimeIndex(labels)
+        local = _from_datetime64(index.tz_localize(None).to_numpy())
+        return replace(local, order=index.asi8) if index.tz else local  # type: ignore[attr-defined]
+    if labels.dtype.kind in "iufm":
+        return _from_numbers(labels.to_numpy(), name) if numbers else None
+    values = labels.to_numpy(object)
+    if not len(values):
+        return None
+    if hasattr(values[0], "calendar"):
+        return _from_cftime(values)
+    kind = pd.api.types.infer_dtype(values)
+    if kind in ("integer", "floating", "mixed-integer-float"):
+        return read_stamps(pd.Index(pd.to_numeric(values)), name, numbers)
+    if kind == "period":
+        return _from_periods(pd.PeriodIndex(values))
+    if all(isinstance(value, datetime.date) for value in values):
+        if getattr(values[0], "tzinfo", None):
+            return read_stamps(pd.to_datetime(values, utc=True), name)
+        return _from_datetime64(values.astype("M8[us]"))
+    return _from_text(values, name)
+
+
+def _from_datetime64(dates: Any) -> Stamps:
+    per_day = np.timedelta64(1, "D") // np.ones(1, dates.dtype.str.replace("M", "m", 1))[0]
+    return Stamps(dates.view(np.int64), dates.view(np.int64), Clock(int(per_day)))
+
+
+def _from_months(months: Any) -> Stamps:
+    """From months since the year 0."""
+    return _from_datetime64((months.astype(np.int64) - 1970 * 12).view("M8[M]").astype("M8[D]"))
+
+
+def _from_periods(periods: pd.PeriodIndex) -> Stamps:
+    if periods.freqstr[0] in "YAQM":  # by their fields, so that fiscal years and any century work
+        ends = periods.asfreq("M")
+        return _from_months(ends.year.to_numpy(np.int64) * 12 + ends.month.to_numpy() - 1)
+    return _from_datetime64(periods.to_timestamp().to_numpy())
+
+
+def _from_cftime(dates: Any) -> Stamps:
+    fields = [(d.year, d.month, d.day, d.hour * 3600 + d.minute * 60 + d.second) for d in dates]
+    year, month, day, second = np.array(fields, np.int64).T
+    if year_days := FIXED_YEARS.get(dates[0].calendar, 0):
+        days = (year - 1970) * year_days + MONTH_STARTS[year_days][month - 1] + day - 1
+    else:
+        days = _from_months(year * 12 + month - 1).ticks + day - 1
+    order = ((year * 13 + month) * 32 + day) * SECONDS + second
+    return Stamps(days * SECONDS + second, order, Clock(SECONDS, year_days))
+
+
+def _from_numbers(values: Any, name: Any) -> Stamps:
+    """Years (1990, or 1990.25), 199001 and 19900131 are dates. Other numbers give only an order."""
+    plain = Stamps(np.zeros(len(values), np.int64), values)
+    if values.dtype.kind == "m" or not len(values) or not np.isfinite(values).all():
+        return plain
+    named_year = str(name).strip().lower() in ("year", "years", "yr")
+    if looks_like_years(values) or (named_year and np.abs(values).max() < 10**4):
+        months = (values.astype(float) - float(values.min())) * 12
+        if np.abs(months - np.round(months)).max() < 0.15:
+            return _from_months(np.round(months) + np.floor(float(values.min()) * 12 + 0.15))
+    elif (values % 1 == 0).all():
+        whole = values.astype(np.int64)
+        for scale in (1, 100):
+            year, month = np.divmod(whole // scale, 100)
+            day = whole % scale - (scale > 1)
+            if looks_like_years(year) and np.all(
+                (month >= 1) & (month <= 12) & (day >= 0) & (day < 31)
+            ):
+                days = _from_months(year * 12 + month - 1).ticks + day
+                return Stamps(days, whole, Clock(1))
+    return plain
+
+
+def _from_text(values: Any, name: Any) -> Stamps | None:
+    probe = values[:: len(values) // 50 + 1]
+    if not any(character.isdigit() for value in probe for character in str(value)):
+        return None
+    dates = parse_dates(values)
+    unread = np.isnat(dates)
+    if unread.mean() > 0.5:
+        return None
+    if unread.any():
+        raise ValueError(
+            f"{'the index' if name is None else repr(name)} holds dates, but "
+            f"{values[unread.argmax()]!r} is not one; drop that row or correct it"
+        )
+    return _from_datetime64(dates)

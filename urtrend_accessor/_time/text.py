@@ -1,0 +1,108 @@
+"""Read dates written as text. One spelling must fit every label."""
+
+import re
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Dates = NDArray[np.datetime64]
+
+_YEAR = r"(?P<year>\d{4})"
+PERIODS = (
+    (rf"{_YEAR}(?:\.0|\s?A1?)?", 12),
+    (rf"{_YEAR}[-:/. ]?[SH](?P<part>[12])", 6),
+    (rf"{_YEAR}[-:/. ]?Q0?(?P<part>[1-4])", 3),
+    (rf"Q(?P<part>[1-4])[-:/. ]?{_YEAR}", 3),
+    (rf"{_YEAR}[-:/ ]?M(?P<part>0?[1-9]|1[0-2])", 1),
+    (rf"{_YEAR}[-/.]?(?P<part>0[1-9]|1[0-2])", 1),
+)
+"""Spellings of a period, and its length in months."""
+
+DATES = (
+    "%m %d %Y", "%d %m %Y", "%Y %m %d", "%d %b %Y", "%b %d %Y", "%Y %b %d",
+    "%m %d %y", "%d %m %y", "%d %b %y", "%b %d %y",
+    "%Y %m", "%m %Y", "%b %Y", "%Y %b", "%b %y",
+)  # fmt: skip
+"""Spellings of a date, once its separators are blanks and its month has three letters."""
+CLOCKS = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
+
+_LONG_MONTH = re.compile(r"(?i)\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]+")
+
+
+class AmbiguousDates(ValueError):
+    """The labels read equally well with the day first and with the month first."""
+
+
+def parse_dates(labels: NDArray[np.object_], dayfirst: bool | None = None) -> Dates:
+    """Dates by the spelling that fits the most labels, with NaT where it does not fit."""
+    text = pd.Series(labels, dtype=object).astype(str).str.strip()
+    best: Dates = np.full(len(text), np.datetime64("NaT", "s"))
+    if not text.str.contains(r"\d\d").any():
+        return best
+    rivals: list[Dates] = []
+    for dates in _readings(text, dayfirst):
+        unread, fewest = np.isnat(dates).sum(), np.isnat(best).sum()
+        if unread < fewest:
+            best, rivals = dates, []
+        elif unread == fewest == 0 and (dates != best).any():
+            rivals.append(dates)
+    return _settle([best, *rivals], text.iloc[-1]) if rivals else best
+
+
+def _readings(text: "pd.Series[str]", dayfirst: bool | None) -> Iterator[Dates]:
+    sample = text.iloc[:: len(text) // 16 + 1]
+    for pattern, months in PERIODS:
+        if sample.str.fullmatch(pattern, case=False).mean() >= 0.5:
+            parts = text.str.extract(f"(?i)^{pattern}$").astype(float)
+            month = (parts["year"] - 1970) * 12 + (parts.get("part", 1) - 1) * months
+            yield np.array(month, float).astype("M8[M]").astype("M8[s]")
+            return
+    if sample.str.fullmatch(r"\d{4}-?W\d\d").mean() >= 0.5:
+        yield _parse(text.str.replace("-", "") + "1", "%GW%V%u")
+    elif sample.str.match(r"\d{4}-\d\d-\d\d|\d{8}$").mean() >= 0.5:
+        # Without a clock change in between, the local time keeps both the order and the date.
+        local = _parse(
+            text.str.replace(r"(?<=:\d\d)(Z|\s?[+-]\d\d:?\d\d)$", "", regex=True), "ISO8601"
+        )
+        yield local if len(np.unique(local)) == len(local) else _parse(text, "ISO8601")
+    else:
+        text = text.str.replace(_LONG_MONTH, r"\1", regex=True)
+        text = text.str.replace(r"[-/., ]+", " ", regex=True).str.strip()
+        sample = text[sample.index]
+        excluded = {None: "?", True: "%m %d", False: "%d %m"}[dayfirst]
+        for date, clock in product(DATES, CLOCKS if sample.str.contains(":").any() else [""]):
+            if not date.startswith(excluded) and np.isnat(_parse(sample, date + clock)).mean() < 1:
+                dates = _parse(text, date + clock)
+                yield _mend_century(dates) if "%y" in date else dates
+
+
+def _parse(text: "pd.Series[str]", spelling: str) -> Dates:
+    parsed = pd.to_datetime(text, format=spelling, errors="coerce", utc=True)
+    return parsed.dt.tz_localize(None).to_numpy().astype("M8[us]")
+
+
+def _mend_century(dates: Dates) -> Dates:
+    """Two-digit years are read as 1969 … 2068; a series that runs 59 … 19 starts in 1959."""
+    years = dates.astype("M8[Y]").astype(np.int64)
+    seen = np.unique(years[~np.isnat(dates)])
+    holes = np.diff(seen, append=seen[0] + 100)
+    early = (years > seen[holes.argmax()]) & ~np.isnat(dates)
+    month = dates.astype("M8[M]")
+    return np.where(early, (month - 1200).astype("M8[us]") + (dates - month), dates)
+
+
+def _settle(readings: list[Dates], example: str) -> Dates:
+    """1/1/1990, 2/1/1990 … 1/1/1991 are months: nobody records 12 days of each January."""
+    months = [np.unique(dates).astype("M8[M]") for dates in readings]
+    monthly = [i for i, month in enumerate(months) if len(np.unique(month)) == len(month)]
+    if monthly and all(
+        np.array_equal(np.diff(months[i]), np.diff(months[monthly[0]])) for i in monthly
+    ):
+        return readings[monthly[0]]
+    raise AmbiguousDates(
+        f"dates such as {example!r} can be read day first or month first; "
+        "convert them with pandas.to_datetime(..., format=...)"
+    )
