@@ -18,8 +18,9 @@ from scipy.special import ndtr
 from .quantiles import Floats
 
 SEED, STEPS, BATCH, BATCHES = 20200309, 1000, 2000, 2000
-DFGLS_LENGTH = 2000
-"""The length at which arch tabulates it too."""
+DFGLS_LENGTHS = 3000, 2000
+"""With a constant and with a trend. At these, p-values keep within 0.005 of arch's, which are
+curves fitted at a length of 2000."""
 SCORES = np.r_[-4.2, -3.7, np.arange(-34, 35) / 10, 3.7, 4.2]
 """Wider steps at the ends, where few walks fall: the last slopes continue the tails."""
 BLOCKS = np.r_[10, 20, 30, 40, 60, 80, 100:300:25, 300:950:50, 950, 975, 990]
@@ -75,8 +76,11 @@ def _batch(number: int) -> Floats:
     steps = rng.standard_normal((BATCH, STEPS + 1))
     steps[:, 0] = 0
     walks = steps.cumsum(axis=1)
-    longer = rng.standard_normal((BATCH, DFGLS_LENGTH)).cumsum(axis=1)
-    gls = _dfgls(longer, 7.0, 1), _dfgls(longer, 13.5, 2)
+    longer = rng.standard_normal((BATCH, max(DFGLS_LENGTHS))).cumsum(axis=1)
+    gls = (
+        _dfgls(longer[:, : DFGLS_LENGTHS[0]], 7.0, 1),
+        _dfgls(longer[:, : DFGLS_LENGTHS[1]], 13.5, 2),
+    )
     return np.column_stack([_fixed_b(walks, BLOCKS), _dickey_fuller(walks), *gls]).astype("f4")
 
 
