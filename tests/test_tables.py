@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import REFERENCE, series
+from helpers import series
 from numpy.testing import assert_allclose
+from reproduce_paper import PAPER
 from scipy import stats
 
 import urtrend_accessor as ur
@@ -12,7 +13,7 @@ from urtrend_accessor._inference import asymptotic, make_tables
 
 
 def test_table_one_of_the_paper():
-    for row in pd.read_csv(REFERENCE / "paper_critical_values.csv").itertuples():
+    for row in pd.read_csv(PAPER / "critical_values.csv").itertuples():
         result = ur.tau_fb(series(1000, 1), b=row.b, alpha=row.alpha, lags=0)
         assert_allclose(
             result.critical_value, row.critical_value, 0, 0.06 if row.alpha == 0.001 else 0.025

@@ -3,7 +3,7 @@
 Importing this package registers `.urtrend` on pandas, xarray and dask objects.
 """
 
-from . import _accessor
+from . import _accessor, simulate
 from ._accessors.untested import UntestedWarning
 from ._screening import compare, integration_order, make_stationary, sensitivity, summary
 from ._tests import adf, dfgls, enders_lee, kpss, tau_fb, tau_sb
@@ -20,6 +20,7 @@ __all__ = [
     "kpss",
     "make_stationary",
     "sensitivity",
+    "simulate",
     "summary",
     "tau_fb",
     "tau_sb",

@@ -190,7 +190,7 @@ def fraction(*words: None) -> Rule:
 
 
 FLAG = Rule((), bool, described="True or False")
-PROGRESS = Rule((None,), bool, described="True, False")
+OPTIONAL_FLAG = Rule((None,), bool, described="True, False")
 TEST_NAME = Rule(tuple(TESTS))
 RULES = {
     "gamma": fraction(None),

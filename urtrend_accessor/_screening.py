@@ -8,7 +8,6 @@ import numpy as np
 from ._accessors import calls
 from ._accessors.summary import summarise
 from ._accessors.untested import UntestedWarning, warn
-from ._options import TEST_NAME, TESTS
 
 PAPER_SETTINGS: dict[str, calls.Setting] = {
     **{f"tau_sb gamma={gamma}": ("tau_sb", {"gamma": gamma}) for gamma in (0.5, 0.6, 0.7, 0.8)},
@@ -38,31 +37,7 @@ def compare(
     -----
     Compare `decision`, not `reject`: KPSS rejects stationarity, the others a unit root.
     """
-    return calls.several("compare", data, "test", read_settings(tests), options)
-
-
-def read_settings(tests: Any) -> dict[str, calls.Setting]:
-    """The `tests` argument of `compare`, checked."""
-    if not isinstance(tests, Mapping):
-        listed = TESTS if tests is None else [tests] if isinstance(tests, str) else tests
-        if not np.iterable(listed):
-            raise TypeError(
-                f"tests must be a list of names, such as ['tau_sb', 'adf'], not {tests!r}"
-            )
-        tests = {TEST_NAME.check("tests", name): {} for name in listed}
-    if not tests:
-        raise ValueError(f"tests is empty; choose from {', '.join(TESTS)}")
-    settings: dict[str, calls.Setting] = {}
-    for label, own in tests.items():
-        if not isinstance(own, Mapping):
-            raise TypeError(f"tests[{label!r}] must be a dict of options, not {own!r}")
-        if common := own.keys() & {"missing", "season", "adjust"}:
-            raise ValueError(
-                f"{common.pop()}= must be the same for all tests; give it as a keyword"
-            )
-        rest = {name: value for name, value in own.items() if name != "test"}
-        settings[str(label)] = TEST_NAME.check("tests", own.get("test", label)), rest
-    return settings
+    return calls.several("compare", data, "test", calls.read_settings(tests), options)
 
 
 def sensitivity(data: Any, /, **options: Any) -> Any:

@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from .._options import (
-    PROGRESS,
+    OPTIONAL_FLAG,
     TEST_NAME,
     TESTS,
     Options,
@@ -31,7 +33,6 @@ def single(test: str, data: Any, given: Mapping[str, Any]) -> Any:
 def several(
     caller: str, data: Any, axis: str, settings: Mapping[str, Setting], given: Mapping[str, Any]
 ) -> Any:
-    """Run each setting with those of the given options that its test takes."""
     container, calls, progress = _prepare(caller, data, list(settings.values()), given)
     return container.screen(Request(calls, progress, axis, tuple(settings)))
 
@@ -50,11 +51,34 @@ def orders(
     return container, container.screen(OrderRequest(calls, progress))
 
 
-def _prepare(
-    caller: str, data: Any, settings: Sequence[Setting], given: Mapping[str, Any]
-) -> tuple[Container, tuple[Options, ...], bool | None]:
-    where = {name: given[name] for name in Where.__annotations__ if name in given}
-    progress = PROGRESS.check("progress", where.pop("progress", None))
+def read_settings(tests: Any) -> dict[str, Setting]:
+    """The `tests` argument of `compare`, checked."""
+    if not isinstance(tests, Mapping):
+        listed = TESTS if tests is None else [tests] if isinstance(tests, str) else tests
+        if not np.iterable(listed):
+            raise TypeError(
+                f"tests must be a list of names, such as ['tau_sb', 'adf'], not {tests!r}"
+            )
+        tests = {TEST_NAME.check("tests", name): {} for name in listed}
+    if not tests:
+        raise ValueError(f"tests is empty; choose from {', '.join(TESTS)}")
+    settings: dict[str, Setting] = {}
+    for label, own in tests.items():
+        if not isinstance(own, Mapping):
+            raise TypeError(f"tests[{label!r}] must be a dict of options, not {own!r}")
+        if common := own.keys() & {"missing", "season", "adjust"}:
+            raise ValueError(
+                f"{common.pop()}= must be the same for all tests; give it as a keyword"
+            )
+        rest = {name: value for name, value in own.items() if name != "test"}
+        settings[str(label)] = TEST_NAME.check("tests", own.get("test", label)), rest
+    return settings
+
+
+def resolve(
+    caller: str, settings: Sequence[Setting], given: Mapping[str, Any]
+) -> tuple[Options, ...]:
+    """The options of each setting: its own, and those of the given ones that its test takes."""
     known = [name for test, _ in settings for name in TESTS[test].options]
     refuse_unknown(caller, given, list(dict.fromkeys([*known, *Where.__annotations__])))
     shared = {**given, "rng": seed_from(given.get("rng"))}
@@ -67,6 +91,15 @@ def _prepare(
             'pvalue="asymptotic" is wrong once season= or detrend= has moved the null '
             'distribution; leave pvalue="auto"'
         )
+    return calls
+
+
+def _prepare(
+    caller: str, data: Any, settings: Sequence[Setting], given: Mapping[str, Any]
+) -> tuple[Container, tuple[Options, ...], bool | None]:
+    calls = resolve(caller, settings, given)
+    where = {name: given[name] for name in Where.__annotations__ if name in given}
+    progress = OPTIONAL_FLAG.check("progress", where.pop("progress", None))
     return open_container(data, where), calls, progress
 
 

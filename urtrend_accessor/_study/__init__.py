@@ -1,0 +1,1 @@
+"""Simulated data, and rejection rates on them. `simulate` holds the public names."""

@@ -1,0 +1,171 @@
+"""Rejection rates of any tests over a grid of designs."""
+
+import functools
+import itertools
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._accessors.calls import read_settings, resolve
+from .._fields import Status
+from .._options import FLAG, OPTIONAL_FLAG, TESTS, Options, Rng, Where, seed_from, whole
+from .._timeline import Timeline
+from .process import Design
+
+DESIGN = tuple(field.name for field in fields(Design))
+
+
+def rejection_rates(
+    tests: str | Sequence[str] | Mapping[str, Mapping[str, Any]] = "tau_sb",
+    *,
+    T: int | Sequence[int],
+    repetitions: int = 10_000,
+    size_adjusted: bool = False,
+    critical_values: Mapping[str, float] | None = None,
+    rng: Rng = 0,
+    progress: bool | None = None,
+    **options: Any,
+) -> xr.DataArray:
+    """The share of simulated series in which each test rejects.
+
+    Parameters
+    ----------
+    tests
+        As for `compare`: names, or a mapping from labels to options.
+    T, **options
+        The design, by the keywords of `series` (`rho`, `ar`, `variance_after`, `x0_variance`,
+        `trend`, `trend_size`), and options of the tests. Each part of the design that is given as
+        a list becomes a dimension of the result.
+    repetitions
+        Series for each design. The standard error of a rate r is √(r(1 − r)/repetitions).
+    size_adjusted
+        Use the critical value that gives the level `alpha` in the same design with rho = 1 (for
+        KPSS, rho = 0).
+    critical_values
+        Fixed critical values by label, in place of those tests' p-values.
+
+    Returns
+    -------
+    A DataArray with a dimension `test`. The rate is over the series that could be tested.
+    """
+    given: dict[str, Any] = {"T": T} | {
+        name: options.pop(name) for name in DESIGN if name in options
+    }
+    if refused := options.keys() & {"adjust", *Where.__annotations__}:
+        raise TypeError(f"rejection_rates() has no option {refused.pop()!r}; leave it out")
+    settings, seed = read_settings(tests), seed_from(rng)
+    calls = resolve("rejection_rates", list(settings.values()), options | {"rng": seed})
+    if calls[0].season == "auto":
+        raise ValueError('simulated series have no calendar for season="auto"; give the period')
+    fixed = dict(critical_values or {})
+    if unknown := fixed.keys() - settings.keys():
+        raise ValueError(f"critical_values names {unknown.pop()!r}; the tests are {list(settings)}")
+    if FLAG.check("size_adjusted", size_adjusted) and fixed:
+        raise ValueError("size_adjusted and critical_values both set the critical value; give one")
+
+    axes = {k: list(v) for k, v in given.items() if np.iterable(v) and not isinstance(v, str)}
+    grid = [
+        Design(**given | dict(zip(axes, p, strict=True))) for p in itertools.product(*axes.values())
+    ]
+    study = _Study(
+        calls,
+        seed,
+        whole(1).check("repetitions", repetitions),
+        OPTIONAL_FLAG.check("progress", progress),
+    )
+    if size_adjusted:
+        limits = study.null_quantiles(grid)
+    else:
+        limits = {design: [fixed.get(label) for label in settings] for design in grid}
+    rates = dict(study.rates(limits))
+
+    coords = {k: [getattr(v, "__name__", v) for v in values] for k, values in axes.items()}
+    values = np.reshape([rates[design] for design in grid], (*map(len, axes.values()), len(calls)))
+    attrs = {"repetitions": repetitions, "size_adjusted": int(size_adjusted)}
+    return xr.DataArray(
+        values, coords | {"test": list(settings)}, [*axes, "test"], "rejection_rate", attrs
+    )
+
+
+class _Study:
+    def __init__(
+        self, calls: tuple[Options, ...], seed: int, repetitions: int, progress: bool | None
+    ) -> None:
+        self.calls, self.seed, self.repetitions, self.progress = calls, seed, repetitions, progress
+
+    def _run(
+        self, jobs: Mapping[Design, Callable[[np.ndarray], Any]]
+    ) -> Iterator[tuple[Design, list[Any]]]:
+        """Reduce the records of each block of each design by that design's function."""
+        from .._engine import eager
+
+        blocks = {design: design.blocks(self.repetitions) for design in jobs}
+        tasks = [
+            functools.partial(_test_block, design, self.seed, block, self.calls, reduce)
+            for design, reduce in jobs.items()
+            for block in blocks[design]
+        ]
+        results = iter(eager.run_tasks(tasks, self.progress))
+        return ((design, [next(results) for _ in blocks[design]]) for design in jobs)
+
+    def null_quantiles(self, grid: Sequence[Design]) -> dict[Design, list[float | None]]:
+        def null(design: Design, call: Options) -> Design:
+            return replace(design, rho=float(TESTS[call.test].null == "unit root"))
+
+        quantiles = {}
+        levels = [c.alpha if TESTS[c.test].null == "unit root" else 1 - c.alpha for c in self.calls]
+        for design, parts in self._run({null(d, c): _statistics for d in grid for c in self.calls}):
+            draws = [row[np.isfinite(row)] for row in np.hstack(parts)]
+            quantiles[design] = [
+                np.quantile(d, q) if len(d) else np.nan for d, q in zip(draws, levels, strict=True)
+            ]
+        return {d: [quantiles[null(d, c)][i] for i, c in enumerate(self.calls)] for d in grid}
+
+    def rates(
+        self, limits: Mapping[Design, Sequence[float | None]]
+    ) -> Iterator[tuple[Design, Any]]:
+        jobs = {
+            design: functools.partial(_count, self.calls, limit) for design, limit in limits.items()
+        }
+        for design, parts in self._run(jobs):
+            rejected, tested = np.sum(parts, axis=0).T
+            yield design, rejected / np.where(tested > 0, tested, np.nan)
+
+
+def _test_block(
+    design: Design,
+    seed: int,
+    block: tuple[int, int],
+    calls: Sequence[Options],
+    reduce: Callable[[np.ndarray], Any],
+) -> Any:
+    from .._engine.block import statistics
+
+    return reduce(
+        statistics(design.draw(seed, *block), Timeline.plain(design.T, calls[0].period), calls)
+    )
+
+
+def _statistics(records: np.ndarray) -> Any:
+    return records["statistic"].copy()
+
+
+def _count(
+    calls: Sequence[Options], limits: Sequence[float | None], records: np.ndarray
+) -> list[tuple[int, int]]:
+    """For each test, how many series it rejects and how many it tests."""
+    from .._engine.block import add_pvalues
+
+    counts = []
+    for call, limit, row in zip(calls, limits, records, strict=True):
+        if limit is None:
+            reject = add_pvalues(row[None], [call])[0]["pvalue"] <= call.alpha
+        elif TESTS[call.test].null == "unit root":
+            reject = row["statistic"] < limit
+        else:
+            reject = row["statistic"] > limit
+        counts.append((int(reject.sum()), int((row["status"] == Status.ok).sum())))
+    return counts
