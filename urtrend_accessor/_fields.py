@@ -1,35 +1,24 @@
 """What a test says about one series, before it gets labels."""
 
-from enum import IntEnum
-
 import numpy as np
 
 FORMAT = 1
 """The version of the stored layout of results; docs/results.md describes it."""
 
 
-class Status(IntEnum):
-    """The codes are stored in users' files: add to the end, never renumber."""
+class Status:
+    """Codes that users' files store: add to the end, never renumber.
 
-    ok = 0
-    empty = 1
-    too_short = 2
-    gaps = 3
-    infinite = 4
-    constant = 5
-    degenerate = 6
-    not_numeric = 7
+    They are plain integers, since numpy takes ten times as long to compare with an Enum.
+    """
+
+    ok, empty, too_short, gaps, infinite, constant, degenerate, not_numeric = range(8)
 
 
-class Caution(IntEnum):
-    none = 0
-    seasonal = 1
-    drift = 2
-    both = 3
-
-
+STATUSES = tuple(name for name in vars(Status) if not name.startswith("_"))
+CAUTIONS = ("none", "seasonal", "drift", "both")
 DECISIONS = ("unit root", "stationary")
-"""In the order of their codes in a Dataset."""
+"""Each in the order of its codes."""
 
 RECORD = np.dtype(
     [
@@ -47,9 +36,9 @@ RECORD = np.dtype(
 )
 
 
-def untested(shape: int | tuple[int, ...], status: Status = Status.empty) -> np.ndarray:
+def untested(shape: int | tuple[int, ...], status: int = Status.empty) -> np.ndarray:
     """Records with nothing in them but a status."""
-    blank = np.array((*[np.nan] * 6, 0, status, Caution.none), RECORD)
+    blank = np.array((*[np.nan] * 6, 0, status, 0), RECORD)
     records = np.empty(shape, RECORD)
     records.view(f"V{RECORD.itemsize}")[...] = blank.view(f"V{RECORD.itemsize}")
     return records

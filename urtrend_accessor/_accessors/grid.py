@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._fields import Status, as_word
+from .._fields import as_word
 from .differencing import difference
 from .request import Request
 from .time_dim import Gridded, find_dim, read_axis
@@ -50,7 +50,7 @@ class Grid:
 
     def screen(self, request: Request) -> xr.Dataset:
         request = request.on(self.axis.calendar)
-        counts: Counter[Status] = Counter()
+        counts: Counter[int] = Counter()
         fields: dict[Hashable, xr.Variable] = {}
         for name, variable in self.variables.items():
             series = _masked(variable).transpose(self.dim, ...)
@@ -71,7 +71,7 @@ class Grid:
         report(counts)
         return xr.Dataset(fields, coords, request.attrs())
 
-    def _records(self, series: xr.Variable, request: Request, counts: Counter[Status]) -> Any:
+    def _records(self, series: xr.Variable, request: Request, counts: Counter[int]) -> Any:
         timeline = self.axis.timeline(request.period)
         if series.chunks is not None:
             from .._engine import lazy

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._fields import DECISIONS, FORMAT, Caution, Status
+from .._fields import CAUTIONS, DECISIONS, FORMAT, STATUSES
 from .._options import TESTS, Options
 from .._time.calendar import Calendar
 from .._timeline import Timeline
@@ -43,7 +43,7 @@ class Request:
     @property
     def flags(self) -> dict[str, Sequence[str]]:
         """The meanings of the codes in each coded field."""
-        return {"decision": DECISIONS, "status": _names(Status), "caution": _names(Caution)}
+        return {"decision": DECISIONS, "status": STATUSES, "caution": CAUTIONS}
 
     def on(self, calendar: Calendar) -> Self:
         """The request with season="auto" settled."""
@@ -98,10 +98,6 @@ class OrderRequest(Request):
 
     def attrs(self) -> dict[str, Any]:
         return Request(self.calls[:1]).attrs() | {"max_order": len(self.calls) - 1}
-
-
-def _names(codes: Any) -> tuple[str, ...]:
-    return tuple(codes.__members__)
 
 
 def _fields(records: Any, options: Options) -> Fields:

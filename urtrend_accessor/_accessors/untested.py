@@ -32,7 +32,7 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
-def tally(records: np.ndarray, request: Request, label: Callable[[int], object]) -> Counter[Status]:
+def tally(records: np.ndarray, request: Request, label: Callable[[int], object]) -> Counter[int]:
     """Count curable series among records of (call, series); raise for missing="raise"."""
     status = records["status"].copy()
     status[(status == Status.too_short) & (records["nobs"] < MIN_LENGTH)] = Status.ok
@@ -46,7 +46,7 @@ def tally(records: np.ndarray, request: Request, label: Callable[[int], object])
     return +counts
 
 
-def report(counts: Counter[Status], *notes: str) -> None:
+def report(counts: Counter[int], *notes: str) -> None:
     reasons = [f"{counts[reason]} {cure}" for reason, cure in CURES.items() if counts[reason]]
     sentences = [f"{counts.total()} series left untested: {'; '.join(reasons)}."] if reasons else []
     if sentences or notes:

@@ -65,7 +65,7 @@ def _test_slab(
         if steps not in samples:
             slab = slabs.load(source, timeline.rows, rows, width)
             samples[steps] = clean(slab, timeline, options, itemsize, locate)
-        _test_sample(samples[steps], timeline, options, out)
+        _test_sample(samples[steps], timeline, options, out, len(calls) == 1 and not locate)
     if not_numeric is not None:
         records["status"][:, not_numeric] = Status.not_numeric
 
@@ -78,11 +78,14 @@ def _may_resample(options: Options, timeline: Timeline) -> bool:
     )
 
 
-def _test_sample(sample: Sample, timeline: Timeline, options: Options, out: np.ndarray) -> None:
-    result, status = estimate(sample, options)
+def _test_sample(
+    sample: Sample, timeline: Timeline, options: Options, out: np.ndarray, last_use: bool
+) -> None:
+    result, status = estimate(sample, options, last_use)
     n, tested = len(out), status == Status.ok
+    blank = np.where(tested, 0.0, np.nan)
     for name, value in zip(result._fields, result, strict=True):
-        out[name] = np.where(tested, value, np.nan)[:n]
+        out[name] = (value + blank)[:n]
     out["nobs"], out["status"] = sample.count[:n], status[:n]
     out["caution"] = (sample.caution * tested)[:n]
     if _may_resample(options, timeline):
@@ -102,10 +105,11 @@ def add_pvalues(
         pending = (out["status"] == Status.ok) & np.isnan(out["pvalue"])
         if not pending.any():
             continue
-        needed = {name: out[name][pending] for name in ("statistic", "nobs", "lags", "block")}
+        which = slice(None) if pending.all() else np.flatnonzero(pending)
+        needed = {name: out[name][which] for name in ("statistic", "nobs", "lags", "block")}
         if options.pvalue_method == "asymptotic":
             inferred = asymptotic.infer(needed, options)
         else:
             inferred = simulated.infer(needed, options, run)
-        out["pvalue"][pending], out["critical_value"][pending] = inferred
+        out["pvalue"][which], out["critical_value"][which] = inferred
     return records

@@ -3,7 +3,7 @@
 from math import inf, nan
 
 from .compiling import Indices, PerSeries, Slab, Source, Tile, kernel
-from .lanes import anywhere, highest, maximum, minimum, read, where, zeros
+from .lanes import anywhere, highest, maximum, minimum, next_end, power_of_two, read, where, zeros
 
 
 @kernel
@@ -28,10 +28,14 @@ def survey(
     count: PerSeries,
     first: PerSeries,
     last: PerSeries,
-    low: PerSeries,
-    high: PerSeries,
+    scale: PerSeries,
+    spread: PerSeries,
 ) -> None:
-    """How many values each series has, in which rows, and their range."""
+    """How many values each series has, and in which rows; and a scale that brings it to order one.
+
+    The scale is a power of two, so it changes no digit, and it keeps the fourth powers of 1e±150
+    in range. It is 0 if a value is infinite. `spread` is the range of the scaled values.
+    """
     for k in range(len(slab)):
         y = slab[k]
         n, lo, hi = 0.0, inf, -inf
@@ -39,7 +43,8 @@ def survey(
             value = y[t]
             n += where(value == value, 1.0, 0.0)
             lo, hi = minimum(value, lo), maximum(value, hi)
-        count[k], low[k], high[k] = n, lo, hi
+        factor = 0.5 / power_of_two(maximum(maximum(-lo, hi), 1e-300))
+        count[k], scale[k], spread[k] = n, factor, hi * factor - lo * factor
         head = tail = where(count[k] > 0, -1.0, 0.0)
         t = 0
         while anywhere(minimum(head, tail) < 0):
@@ -82,15 +87,21 @@ def interpolate(slab: Slab, length: int, previous: Tile) -> None:
 
 
 @kernel
-def align(slab: Slab, count: PerSeries, last: PerSeries, padding: int) -> None:
+def align(slab: Slab, count: PerSeries, first: PerSeries, last: PerSeries, padding: int) -> None:
     """Close up the `count` values of each series at the top, with `padding` zeros after them."""
     for k in range(len(slab)):
-        y, n = slab[k], count[k]
-        if anywhere((n > 0) & (last[k] >= n)):
+        y, n, start = slab[k], count[k], 0
+        if anywhere((n > 0) & (last[k] - first[k] >= n)):
             cursor = zeros(y)
             for t in range(highest(last[k]) + 1):
                 value = y[t]
                 y[cursor] = value
                 cursor += where(value == value, 1.0, 0.0)
+        elif anywhere((n > 0) & (first[k] > 0)):
+            while start < highest(n):
+                stop, shift = next_end(n, start), where(n > start, first[k], 0.0)
+                for t in range(start, stop):
+                    y[t] = (y + t)[shift]
+                start = stop
         for t in range(padding):
             y[n + t] = 0.0

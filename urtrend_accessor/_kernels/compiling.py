@@ -29,6 +29,7 @@ Indices: TypeAlias = Annotated[NDArray[Any], "indices"]
 Lanes: TypeAlias = Any
 
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
+_PRECISIONS = {np.dtype(name): name for name in ("float32", "float64")}
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _compiling = threading.Lock()
 
@@ -48,19 +49,19 @@ class kernel:
         del hints["return"]
         self.kinds = [_SCALARS.get(hint) or get_args(hint)[1] for hint in hints.values()]
         self.compiled: dict[tuple[int, str], Callable[..., None]] = {}
+        self.source = self.kinds.index("source") if "source" in self.kinds else 0
+        self.arrays = [
+            (i, np.dtype(np.int64 if kind == "indices" else float))
+            for i, kind in enumerate(self.kinds)
+            if kind in ("slab", "tile", "indices")
+        ]
 
     def __call__(self, *args: Any) -> None:
-        precision = "float64"
         # The compiled code takes raw memory on trust, so this is the one check of it.
-        for kind, arg in zip(self.kinds, args, strict=True):
-            if kind.__class__ is not str:
-                continue
-            if kind == "source":
-                precision = "float32" if arg.dtype == np.float32 else precision
-            expected = np.int64 if kind == "indices" else precision if kind == "source" else float
-            if arg.dtype != expected or not (kind == "source" or arg.flags.c_contiguous):
-                raise TypeError(f"{self.function.__name__}: a {kind} has the wrong type or layout")
-        variant = args[0].shape[2], precision
+        for i, dtype in self.arrays:
+            if args[i].dtype != dtype or not args[i].flags.c_contiguous:
+                raise TypeError(f"{self.function.__name__}: argument {i} has the wrong layout")
+        variant = args[0].shape[2], _PRECISIONS[args[self.source].dtype]
         if variant not in self.compiled:
             with _compiling:
                 if variant not in self.compiled:

@@ -6,10 +6,11 @@
             and `tile + t` is the tile from row t on
     Slab    a run of tiles: `slab[k]` is a Tile
 
-Each operation is one IEEE operation per lane, never fused or reordered. So a series gets the same
-bits whatever its neighbours are and however many lanes there are.
+Each operation is one IEEE operation per lane, and the compiler may not fuse or reorder them. So a
+series gets the same bits whatever its neighbours are and however many lanes there are.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -137,9 +138,36 @@ def sqrt(a: Any) -> Any:
     return a**0.5
 
 
+def log(a: Any) -> Any:
+    return math.log(a)
+
+
+def power_of_two(a: Any) -> Any:
+    """The largest that does not exceed a, which must be positive and not subnormal."""
+    return 2.0 ** (math.frexp(a)[1] - 1)
+
+
+def fma(a: Any, b: Any, c: Any) -> Any:
+    """In one instruction, where the processor has it."""
+    return a * b + c
+
+
 def highest(lanes: Any) -> int:
     """The largest of some whole numbers."""
     return int(max(lanes))
+
+
+def next_end(ends: Any, t: int) -> int:
+    """The first of the lanes' ends that lies after t; t if none does.
+
+    A loop that runs from each end to the next, and keeps the sums of the lanes that end there,
+    needs no masks inside.
+    """
+    return int(min((end for end in ends if end > t), default=t))
+
+
+def everywhere(mask: Any) -> bool:
+    return all(mask)
 
 
 def anywhere(mask: Any) -> bool:
@@ -153,22 +181,22 @@ def _operation(function: Any, arguments: str, result: str, emit: Callable[..., A
         kinds = {"L": lanes, "M": MaskType(lanes.width), "i": types.intp, "b": types.boolean}
         wanted = [kinds[code] for code in arguments]
         fits = len(args) == len(wanted) and all(
-            arg == kind or (kind == lanes and lanes.unify(None, arg))
+            types.unliteral(arg) == kind or (kind == lanes and lanes.unify(None, arg))
             for arg, kind in zip(args, wanted, strict=True)
         )
         return kinds[result](*wanted) if fits else None
 
     _declare(function, typer)
-    classes = [LanesType if code == "L" else MaskType for code in arguments]
+    classes = [{"L": LanesType, "M": MaskType, "i": types.Integer}[code] for code in arguments]
     lower_builtin(function, *classes)(lambda context, builder, sig, args: emit(builder, *args))
 
 
 def _llvm(name: str) -> Callable[..., Any]:
-    def emit(builder: Any, a: Any) -> Any:
-        signature = ir.FunctionType(a.type, [a.type])
-        full_name = f"llvm.{name}.v{a.type.count}f64"
+    def emit(builder: Any, *args: Any) -> Any:
+        signature = ir.FunctionType(args[0].type, [arg.type for arg in args])
+        full_name = f"llvm.{name}.v{args[0].type.count}f64"
         function = cgutils.get_or_insert_function(builder.module, signature, full_name)
-        return builder.call(function, [a])
+        return builder.call(function, args)
 
     return emit
 
@@ -188,9 +216,27 @@ def _emit_highest(builder: Any, vector: Any) -> Any:
     return builder.fptosi(best, _INT64)
 
 
-def _emit_anywhere(builder: Any, mask: Any) -> Any:
-    bits = builder.bitcast(mask, ir.IntType(mask.type.count))
-    return builder.icmp_unsigned("!=", bits, bits.type(0))
+def _emit_next_end(builder: Any, ends: Any, t: Any) -> Any:
+    now, never = builder.sitofp(t, _DOUBLE), _DOUBLE(math.inf)
+    best = never
+    for end in _unpack(builder, ends):
+        later = builder.select(builder.fcmp_ordered(">", end, now), end, never)
+        best = _choose("<")(builder, later, best)
+    return builder.fptosi(builder.select(builder.fcmp_ordered("<", best, never), best, now), _INT64)
+
+
+def _emit_power_of_two(builder: Any, a: Any) -> Any:
+    bits = ir.VectorType(_INT64, a.type.count)
+    exponent = builder.and_(builder.bitcast(a, bits), bits([0x7FF << 52] * bits.count))
+    return builder.bitcast(exponent, a.type)
+
+
+def _bits(symbol: str, pattern: int) -> Callable[..., Any]:
+    def emit(builder: Any, mask: Any) -> Any:
+        bits = builder.bitcast(mask, ir.IntType(mask.type.count))
+        return builder.icmp_unsigned(symbol, bits, bits.type(pattern))
+
+    return emit
 
 
 for _name, _emit in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
@@ -205,8 +251,13 @@ _operation(minimum, "LL", "L", _choose("<"))
 _operation(maximum, "LL", "L", _choose(">"))
 _operation(floor, "L", "L", _llvm("floor"))
 _operation(sqrt, "L", "L", _llvm("sqrt"))
+_operation(log, "L", "L", _llvm("log"))
+_operation(power_of_two, "L", "L", _emit_power_of_two)
+_operation(fma, "LLL", "L", _llvm("fmuladd"))
 _operation(highest, "L", "i", _emit_highest)
-_operation(anywhere, "M", "b", _emit_anywhere)
+_operation(next_end, "Li", "i", _emit_next_end)
+_operation(anywhere, "M", "b", _bits("!=", 0))
+_operation(everywhere, "M", "b", _bits("==", -1))
 
 
 # Memory. Indices never wrap around; NUMBA_BOUNDSCHECK=1 checks them.
@@ -229,13 +280,13 @@ def _row(context: Any, builder: Any, tile: Any, index: Any, width: int) -> Any:
 
 
 def _cells(context: Any, builder: Any, tile: Any, index: Any) -> list[Any]:
-    width = index.type.count
-    rows = _unpack(builder, builder.fptosi(index, ir.VectorType(_INT32, width)))
-    starts = [_row(context, builder, tile, builder.sext(row, _INT64), width) for row in rows]
-    return [
-        builder.gep(builder.bitcast(start, _DOUBLE.as_pointer()), [_INT64(lane)])
-        for lane, start in enumerate(starts)
-    ]
+    width, (data, size, _) = index.type.count, cgutils.unpack_tuple(builder, tile, 3)
+    whole = ir.VectorType(_INT32, width)
+    rows = builder.fptosi(index, whole)
+    for row in _unpack(builder, rows) if context.enable_boundscheck else ():
+        cgutils.do_boundscheck(context, builder, builder.sext(row, _INT64), size)
+    cells = builder.add(builder.mul(rows, whole([width] * width)), whole(list(range(width))))
+    return [builder.gep(data, [builder.zext(cell, _INT64)]) for cell in _unpack(builder, cells)]
 
 
 def _index(index: Any) -> Any:

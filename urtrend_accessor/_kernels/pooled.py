@@ -3,37 +3,60 @@
 from math import nan
 
 from .compiling import Lanes, PerSeries, Slab, Tile, helper, kernel
-from .lanes import anywhere, floor, highest, maximum, minimum, sqrt, where, zeros
+from .lanes import anywhere, floor, fma, highest, maximum, minimum, next_end, sqrt, where, zeros
 
 STRETCH = 5
 """τ-FB's re-scaled clock ticks this many times for each observation."""
 
 
 @helper
+def _first_window(y: Tile, b: Lanes) -> tuple[Lanes, Lanes]:
+    """Σ(y − y_0) and Σ(y − y_0)² over the first b values."""
+    s1 = s2 = zeros(y)
+    for t in range(1, highest(b)):
+        rise = where(b > t, y[t] - y[0], 0.0)
+        s1, s2 = s1 + rise, fma(rise, rise, s2)
+    return s1, s2
+
+
+@helper
+def _slide(s1: Lanes, s2: Lanes, b: Lanes, rise: Lanes, leave: Lanes) -> tuple[Lanes, Lanes]:
+    """Take in a value `rise` above the window's first, and re-base on its second, `leave` above.
+
+    Only local differences enter, so a level far from zero costs no digits.
+    """
+    total = s1 + rise
+    s1 = fma(-b, leave, total)
+    return s1, s2 + fma(-leave, total + s1, rise * rise)
+
+
+@helper
 def _pooled_sums(y: Tile, nobs: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
     """N and D in O(T).
 
-    The window holds Σ(Δy)², Σ(y − y_j) and Σ(y − y_j)², and is re-based on y_j as it slides.
-    Only local differences enter, so a level far from zero costs no digits.
+    2N is Σ_j (y_{j+B} − y_j)² less each (Δy)² once for every block that holds it: B times, but
+    for the first and the last B − 1 of them.
     """
-    blocks, widest, end = nobs - b, highest(b), maximum(nobs - 1, 0.0)
+    blocks, widest = nobs - b, highest(b)
     alike = not anywhere((b > 0) & (b < widest))
-    q = s1 = s2 = n = d = 0.0
+    s1, s2 = _first_window(y, b)
+    rises = steps = d = numerator = denominator = 0.0
+    start = 0
+    while start < highest(blocks):
+        stop, ahead = next_end(blocks, start), where(blocks > start, b, 0.0)
+        for j in range(start, stop):
+            rise, leave = (y[j + widest] if alike else (y + j)[ahead]) - y[j], y[j + 1] - y[j]
+            rises, steps, d = fma(rise, rise, rises), fma(leave, leave, steps), d + s2
+            s1, s2 = _slide(s1, s2, b, rise, leave)
+        numerator = where(blocks == stop, rises - b * steps, numerator)
+        denominator = where(blocks == stop, d, denominator)
+        start = stop
+    late = y[blocks]
     for t in range(1, widest):
-        step, rise = where(b > t, y[t] - y[t - 1], 0.0), where(b > t, y[t] - y[0], 0.0)
-        q, s1, s2 = q + step * step, s1 + rise, s2 + rise * rise
-    head = y[maximum(b - 1, 0.0)]
-    for j in range(highest(blocks)):
-        before, head = head, y[j + widest] if alike else y[minimum(b + j, end)]
-        enter, leave, rise = head - before, y[j + 1] - y[j], head - y[j]
-        q += enter * enter
-        n += where(blocks > j, rise * rise - q, 0.0)
-        d += where(blocks > j, s2, 0.0)
-        q -= leave * leave
-        total = s1 + rise
-        s1 = total - b * leave
-        s2 += rise * rise - leave * (total + s1)
-    return n / 2, d
+        before, late = late, (y + t)[where(b > t, blocks, 0.0)]
+        early, last = y[t] - y[t - 1], late - before
+        numerator += where(b > t, (b - t) * (early * early - last * last), 0.0)
+    return numerator / 2, denominator
 
 
 @helper
@@ -45,7 +68,7 @@ def _residuals(y: Tile, nobs: Lanes, phi: Lanes, origin: Lanes, centred: bool, u
     """
     total = 0.0
     for t in range(1, highest(nobs)):
-        u[t] = e = y[t] - y[t - 1] - phi * y[t - 1]
+        u[t] = e = fma(-phi, y[t - 1], y[t] - y[t - 1])
         total += where(nobs > t, e, 0.0)
     u[0] = total / (nobs - 1) if centred else phi * origin
     return (total + u[0]) / nobs
@@ -71,21 +94,21 @@ def tau_sb(
         numerator, denominator = _pooled_sums(slab[k], n, b)
         mean_u = _residuals(slab[k], n, numerator / denominator, origin[k], centred, u)
 
-        blocks, widest, end = n - b, highest(b), maximum(n - 1, 0.0)
+        blocks, widest = n - b, highest(b)
         alike = not anywhere((b > 0) & (b < widest))
-        mean = s = weighted = total = 0.0
-        for t in range(widest):
-            mean += where(b > t, u[t], 0.0)
-        mean, share = mean / b, 1 / b
-        for t in range(widest):
-            s += where(b > t, (u[t] - mean) * (u[t] - mean), 0.0)
-        for j in range(highest(blocks)):
-            enter, leave = u[j + widest] if alike else u[minimum(b + j, end)], u[j]
-            before, mean = mean, mean + (enter - leave) * share
-            s += (enter - leave) * ((enter - mean) + (leave - before))
-            weight = u[j + lead] - mean_u
-            weighted += where(blocks > j, weight * weight * s, 0.0)
-            total += where(blocks > j, s, 0.0)
+        s1, s2 = _first_window(u + 1, b)
+        sum_s = sum_weighted = total = weighted = 0.0
+        share, start = 1 / b, 0
+        while start < highest(blocks):
+            stop, ahead = next_end(blocks, start), where(blocks > start, b, 0.0)
+            for j in range(start, stop):
+                s, weight, window = fma(-s1 * share, s1, s2), u[j + lead] - mean_u, u + (j + 1)
+                sum_weighted, sum_s = fma(weight * weight, s, sum_weighted), sum_s + s
+                head = window[widest] if alike else window[ahead]
+                s1, s2 = _slide(s1, s2, b, head - window[0], window[1] - window[0])
+            weighted = where(blocks == stop, sum_weighted, weighted)
+            total = where(blocks == stop, sum_s, total)
+            start = stop
 
         plain = total / (blocks * (b - 1))
         kappa2 = weighted / total if robust else plain
@@ -96,25 +119,53 @@ def tau_sb(
 
 
 @helper
-def _even_clock(y: Tile, nobs: Lanes, q: Tile, out: Tile) -> None:
-    """ỹ: y at STRETCH·T ticks between which equal variance accrues. `q` is the running variance.
+def _run_ends(nobs: Lanes, q: Tile) -> None:
+    """Turn the running variance Q into the ticks at which the runs of ỹ end, in place.
 
-    Observation i owns the ticks after η_{i−1} up to η_i. Its value goes to the first of them,
-    where a later observation overwrites it if it owns none, and is then carried forward.
+    ỹ repeats y_r for as many ticks as the variance two steps later accrues, perhaps none.
     """
     ticks, whole = STRETCH * nobs, q[maximum(nobs - 1, 0.0)]
-    for t in range(highest(ticks)):
-        out[t] = nan
-    reached = zeros(y)
+    reached, rate = zeros(q), ticks / whole
     for i in range(1, highest(nobs)):
-        out[floor(reached)] = y[i - 2 if i > 1 else 0]
-        before, reached = reached, minimum(q[i] / whole * ticks, ticks)
-        exact = (reached == floor(reached)) & (reached > before)
-        if anywhere(exact):
-            out[where(exact, reached - 1, ticks)] = y[i - 1]
-    value = out[0]
-    for t in range(highest(ticks)):
-        out[t] = value = where(out[t] == out[t], out[t], value)
+        before, reached = reached, where(q[i] < whole, minimum(q[i] * rate, ticks), ticks)
+        exact = (reached == floor(reached)) & (reached > before)  # that tick is the next run's
+        q[i - 2 if i > 1 else 0] = floor(reached) - where(exact, 1.0, 0.0)
+    q[maximum(nobs - 2, 0.0)] = ticks
+
+
+@helper
+def _pooled_sums_of_runs(y: Tile, ends: Tile, length: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
+    """Ñ and D̃ without building ỹ: the window jumps from one run's end to the next.
+
+    While both of its edges stay in their runs, N_j is constant and D_j grows by a constant. The
+    window starts before the series, filled with y_0.
+    """
+    j, blocks = -b, length - b
+    tail = head = zeros(y)
+    base = ahead = last_base = last_ahead = y[0]
+    tail_end, head_end = ends[0], ends[0] - b
+    q = s1 = s2 = n = d = zeros(y)
+    while anywhere(j < blocks):
+        to = minimum(minimum(tail_end, head_end), where(j < 0, 0.0, blocks))
+        span, counted, rise = to - j, where(j < 0, 0.0, to - j), ahead - base
+        # A run of no ticks is not part of ỹ, so Σ(Δỹ)² steps over it.
+        now_ahead, now_base = where(to > j, ahead, last_ahead), where(to > j, base, last_base)
+        enter, leave = now_ahead - last_ahead, now_base - last_base
+        q, last_ahead, last_base = q + fma(enter, enter, -leave * leave), now_ahead, now_base
+        n = fma(counted, fma(rise, rise, -q), n)
+        d = fma(counted, fma(rise * rise, (span - 1) / 2, s2), d)
+        s1, s2, j = fma(span, rise, s1), fma(span, rise * rise, s2), to
+
+        going = where(j < blocks, 1.0, 0.0)
+        tail, head = (
+            tail + where(tail_end == j, going, 0.0),
+            head + where(head_end == j, going, 0.0),
+        )
+        shift, base, ahead = y[tail] - base, y[tail], y[head]
+        tail_end, head_end = ends[tail], ends[head] - b
+        s1, before = fma(-b, shift, s1), s1
+        s2 = fma(-shift, before + s1, s2)
+    return n / 2, d
 
 
 @kernel
@@ -127,7 +178,6 @@ def tau_fb(
     robust: bool,
     centred: bool,
     u: Tile,
-    stretched: Tile,
     statistic: PerSeries,
     rho: PerSeries,
 ) -> None:
@@ -140,14 +190,14 @@ def tau_fb(
         _residuals(y, n, numerator / denominator, origin[k], centred, u)
         mean = q = 0.0
         for t in range(highest(n)):  # Welford's update; Q_t replaces û_t
-            gap = u[t] - mean
-            mean += gap * (1 / (t + 1))
-            q += where(n > t, gap * gap * (t / (t + 1)), 0.0)
+            gap, share = u[t] - mean, 1 / (t + 1)
+            mean = fma(gap, share, mean)
+            q += where(n > t, gap * gap * (1 - share), 0.0)
             u[t] = q
         sigma2 = q / (n - 1)
         if robust:
-            _even_clock(y, n, u, stretched)
-            numerator, denominator = _pooled_sums(stretched, STRETCH * n, STRETCH * b)
+            _run_ends(n, u)
+            numerator, denominator = _pooled_sums_of_runs(y, u, STRETCH * n, STRETCH * b)
         least = minimum(minimum(spread, denominator / ((n - b) * b)), sigma2)
         tau = numerator / sqrt(sigma2 * b * denominator)
         statistic[k] = where(least > noise[k] * noise[k], tau, nan)

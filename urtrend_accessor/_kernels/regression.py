@@ -4,10 +4,10 @@ Its columns, in order: a constant, any further terms, y_{t−1}, then d_{t−i} 
 Taking out the slope keeps the normal equations well conditioned under a strong drift.
 """
 
-from math import nan
+from math import inf, nan
 
 from .compiling import Lanes, PerSeries, Slab, Tile, helper, kernel
-from .lanes import highest, maximum, where, zeros
+from .lanes import fma, highest, log, maximum, where, zeros
 
 SINGULAR = 1e-11
 """A column with less than this share of its sum of squares unexplained is taken as dependent."""
@@ -34,8 +34,8 @@ def cross_products(
             level = where(n > t, y[t - 1], 0.0)
             d[t] = step = where(n > t, y[t] - level - slope, 0.0)
             sum_y += level
-            sum_yy += level * level
-            sum_yd += level * step
+            sum_yy = fma(level, level, sum_yy)
+            sum_yd = fma(level, step, sum_yd)
             sum_d += step
         mean[k] = (sum_y + y[end]) / n
         g[0], g[size], g[size + 1] = end, sum_y, sum_yy
@@ -44,9 +44,9 @@ def cross_products(
             c0 = c1 = c2 = 0.0
             lagged = room + (lags - i)
             for t in range(1, length):
-                c0 += d[t] * lagged[t + 2]
-                c1 += d[t] * lagged[t + 1]
-                c2 += d[t] * lagged[t]
+                c0 = fma(d[t], lagged[t + 2], c0)
+                c1 = fma(d[t], lagged[t + 1], c1)
+                c2 = fma(d[t], lagged[t], c2)
             g[(i + 2) * size + 2], g[(i + 3) * size + 2], g[(i + 4) * size + 2] = c0, c1, c2
 
         tail = d + (length + 1)
@@ -113,13 +113,16 @@ def regress(
     room: Tile,
     fits: Slab,
     beta: Slab,
+    rss: PerSeries,
+    phi: PerSeries,
+    inverse: PerSeries,
 ) -> None:
     """Fit 0 … `order` lags, all on the rows t > order, by one Gaussian elimination.
 
     `fits` gets three rows for each number of lags: the residual sum of squares, the coefficient
     of the level, and its entry of (X′X)⁻¹. They are NaN from a dependent column on, and an exact
-    fit has a sum of 0. `beta` gets the coefficients of the largest fit. A `bare` fit has no
-    constant or terms, and takes y + `offset` for the level.
+    fit has a sum of 0. The last three arguments get the same of the largest fit, and `beta` its
+    coefficients. A `bare` fit has no constant or terms, and takes y + `offset` for the level.
     """
     level = count + 1
     x, floor, a = room, room + (size + 1), room + 2 * (size + 1)
@@ -161,15 +164,17 @@ def regress(
                 floor[i] += SINGULAR * x[i] * x[i] * a[0]
 
         for c in range(start, response):
-            inverse = where(a[c * m + c] > floor[c], 1 / a[c * m + c], nan)
+            pivot = where(a[c * m + c] > floor[c], 1 / a[c * m + c], nan)
             for i in range(c + 1, m):
-                ratio = a[i * m + c] * inverse
+                ratio = a[i * m + c] * pivot
                 for j in range(c + 1, i + 1):
                     a[i * m + j] -= ratio * a[j * m + c]
             if c >= level:
-                rss, out = a[response * m + response], fits[k] + 3 * (c - level)
-                out[0] = where(rss <= floor[response], 0.0, rss)
+                left, out = a[response * m + response], fits[k] + 3 * (c - level)
+                out[0] = where(left <= floor[response], 0.0, left)
                 out[1], out[2] = -a[unit * m + response], -a[unit * m + unit]
+
+        rss[k], phi[k], inverse[k] = fits[k][3 * p], fits[k][3 * p + 1], fits[k][3 * p + 2]
 
         b = beta[k]
         for back in range(response - start):
@@ -178,6 +183,24 @@ def regress(
             for j in range(c + 1, response):
                 total -= where(p >= j - level, a[j * m + c] * b[j], 0.0)
             b[c] = where(p >= c - level, total / a[c * m + c], 0.0)
+
+
+@kernel
+def least_loss(
+    fits: Slab, nobs: PerSeries, most: PerSeries, bayesian: bool, modified: bool, order: PerSeries
+) -> None:
+    """The order with the least BIC, AIC or modified AIC among the `fits` of `regress`."""
+    for k in range(len(fits)):
+        fit, n = fits[k], nobs[k] - 1 - most[k]
+        penalty = (log(n) if bayesian else 2.0) / n
+        least, best = zeros(fit) + inf, 0.0
+        for p in range(highest(most[k]) + 1):
+            rss, phi = fit[3 * p], fit[3 * p + 1]
+            tau = where(rss > 0, phi * phi / fit[2] * n / rss, 0.0) if modified else 0.0
+            loss = log(rss) + penalty * (tau + p)
+            better = (loss < least) & (most[k] >= p)
+            least, best = where(better, loss, least), where(better, p, best)
+        order[k] = best
 
 
 @kernel
@@ -197,5 +220,6 @@ def autoregressive_filter(
             v0 = v1 = v2 = v3 = 0.0
             for i in range(top + 1):
                 tap, x = taps[i], y + (s + i)
-                v0, v1, v2, v3 = v0 + tap * x[0], v1 + tap * x[1], v2 + tap * x[2], v3 + tap * x[3]
+                v0, v1 = fma(tap, x[0], v0), fma(tap, x[1], v1)
+                v2, v3 = fma(tap, x[2], v2), fma(tap, x[3], v3)
             result[s], result[s + 1], result[s + 2], result[s + 3] = v0, v1, v2, v3

@@ -3,59 +3,86 @@
 `positions[k, t]` is the season of row t in tile k; a single row of positions serves all tiles.
 """
 
-from math import nan
-
 from .compiling import Indices, PerSeries, Slab, Tile, kernel
-from .lanes import anywhere, maximum, where
+from .lanes import anywhere, everywhere, fma, log, maximum, minimum, sqrt, where, zeros
+
+DRIFT_T = 3.0
+SEASON_Z = 3.1
+"""Thresholds that a plain random walk passes 0.3% and 0.1% of the time."""
+FEWEST_STEPS = 10
 
 
 @kernel
-def rescale_and_measure(
+def rescale_and_inspect(
     slab: Slab,
     length: int,
     first: PerSeries,
     last: PerSeries,
     scale: PerSeries,
+    noise: PerSeries,
     positions: Indices,
     seasons: int,
+    coarse: bool,
     room: Tile,
     origin: PerSeries,
-    moments: Slab,
+    motionless: PerSeries,
+    caution: PerSeries,
 ) -> None:
-    """Set y to scale·(y − its first value), and describe d = Δy − slope while y is at hand.
+    """Set y to scale·(y − its first value), and inspect d = Δy − slope while y is at hand.
 
-    The moments are: slope, count of d, Σd², max d², and what is left of Σd² and Σd_t·d_{t−1}
-    once seasonal means are taken out.
+    `caution` gets 1 for seasonal means in d, plus 2 for a slope. `motionless` gets 1 for a line,
+    or a line with a single step: either way there is no variance to estimate.
     """
-    sums, counts = room, room + seasons
+    sums, missing, slots = room, room + seasons, room + 2 * seasons
     for k in range(len(slab)):
         y, factor, row = slab[k], scale[k], k % positions.shape[0]
-        level = y[first[k]] * factor
-        slope = (y[last[k]] * factor - level) / (last[k] - first[k])
+        if row == k:
+            for s in range(seasons):
+                slots[s] = 0.0
+            for t in range(1, length):
+                slots[positions[row, t]] += 1
         for s in range(2 * seasons):
             room[s] = 0.0
+        origin[k] = level = y[first[k]] * factor
+        slope = (y[last[k]] * factor - level) / (last[k] - first[k])
+        y[0] = value = fma(y[0], factor, -level)
         squares = peak = products = d = 0.0
-        value = nan
-        for t in range(length):
-            before, value = value, y[t] * factor - level
+        for t in range(1, length):
+            before, value = value, fma(y[t], factor, -level)
             y[t] = value
-            step = value - before - slope
-            d, d_before = where(step == step, step, 0.0), d
-            squares += d * d
-            peak = maximum(d * d, peak)
-            products += d * d_before
-            s = positions[row, t]
+            s, d_before, d = positions[row, t], d, value - before - slope
+            if not everywhere(d == d):
+                missing[s] += where(d == d, 0.0, 1.0)
+                d = where(d == d, d, 0.0)
+            squares, peak = fma(d, d, squares), maximum(d * d, peak)
+            products = fma(d, d_before, products)
             sums[s] += d
-            counts[s] += where(step == step, 1.0, 0.0)
-        n, within = 0.0, squares
-        mean = sums[seasons - 1] / maximum(counts[seasons - 1], 1.0)
+
+        n, within = zeros(y), squares
+        mean = sums[seasons - 1] / maximum(slots[seasons - 1] - missing[seasons - 1], 1.0)
         for s in range(seasons):
             products -= sums[s] * mean
-            mean = sums[s] / maximum(counts[s], 1.0)
+            mean = sums[s] / maximum(slots[s] - missing[s], 1.0)
             within -= sums[s] * mean
-            n += counts[s]
-        origin[k], out = level, moments[k]
-        out[0], out[1], out[2], out[3], out[4], out[5] = slope, n, squares, peak, within, products
+            n += slots[s] - missing[s]
+
+        # Σd² ≥ max d² · n/(n−1) (Samuelson's inequality), with equality if all other d are alike.
+        rest = squares - peak * n / (n - 1)
+        least = minimum(maximum(rest, -rest), squares)
+        flat = (least <= n * (noise[k] * noise[k] + 1e-15 * squares)) & (n >= FEWEST_STEPS)
+        motionless[k] = where(flat, 1.0, 0.0)
+
+        # Positively correlated increments make means look more significant than they are.
+        within = maximum(within, 1e-15 * squares)
+        correlation = minimum(maximum(products / within, 0.0), 0.95)
+        inflation = (1 + correlation) / (1 - correlation)
+        caution[k] = where(slope * slope * n * n > DRIFT_T * DRIFT_T * within * inflation, 2.0, 0.0)
+        if seasons > 1:
+            df = seasons - 1
+            root = 1 - 2 / (9 * df) + SEASON_Z * sqrt(2 / (9 * df) + zeros(y))  # Wilson-Hilferty
+            limit = df * root * root * root * (inflation if coarse else 1.0)
+            likelihood_ratio = (n - 1 - df / 2) * log(squares / within)
+            caution[k] += where((likelihood_ratio > limit) & (n >= 2 * df), 1.0, 0.0)
 
 
 @kernel

@@ -25,12 +25,14 @@ ESTIMATORS: dict[str, Callable[[Sample, Options], Estimate]] = {
 }
 
 
-def estimate(sample: Sample, options: Options) -> tuple[Estimate, NDArray[np.int8]]:
+def estimate(
+    sample: Sample, options: Options, last_use: bool = True
+) -> tuple[Estimate, NDArray[np.int8]]:
     """One test of a cleaned sample, and each series' status after it."""
     enough = long_enough(sample.count, options)
     nobs = sample.nobs * enough
     if nobs.any():
-        result = ESTIMATORS[options.test](replace(sample, nobs=nobs), options)
+        result = ESTIMATORS[options.test](replace(sample, nobs=nobs, expendable=last_use), options)
     else:
         result = Estimate(np.full_like(nobs, np.nan), nobs)
     status = sample.status.copy()

@@ -5,13 +5,13 @@ import numpy as np
 from .._kernels import classic
 from .._options import Options
 from .lengths import exact_floor, schwert
-from .regression import Regression, at_order, lag_ceiling
+from .regression import Regression, lag_ceiling
 from .sample import Estimate, Sample
 from .slabs import Floats, beside
 
 
 def _t_ratio(model: Regression, lags: Floats, offset: Floats | None = None) -> Estimate:
-    rss, phi, inverse = (at_order(values, lags) for values in model.fit(lags, offset)[:3])
+    rss, phi, inverse = model.fit(lags, offset)[:3]
     variance = rss / (model.nobs - 1 - lags - model.coefficients(lags, offset))
     return Estimate(np.where(rss > 0, phi / np.sqrt(variance * inverse), np.nan), lags, 1 + phi)
 

@@ -1,10 +1,30 @@
 """How the block and the number of lags follow from a series' length."""
 
+import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from .._options import MIN_LENGTH, Options
+
+Rule = Callable[[Any, Options], Any]
+
+
+def _tabulated(rule: Rule) -> Rule:
+    """For many short series, look the answers up: powers and floors are slow next to a kernel."""
+
+    @functools.lru_cache(64)
+    def table(longest: int, options: Options) -> Any:
+        return rule(np.arange(longest + 1.0), options)
+
+    @functools.wraps(rule)
+    def looked_up(nobs: Any, options: Options) -> Any:
+        if len(nobs) < 64 or (longest := int(nobs.max())) > 8192:
+            return rule(nobs, options)
+        return table(longest | 255, options).take(nobs.astype(np.intp))
+
+    return looked_up
 
 
 def exact_floor(x: Any) -> Any:
@@ -16,6 +36,7 @@ def schwert(nobs: Any) -> Any:
     return exact_floor(12 * (nobs / 100) ** 0.25)
 
 
+@_tabulated
 def block_length(nobs: Any, options: Options) -> Any:
     """B; 0 for a test that has no blocks."""
     if options.gamma:
@@ -30,6 +51,7 @@ def deterministic_terms(options: Options) -> int:
     return {"adf": int(options.detrend), "enders_lee": 2}.get(options.test, 0)
 
 
+@_tabulated
 def most_lags(nobs: Any, options: Options) -> Any:
     """The fixed order, or the end of a search that is shrunk to what the series can carry.
 
@@ -52,6 +74,7 @@ def lag_limit(length: int, options: Options) -> int:
     return min(asked if isinstance(asked, int) else int(schwert(length)), length // 2)
 
 
+@_tabulated
 def long_enough(nobs: Any, options: Options) -> Any:
     enough = nobs >= max(MIN_LENGTH, 2 * options.period)
     lags = most_lags(nobs, options) if isinstance(options.lags, int) else 0

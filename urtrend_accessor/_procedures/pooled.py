@@ -7,7 +7,7 @@ import numpy as np
 from .._kernels import pooled, regression
 from .._options import Options
 from .lengths import block_length
-from .regression import Regression, at_order, lag_ceiling
+from .regression import Regression, lag_ceiling
 from .sample import Estimate, Sample
 from .slabs import Floats, beside, by_row, per_series, room
 
@@ -37,10 +37,10 @@ def _prewhiten(sample: Sample, options: Options, most: Floats) -> Whitened:
     offset = None if options.convention == "invariant" else origin
     lags = model.choose(options, offset)
     fits = model.fit(lags, offset)
-    sound = (most == 0) | (at_order(fits.rss, lags) > 0)
+    sound = (most == 0) | (fits.rss > 0)
     if not lags.any():
         return Whitened(y, nobs * sound, lags, origin)
-    out = beside(y, y.shape[1])
+    out = y if sample.expendable else beside(y, y.shape[1])
     regression.autoregressive_filter(y, nobs, lags, fits.beta, room(y, model.top + 1), out)
     if options.convention == "r":
         used = np.arange(1, model.top + 1)[:, None] <= lags
@@ -57,8 +57,7 @@ def _estimate(sample: Sample, options: Options, small_b: bool) -> Estimate:
     if small_b:
         pooled.tau_sb(*common, int(options.convention == "paper"), residuals, statistic, rho)
     else:
-        stretched = room(y, pooled.STRETCH * y.shape[1] if options.robust else 1)
-        pooled.tau_fb(*common, residuals, stretched, statistic, rho)
+        pooled.tau_fb(*common, residuals, statistic, rho)
     return Estimate(statistic, lags, rho, block)
 
 

@@ -1,5 +1,6 @@
 """Memory for kernels: how series are laid out in slabs, and how large a slab is."""
 
+import ctypes
 import math
 import threading
 import weakref
@@ -17,11 +18,11 @@ Floats = NDArray[np.float64]
 
 WIDTH = 8
 """Series in a tile: one cache line of float64."""
-SLAB_VALUES = 2**19
+SLAB_VALUES = 2**20
 """Large enough that Python's share of the time is small, small enough to stay in cache."""
 LONG = 2**16
 """From this length on, a tile would be megabytes: series are tested one by one."""
-STRIPE = 16
+STRIPE = 8
 """Rows read together from an array that has time outermost."""
 
 _spare = threading.local()
@@ -34,18 +35,16 @@ def allocate(*shape: int) -> Floats:
     goes back to the system, and faulting it in again costs as much as a kernel.
     """
     size = math.prod(shape)
-    if SLAB_VALUES // 16 <= size <= _RECYCLED - 8:
-        pool = vars(_spare).setdefault("pool", [])
-        owner = pool.pop() if pool else np.empty(_RECYCLED)
+    if SLAB_VALUES // 32 <= size <= SLAB_VALUES:
+        rounded = 1 << (size - 1).bit_length()
+        pool = vars(_spare).setdefault(str(rounded), [])
+        owner = pool.pop() if pool else np.empty(rounded + 8)
         memory = np.frombuffer(owner.data)
         weakref.finalize(memory, pool.append, owner).atexit = False
     else:
         memory = np.empty(size + 8)
-    start = -memory.__array_interface__["data"][0] % 64 // 8
+    start = -ctypes.addressof(ctypes.c_char.from_buffer(memory.data)) % 64 // 8
     return memory[start : start + size].reshape(shape)
-
-
-_RECYCLED = SLAB_VALUES + 8
 
 
 def room(slab: Floats, rows: int) -> Floats:
