@@ -1,0 +1,121 @@
+"""A Zarr grid four times the memory of its cluster: two local workers of 1 GB each.
+
+    python benchmarks/cluster.py [--gigabytes 8] [--folder SCRATCH]
+
+It needs twice that size in free disk space.
+"""
+
+from timing import heading, machine, ratio, row, walks  # isort: skip
+
+import argparse
+import logging
+import os
+import shutil
+import signal
+import tempfile
+import time
+from pathlib import Path
+
+import dask
+import dask.array as da
+import distributed
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+import urtrend_accessor  # noqa: F401
+
+CHUNK_VALUES = 3_000_000
+
+
+def _block(block_id: tuple[int, ...], shape: tuple[int, int]) -> np.ndarray:
+    return walks(*shape, seed=block_id[1])
+
+
+def write(path: Path, length: int, cells: int) -> None:
+    """A grid of walks, chunked by space."""
+    width = CHUNK_VALUES // length
+    chunks = ((length,), (width,) * max(round(cells / width), 1))
+    values = da.map_blocks(_block, shape=(length, width), chunks=chunks, meta=np.empty((0, 0)))
+    days = pd.date_range("1970", periods=length)
+    xr.Dataset({"y": (("time", "cell"), values)}, {"time": days}).to_zarr(path, consolidated=False)
+
+
+def rewrite_by_time(source: Path, path: Path) -> None:
+    """The same grid, each chunk holding a few steps of every cell."""
+    data = read(source).drop_encoding()
+    steps = max(CHUNK_VALUES // data.sizes["cell"], 1)
+    with dask.config.set({"array.rechunk.method": "p2p"}):
+        data.chunk(time=steps, cell=-1).to_zarr(path, consolidated=False)
+
+
+def read(path: Path) -> xr.DataArray:
+    return xr.open_zarr(path, consolidated=False).y
+
+
+def run(client: distributed.Client, path: Path, kill_after: float = 0) -> tuple[xr.Dataset, float]:
+    start = time.perf_counter()
+    future = client.compute(read(path).urtrend.tau_sb())
+    if kill_after:
+        victim = next(iter(client.run(os.getpid).values()))  # a worker of our own cluster
+        time.sleep(kill_after)
+        if future.done():
+            raise SystemExit("the run ended before the worker was killed; use a larger grid")
+        os.kill(victim, signal.SIGKILL)
+    return future.result(), time.perf_counter() - start
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--gigabytes", type=float, default=8)
+    parser.add_argument("--folder", help="where to put the grids; default: the temporary folder")
+    arguments = parser.parse_args()
+    cells = int(arguments.gigabytes * 1e9 / 8 / 1000)
+    print(machine())
+    workers = {"n_workers": 2, "threads_per_worker": 1, "memory_limit": "1GB"}
+    with (
+        tempfile.TemporaryDirectory(dir=arguments.folder) as scratch,
+        distributed.LocalCluster(
+            **workers, host="127.0.0.1", dashboard_address=None, silence_logs=logging.CRITICAL
+        ) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        space, by_time, small = (Path(scratch, name) for name in ("space", "time", "small"))
+        write(space, 1000, cells)
+        rewrite_by_time(space, by_time)
+        sample = read(space)[:, :: cells // 500]
+        expected = sample.compute().urtrend.tau_sb()
+        client.run(lambda: pd.Series(walks(99, 2)[:, 1]).urtrend.tau_sb())  # compile first
+
+        heading(
+            f"{read(space).nbytes / 1e9:.1f} GB, 1,000 steps",
+            "seconds",
+            "equals the in-memory sample",
+        )
+        seconds = {}
+        for name, path in (("space", space), ("time", by_time)):
+            whole, seconds[name] = run(client, path)
+            equal = whole.isel(cell=slice(None, None, cells // 500)).identical(expected)
+            row(f"chunked by {name}", f"{seconds[name]:.0f}", str(equal))
+            again, elapsed = run(client, path, kill_after=seconds[name] / 2)
+            row(
+                "the same, a worker killed midway",
+                f"{elapsed:.0f}",
+                str(equal and again.identical(whole)),
+            )
+            client.wait_for_workers(2)
+
+        heading("against a tenth of the grid", "seconds", "ratio, target ≤ 12×")
+        for name, shape in (("the cells", (1000, cells // 10)), ("the length", (100, cells))):
+            write(small, *shape)
+            tenth = min(run(client, small)[1] for _ in range(2))
+            row(
+                f"ten times {name}",
+                f"{seconds['space']:.1f} against {tenth:.1f}",
+                ratio(seconds["space"] / tenth, 12),
+            )
+            shutil.rmtree(small)
+
+
+if __name__ == "__main__":
+    main()
