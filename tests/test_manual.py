@@ -1,0 +1,78 @@
+"""The examples run, and the manual's code gives the output that it shows."""
+
+import doctest
+import inspect
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import untested_is_fine
+
+import urtrend_accessor as ur
+from urtrend_accessor._docs import OPTIONS
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+WITH_CODE = [page for page in PAGES if "```py" in page.read_text(encoding="utf-8")]
+
+
+def name(path):
+    return path.name
+
+
+@pytest.mark.parametrize(
+    ("script", "arguments", "printed", "written"),
+    [
+        ("quickstart.py", [], "tested 1813", []),
+        ("macro_panel.py", [], "realint I(0)", []),
+        ("cluster.py", [], "tested 1813", []),
+        ("climate_grid.py", [], "tau_fb", ["unit_roots.nc", "unit_roots.png"]),
+        ("pictures.py", ["--output", "output"], "", ["readme.png"]),
+        ("reproduce_paper.py", ["--repetitions", "200"], "Table 7", ["figure1.png", "figure2.png"]),
+    ],
+)
+def test_examples(tmp_path, script, arguments, printed, written):
+    command = [sys.executable, ROOT / "examples" / script, *arguments]
+    output = subprocess.check_output(command, cwd=tmp_path, encoding="utf-8")
+    assert printed in " ".join(output.split())
+    assert all((tmp_path / "output" / file).stat().st_size for file in written)
+
+
+@untested_is_fine
+@pytest.mark.parametrize("page", WITH_CODE, ids=name)
+def test_the_code_of_each_page(page, tmp_path, monkeypatch):
+    """`python` blocks must run; `pycon` blocks must also print what they show."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    scope, runner = {}, doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
+    for kind, code in re.findall(
+        r"```(python|pycon)\n(.*?)```", page.read_text(encoding="utf-8"), re.S
+    ):
+        if kind == "python":
+            exec(code, scope)
+        else:
+            test = doctest.DocTestParser().get_doctest(code, scope, page.name, str(page), 0)
+            assert not runner.run(test, clear_globs=False).failed
+            scope = test.globs
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(
+        r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")
+    ):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+    assert page.name == "README.md" or f"docs/{page.name}" in PAGES[0].read_text(encoding="utf-8")
+
+
+def test_the_reference_names_everything_public():
+    text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    public = [*ur.__all__, *ur.simulate.__all__, *OPTIONS]
+    public += inspect.signature(ur.simulate.series).parameters
+    assert [word for word in public if not re.search(rf"\b{word}\b", text)] == []
