@@ -92,6 +92,14 @@ def test_series_that_barely_overlap_are_not_pivoted(freq):
     assert list(result.statistic) == list(ur.tau_sb(values).statistic)
 
 
+def test_numbered_steps_as_an_index_level():
+    wide = pd.DataFrame(mixed(40, 3)).rename_axis(index="step", columns="id")
+    long = wide.unstack().sample(frac=1, random_state=0)
+    same_table(long.urtrend.tau_sb(by="id"), wide.urtrend.tau_sb())
+    with pytest.raises(ValueError, match="by="):
+        long.urtrend.tau_sb()
+
+
 def test_what_is_wrong_with_a_panel_is_named():
     long = melt(panel())
     with pytest.raises(ValueError, match=r"repeats.*by="):

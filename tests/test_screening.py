@@ -95,8 +95,11 @@ def test_make_stationary_on_every_container():
     expected = frame.assign(
         s01=frame.s01.diff(), s02=frame.s02.diff().diff(), s03=np.nan, flat=np.nan
     )
-    with pytest.warns(ur.UntestedWarning, match="2 series have no order"):
+    with pytest.warns(
+        ur.UntestedWarning, match=r"2 series have no order.*1 above.*1 constant"
+    ) as caught:
         pd.testing.assert_frame_equal(frame.urtrend.make_stationary(), expected)
+    assert len(caught) == 1
     frame, expected = frame.iloc[::-1, :3], expected.iloc[::-1, :3]
     pd.testing.assert_frame_equal(
         frame.reset_index().urtrend.make_stationary(), expected.reset_index()

@@ -4,11 +4,31 @@ import inspect
 import textwrap
 from collections.abc import Callable
 from dataclasses import fields
-from typing import Any, TypeVar
+from typing import Any, Concatenate, ParamSpec, Protocol, overload
+
+import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
 
 from ._options import OWN_DEFAULTS, TESTS, Options, Where
 
-F = TypeVar("F", bound=Callable[..., Any])
+P = ParamSpec("P")
+
+
+class TestFunction(Protocol[P]):
+    """What a test returns for each kind of data, for type checkers."""
+
+    @overload
+    def __call__(
+        self, data: pd.DataFrame, /, *args: P.args, **options: P.kwargs
+    ) -> pd.DataFrame: ...
+    @overload
+    def __call__(
+        self, data: xr.DataArray | xr.Dataset | NDArray[Any], /, *args: P.args, **options: P.kwargs
+    ) -> xr.Dataset: ...
+    @overload
+    def __call__(self, data: Any, /, *args: P.args, **options: P.kwargs) -> Any: ...
+
 
 OPTIONS = {
     "gamma": "The block length is ⌊T^gamma⌋; 0.7 unless `block` is given. Good from 0.5 to 0.8.",
@@ -53,7 +73,7 @@ Its fields are `statistic`, `pvalue`, `critical_value`, `reject`, `decision`, `r
 """
 
 
-def documented(function: F) -> F:
+def documented(function: Callable[Concatenate[Any, P], Any]) -> TestFunction[P]:
     """Spell out a test's `**options` in its signature and its docstring."""
     test = function.__name__
     texts = OPTIONS | KPSS if test == "kpss" else OPTIONS

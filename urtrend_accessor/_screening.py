@@ -3,11 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from ._accessors import calls
 from ._accessors.summary import summarise
-from ._accessors.untested import UntestedWarning, warn
 
 PAPER_SETTINGS: dict[str, calls.Setting] = {
     **{f"tau_sb gamma={gamma}": ("tau_sb", {"gamma": gamma}) for gamma in (0.5, 0.6, 0.7, 0.8)},
@@ -74,7 +71,7 @@ def integration_order(
     difference. Where even the last difference keeps a unit root, `order` is missing and
     `decision` is "above I(2)".
     """
-    return calls.orders("integration_order", data, test, max_order, options)[1]
+    return calls.orders(data, test, max_order, options)
 
 
 def make_stationary(
@@ -85,21 +82,7 @@ def make_stationary(
     Labels and shape are kept, so a differenced series starts with NaN. A series whose order was
     not found becomes all NaN, lest it pass for stationary. Trends and seasons are not removed.
     """
-    container, result = calls.orders("make_stationary", data, test, max_order, options)
-    if not any(hasattr(part, "dask") for part in (result, *_arrays(result))):
-        verdict = summarise(result)
-        lost = verdict["series"] - sum(verdict.get(f"I{d}", 0) for d in range(max_order + 1))
-        lost -= verdict.get("status_empty", 0) + verdict.get("status_not_numeric", 0)
-        if count := int(np.sum(lost)):
-            warn(
-                f"{count} series have no order and are now NaN; integration_order() says why",
-                UntestedWarning,
-            )
-    return container.difference(result)
-
-
-def _arrays(result: Any) -> list[Any]:
-    return [array.data for array in getattr(result, "data_vars", {}).values()]
+    return calls.differenced(data, test, max_order, options)
 
 
 def summary(result: Any, /, weights: Any = None) -> Any:

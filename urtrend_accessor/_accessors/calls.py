@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from .._options import (
     OPTIONAL_FLAG,
@@ -19,7 +20,8 @@ from .._options import (
 )
 from .containers import Container, open_container
 from .request import OrderRequest, Request
-from .untested import warn
+from .summary import summarise
+from .untested import report_without_order, warn
 
 Setting = tuple[str, Mapping[str, Any]]
 """A test, and options for it alone."""
@@ -37,18 +39,33 @@ def several(
     return container.screen(Request(calls, progress, axis, tuple(settings)))
 
 
-def orders(
+def orders(data: Any, test: str, max_order: int, given: Mapping[str, Any]) -> Any:
+    container, request = _prepare_orders("integration_order", data, test, max_order, given)
+    return container.screen(request)
+
+
+def differenced(data: Any, test: str, max_order: int, given: Mapping[str, Any]) -> Any:
+    container, request = _prepare_orders("make_stationary", data, test, max_order, given)
+    result = container.screen(replace(request, quiet=True))
+    if not (
+        any(field.chunks is not None for field in result.values())
+        if isinstance(result, xr.Dataset)
+        else hasattr(result, "dask")
+    ):
+        report_without_order(summarise(result), max_order)
+    return container.difference(result)
+
+
+def _prepare_orders(
     caller: str, data: Any, test: str, max_order: int, given: Mapping[str, Any]
-) -> tuple[Container, Any]:
-    """The container, and the order of integration of each of its series."""
+) -> tuple[Container, OrderRequest]:
     highest = whole(1, most=5).check("max_order", max_order)
-    container, (level,), progress = _prepare(
-        caller, data, [(TEST_NAME.check("test", test), {})], given
-    )
+    settings: list[Setting] = [(TEST_NAME.check("test", test), {})]
+    container, (level,), progress = _prepare(caller, data, settings, given)
     # A line in the levels is a constant in the differences, which every test allows for.
-    differenced = replace(level, detrend=test == "enders_lee")
-    calls = (level, *(replace(differenced, difference=d) for d in range(1, highest + 1)))
-    return container, container.screen(OrderRequest(calls, progress))
+    steps = replace(level, detrend=test == "enders_lee")
+    calls = (level, *(replace(steps, difference=d) for d in range(1, highest + 1)))
+    return container, OrderRequest(calls, progress)
 
 
 def read_settings(tests: Any) -> dict[str, Setting]:

@@ -33,11 +33,13 @@ def open_container(data: Any, where: Mapping[str, Any]) -> Container:
         if where.get("by") is None:
             return WideTable(data, where.get("time"))
         return LongTable(data, where["by"], where.get("time"))
-    if lazy_frames and isinstance(data, lazy_frames.DataFrame):
+    if lazy_frames and isinstance(data, lazy_frames.DataFrame | lazy_frames.Series):
         from .dask_frame import DaskTable
 
         _only(where, "a dask DataFrame", "time", "by")
-        return DaskTable(data, where.get("by"), where.get("time"))
+        return DaskTable(
+            data.to_frame() if data.ndim == 1 else data, where.get("by"), where.get("time")
+        )
     _only(where, "an array", "axis")
     return _array(data, where.get("axis") or 0)
 

@@ -45,7 +45,7 @@ class DaskTable:
         self.calendar = dask.delayed(calendar_of)(steps)
 
     def screen(self, request: Request) -> Any:
-        hidden = dask.delayed(replace(request, in_task=True), traverse=False)
+        hidden = dask.delayed(replace(request, in_task=True, quiet=True), traverse=False)
         if self.by is None:
             table = dask.delayed(_screen_wide)(self.data.to_delayed(), self.time, hidden)
             index = self.empty.columns[:0]

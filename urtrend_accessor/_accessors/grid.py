@@ -68,7 +68,7 @@ class Grid:
             raise ValueError(f"the result needs the name {clash.pop()!r}; rename it in the input")
         if request.axis:
             coords = coords.assign({request.axis: np.array(request.labels, object)})
-        report(counts)
+        report(request, counts)
         return xr.Dataset(fields, coords, request.attrs())
 
     def _records(self, series: xr.Variable, request: Request, counts: Counter[int]) -> Any:

@@ -107,7 +107,7 @@ class LongTable:
     def screen(self, request: Request) -> pd.DataFrame:
         request = request.on(self.calendar)
         records, index = self.records(request), self.series_index()
-        report(tally(records, request, lambda i: repr(index[i])), *self._numbers_as_text())
+        report(request, tally(records, request, lambda i: repr(index[i])), *self._numbers_as_text())
         return make_table(records, request, index)
 
     def series_index(self) -> "pd.Index[Any]":

@@ -25,7 +25,9 @@ class Request:
     """The name of the result's axis along the calls, if it has one."""
     labels: tuple[str, ...] = ()
     in_task: bool = False
-    """Whether this already runs in a dask task, which neither schedules more work nor warns."""
+    """Whether this already runs in a dask task, which must not schedule more work."""
+    quiet: bool = False
+    """Whether to say nothing of untested series."""
 
     def run(self, parts: Sequence[tuple[Any, Timeline]]) -> np.ndarray:
         """Records of (call, series) for arrays in memory, each with its timeline."""

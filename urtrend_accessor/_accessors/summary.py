@@ -118,7 +118,7 @@ def _verdict(table: pd.DataFrame, null: str | None) -> dict[str, Any]:
     decisions = _counts(table["decision"][tested], np.ones(len(weight)))
     verdict |= {name: int(count) for name, count in decisions.items()}
     for name, share in _counts(table["decision"][tested], weight).items():
-        verdict[f"share_{name}"] = share / weight.sum() if weight.any() else np.nan
+        verdict[f"share_{name}"] = share / float(weight.sum()) if weight.any() else np.nan
     for field, rows in (("status", table), ("caution", table[tested])):
         verdict |= {
             f"{field}_{k}": int(n) for k, n in _counts(rows[field], np.ones(len(rows))).items()

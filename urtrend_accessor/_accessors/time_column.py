@@ -53,6 +53,11 @@ def find_time(frame: pd.DataFrame, time: Any, keys: Sequence[Key] = ()) -> Key |
             )
         if found:
             return found[0]
+    if frame.index.nlevels > 1 and not keys:
+        raise ValueError(
+            f"cannot tell which of the row levels {list(frame.index.names)} is the time; "
+            "name it with time=, and the series of a long table with by="
+        )
     return None
 
 
@@ -71,10 +76,15 @@ def _candidates(frame: pd.DataFrame, keys: Sequence[Key]) -> Iterator[list[Key]]
     names = enumerate(frame.columns.tolist() if frame.columns.dtype.kind not in "iuf" else ())
     named = [_column(frame, i) for i, name in names if is_named_time(name) and i not in others]
     yield [key for key in _joined(named) if _holds_dates(key, numbers=True)]
-    if not keys:
+    if not keys or frame.index.nlevels > 1:
         yield [k for k in levels if k.values.dtype.kind in "iuf" and looks_like_years(k.values)]
-    yield [key for key in named if key.name in ("time", "t") and key.values.dtype.kind in "ium"]
-    yield [key for key in levels if key.values.dtype.kind == "m"]
+    yield [
+        key
+        for key in named
+        if key.name in ("time", "t", "period") and key.values.dtype.kind in "ium"
+    ]
+    beside_keys = len(levels) == 1 < frame.index.nlevels
+    yield [key for key in levels if key.values.dtype.kind in ("iufm" if beside_keys else "m")]
     # Dates in a spelling that we cannot read must be refused, not passed over.
     yield [key for key in named if key.values.dtype.kind == "O" and str(key.name).lower() == "date"]
 

@@ -5,10 +5,11 @@ import warnings
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from .._fields import Status
+from .._fields import STATUSES, Status
 from .._options import MIN_LENGTH
 from .request import Request
 
@@ -46,8 +47,20 @@ def tally(records: np.ndarray, request: Request, label: Callable[[int], object])
     return +counts
 
 
-def report(counts: Counter[int], *notes: str) -> None:
+def report(request: Request, counts: Counter[int], *notes: str) -> None:
     reasons = [f"{counts[reason]} {cure}" for reason, cure in CURES.items() if counts[reason]]
     sentences = [f"{counts.total()} series left untested: {'; '.join(reasons)}."] if reasons else []
-    if sentences or notes:
+    if (sentences or notes) and not request.quiet:
         warn(" ".join([*sentences, *notes]), UntestedWarning)
+
+
+def report_without_order(summary: Any, max_order: int) -> None:
+    """Warn of the series that `make_stationary` blanks, from the summary of their orders."""
+    reasons = {f"above_I{max_order}": f"above I({max_order}) (raise max_order)"}
+    for code, name in enumerate(STATUSES):
+        if code not in (Status.ok, Status.empty, Status.not_numeric):
+            reasons[f"status_{name}"] = CURES.get(code, name)
+    counts = {reason: int(np.sum(summary.get(key, 0))) for key, reason in reasons.items()}
+    if total := sum(counts.values()):
+        listed = "; ".join(f"{count} {reason}" for reason, count in counts.items() if count)
+        warn(f"{total} series have no order and are now NaN: {listed}.", UntestedWarning)

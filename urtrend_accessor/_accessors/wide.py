@@ -70,8 +70,7 @@ class WideTable:
             pd.Index([self.data.name]) if lone else self.frame.columns.delete(self.time_columns)
         )
         counts = tally(records, request, lambda i: repr(labels[i]))
-        if not request.in_task:
-            report(counts)
+        report(request, counts)
         return (
             make_row(records, request, self.data.name)
             if lone

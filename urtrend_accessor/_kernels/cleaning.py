@@ -3,7 +3,8 @@
 from math import inf, nan
 
 from .compiling import Indices, PerSeries, Slab, Source, Tile, kernel
-from .lanes import anywhere, highest, maximum, minimum, next_end, power_of_two, read, where, zeros
+from .lanes import anywhere, highest, maximum, minimum, next_end, power_of_two, where
+from .tiles import read, zeros
 
 
 @kernel

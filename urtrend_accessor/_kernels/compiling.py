@@ -14,7 +14,7 @@ from llvmlite.binding import get_host_cpu_name
 from numba import types
 from numpy.typing import NDArray
 
-from .lanes import SlabType, TileType
+from .vector_types import SlabType, TileType
 
 Slab: TypeAlias = Annotated[NDArray[Any], "slab"]
 """Series in tiles: float64 of shape (tiles, rows, lanes). Every kernel takes one first."""

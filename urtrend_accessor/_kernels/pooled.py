@@ -3,7 +3,8 @@
 from math import nan
 
 from .compiling import Lanes, PerSeries, Slab, Tile, helper, kernel
-from .lanes import anywhere, floor, fma, highest, maximum, minimum, next_end, sqrt, where, zeros
+from .lanes import anywhere, floor, fma, highest, maximum, minimum, next_end, sqrt, where
+from .tiles import zeros
 
 STRETCH = 5
 """τ-FB's re-scaled clock ticks this many times for each observation."""

@@ -7,7 +7,8 @@ Taking out the slope keeps the normal equations well conditioned under a strong 
 from math import inf, nan
 
 from .compiling import Lanes, PerSeries, Slab, Tile, helper, kernel
-from .lanes import fma, highest, log, maximum, where, zeros
+from .lanes import fma, highest, log, maximum, where
+from .tiles import zeros
 
 SINGULAR = 1e-11
 """A column with less than this share of its sum of squares unexplained is taken as dependent."""

@@ -4,7 +4,8 @@
 """
 
 from .compiling import Indices, PerSeries, Slab, Tile, kernel
-from .lanes import anywhere, everywhere, fma, log, maximum, minimum, sqrt, where, zeros
+from .lanes import anywhere, everywhere, fma, log, maximum, minimum, sqrt, where
+from .tiles import zeros
 
 DRIFT_T = 3.0
 SEASON_Z = 3.1

@@ -1,0 +1,108 @@
+"""Numba types that let a plain scalar loop run on several series at once.
+
+Lanes   one float64 from each of a few series, held in vector registers
+Mask    the outcome of comparing Lanes
+Tile    those series side by side: `tile[t]` is Lanes, `tile[lanes]` takes a row per lane,
+        and `tile + t` is the tile from row t on
+Slab    a run of tiles: `slab[k]` is a Tile
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import NativeValue, lower_cast, models, register_model, unbox
+
+DOUBLE, INT32, INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
+
+
+class _Wide(types.Type):
+    def __init__(self, width: int) -> None:
+        self.width = width
+        super().__init__(f"{type(self).__name__}({width})")
+
+
+class LanesType(_Wide):
+    def unify(self, context: Any, other: Any) -> Any:
+        """Let `total = 0.0` start a sum of Lanes."""
+        return self if isinstance(other, types.Float | types.Integer) else None
+
+
+class MaskType(_Wide):
+    pass
+
+
+class TileType(_Wide):
+    pass
+
+
+class SlabType(_Wide):
+    pass
+
+
+@register_model(LanesType)
+@register_model(MaskType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _Wide) -> None:
+        element = DOUBLE if isinstance(kind, LanesType) else ir.IntType(1)
+        super().__init__(manager, kind, ir.VectorType(element, kind.width))
+
+
+@register_model(TileType)
+@register_model(SlabType)
+class _ViewModel(models.StructModel):
+    def __init__(self, manager: Any, kind: _Wide) -> None:
+        members = [
+            ("data", types.CPointer(types.float64)),
+            ("size", types.intp),
+            ("rows", types.intp),
+        ]
+        super().__init__(manager, kind, members)
+
+
+@unbox(TileType)
+@unbox(SlabType)
+def _borrow(kind: _Wide, obj: Any, c: Any) -> Any:
+    """Point into the caller's array, which outlives the call: no reference counts in loops."""
+    array_type = types.Array(types.float64, 3 if isinstance(kind, SlabType) else 1, "C")
+    native = c.unbox(array_type, obj)
+    array = c.context.make_array(array_type)(c.context, c.builder, native.value)
+    shape = cgutils.unpack_tuple(c.builder, array.shape)
+    if isinstance(kind, TileType):
+        shape = [c.builder.sdiv(shape[0], INT64(kind.width)), INT64(1)]
+    with c.builder.if_then(c.builder.not_(native.is_error)):
+        c.context.nrt.decref(c.builder, array_type, native.value)
+    view = cgutils.make_anonymous_struct(c.builder, [array.data, shape[0], shape[1]])
+    return NativeValue(view, is_error=native.is_error)
+
+
+def declare(function: Any, typer: Callable[..., Any]) -> None:
+    """Teach numba the signatures that `typer` gives for calls that involve our types."""
+
+    class Template(AbstractTemplate):
+        def generic(self, args: tuple[Any, ...], kws: Any) -> Any:
+            wide = [arg for arg in args if isinstance(arg, _Wide)]
+            return typer(LanesType(wide[0].width), *args) if wide else None
+
+    infer_global(function)(Template)
+
+
+def pack(builder: Any, values: list[Any]) -> Any:
+    vector = ir.Constant(ir.VectorType(values[0].type, len(values)), ir.Undefined)
+    for lane, value in enumerate(values):
+        vector = builder.insert_element(vector, value, INT32(lane))
+    return vector
+
+
+def unpack(builder: Any, vector: Any) -> list[Any]:
+    return [builder.extract_element(vector, INT32(lane)) for lane in range(vector.type.count)]
+
+
+@lower_cast(types.Float, LanesType)
+@lower_cast(types.Integer, LanesType)
+def _broadcast(context: Any, builder: Any, source: Any, target: _Wide, value: Any) -> Any:
+    value = pack(builder, [context.cast(builder, value, source, types.float64)])
+    return builder.shuffle_vector(value, value, ir.VectorType(INT32, target.width)(None))
