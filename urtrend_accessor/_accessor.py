@@ -10,7 +10,7 @@ from typing import Any, Concatenate, ParamSpec
 import pandas as pd
 import xarray as xr
 
-from . import _screening, _tests
+from . import _plot, _screening, _tests
 
 P = ParamSpec("P")
 
@@ -41,6 +41,8 @@ class Accessor:
     integration_order = _method(_screening.integration_order)
     make_stationary = _method(_screening.make_stationary)
     summary = _method(_screening.summary)
+    plot = _method(_plot.plot)
+    diagnose = _method(_plot.diagnose)
 
 
 def register() -> None:

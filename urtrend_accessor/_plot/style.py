@@ -1,0 +1,111 @@
+"""Colours, marks and lettering. No text is parsed as mathematics: a label may hold a `$`."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.transforms import ScaledTranslation
+
+INK, GREY, FAINT = "#222222", "#666666", "#e4e4e4"
+COLOURS = ("#e69f00", "#0072b2")
+MARKERS = ("D", "o")
+"""For "unit root" and "stationary". Okabe and Ito's orange and blue differ in lightness too."""
+FILLS = ("#f6d79b", COLOURS[1])
+SMALL = 8.5
+
+
+def shades(count: int = 256) -> ListedColormap:
+    """From light to dark. None is white, which means untested, or too dark for a black dot."""
+    return ListedColormap(colormaps["YlGnBu"](np.linspace(0.14, 0.7, count)))
+
+
+def is_axes(ax: Any) -> bool:
+    return isinstance(ax, Axes)
+
+
+def new_figure(width: float, height: float) -> Figure:
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=(width, height), layout="constrained")
+
+
+def room(ax: Axes) -> tuple[float, float]:
+    """The width and height of the axes in points, before any layout."""
+    width, height = ax.bbox.size * 72 / ax.figure.dpi
+    return width, height
+
+
+def heading(ax: Axes, title: str, notes: Sequence[str]) -> None:
+    lines = _wrapped(notes, max(int(room(ax)[0] / (0.6 * SMALL)), 36))
+    ax.annotate(
+        "\n".join(lines),
+        (0, 1),
+        (0, 5),
+        xycoords="axes fraction",
+        textcoords="offset points",
+        va="bottom",
+        fontsize=SMALL,
+        color=GREY,
+        parse_math=False,
+    )
+    pad = 10 + 1.25 * SMALL * len(lines)
+    ax.set_title(title, loc="left", pad=pad, fontsize=11, fontweight="bold", parse_math=False)
+
+
+def _wrapped(sentences: Sequence[str], width: int) -> list[str]:
+    """Break between sentences where possible."""
+    lines: list[str] = []
+    for sentence in sentences:
+        if lines and len(lines[-1]) + len(sentence) + 2 <= width:
+            lines[-1] += f" {sentence}."
+        else:
+            lines += textwrap.wrap(f"{sentence}.", width)
+    return lines
+
+
+def legend(ax: Axes, handles: Sequence[Artist], drop: float = 32) -> None:
+    """`drop` points under the axes, where it hides no data."""
+    if not handles:
+        return
+    widths = [0.55 * SMALL * len(str(handle.get_label())) + 30 for handle in handles]
+    columns = len(handles) if sum(widths) < 0.9 * room(ax)[0] else 2
+    under = ax.transAxes + ScaledTranslation(0, -drop / 72, ax.figure.dpi_scale_trans)
+    ax.legend(
+        handles=handles,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=under,
+        ncols=columns,
+        frameon=False,
+        fontsize=SMALL,
+        handlelength=1.4,
+        handletextpad=0.5,
+        columnspacing=1.4,
+    )
+
+
+def key(label: str, marker: str, colour: str, hollow: bool = False, size: float = 6) -> Line2D:
+    face = "white" if hollow else colour
+    return Line2D([], [], ls="", marker=marker, color=colour, mfc=face, ms=size, label=label)
+
+
+def marks(ax: Axes, x: Any, y: Any, marker: str, size: float, **looks: Any) -> Line2D:
+    size *= 0.85 if marker == "D" else 1  # a diamond of the same size looks larger
+    return ax.plot(x, y, ls="", marker=marker, ms=size, rasterized=len(x) > 5000, **looks)[0]
+
+
+def name_axes(ax: Axes, x: str, y: str) -> None:
+    ax.set_xlabel(x, fontsize=SMALL + 1, parse_math=False)
+    ax.set_ylabel(y, fontsize=SMALL + 1, parse_math=False)
+    ax.tick_params(labelsize=SMALL)
+
+
+def open_frame(ax: Axes) -> None:
+    ax.spines[["top", "right"]].set_visible(False)
