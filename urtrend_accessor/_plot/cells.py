@@ -110,7 +110,7 @@ def _side(coordinate: xr.DataArray) -> Side:
             return _spaced(name, places[order], order)
     source = np.arange(len(values))
     labels = coordinate.to_index()
-    return Side(name, source.astype(float), np.arange(len(values) + 1) - 0.5, source, labels)
+    return Side(name, source.astype(float), np.r_[source, len(source)] - 0.5, source, labels)
 
 
 def _monotonic(values: Floats) -> bool:

@@ -101,7 +101,9 @@ def _blocks(ax: Axes, found: Examination) -> None:
         )
         handles.append(Line2D([], [], color=colour, marker=marker, ms=5, mfc="white", label=name))
     chosen = found.blocks.loc[CHOSEN]
-    ax.axvline(float(chosen["block"]), color=style.FAINT, lw=5, zorder=0, label=CHOSEN)
+    ax.axvline(
+        float(found.blocks["block"][CHOSEN]), color=style.FAINT, lw=5, zorder=0, label=CHOSEN
+    )
     ax.set_xscale("log")
     ax.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_locator=NullLocator())
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))

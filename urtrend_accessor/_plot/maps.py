@@ -175,7 +175,8 @@ def _stipple(ax: Axes, cells: Cells, layer: Layer, where: dict[str, Any]) -> lis
 
 
 def _colour_bar(ax: Axes, mesh: QuadMesh, layer: Layer, critical_name: str) -> list[Artist]:
-    below, above = (layer.values < layer.norm.vmin).any(), (layer.values > layer.norm.vmax).any()
+    low, high = mesh.get_clim()
+    below, above = (layer.values < low).any(), (layer.values > high).any()
     extend = ("neither", "min", "max", "both")[below + 2 * above]
     # Axes of a fixed shape are smaller than their slot, and only an inset keeps their height.
     beside = {"ax": ax, "pad": 0.025, "aspect": 24}

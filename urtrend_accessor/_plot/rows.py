@@ -70,7 +70,7 @@ def _decisions(ax: Axes, result: Result) -> None:
     """Only the decision means the same for every test: statistics and p-values do not."""
     votes = np.nan_to_num(result["decision"] - 0.5)
     order = np.lexsort([*-votes[::-1], -votes.sum(axis=0)])
-    order = order[result.tested.any(axis=0)[order]]
+    order = order[result.tested[:, order].any(axis=0)]
     decision, caution = result["decision"].T[order], result["caution"].T[order] > 0
     style.name_axes(ax, "", "")
     size = _lay_out(ax, result, order, "series, from most to least often stationary")
@@ -135,7 +135,7 @@ def _lay_out(ax: Axes, result: Result, order: NDArray[np.intp], ranking: str) ->
     style.open_frame(ax)
     if pitch < 1.1 * SMALLEST_NAME:
         ax.set_ylim(1.015 * count + 0.5, 0.5 - 0.015 * count)
-        ranks = MaxNLocator(6, integer=True).tick_values(1, count).astype(int)
+        ranks = np.array(MaxNLocator(6, integer=True).tick_values(1, count), int)
         ranks = np.unique(np.r_[1, ranks[(ranks > 0) & (ranks <= count)]])
         ax.set_yticks(ranks, [f"{rank:,}" for rank in ranks])
         ax.set_ylabel(ranking)

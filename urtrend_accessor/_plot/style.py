@@ -38,8 +38,8 @@ def new_figure(width: float, height: float) -> Figure:
 
 def room(ax: Axes) -> tuple[float, float]:
     """The width and height of the axes in points, before any layout."""
-    width, height = ax.bbox.size * 72 / ax.figure.dpi
-    return width, height
+    points = 72 / ax.figure.dpi
+    return ax.bbox.width * points, ax.bbox.height * points
 
 
 def heading(ax: Axes, title: str, notes: Sequence[str]) -> None:

@@ -66,7 +66,7 @@ def notes(result: Result) -> list[str]:
     status, caution, tested = result["status"], result["caution"], result.tested
     if result.several:
         status, caution = np.fmax.reduce(status), np.fmax.reduce(caution)
-        tested = tested.any(axis=0)
+        tested = np.logical_or.reduce(tested)
     count = f"{tested.sum():,} {'series' if result.grid is None else 'cells'}"
     if not (result.several or result.of_orders):
         count = f"Rejected in {(result['reject'] == 1).sum():,} of {count}"
