@@ -62,13 +62,13 @@ def pictures():
     panels = figure(8, 6.4).subplot_mosaic("AA;BC", height_ratios=[1, 1.25])
     yield "diagnose", macro["inflation"].urtrend.diagnose(list(panels.values()))[0].figure
 
-    left, right = figure(12, 4.5).subplots(1, 2, width_ratios=[1, 1.3])
+    left, right = figure(12, 4.7).subplots(1, 2, width_ratios=[1, 1.3])
     for ax, result, title in [
         (left, table, "US economy, 1959–2009"),
-        (right, cells, "Air temperature over North America, 1860–2099"),
+        (right, cells, "Simulated North American air temperature, 1860–2099"),
     ]:
         result.urtrend.plot(ax)
-        ax.set_title(title, loc="left", pad=21, fontsize=11, fontweight="bold")
+        ax.set_title(title, loc="left", pad=32, fontsize=11, fontweight="bold")
     yield "readme", left.figure
 
 
