@@ -1,5 +1,8 @@
 """What a test says about one series, before it gets labels."""
 
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
 import numpy as np
 
 FORMAT = 1
@@ -47,3 +50,20 @@ def untested(shape: int | tuple[int, ...], status: int = Status.empty) -> np.nda
 def as_word(meaning: object) -> str:
     """A category as a word that CF allows in `flag_meanings`."""
     return str(meaning).replace(" ", "_").replace("(", "").replace(")", "")
+
+
+def order_decisions(max_order: int) -> tuple[str, ...]:
+    """What `decision` can be in a result of `integration_order`."""
+    return (*(f"I({d})" for d in range(max_order + 1)), f"above I({max_order})")
+
+
+def check_format(attrs: Mapping[Any, Any]) -> None:
+    if (stored := attrs.get("urtrend_format", FORMAT)) > FORMAT:
+        raise ValueError(f"this result has format {stored}; upgrade urtrend-accessor to read it")
+
+
+def prefixes(names: Iterable[Hashable]) -> list[str]:
+    """What stands before the fields in a Dataset result: "<variable>_" for each, or ""."""
+    known = list(map(str, names))
+    found = [name.removesuffix("decision") for name in known if name.endswith("decision")]
+    return [prefix for prefix in found if {prefix + "status", prefix + "caution"} <= set(known)]

@@ -53,7 +53,7 @@ class Grid:
         counts: Counter[int] = Counter()
         fields: dict[Hashable, xr.Variable] = {}
         for name, variable in self.variables.items():
-            series = _masked(variable).transpose(self.dim, ...)
+            series = masked(variable).transpose(self.dim, ...)
             dims = (*filter(None, [request.axis]), *series.dims[1:])
             records = self._records(series, request, counts)
             for field, values in request.fields(records).items():
@@ -101,7 +101,7 @@ class Grid:
         changed = {}
         for name, variable in self.variables.items():
             if variable.dtype.kind in "fiub":
-                series = _masked(variable).transpose(self.dim, ...)
+                series = masked(variable).transpose(self.dim, ...)
                 values = _difference(series, result[self._name(name, "order")].data, previous)
                 attrs = {k: v for k, v in series.attrs.items() if not re.search("valid_|_range", k)}
                 changed[name] = xr.Variable(series.dims, values, attrs).transpose(*variable.dims)
@@ -130,7 +130,7 @@ def _describes_time(data: xr.Dataset, name: Hashable, array: xr.DataArray) -> bo
     return name in bounds or str(name).endswith(("_bnds", "_bounds")) or array.dtype.kind == "M"
 
 
-def _masked(variable: xr.Variable) -> xr.Variable:
+def masked(variable: xr.Variable) -> xr.Variable:
     """A fill value that xarray was told not to decode is still not a measurement."""
     if variable.dtype.kind not in "fiu" or not variable.attrs.keys() & {
         "_FillValue",

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._fields import CAUTIONS, DECISIONS, FORMAT, STATUSES
+from .._fields import CAUTIONS, DECISIONS, FORMAT, STATUSES, order_decisions
 from .._options import TESTS, Options
 from .._time.calendar import Calendar
 from .._timeline import Timeline
@@ -77,8 +77,7 @@ class OrderRequest(Request):
 
     @property
     def flags(self) -> dict[str, Sequence[str]]:
-        orders = [f"I({d})" for d in range(len(self.calls))]
-        return super().flags | {"decision": [*orders, f"above {orders[-1]}"]}
+        return super().flags | {"decision": order_decisions(len(self.calls) - 1)}
 
     def fields(self, records: Any) -> Fields:
         """Pantula's principle: the highest difference that keeps a unit root settles the order."""

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._fields import FORMAT, as_word
+from .._fields import as_word, check_format, prefixes
 
 READ = ("decision", "status", "caution", "pvalue")
 
@@ -15,8 +15,7 @@ READ = ("decision", "status", "caution", "pvalue")
 def summarise(result: Any, weights: Any = None) -> Any:
     if hasattr(result, "dask") and not isinstance(result, xr.DataArray | xr.Dataset):
         result = result.compute()
-    if (stored := result.attrs.get("urtrend_format", FORMAT)) > FORMAT:
-        raise ValueError(f"this result has format {stored}; upgrade urtrend-accessor to read it")
+    check_format(result.attrs)
     rows: dict[Any, dict[str, Any]] = {}
     gridded = isinstance(result, xr.Dataset)
     for variable, table in (_grid_tables if gridded else _tables)(result, weights):
@@ -69,19 +68,12 @@ def _tables(result: Any, weights: Any) -> Tables:
 
 
 def _grid_tables(result: xr.Dataset, weights: Any) -> Tables:
-    prefixes = [
-        str(name).removesuffix("decision") for name in result if str(name).endswith("decision")
-    ]
-    if not prefixes or any(
-        prefix + field not in result for prefix in prefixes for field in READ[:3]
-    ):
+    if not (found := prefixes(result)):
         raise _not_a_result()
     if weights is not None and not isinstance(weights, xr.DataArray):
         raise TypeError("weights must be a DataArray, such as numpy.cos(numpy.deg2rad(result.lat))")
-    loaded = result[
-        [p + field for p in prefixes for field in READ if p + field in result]
-    ].compute()
-    for prefix in prefixes:
+    loaded = result[[p + field for p in found for field in READ if p + field in result]].compute()
+    for prefix in found:
         like, axis = loaded[prefix + "decision"], result.attrs.get("axis")
         columns = {f: _decoded(loaded[prefix + f]) for f in READ if prefix + f in loaded}
         columns["weight"] = np.ones(like.size)

@@ -159,7 +159,9 @@ def _statistics(model: _Model, options: Options, series: Integers, batch: range)
             _whiten(slab, weights[part[:, 3]])
         season = model.season if len(model.season) == 1 else model.season[part[:, 0]]
         statistics.append(
-            estimate(clean(slab, replace(plain, season=season), steps), steps)[0].statistic
+            estimate(clean(slab, replace(plain, season=season), steps), steps, last_use=True)[
+                0
+            ].statistic
         )
     return leftward(options.test, np.concatenate(statistics)).reshape(len(series), -1)
 

@@ -119,6 +119,8 @@ def draw(options: Options, length: int, count: int, stream: int) -> Floats:
             np.cumsum(values, axis=1, out=values)
         slab = slabs.load(values.T, timeline.rows, rows, slabs.WIDTH)
         statistics.append(
-            estimate(clean(slab, timeline, options), options)[0].statistic[: len(values)]
+            estimate(clean(slab, timeline, options), options, last_use=True)[0].statistic[
+                : len(values)
+            ]
         )
     return leftward(options.test, np.concatenate(statistics)).astype(np.float32)

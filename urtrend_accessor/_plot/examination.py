@@ -10,14 +10,14 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from .._accessors import calls
-from .._accessors.grid import Grid, _masked
+from .._accessors.grid import Grid, masked
 from .._accessors.request import Request
 from .._accessors.tables import array_type, to_array
 from .._accessors.time_column import find_time
 from .._accessors.untested import CURES, UntestedWarning
 from .._accessors.wide import WideTable
 from .._engine.values import as_floats
-from .._fields import Status
+from .._fields import STATUSES, Status
 from .._options import Options
 from .._procedures import estimate, slabs
 from .._procedures.pooled import prewhiten
@@ -98,7 +98,7 @@ def _unpack(series: Any, given: Mapping[str, Any]) -> tuple[Axis, "pd.Index[Any]
         dated = [c for c in series.coords.values() if c.ndim and c.dtype.kind == "M"]
         own = grid.dim in series.indexes and series[grid.dim].dtype.kind in "MO"
         times = dated[0].to_index() if dated and not own else series.get_index(grid.dim)
-        return grid.axis, times, _masked(series.variable).to_numpy()
+        return grid.axis, times, masked(series.variable).to_numpy()
     table = WideTable(series, given.get("time"))
     if (dtype := array_type(series.dtype)) is None:
         raise _untestable(Status.not_numeric)
@@ -107,9 +107,9 @@ def _unpack(series: Any, given: Mapping[str, Any]) -> tuple[Axis, "pd.Index[Any]
     return table.axis, times, to_array(series, dtype)
 
 
-def _untestable(status: Status) -> ValueError:
+def _untestable(status: int) -> ValueError:
     cure = f", a series {CURES[status]}" if status in CURES else ""
-    return ValueError(f"this series cannot be tested: its status is {status.name!r}{cure}")
+    return ValueError(f"this series cannot be tested: its status is {STATUSES[status]!r}{cure}")
 
 
 @np.errstate(all="ignore")
@@ -121,7 +121,7 @@ def _as_tested(
     sample = clean(slabs.load(source, timeline.rows, rows, 1), timeline, options, itemsize, True)
     fit, status = estimate(sample, options)
     if status[0] != Status.ok:
-        raise _untestable(Status(status[0]))
+        raise _untestable(int(status[0]))
     assert sample.observed is not None
     residuals = _residuals(sample, options, np.ravel(fit.rho)[0])
     return sample.observed[:, 0], _variance_profile(residuals)

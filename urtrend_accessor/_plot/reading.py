@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from .._fields import DECISIONS, FORMAT, Caution, Status
+from .._fields import CAUTIONS, DECISIONS, STATUSES, check_format, order_decisions, prefixes
 
 CODED = ("decision", "status", "caution")
 MEASURED = ("statistic", "critical_value", "reject")
@@ -93,8 +93,7 @@ def _needed(attrs: Mapping[Any, Any], present: Any, prefix: str = "") -> tuple[s
             "this result has lost its attrs, which say what was tested; plot it as it was "
             "returned, or store it as Parquet, NetCDF or Zarr"
         )
-    if (stored := attrs["urtrend_format"]) > FORMAT:
-        raise ValueError(f"this result has format {stored}; upgrade urtrend-accessor to draw it")
+    check_format(attrs)
     names = CODED if "max_order" in attrs else CODED + MEASURED
     if any(prefix + name not in present for name in names):
         raise _not_a_result()
@@ -102,18 +101,15 @@ def _needed(attrs: Mapping[Any, Any], present: Any, prefix: str = "") -> tuple[s
 
 
 def _decisions(attrs: Mapping[Any, Any]) -> list[str]:
-    if "max_order" not in attrs:
-        return list(DECISIONS)
-    orders = [f"I({d})" for d in range(attrs["max_order"] + 1)]
-    return [*orders, f"above {orders[-1]}"]
+    return list(order_decisions(attrs["max_order"]) if "max_order" in attrs else DECISIONS)
 
 
 def _read_table(table: pd.DataFrame) -> Result:
     attrs, index = table.attrs, table.index
     meanings = {
         "decision": _decisions(attrs),
-        "status": list(Status.__members__),
-        "caution": list(Caution.__members__),
+        "status": list(STATUSES),
+        "caution": list(CAUTIONS),
     }
     fields = {name: _numbers(table[name], meanings.get(name)) for name in _needed(attrs, table)}
     axis = attrs.get("axis")
@@ -173,18 +169,15 @@ def _read_dataset(result: xr.Dataset, variable: Hashable | None) -> Result:
 
 
 def _prefix(result: xr.Dataset, variable: Hashable | None) -> str:
-    names = [str(name) for name in result.data_vars]
-    prefixes = [name.removesuffix("decision") for name in names if name.endswith("decision")]
-    prefixes = [prefix for prefix in prefixes if prefix + "status" in names]
-    if not prefixes:
+    if not (found := prefixes(result)):
         raise _not_a_result()
-    if variable is None and len(prefixes) == 1:
-        return prefixes[0]
-    if variable is not None and f"{variable}_" in prefixes:
+    if variable is None and len(found) == 1:
+        return found[0]
+    if variable is not None and f"{variable}_" in found:
         return f"{variable}_"
-    if prefixes == [""]:
+    if found == [""]:
         raise ValueError("this is the result of a single array; leave out variable=")
-    known = [prefix[:-1] for prefix in prefixes]
+    known = [prefix[:-1] for prefix in found]
     cause = "this result has several variables" if variable is None else f"no variable {variable!r}"
     raise ValueError(f"{cause}; choose with variable= from {known}")
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._fields import Caution, Status
+from .._fields import CAUTIONS, STATUSES
 from .._options import TESTS
 from .._screening import PAPER_SETTINGS
 from .reading import Result
@@ -75,16 +75,16 @@ def notes(result: Result) -> list[str]:
     if adjustment := _adjustment(result):
         count += f", {adjustment} adjusted"
     partly = result.several and (tested & (status > 0)).any()
-    untested = _tally(status, Status, "untested by some or all" if partly else "untested")
-    return [count, *untested, *_tally(caution, Caution, "with a caution")]
+    untested = _tally(status, STATUSES, "untested by some or all" if partly else "untested")
+    return [count, *untested, *_tally(caution, CAUTIONS, "with a caution")]
 
 
 def _adjustment(result: Result) -> str | None:
     return ADJUSTMENTS.get(result.option("adjust"))
 
 
-def _tally(codes: Any, meanings: Any, what: str) -> list[str]:
-    counts = {code.name.replace("_", " "): (codes == code).sum() for code in list(meanings)[1:]}
+def _tally(codes: Any, meanings: tuple[str, ...], what: str) -> list[str]:
+    counts = {name.replace("_", " "): (codes == i).sum() for i, name in enumerate(meanings) if i}
     found = {name.replace("both", "seasonal and drift"): n for name, n in counts.items() if n}
     parts = [f"{n:,} {name}" if len(found) > 1 else name for name, n in found.items()]
     return [f"{sum(found.values()):,} {what} ({', '.join(parts)})"] if found else []

@@ -26,9 +26,9 @@ ESTIMATORS: dict[str, Callable[[Sample, Options], Estimate]] = {
 
 
 def estimate(
-    sample: Sample, options: Options, last_use: bool = True
+    sample: Sample, options: Options, last_use: bool = False
 ) -> tuple[Estimate, NDArray[np.int8]]:
-    """One test of a cleaned sample, and each series' status after it."""
+    """One test of a cleaned sample, and each series' status. A `last_use` may overwrite it."""
     enough = long_enough(sample.count, options)
     nobs = sample.nobs * enough
     if nobs.any():
