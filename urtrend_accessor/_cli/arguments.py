@@ -1,0 +1,120 @@
+"""The flags."""
+
+import argparse
+import codecs
+import re
+from collections.abc import Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, NoReturn
+
+from .._docs import OPTIONS
+from .._options import TESTS, Options, Where
+from .._version import __version__
+from .messages import UserError, flag, with_flags
+
+TEST_OPTIONS = [name for name in OPTIONS if name not in Where.__annotations__]
+SEVERAL: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "metavar": "NAME"}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UserError(f"{message} (see urtrend --help)")
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = _Parser(
+        prog="urtrend",
+        usage="urtrend FILE... [flags]",
+        description="Test every series of a table, or every cell of a grid, for a unit root.",
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("files", nargs="+", type=Path, metavar="FILE",
+        help="CSV, TSV, Excel, Parquet, Zarr, or NetCDF files that make one grid.")  # fmt: skip
+    add("-o", "--output", type=Path, metavar="FILE",
+        help="Write the result: .csv, .tsv, .xlsx, .parquet, .nc or .zarr.")  # fmt: skip
+    add("--plot", type=Path, metavar="FILE", help="Draw the result: .png, .pdf or .svg.")
+    add("--progress", action=argparse.BooleanOptionalAction,
+        help="Show a progress bar; by default, for long work in a terminal.")  # fmt: skip
+    add("--version", action="version", version=f"urtrend {__version__}")
+    _add_selection(parser.add_argument_group("which series").add_argument)
+    _add_tests(parser.add_argument_group("which test").add_argument)
+    _add_spelling(parser.add_argument_group("when a table is ambiguous").add_argument)
+    args = parser.parse_args(argv)
+    args.test = list(TESTS if "all" in args.test else dict.fromkeys(args.test))
+    if args.sensitivity and (args.test or args.integration_order):
+        parser.error("--sensitivity goes with neither --test nor --integration-order")
+    if args.integration_order and len(args.test) > 1:
+        parser.error("--integration-order takes one --test")
+    if args.max_order is not None and not args.integration_order:
+        parser.error("--max-order needs --integration-order")
+    if both := set(args.na) & set(args.zero):
+        parser.error(f"{both.pop()!r} is given to both --na and --zero")
+    return args
+
+
+def given_options(args: argparse.Namespace) -> dict[str, Any]:
+    return {name: vars(args)[name] for name in TEST_OPTIONS if vars(args)[name] is not None}
+
+
+def _add_selection(add: Any) -> None:
+    add("--sheet", metavar="NAME", help="The sheet of a workbook.")
+    add("--columns", **SEVERAL, help="Only these columns; rows, if periods run across.")
+    add("--by", **SEVERAL, help="The columns that name the series of a long table.")
+    add("--time", **SEVERAL, help="The time column, or those of year, month or quarter, and day.")
+    add("--variable", **SEVERAL, help="Only these variables of a grid.")
+    add("--dim", metavar="NAME", help="The time dimension of a grid.")
+
+
+def _add_tests(add: Any) -> None:
+    add("--test", **SEVERAL, choices=[*TESTS, "all"],
+        help=f"{', '.join(TESTS)} or all; several are compared. Default: tau_sb.")  # fmt: skip
+    add("--sensitivity", action="store_true", help="Run the paper's seven block lengths.")
+    add("--integration-order", action="store_true", help="Find each series' order of integration.")
+    add("--max-order", type=int, metavar="N", help="The highest order considered. Default: 2.")
+    defaults = {field.name: field.default for field in fields(Options)}
+    for name in TEST_OPTIONS:
+        text, default = with_flags(OPTIONS[name]), defaults[name]
+        if isinstance(default, bool):
+            text += f" Default: {'yes' if default else 'no'}."
+            add(flag(name), action=argparse.BooleanOptionalAction, help=text)
+        else:
+            text += "" if default is None else f" Default: {default}."
+            add(flag(name), type=_value, metavar="VALUE", help=text.replace("%", "%%"))
+
+
+def _add_spelling(add: Any) -> None:
+    marks = {"action": "append", "default": [], "metavar": "MARK"}
+    add("--header", type=_rows, metavar="ROWS",
+        help="The rows that hold the column names, such as 5 or 5-8; 0 for none.")  # fmt: skip
+    add("--encoding", type=_encoding, metavar="NAME", help="Such as cp1252 or shift_jis.")
+    add("--decimal", choices=["point", "comma"], help="The decimal mark.")
+    add("--dates", choices=["dmy", "mdy"], help="Day first or month first.")
+    add("--na", **marks, help="A cell that means missing. Can be repeated.")
+    add("--zero", **marks, help="A cell that means zero. Can be repeated.")
+
+
+def _value(text: str) -> int | float | str:
+    """The library checks it."""
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return text
+
+
+def _rows(text: str) -> range:
+    found = re.fullmatch(r"([1-9]\d{0,6})(?:-(\d{1,7}))?", text)
+    rows = range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(0)
+    if not rows and text != "0":
+        raise argparse.ArgumentTypeError(f"give a row or a range such as 5-8, not {text!r}")
+    return rows
+
+
+def _encoding(name: str) -> str:
+    try:
+        return codecs.lookup(name).name
+    except LookupError:
+        raise argparse.ArgumentTypeError(f"{name!r} is not a known encoding") from None

@@ -1,0 +1,112 @@
+"""A result and its summary, as text for a terminal."""
+
+import math
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from .._options import TESTS
+from .convert import as_table, spelled_out
+from .messages import printable
+
+MOST_ROWS = 300
+ENDS = 10
+"""How many rows are shown at each end of a longer table, or of a grid."""
+NAME_WIDTH = 48
+LEFT_OUT = ("reject", "rho", "block")
+
+
+def report(result: Any, summary: Any) -> str:
+    return "\n\n".join([_heading(result.attrs), _table(result), _summary(summary)])
+
+
+def _heading(attrs: dict[str, Any]) -> str:
+    test = TESTS.get(attrs.get("test", ""))
+    title = f"{test.title} (null: {test.null})" if test else "Several tests"
+    if "max_order" in attrs:
+        title = f"Order of integration by {title}"
+    hidden = ("test", "null", "axis", "urtrend_version", "urtrend_format")
+    options = [
+        f"{name}={value}"
+        for name, value in attrs.items()
+        if name not in hidden and " " not in name and value != "none"
+    ]
+    return f"{title}: {', '.join(options)}"
+
+
+def _table(result: Any) -> str:
+    table, gridded = as_table(result), isinstance(result, xr.Dataset)
+    total = len(table)
+    most = 2 * ENDS if gridded else MOST_ROWS
+    if total > most and (tested := table["decision"].notna()).any():
+        table = table[tested] if gridded else table
+    cut = len(table) > most
+    if cut:
+        table = pd.concat([table.head(ENDS), table.tail(ENDS)])
+    keys = table.index.nlevels
+    table = table.drop(columns=[name for name in LEFT_OUT if name in table]).reset_index()
+    for name, usual in (("status", "ok"), ("caution", "none")):
+        table[name] = table[name].astype(object).where(table[name] != usual)
+    lines = _aligned(table.dropna(axis=1, how="all") if len(table) else table, keys)
+    if cut:
+        lines.insert(ENDS + 1, "...")
+    if len(table) < total:
+        lines.append(f"{len(table)} of {total:,} rows are shown; -o writes them all.")
+    return "\n".join(lines)
+
+
+def _aligned(table: pd.DataFrame, keys: int) -> list[str]:
+    columns = []
+    for position, (name, column) in enumerate(table.items()):
+        spell = _label if position < keys else _pvalue if "pvalue" in str(name) else _value
+        cells = [_label(name), *("" if pd.isna(v) else spell(v) for v in column.astype(object))]
+        pad = str.rjust if column.dtype.kind in "fiu" else str.ljust
+        width = max(map(len, cells))
+        columns.append([pad(cell, width) for cell in cells])
+    return ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
+
+
+def _label(value: Any) -> str:
+    """Cut in the middle, since long names often differ only at one end."""
+    text, half = printable(f"{value:g}" if isinstance(value, float) else value), NAME_WIDTH // 2
+    return text if len(text) <= NAME_WIDTH else f"{text[: half - 1]}...{text[2 - half :]}"
+
+
+def _value(value: Any) -> str:
+    return f"{value:.3f}" if isinstance(value, float) else str(value)
+
+
+def _pvalue(value: float) -> str:
+    return "<0.0001" if value < 0.0001 else f"{value:.4f}"
+
+
+def _summary(summary: Any) -> str:
+    if isinstance(summary, pd.Series):
+        return "\n".join(_verdict(summary))
+    lines = []
+    for label, row in summary.astype(object).iterrows():
+        lines.append(printable(", ".join(label) if isinstance(label, tuple) else label) + ":")
+        lines += [f"  {line}" for line in _verdict(row)]
+    return "\n".join(lines)
+
+
+def _verdict(row: "pd.Series[Any]") -> list[str]:
+    def counts(prefix: str, usual: str) -> str:
+        names = [str(name) for name in row.index if str(name).startswith(prefix)]
+        found = {name.removeprefix(prefix): row[name] for name in names if row[name]}
+        return ", ".join(f"{count:,} {name}" for name, count in found.items() if name != usual)
+
+    decisions = [str(name)[6:] for name in row.index if str(name).startswith("share_")]
+    shares = [f"{row[d]:,} {spelled_out(d)} ({row['share_' + d]:.1%})" for d in decisions]
+    lines = [f"{row['tested']:,} of {row['series']:,} series tested"]
+    if row["tested"]:
+        lines[0] += f": {', '.join(shares)}"
+    if untested := counts("status_", "ok"):
+        cure = " (--missing can test those with gaps)" if row["status_gaps"] else ""
+        lines.append(f"Untested: {untested}{cure}")
+    if cautions := counts("caution_", "none"):
+        lines.append(f"Caution: {cautions} (see --season and --detrend)")
+    if not math.isnan(simes := row.get("simes_pvalue", math.nan)):
+        lines.append(f'Simes p-value for "{row["simes_null"]}": {_pvalue(simes)}')
+    return lines
