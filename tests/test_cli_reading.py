@@ -240,3 +240,30 @@ def test_limits(write, book, tmp_path, monkeypatch):
     monkeypatch.setattr(cells, "MAX_CELLS", 50)
     with pytest.raises(UserError, match="limit of 50 cells"):
         read(book())
+
+
+def test_a_blank_row_without_times_is_not_closed_silently(write):
+    rows = [row.partition(",")[2] for row in lines()]
+    rows[5] = ","
+    with pytest.raises(UserError, match="row 6 is blank"):
+        read(write(rows))
+
+
+def test_a_second_table_is_not_spliced_on(write):
+    rows = lines()
+    assert_clean(read(write([*rows[:9], rows[0], *rows[9:]]))[0])
+    with pytest.raises(UserError, match="another table"):
+        read(write([*rows[:9], "date,x,y", *rows[9:]]))
+
+
+def test_rows_are_not_sorted_by_a_measurement(write):
+    path = write(["a,lead_time", *(row.partition(",")[2] for row in lines()[1:])])
+    with pytest.raises(UserError, match="named like a time"):
+        read(path)
+    np.testing.assert_array_equal(read(path, "--columns", "a", "lead_time")[0], VALUES)
+
+
+def test_year_month_and_day(write):
+    dates = pd.date_range("1990-01-20", periods=30)
+    rows = lines(date="{:%Y,%m,%d}".format, dates=dates)
+    assert_clean(read(write(["year,month,day,Zürich,b", *rows[1:]]))[0], dates)

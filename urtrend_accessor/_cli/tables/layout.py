@@ -20,7 +20,7 @@ _TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|insgesamt|mean|average):?"
 
 def find_table(sheet: Sheet, args: Namespace, notes: Notes) -> Table:
     cells = sheet.cells
-    if not any(map(is_number, cells[: 10 * TOP].flat)):
+    if not any(map(is_number, cells[: 10 * TOP].ravel())):
         raise UserError(f"found no numbers in {args.files[0]}")
     header = None if args.header is None else _given_header(sheet, args.header)
     below = header[-1] + 1 if header else 0
@@ -32,6 +32,7 @@ def find_table(sheet: Sheet, args: Namespace, notes: Notes) -> Table:
         raise UserError("found no rows of data below the header; see --header")
     if header is None:
         header = _find_header(sheet, body)
+    _refuse_second_header(sheet, body)
     _refuse_ragged(sheet, header[-1:], body)
     _describe(sheet, header, body, notes)
     names = [_joined(column) for column in cells[header].T]
@@ -113,7 +114,7 @@ def _anchor(cells: Any, start: int, given: list[str]) -> int | None:
         body = [cell for cell in pd.unique(column[start:]) if cell != ""]
         sign = sign_of_time(body, any(map(times.names_time, top))) if len(body) > 2 else 0
         chosen = bool(given) and (given[0] in top or given[0] == str(position + 1))
-        usable = 2 * sum(map(times.could_be_time, body[:1000])) > len(body[:1000])
+        usable = bool(chosen or sign) and 2 * sum(map(times.could_be_time, body)) > len(body)
         signs.append((chosen and usable, sign * usable))
     return signs.index(max(signs)) if any(max(signs)) else None
 
@@ -158,6 +159,17 @@ def _find_header(sheet: Sheet, body: list[int]) -> list[int]:
         if all(names != "") and len(set(names)) == len(names):
             return [i]
     return wordy
+
+
+def _refuse_second_header(sheet: Sheet, body: list[int]) -> None:
+    """Other names among the data start another table, whose series must not be spliced on."""
+    above = sheet.cells[: body[0]].tolist()
+    for i in np.setdiff1d(np.arange(body[0], body[-1]), body):
+        if (sheet.cells[i] != "").sum() > 1 and sheet.cells[i].tolist() not in above:
+            raise UserError(
+                f"row {sheet.rows[i]} has words and no time; if it starts another table, "
+                "put that in a file of its own"
+            )
 
 
 def _refuse_ragged(sheet: Sheet, header: list[int], body: list[int]) -> None:

@@ -77,8 +77,8 @@ def holds_numbers(column: "pd.Series[Any]", args: Namespace) -> bool:
     """Whether most of it is meant as numbers, legible or not. An empty column is."""
     if column.dtype != object:
         return column.dtype.kind in "iuf"
-    cells = [c for c in pd.unique(column) if not is_mark(c) and c not in (*args.na, *args.zero)]
-    sample = cells[:: len(cells) // 200 + 1]
+    cells = column[~column.isin(["", *args.na, *args.zero])].tolist()
+    sample = [cell for cell in cells[:: len(cells) // 200 + 1] if not is_mark(cell)]
     meant = [is_number(c) or bool(re.fullmatch(r"\W*\d[\d.,]*\s?\D{0,2}", c)) for c in sample]
     return 2 * sum(meant) >= len(meant)
 
@@ -170,7 +170,7 @@ def _why_unreadable(cell: str) -> str:
 
 
 def _refusal(column: "pd.Series[Any]", cell: Cell, reason: str) -> UserError:
-    row = column.index[(column == cell).argmax()]
+    row = column.index[int((column == cell).argmax())]
     return UserError(f"row {row}, column {quoted(column.name)}: {quoted(cell)} {reason}")
 
 

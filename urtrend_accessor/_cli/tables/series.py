@@ -12,7 +12,7 @@ from ..messages import Notes, UserError, listed, quoted
 from . import times
 from .cells import Table, as_text
 from .numbers import Numbers, holds_numbers
-from .time_axis import periods_among, time_columns
+from .time_axis import could_be_measured, periods_among, time_columns
 
 RESERVED = {
     *(RECORD.names or ()),
@@ -48,7 +48,8 @@ def _down(table: Table, args: Namespace, notes: Notes) -> pd.DataFrame:
     folded = len(months) == 12 == len(set(map(times.month_named, months)))
     if folded and args.time[1:] == ["month"]:
         return _down(_unfolded(table, months, args), args, notes)
-    when = table.find(args.time, "--time") or time_columns(frame.drop(columns=by))
+    others = frame.drop(columns=[*by, *table.find(args.columns, "--columns")])
+    when = table.find(args.time, "--time") or time_columns(others)
     if len(when) > 3 or set(when) & set(by):
         raise UserError("--time takes a time, or a year, month and day, and none of --by")
     stamps = _stamps(frame, when, args, notes)
@@ -82,12 +83,23 @@ def _unfolded(table: Table, months: list[str], args: Namespace) -> Table:
 
 def _stamps(frame: pd.DataFrame, when: list[str], args: Namespace, notes: Notes) -> "pd.Index[Any]":
     if not when:
+        steps = np.diff(frame.index)
+        if len(set(steps)) > 1 and not args.by:
+            raise UserError(
+                f"row {frame.index[int(steps.argmax())] + 1} is blank, and no time column says "
+                "whether that is a gap; delete it, or write NA in it"
+            )
         notes.append("warning: found no time column; rows are taken in order, oldest first")
         return pd.RangeIndex(len(frame))
     if len(when) > 1:
         stamps = times.join_times(frame[when])
     else:
         stamps = times.read_times(frame[when[0]], args.dates, notes)
+    if not args.time and could_be_measured(stamps):
+        raise UserError(
+            f"{listed(when)} is named like a time but is in no order; give it to --time to sort "
+            "by it, or to --columns if it is a series"
+        )
     notes.append(f"time in {listed(when)}: {_extent(stamps)}")
     return stamps
 
@@ -161,7 +173,7 @@ def _unrepeated(keys: pd.DataFrame, stamps: Any, labels: pd.DataFrame, notes: No
     repeated = rows.duplicated().to_numpy()
     if not repeated.any():
         return ~repeated
-    at = repeated.argmax()
+    at = int(repeated.argmax())
     problem = f"row {rows.index[at]} repeats the time {_shown(stamps[at])}"
     helpful = {
         name: left
@@ -220,7 +232,7 @@ def _label_columns(frame: pd.DataFrame, periods: list[str], args: Namespace) -> 
 
 def _unpacked(labels: pd.DataFrame) -> pd.DataFrame:
     r"""Split a column such as "unit,geo\time", which packs several keys."""
-    columns = {}
+    columns: dict[Any, Any] = {}
     for name, column in labels.items():
         names = str(name).split("\\")[0].split(",")
         parts = [as_text(cell).split(",") for cell in column]

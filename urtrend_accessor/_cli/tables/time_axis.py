@@ -20,7 +20,7 @@ def sign_of_time(cells: Sequence[Cell], named: bool) -> int:
         return SPELLED
     if named:
         return NAMED
-    return COUNTED if times.counts_time(cells[:2000]) else 0
+    return COUNTED if times.counts_time(cells[:300]) else 0
 
 
 def periods_among(names: Sequence[Cell]) -> list[int]:
@@ -51,6 +51,17 @@ def time_columns(frame: pd.DataFrame) -> list[str]:
     return dated[:1]
 
 
+def could_be_measured(stamps: "pd.Index[Any]") -> bool:
+    """Numbers in no order and at no steady step: sorting by them would shuffle every series."""
+    if stamps.dtype.kind not in "iuf":
+        return False
+    values = stamps.unique()
+    if values.is_monotonic_increasing or values.is_monotonic_decreasing:
+        return False
+    steps = np.diff(np.sort(values.to_numpy(float)))
+    return bool(np.isclose(steps, np.median(steps), rtol=0.02).mean() < 0.7)
+
+
 def _filled(column: "pd.Series[Any]") -> list[Cell]:
     return [cell for cell in column.dropna().unique().tolist() if cell != ""]
 
@@ -60,7 +71,7 @@ def _sign(column: "pd.Series[Any]") -> int:
         return SPELLED
     cells = _filled(column)
     # "Time code" may hold one word throughout; "Change on previous year" holds measurements.
-    named = times.names_time(str(column.name)) and len(cells) > 1
+    named = times.names_time(str(column.name)) and (len(cells) > 1 or _holds_years(column))
     if named and " " in str(column.name).strip() and not _holds_years(column):
         named = not all(map(times.is_numeric, cells[:50])) or times.counts_time(cells)
     return sign_of_time(cells, named) if cells else 0
