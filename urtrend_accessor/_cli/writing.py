@@ -90,14 +90,11 @@ WRITERS: dict[str, Callable[[Any, Any, Path], object]] = {
 
 
 def _draw(result: Any, path: Path) -> None:
-    from matplotlib import rc_context
     from matplotlib.figure import Figure
 
     names = variables(result) if isinstance(result, xr.Dataset) else []
     panels = [{"variable": name} for name in names] if len(names) > 1 else [{}]
-    # Two dollar signs in a name are units, not mathematics.
-    with rc_context({"text.parse_math": False}):
-        figure = Figure(figsize=(9, 6 * len(panels)), layout="constrained")
-        for ax, panel in zip(figure.subplots(len(panels), squeeze=False).flat, panels, strict=True):
-            result.urtrend.plot(ax=ax, **panel)
-        figure.savefig(path, dpi=150)
+    figure = Figure(figsize=(9, 6 * len(panels)), layout="constrained")
+    for ax, panel in zip(figure.subplots(len(panels), squeeze=False).flat, panels, strict=True):
+        result.urtrend.plot(ax=ax, **panel)
+    figure.savefig(path, dpi=150)
