@@ -267,3 +267,9 @@ def test_year_month_and_day(write):
     dates = pd.date_range("1990-01-20", periods=30)
     rows = lines(date="{:%Y,%m,%d}".format, dates=dates)
     assert_clean(read(write(["year,month,day,Zürich,b", *rows[1:]]))[0], dates)
+
+
+def test_a_key_that_is_typed_in_two_ways(write):
+    rows = [f"{'Peru' if i else 'PERU'},{1990 + i},{i}.5" for i in range(30)]
+    notes = read(write(["country,year,value", *rows]), "--by", "country")[1]
+    assert "'PERU' and 'Peru' are different series" in notes

@@ -1,5 +1,6 @@
 """Arrange a table's columns into the series that the library takes."""
 
+import re
 import unicodedata
 from argparse import Namespace
 from typing import Any
@@ -65,6 +66,7 @@ def _down(table: Table, args: Namespace, notes: Notes) -> pd.DataFrame:
             f"--time {when[0]} month joins them into one monthly series"
         )
     keys = _keys(frame, by)
+    _warn_of_near_twins(keys, notes)
     keep = _unrepeated(keys, stamps, frame[labels], notes)
     values = Numbers(args, table.separator).read(frame.loc[keep, names], notes)
     if not by:
@@ -165,6 +167,16 @@ def _as_names(column: "pd.Series[Any]") -> "pd.Series[Any]":
     """Spellings that look alike must not split a series in two."""
     alike = {c: unicodedata.normalize("NFC", " ".join(as_text(c).split())) for c in column.unique()}
     return column.map(alike)
+
+
+def _warn_of_near_twins(keys: pd.DataFrame, notes: Notes) -> None:
+    for _, column in keys.items():
+        seen: dict[str, str] = {}
+        for name in column.unique():
+            twin = seen.setdefault(re.sub(r"[\s'‘’\"“”]", "", name.casefold()), name)
+            if twin != name:
+                notes.append(f"warning: {quoted(twin)} and {quoted(name)} are different series")
+                break
 
 
 def _unrepeated(keys: pd.DataFrame, stamps: Any, labels: pd.DataFrame, notes: Notes) -> Any:
