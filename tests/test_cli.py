@@ -216,7 +216,6 @@ def test_without_the_extra(monkeypatch, capsys):
     assert "pip install 'urtrend-accessor[cli]'" in refused("table.csv", capsys)
 
 
-@pytest.mark.skipif(not hasattr(TABLE.urtrend, "plot"), reason="the accessor has no plot method")
 @pytest.mark.parametrize("source", ["table.csv", "table.csv --sensitivity", "grid.nc", "two.nc"])
 def test_plot(source):
     from matplotlib.image import imread

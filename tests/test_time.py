@@ -72,7 +72,8 @@ CONSECUTIVE = {
     "hours over a clock change": pd.date_range("2020-10-23", periods=150, freq="h", tz="CET"),
     "360_day days": cftimes("360_day", "D"),
     "durations": pd.to_timedelta(np.arange(150), "s"),
-    "named steps": pd.Index(np.arange(150) ** 2, name="time"),
+    "named steps": pd.Index(np.arange(150) * 5, name="time"),
+    "fractions": pd.Index(np.arange(150) / 10, name="time"),
 }
 
 
@@ -138,6 +139,8 @@ def test_unclear_time_is_refused():
     frame = pd.DataFrame(VALUES).assign(start=MONTHS, end=MONTHS[::-1])
     with pytest.raises(ValueError, match="choose with time="):
         frame.urtrend.tau_sb()
+    with pytest.raises(ValueError, match="if the column 'time' is the time"):
+        pd.DataFrame(VALUES).assign(time=SHUFFLE**2).urtrend.tau_sb()
     with pytest.raises(ValueError, match="time='when' is not a column"):
         frame.urtrend.tau_sb(time="when")
     with pytest.raises(ValueError, match="'Transform:' is not one"):

@@ -78,11 +78,7 @@ def _candidates(frame: pd.DataFrame, keys: Sequence[Key]) -> Iterator[list[Key]]
     yield [key for key in _joined(named) if _holds_dates(key, numbers=True)]
     if not keys or frame.index.nlevels > 1:
         yield [k for k in levels if k.values.dtype.kind in "iuf" and looks_like_years(k.values)]
-    yield [
-        key
-        for key in named
-        if key.name in ("time", "t", "period") and key.values.dtype.kind in "ium"
-    ]
+    yield [key for key in named if key.name in ("time", "t", "period") and _counts_steps(key)]
     beside_keys = len(levels) == 1 < frame.index.nlevels
     yield [key for key in levels if key.values.dtype.kind in ("iufm" if beside_keys else "m")]
     # Dates in a spelling that we cannot read must be refused, not passed over.
@@ -115,6 +111,22 @@ def _holds_dates(key: Key, numbers: bool = False) -> bool:
             return False
     stamps = read_stamps(labels, key.name, numbers)
     return stamps is not None and stamps.clock.per_day > 0
+
+
+def _counts_steps(key: Key) -> bool:
+    """Whether numbers look like a clock. Sorting by a measurement would shuffle every series."""
+    values = key.values.dropna()
+    if values.dtype.kind not in "iufm":
+        return False
+    steps = np.diff(np.unique(values.to_numpy()).astype(float))
+    even = len(steps) and np.isclose(steps, steps.min()).mean() > 0.9
+    if even or values.is_monotonic_increasing or values.is_monotonic_decreasing:
+        return True
+    if values.dtype.kind == "f":
+        return False
+    raise ValueError(
+        f"if the column {key.name!r} is the time, say so with time=; if not, rename it"
+    )
 
 
 def _joined(keys: list[Key]) -> list[Key]:
