@@ -1,8 +1,9 @@
 """Test one block of series in the calling thread."""
 
+import functools
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -32,7 +33,7 @@ def pieces(shape: tuple[int, ...], most: int) -> Iterator[tuple[slice, ...]]:
 
 @np.errstate(all="ignore")
 def statistics(values: NDArray[Any], timeline: Timeline, calls: Sequence[Options]) -> np.ndarray:
-    """Records of (call, series), whole but for the p-values that come from a shared table."""
+    """Records of (call, series), whole but for the p-values that `add_simulated` gives."""
     count, length = math.prod(values.shape[1:]), len(timeline.rows)
     records = untested((len(calls), count))
     if not count or not length:
@@ -46,7 +47,7 @@ def statistics(values: NDArray[Any], timeline: Timeline, calls: Sequence[Options
         series = slice(start, start + part.shape[1])
         _test_slab(part, timeline.of(series), calls, width, records[:, series])
         start = series.stop
-    return records
+    return _complete(records, calls, "asymptotic", asymptotic.infer)
 
 
 def _test_slab(
@@ -97,19 +98,22 @@ def _test_sample(
             out["pvalue"][which], out["critical_value"][which] = inferred
 
 
-def add_pvalues(
+def add_simulated(
     records: np.ndarray, calls: Sequence[Options], run: simulated.Runner = simulated.in_turn
 ) -> np.ndarray:
     """Complete the records of `statistics`, in place."""
+    return _complete(records, calls, "simulated", functools.partial(simulated.infer, run=run))
+
+
+def _complete(
+    records: np.ndarray, calls: Sequence[Options], method: str, infer: Callable[..., Any]
+) -> np.ndarray:
     for options, out in zip(calls, records, strict=True):
-        pending = (out["status"] == Status.ok) & np.isnan(out["pvalue"])
-        if not pending.any():
+        if options.pvalue_method != method:
             continue
-        which = slice(None) if pending.all() else np.flatnonzero(pending)
-        needed = {name: out[name][which] for name in ("statistic", "nobs", "lags", "block")}
-        if options.pvalue_method == "asymptotic":
-            inferred = asymptotic.infer(needed, options)
-        else:
-            inferred = simulated.infer(needed, options, run)
-        out["pvalue"][which], out["critical_value"][which] = inferred
+        pending = (out["status"] == Status.ok) & np.isnan(out["pvalue"])
+        if pending.any():
+            which = slice(None) if pending.all() else np.flatnonzero(pending)
+            needed = {name: out[name][which] for name in ("statistic", "nobs", "lags", "block")}
+            out["pvalue"][which], out["critical_value"][which] = infer(needed, options)
     return records

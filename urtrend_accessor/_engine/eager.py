@@ -44,11 +44,11 @@ def run(
     total = sum(math.prod(values.shape[1:]) * work(len(t.rows), calls) for values, t in parts)
     results = (scheduled if total > BLOCK_WORK or always else in_turn)(list(_tasks(parts, calls)))
     if len(results) == 1:
-        return block.add_pvalues(results[0], calls, scheduled)
+        return block.add_simulated(results[0], calls, scheduled)
     # As raw bytes: numpy would copy records field by field.
     empty = untested((len(calls), 0))
     raw = np.concatenate([r.view(np.uint8) for r in [empty, *results]], axis=1)
-    return block.add_pvalues(raw.view(empty.dtype), calls, scheduled)
+    return block.add_simulated(raw.view(empty.dtype), calls, scheduled)
 
 
 def _tasks(parts: Sequence[Part], calls: Sequence[Options]) -> Iterator[Callable[[], np.ndarray]]:

@@ -41,7 +41,7 @@ def _test_block(values: NDArray[Any], timeline: Timeline, calls: Sequence[Option
     records = block.statistics(values, timeline, calls)
     if calls[0].missing == "raise" and (records["status"] == Status.gaps).any():
         raise ValueError('a series has gaps and missing="raise"; missing="trim" shows which')
-    return block.add_pvalues(records, calls).reshape(len(calls), *values.shape[1:])
+    return block.add_simulated(records, calls).reshape(len(calls), *values.shape[1:])
 
 
 def _whole_series(values: Any, most: int) -> Any:

@@ -157,12 +157,12 @@ def _count(
     calls: Sequence[Options], limits: Sequence[float | None], records: np.ndarray
 ) -> list[tuple[int, int]]:
     """For each test, how many series it rejects and how many it tests."""
-    from .._engine.block import add_pvalues
+    from .._engine.block import add_simulated
 
     counts = []
     for call, limit, row in zip(calls, limits, records, strict=True):
         if limit is None:
-            reject = add_pvalues(row[None], [call])[0]["pvalue"] <= call.alpha
+            reject = add_simulated(row[None], [call])[0]["pvalue"] <= call.alpha
         elif TESTS[call.test].null == "unit root":
             reject = row["statistic"] < limit
         else:
