@@ -2,7 +2,7 @@
 
     python benchmarks/cluster.py [--gigabytes 8] [--folder SCRATCH]
 
-It needs twice that size in free disk space.
+It needs three times that size in free disk space.
 """
 
 from timing import heading, machine, ratio, row, walks  # isort: skip
@@ -15,38 +15,50 @@ import signal
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
-import dask
 import dask.array as da
 import distributed
 import numpy as np
 import pandas as pd
 import xarray as xr
+import zarr
 
 import urtrend_accessor  # noqa: F401
 
 CHUNK_VALUES = 3_000_000
 
 
-def _block(block_id: tuple[int, ...], shape: tuple[int, int]) -> np.ndarray:
-    return walks(*shape, seed=block_id[1])
+def create(path: Path, length: int, cells: int, chunks: tuple[int, int]) -> Any:
+    """An empty store with a daily time axis, and its array to write into."""
+    empty = da.empty((length, cells), chunks=chunks)
+    data = xr.Dataset(
+        {"y": (("time", "cell"), empty)}, {"time": pd.date_range("1970", periods=length)}
+    )
+    data.to_zarr(path, compute=False, consolidated=False)
+    return zarr.open_group(path)["y"]
 
 
-def write(path: Path, length: int, cells: int) -> None:
-    """A grid of walks, chunked by space."""
+def write(path: Path, length: int, cells: int, also: Any = None) -> None:
+    """A grid of walks, chunked by space; `also` gets a copy."""
     width = CHUNK_VALUES // length
-    chunks = ((length,), (width,) * max(round(cells / width), 1))
-    values = da.map_blocks(_block, shape=(length, width), chunks=chunks, meta=np.empty((0, 0)))
-    days = pd.date_range("1970", periods=length)
-    xr.Dataset({"y": (("time", "cell"), values)}, {"time": days}).to_zarr(path, consolidated=False)
+    store = create(path, length, cells, (length, width))
+    for start in range(0, cells, width):
+        store[:, start : start + width] = block = walks(length, min(width, cells - start), start)
+        if also is not None:
+            also[:, start : start + width] = block
 
 
-def rewrite_by_time(source: Path, path: Path) -> None:
-    """The same grid, each chunk holding a few steps of every cell."""
-    data = read(source).drop_encoding()
-    steps = max(CHUNK_VALUES // data.sizes["cell"], 1)
-    with dask.config.set({"array.rechunk.method": "p2p"}):
-        data.chunk(time=steps, cell=-1).to_zarr(path, consolidated=False)
+def write_both(space: Path, by_time: Path, length: int, cells: int) -> None:
+    """One grid twice: chunked by space, and in chunks that hold a few steps of every cell."""
+    plain, steps = space.with_suffix(".raw"), max(CHUNK_VALUES // cells, 1)
+    values = np.memmap(plain, float, "w+", shape=(length, cells))
+    write(space, length, cells, also=values)
+    store = create(by_time, length, cells, (steps, cells))
+    for start in range(0, length, steps):
+        store[start : start + steps] = values[start : start + steps]
+    del values
+    plain.unlink()
 
 
 def read(path: Path) -> xr.DataArray:
@@ -81,8 +93,7 @@ def main() -> None:
         distributed.Client(cluster) as client,
     ):
         space, by_time, small = (Path(scratch, name) for name in ("space", "time", "small"))
-        write(space, 1000, cells)
-        rewrite_by_time(space, by_time)
+        write_both(space, by_time, 1000, cells)
         sample = read(space)[:, :: cells // 500]
         expected = sample.compute().urtrend.tau_sb()
         client.run(lambda: pd.Series(walks(99, 2)[:, 1]).urtrend.tau_sb())  # compile first

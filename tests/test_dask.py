@@ -66,23 +66,33 @@ def test_small_input_does_not_touch_the_scheduler():
 
 
 @pytest.mark.parametrize("scheduler", ["sync", "threads", "processes"])
-def test_blocks_run_on_the_active_scheduler(scheduler, request):
+def test_blocks_run_on_the_active_scheduler(scheduler, request, tmp_path, monkeypatch):
+    monkeypatch.setenv("DASK_TEMPORARY_DIRECTORY", str(tmp_path))
     frame, data = monthly(mixed(60, 40)).astype({"s07": "f4"}), grid()
     expected = frame.urtrend.tau_sb(), data.urtrend.tau_sb()
     request.getfixturevalue("small_blocks")
-    with dask.config.set(TINY, scheduler=scheduler, num_workers=2), Tasks() as tasks:
+    with (
+        dask.config.set(
+            TINY, temporary_directory=str(tmp_path), scheduler=scheduler, num_workers=2
+        ),
+        Tasks() as tasks,
+    ):
         same_table(frame.urtrend.tau_sb(), expected[0])
         assert len(tasks.keys) >= 3
         xr.testing.assert_identical(data.urtrend.tau_sb(), expected[1])
         xr.testing.assert_identical(data.chunk(time=20).urtrend.tau_sb().compute(), expected[1])
+    assert list(tmp_path.rglob("*.chunk")) == []
 
 
-def test_on_a_cluster(client, small_blocks):
+@pytest.mark.parametrize("by_address", [False, True])
+def test_on_a_cluster(client, small_blocks, by_address, monkeypatch):
+    if by_address:
+        monkeypatch.setattr(client, "cluster", None)
     data, options = grid(), {"detrend": True, "adjust": "fdr_bh", "n_resamples": 2345}
     with dask.config.set(TINY, scheduler=client), client.as_current():
         in_memory = data.urtrend.tau_sb(progress=True, **options)
         lazy = data.chunk(time=10).urtrend.tau_sb(**options)
-        assert any("p2p" in name for name in lazy.statistic.data.dask.layers)
+        assert any("p2p" in name for name in lazy.statistic.data.dask.layers) == by_address
         lazy = lazy.compute()
     expected = data.urtrend.tau_sb(**options)
     xr.testing.assert_identical(in_memory, expected)
@@ -116,7 +126,7 @@ def test_files_of_one_year_each_stream(tmp_path):
         tracemalloc.stop()
     xr.testing.assert_identical(result, expected)
     assert peak < 0.5 * values.nbytes
-    assert list(scratch.iterdir()) == []
+    assert list(scratch.rglob("*.chunk")) == []
 
 
 def test_progress(capsys):

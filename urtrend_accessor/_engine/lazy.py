@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -57,9 +58,15 @@ def _whole_series(values: Any, most: int) -> Any:
     chunks = ((len(values),), *_split(values.chunks[1:], most))
     if not regroup:
         return values.rechunk(chunks, method="tasks")
-    if active_client():
+    if _spans_machines(active_client()):
         return values.rechunk(chunks, method="p2p")
     return rechunk_through_disk(values, chunks)
+
+
+def _spans_machines(client: Any) -> bool:
+    return client is not None and not isinstance(
+        client.cluster, sys.modules["distributed"].LocalCluster
+    )
 
 
 def _split(chunks: tuple[tuple[int, ...], ...], most: int) -> list[tuple[int, ...]]:

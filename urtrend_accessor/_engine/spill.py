@@ -1,14 +1,20 @@
 """Turn an array that is chunked along time into one chunked by space, by way of the disk.
 
-Every block of whole series needs a piece of every chunk. dask.distributed has a shuffle for that;
-the local schedulers would hold the whole array in memory.
+Every block of whole series needs a piece of every chunk. Dask's local schedulers would hold the
+whole array in memory for that, and its distributed shuffle buffers more than a small worker has.
+All tasks must run on one machine.
 """
 
+import functools
 import itertools
 import os
+import sys
 import tempfile
+import threading
+import uuid
 import weakref
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import dask
@@ -18,6 +24,23 @@ from dask.base import tokenize
 from dask.highlevelgraph import HighLevelGraph
 from numpy.typing import NDArray
 
+_one_at_a_time = threading.RLock()
+
+
+@functools.cache
+def _work_dir(base: str) -> Any:
+    """A folder of this process, which dask.distributed removes even if the process is killed."""
+    from distributed.diskutils import WorkSpace
+
+    return WorkSpace(os.path.join(base, "dask-scratch-space")).new_work_dir(prefix="urtrend-")
+
+
+def _new_path() -> Path:
+    base = dask.config.get("temporary-directory", None) or tempfile.gettempdir()
+    with _one_at_a_time:  # a second work folder would delete itself when dropped
+        folder = _work_dir(str(base)).dir_path if "distributed" in sys.modules else base
+    return Path(folder, f"urtrend-{uuid.uuid4().hex}.chunk")
+
 
 class _Spilled:
     """A chunk in a temporary file, which lasts as long as dask keeps this object.
@@ -25,24 +48,35 @@ class _Spilled:
     Time is innermost in the file, so the series of one block lie together.
     """
 
-    def __init__(self, chunk: NDArray[Any]) -> None:
-        if np.ma.isMaskedArray(chunk):
-            chunk = np.ma.filled(chunk.astype(np.result_type(chunk, np.float32)), np.nan)
-        self.shape, self.dtype = (*chunk.shape[1:], len(chunk)), chunk.dtype
-        folder = dask.config.get("temporary-directory", None)
-        handle, self.path = tempfile.mkstemp(prefix="urtrend-", dir=folder)
-        weakref.finalize(self, os.remove, self.path)
-        with open(handle, "wb") as file:
-            file.write(
-                np.ascontiguousarray(np.moveaxis(chunk, 0, -1)).reshape(-1).view(np.uint8).data
-            )
+    def __init__(self, path: Path, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
+        self.path, self.shape, self.dtype = path, shape, dtype
+        weakref.finalize(self, path.unlink, missing_ok=True)
 
     def __getitem__(self, where: tuple[slice, ...]) -> NDArray[Any]:
         return np.array(np.memmap(self.path, self.dtype, "r", shape=self.shape)[where])
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """In another process the file might be gone or out of reach: send the values."""
-        return np.asarray, (self[()],)
+        """Another process gets a hard link of its own, so each can let go when it likes."""
+        link = _new_path()
+        try:
+            os.link(self.path, link)
+        except OSError:  # a file system without links
+            return np.asarray, (self[()],)
+        return _adopt, (link, self.shape, self.dtype)
+
+
+def _adopt(link: Path, shape: tuple[int, ...], dtype: np.dtype[Any]) -> _Spilled:
+    return _Spilled(link.rename(_new_path()), shape, dtype)
+
+
+def _spill(chunk: NDArray[Any]) -> _Spilled:
+    if np.ma.isMaskedArray(chunk):
+        chunk = np.ma.filled(chunk.astype(np.result_type(chunk, np.float32)), np.nan)
+    values = np.ascontiguousarray(np.moveaxis(chunk, 0, -1))
+    spilled = _Spilled(_new_path(), values.shape, values.dtype)
+    spilled.path.touch(0o600, exist_ok=False)
+    spilled.path.write_bytes(values.reshape(-1).view(np.uint8).data)
+    return spilled
 
 
 def _gather(chunks: Sequence[Any], where: tuple[slice, ...]) -> NDArray[Any]:
@@ -61,7 +95,7 @@ def rechunk_through_disk(values: Any, chunks: tuple[tuple[int, ...], ...]) -> An
     graph: dict[Any, Any] = {}
     for column in itertools.product(*map(range, values.numblocks[1:])):
         keys = [(f"spill-{name}", t, *column) for t in range(values.numblocks[0])]
-        graph |= {key: (_Spilled, (values.name, *key[1:])) for key in keys}
+        graph |= {key: (_spill, (values.name, *key[1:])) for key in keys}
         graph[f"column-{name}", *column] = (_column, *keys)
     cuts = [list(_locate(old, new)) for old, new in zip(values.chunks[1:], chunks[1:], strict=True)]
     for index in itertools.product(*(range(len(axis)) for axis in cuts)):
