@@ -26,6 +26,8 @@ REGULAR = {
     "month ends": MONTHS + pd.offsets.MonthEnd(),
     "last trading days": pd.date_range("1990", periods=150, freq="BME"),
     "mid-month": MONTHS + (MONTHS + pd.offsets.MonthBegin() - MONTHS) / 2,
+    "every 31 days": pd.date_range("1990", periods=150, freq="31D"),
+    "every 365 days": pd.date_range("1850-01-09", periods=150, freq="365D"),
     "with a zone": MONTHS.tz_localize("Asia/Tokyo"),
     "quarters": pd.date_range("1959-03", periods=150, freq="3MS"),
     "weeks": pd.date_range("2000", periods=150, freq="W"),

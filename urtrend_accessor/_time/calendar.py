@@ -31,15 +31,17 @@ class Calendar:
         days = later // clock.per_day - earlier // clock.per_day
         if days.min() > 0:
             start, end = clock.months(earlier), clock.months(later)
-            step = int((end - start).min())
-            if step and not ((end - start) % step).any() and (days.min() > 1 or step > 1):
-                return cls(clock, "months", step)
+            months, step = end - start, int(days.min())
+            by_days = step > 1 and not (days % step).any()
+            # Every 30 days is monthly in a 360-day calendar, but not in ours.
+            in_step = months.min() > 0 and np.array_equal(days * months.min(), months * step)
+            if by_days and not in_step:
+                return cls(clock, "days", step, int(earlier.min() // clock.per_day % step))
+            if months.min() and not (months % months.min()).any():
+                return cls(clock, "months", int(months.min()))
             for step in (12, 3, 1):  # stamps that wander within their year, quarter or month
                 if (end // step > start // step).all():
                     return cls(clock, "months", step)
-            step = int(days.min())
-            if step > 1 and not (days % step).any():
-                return cls(clock, "days", step, int(earlier.min() // clock.per_day % step))
         typical = max(int(np.quantile(later - earlier, 0.5, method="lower")), 1)
         ticks = np.concatenate([earlier, later])
         weekends = bool(clock.year_days or (_weekday(ticks // clock.per_day) > 4).any())
