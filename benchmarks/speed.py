@@ -153,10 +153,12 @@ def start_up(arguments: argparse.Namespace) -> None:
 
     def python(code: str, cache: str | None = None) -> None:
         with tempfile.TemporaryDirectory() as empty:
-            environment = os.environ | {"NUMBA_CACHE_DIR": cache or empty}
+            # Python's own bytecode is cached for every package alike, as after any install.
+            folders = {"NUMBA_CACHE_DIR": cache or empty, "PYTHONPYCACHEPREFIX": bytecode}
+            environment = os.environ | folders | {"PYTHONDONTWRITEBYTECODE": ""}
             subprocess.run([sys.executable, "-c", code], check=True, env=environment)
 
-    with tempfile.TemporaryDirectory() as warm:
+    with tempfile.TemporaryDirectory() as warm, tempfile.TemporaryDirectory() as bytecode:
         base, *times = best(
             lambda: python("import pandas, xarray"),
             lambda: python("import urtrend_accessor"),

@@ -10,7 +10,8 @@ from numpy.testing import assert_allclose
 from scipy.stats import false_discovery_control
 
 import urtrend_accessor as ur
-from urtrend_accessor._procedures import pooled, slabs
+from urtrend_accessor._engine import block
+from urtrend_accessor._procedures import pooled
 
 
 def test_summary_of_a_grid_and_of_its_table():
@@ -129,7 +130,7 @@ def test_make_stationary_does_not_difference_across_an_absent_period():
 
 def test_sensitivity_reads_and_prewhitens_once(monkeypatch):
     frame, calls = monthly(mixed(100, 9)), []
-    for module, name in ((slabs, "load"), (pooled, "_prewhiten")):
+    for module, name in ((block, "load"), (pooled, "_prewhiten")):
         real = getattr(module, name)
         monkeypatch.setattr(module, name, lambda *a, f=real, n=name: calls.append(n) or f(*a))
     result = frame.urtrend.sensitivity(lags="aic")

@@ -14,7 +14,7 @@ from .._fields import Status, untested
 from .._inference import asymptotic, sequential, simulated
 from .._options import Options
 from .._procedures import estimate, slabs
-from .._procedures.sample import Sample, clean
+from .._procedures.sample import Sample, load
 from .._timeline import Timeline
 from .values import as_floats
 
@@ -64,8 +64,7 @@ def _test_slab(
     for options, out in zip(calls, records, strict=True):
         steps = (options.missing, options.season, options.detrend, options.difference)
         if steps not in samples:
-            slab = slabs.load(source, timeline.rows, rows, width)
-            samples[steps] = clean(slab, timeline, options, itemsize, locate)
+            samples[steps] = load(source, timeline, options, rows, width, itemsize, locate)
         _test_sample(samples[steps], timeline, options, out, len(calls) == 1 and not locate)
     if not_numeric is not None:
         records["status"][:, not_numeric] = Status.not_numeric

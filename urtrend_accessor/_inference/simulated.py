@@ -16,7 +16,7 @@ import numpy as np
 from .._options import TESTS, Options
 from .._procedures import estimate, slabs
 from .._procedures.lengths import block_length, long_enough, most_lags
-from .._procedures.sample import clean
+from .._procedures.sample import load
 from .._timeline import Timeline
 from .quantiles import Blend, Floats, from_leftward, leftward
 from .tails import SCORES, smooth_quantiles
@@ -117,10 +117,6 @@ def draw(options: Options, length: int, count: int, stream: int) -> Floats:
         values = rng.standard_normal((min(size, count - start), length))
         if TESTS[options.test].null == "unit root":
             np.cumsum(values, axis=1, out=values)
-        slab = slabs.load(values.T, timeline.rows, rows, slabs.WIDTH)
-        statistics.append(
-            estimate(clean(slab, timeline, options), options, last_use=True)[0].statistic[
-                : len(values)
-            ]
-        )
+        sample = load(values.T, timeline, options, rows, slabs.WIDTH)
+        statistics.append(estimate(sample, options, last_use=True)[0].statistic[: len(values)])
     return leftward(options.test, np.concatenate(statistics)).astype(np.float32)

@@ -2,14 +2,30 @@
 
 from math import inf, nan
 
-from .compiling import Indices, PerSeries, Slab, Source, Tile, kernel
+from .compiling import Indices, PerSeries, Slab, Source, Tile, helper, kernel
 from .lanes import anywhere, highest, maximum, minimum, next_end, power_of_two, where
 from .tiles import read, zeros
 
 
+@helper
+def _tally(y: Tile, start: int, stop: int, tally: Tile) -> None:
+    """Bring the count, the least and the greatest value up to row `stop`."""
+    n, low, high = (
+        (tally[0], tally[1], tally[2]) if start else (zeros(y), zeros(y) + inf, zeros(y) - inf)
+    )
+    for t in range(start, stop):
+        value = y[t]
+        n += where(value == value, 1.0, 0.0)
+        low, high = minimum(value, low), maximum(value, high)
+    tally[0], tally[1], tally[2] = n, low, high
+
+
 @kernel
-def load(slab: Slab, source: Source, rows: Indices, stripe: int) -> None:
-    """Copy `source[rows]` into tiles, `stripe` rows at a time. A negative row is absent."""
+def load(slab: Slab, source: Source, rows: Indices, stripe: int, tally: Slab) -> None:
+    """Copy `source[rows]` into tiles, `stripe` rows at a time. A negative row is absent.
+
+    The tally for `survey` comes free here, while the processor waits for memory.
+    """
     length = rows.shape[1]
     start = 0
     while start < length:
@@ -19,6 +35,7 @@ def load(slab: Slab, source: Source, rows: Indices, stripe: int) -> None:
             for t in range(start, stop):
                 row = rows[0, t]
                 y[t] = read(source, row, k, slab) if row >= 0 else nan
+            _tally(y, start, stop, tally[k])
         start = stop
 
 
@@ -26,6 +43,8 @@ def load(slab: Slab, source: Source, rows: Indices, stripe: int) -> None:
 def survey(
     slab: Slab,
     length: int,
+    tally: Slab,
+    tallied: bool,
     count: PerSeries,
     first: PerSeries,
     last: PerSeries,
@@ -39,13 +58,11 @@ def survey(
     """
     for k in range(len(slab)):
         y = slab[k]
-        n, lo, hi = 0.0, inf, -inf
-        for t in range(length):
-            value = y[t]
-            n += where(value == value, 1.0, 0.0)
-            lo, hi = minimum(value, lo), maximum(value, hi)
-        factor = 0.5 / power_of_two(maximum(maximum(-lo, hi), 1e-300))
-        count[k], scale[k], spread[k] = n, factor, hi * factor - lo * factor
+        if not tallied:
+            _tally(y, 0, length, tally[k])
+        low, high = tally[k][1], tally[k][2]
+        factor = 0.5 / power_of_two(maximum(maximum(-low, high), 1e-300))
+        count[k], scale[k], spread[k] = tally[k][0], factor, high * factor - low * factor
         head = tail = where(count[k] > 0, -1.0, 0.0)
         t = 0
         while anywhere(minimum(head, tail) < 0):

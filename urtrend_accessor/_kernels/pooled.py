@@ -52,11 +52,14 @@ def _pooled_sums(y: Tile, nobs: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
         numerator = where(blocks == stop, rises - b * steps, numerator)
         denominator = where(blocks == stop, d, denominator)
         start = stop
-    late = y[blocks]
-    for t in range(1, widest):
-        before, late = late, (y + t)[where(b > t, blocks, 0.0)]
-        early, last = y[t] - y[t - 1], late - before
-        numerator += where(b > t, (b - t) * (early * early - last * last), 0.0)
+    late, start = y[blocks], 1
+    while start < widest:
+        stop, ahead = next_end(b, start), where(b > start, blocks, 0.0)
+        for t in range(start, stop):
+            before, late = late, (y + t)[ahead]
+            early, last = y[t] - y[t - 1], late - before
+            numerator += where(b > start, (b - t) * fma(early, early, -last * last), 0.0)
+        start = stop
     return numerator / 2, denominator
 
 
@@ -67,10 +70,13 @@ def _residuals(y: Tile, nobs: Lanes, phi: Lanes, origin: Lanes, centred: bool, u
     That constant is the mean residual if they are centred. If not, it is phi times the level
     that was subtracted from y.
     """
-    total = 0.0
-    for t in range(1, highest(nobs)):
-        u[t] = e = fma(-phi, y[t - 1], y[t] - y[t - 1])
-        total += where(nobs > t, e, 0.0)
+    running, total, start = zeros(y), zeros(y), 1
+    while start < highest(nobs):
+        stop = next_end(nobs, start)
+        for t in range(start, stop):
+            u[t] = e = fma(-phi, y[t - 1], y[t] - y[t - 1])
+            running += e
+        total, start = where(nobs == stop, running, total), stop
     u[0] = total / (nobs - 1) if centred else phi * origin
     return (total + u[0]) / nobs
 

@@ -21,7 +21,7 @@ from .._fields import STATUSES, Status
 from .._options import Options
 from .._procedures import estimate, slabs
 from .._procedures.pooled import prewhiten
-from .._procedures.sample import Sample, clean
+from .._procedures.sample import Sample, load
 from .._screening import compare
 from .._time.axis import Axis
 from .._timeline import Timeline
@@ -118,7 +118,7 @@ def _as_tested(
 ) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
     """Take the test's own steps. Return which slots it uses, and the variance profile."""
     rows = slabs.padded_length(len(timeline.rows), [options])
-    sample = clean(slabs.load(source, timeline.rows, rows, 1), timeline, options, itemsize, True)
+    sample = load(source, timeline, options, rows, 1, itemsize, locate=True)
     fit, status = estimate(sample, options)
     if status[0] != Status.ok:
         raise _untestable(int(status[0]))

@@ -10,8 +10,10 @@ from .._fields import Status
 from .._kernels import cleaning, terms
 from .._options import MIN_LENGTH, Options
 from .._timeline import Timeline
-from .slabs import Floats, by_row, per_series, room
+from .slabs import Floats, allocate, beside, by_row, per_series, room
 
+STRIPE = 8
+"""Rows read together from an array that has time outermost."""
 NOISE = {2: 1e-3, 4: 2e-7, 8: 1e-13}
 """Movement below this share of a series' size is rounding, by the bytes in each of its values."""
 
@@ -60,12 +62,33 @@ class _Survey(NamedTuple):
         return self.last - self.first >= np.maximum(self.values, 1)
 
 
-def clean(
-    slab: Floats, timeline: Timeline, options: Options, itemsize: int = 8, locate: bool = False
+def load(
+    source: NDArray[Any],
+    timeline: Timeline,
+    options: Options,
+    rows: int,
+    width: int,
+    itemsize: int = 8,
+    locate: bool = False,
 ) -> Sample:
-    """Turn a slab of raw values into a Sample, in place."""
+    """Copy the columns of `source` into tiles of `rows`, in their memory order, and clean them."""
+    slab = allocate(-(-source.shape[1] // width), rows, width)
+    stripe = STRIPE if abs(source.strides[0]) > abs(source.strides[1]) else rows
+    cleaning.load(slab, source, timeline.rows[None], stripe, tally := beside(slab, 3))
+    return clean(slab, timeline, options, itemsize, locate, tally)
+
+
+def clean(
+    slab: Floats,
+    timeline: Timeline,
+    options: Options,
+    itemsize: int = 8,
+    locate: bool = False,
+    tally: Floats | None = None,
+) -> Sample:
+    """Turn a slab of raw values into a Sample, in place. `locate` asks for `observed`."""
     length = len(timeline.rows)
-    seen = _apply_gap_policy(slab, length, options.missing)
+    seen = _apply_gap_policy(slab, length, _survey(slab, length, tally), options.missing)
     status, scale = _status(seen, NOISE[itemsize], options.missing), seen.scale
     noise = np.full(len(scale), NOISE[itemsize] * 2**options.difference)
     origin, motionless, caution = _inspect(slab, timeline, seen, scale, noise)
@@ -96,14 +119,15 @@ def clean(
     return Sample(slab, nobs, seen.values, status, caution, noise, scale, origin, observed)
 
 
-def _survey(slab: Floats, length: int) -> _Survey:
+def _survey(slab: Floats, length: int, tally: Floats | None = None) -> _Survey:
     seen = _Survey(*per_series(slab, 5))
-    cleaning.survey(slab, length, *seen)
+    cleaning.survey(
+        slab, length, beside(slab, 3) if tally is None else tally, tally is not None, *seen
+    )
     return seen
 
 
-def _apply_gap_policy(slab: Floats, length: int, policy: str) -> _Survey:
-    seen = _survey(slab, length)
+def _apply_gap_policy(slab: Floats, length: int, seen: _Survey, policy: str) -> _Survey:
     if policy == "longest" and seen.gapped.any():
         cleaning.keep_longest(slab, length)
         return _survey(slab, length)

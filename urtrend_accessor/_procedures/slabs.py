@@ -5,12 +5,10 @@ import math
 import threading
 import weakref
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels import cleaning
 from .._options import Options
 from .lengths import lag_limit
 
@@ -22,8 +20,6 @@ SLAB_VALUES = 2**20
 """Large enough that Python's share of the time is small, small enough to stay in cache."""
 LONG = 2**16
 """From this length on, a tile would be megabytes: series are tested one by one."""
-STRIPE = 8
-"""Rows read together from an array that has time outermost."""
 
 _spare = threading.local()
 
@@ -76,11 +72,3 @@ def capacity(length: int, calls: Iterable[Options], width: int = WIDTH) -> int:
     """How many series of this length go in one slab, or in its cross-product matrices."""
     rows = padded_length(length, calls)
     return max(1, SLAB_VALUES // (max(rows, (rows - length + 2) ** 2) * width)) * width
-
-
-def load(source: NDArray[Any], rows: NDArray[np.int64], padded: int, width: int) -> Floats:
-    """A slab of the columns of `source`, walked in the order they lie in memory."""
-    slab = allocate(-(-source.shape[1] // width), padded, width)
-    time_outermost = abs(source.strides[0]) > abs(source.strides[1])
-    cleaning.load(slab, source, rows[None], STRIPE if time_outermost else max(len(rows), 1))
-    return slab
