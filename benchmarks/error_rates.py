@@ -29,11 +29,12 @@ def sample(
     ma: float = 0,
     df: int = 0,
     after: float = 1,
+    at: float = 2 / 3,
 ) -> np.ndarray:
-    """Series with ARMA(1, 1) shocks, normal or t(df), whose variance may break at two thirds."""
+    """ARMA(1, 1) shocks, normal or t(df), whose variance may break `at` a share of the way."""
     rng, shape = np.random.default_rng([2020, length]), (length + 50, count)
     shocks = rng.standard_t(df, shape) if df else rng.standard_normal(shape)
-    shocks[50 + 2 * length // 3 :] *= after**0.5
+    shocks[50 + int(at * length) :] *= after**0.5
     return lfilter([1], [1, -rho], lfilter([1, ma], [1, -ar], shocks, axis=0)[50:], axis=0)
 
 
@@ -68,6 +69,7 @@ def bootstrap(scaled: Callable[[int], int]) -> None:
         "t(3)": ({"df": 3}, {}),
         "variance × 4": ({"after": 4}, {}),
         "variance ÷ 4": ({"after": 0.25}, {}),
+        "variance × 25, in the last fifth": ({"after": 25, "at": 0.8}, {}),
         "MA(−0.5), BIC": ({"ma": -0.5}, {}),
         "MA(−0.5), MAIC": ({"ma": -0.5}, MAIC),
         "MA(−0.8), MAIC": ({"ma": -0.8}, MAIC),

@@ -136,8 +136,10 @@ def test_decimals_and_mixed_types():
         {"f8": whole, "f4": whole.astype("f4"), "i": whole.astype(int), "object": decimals}
     )
     frame["arrow"] = pd.array(decimals, pd.ArrowDtype(pa.decimal128(9, 2)))
-    frame["f8 again"] = -whole
-    same_table(frame.urtrend.tau_sb(), frame.astype(float).urtrend.tau_sb())
+    frame["f8 again"] = whole
+    plain = pd.DataFrame(dict.fromkeys(frame, whole))
+    plain.loc[0, ["object", "arrow"]] = np.nan
+    same_table(frame.urtrend.tau_sb(), plain.urtrend.tau_sb())
 
 
 def _unaligned(values):

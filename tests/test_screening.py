@@ -97,7 +97,7 @@ def test_make_stationary_on_every_container():
         s01=frame.s01.diff(), s02=frame.s02.diff().diff(), s03=np.nan, flat=np.nan
     )
     with pytest.warns(
-        ur.UntestedWarning, match=r"2 series have no order.*1 above.*1 constant"
+        ur.UntestedWarning, match=r"2 series made NaN.*1 above.*1 constant"
     ) as caught:
         pd.testing.assert_frame_equal(frame.urtrend.make_stationary(), expected)
     assert len(caught) == 1
@@ -170,3 +170,19 @@ def test_compare_with_options_for_each_entry():
         y.urtrend.compare(["adf"], gamma=0.5)
     with pytest.raises(TypeError, match="sets the block length itself"):
         y.urtrend.sensitivity(block=9)
+
+
+def test_a_simes_pvalue_from_short_series_comes_with_a_warning(recwarn):
+    walks = series(23, 2000)
+    assert ur.tau_sb(walks, pvalue="simulated").urtrend.summary().simes_pvalue > 0.05
+    assert not [w for w in recwarn if "simes" in str(w.message)]
+    with pytest.warns(UserWarning, match='pvalue="simulated"'):
+        assert ur.tau_sb(walks).urtrend.summary().simes_pvalue < 0.05
+
+
+def test_masked_cells_are_not_counted():
+    result = grid(150).urtrend.tau_sb()
+    pd.testing.assert_series_equal(
+        result.where(result.lon > 20).urtrend.summary(),
+        result.sel(lon=slice(25, None)).urtrend.summary(),
+    )

@@ -94,6 +94,6 @@ if __name__ == "__main__":
     folder = Path(sys.argv[1])
     _stored_call(sample()).to_netcdf(folder / "result.nc", mode="w")
     _stored_call(as_table(sample())).to_parquet(folder / "result.parquet")
-    _stored_call(sample()).to_zarr(folder / "result.zarr", zarr_format=2)
+    _stored_call(sample()).to_zarr(folder / "result.zarr", zarr_format=2, write_empty_chunks=True)
     shutil.make_archive(str(folder / "result.zarr"), "zip", folder / "result.zarr")
     shutil.rmtree(folder / "result.zarr")

@@ -43,6 +43,7 @@ REGULAR = {
     "decimal months": pd.Index(np.round(1990 + (np.arange(150) + 0.5) / 12, 3)),
     "date objects": pd.Index([stamp.date() for stamp in MONTHS]),
     "categories": pd.CategoricalIndex(MONTHS.strftime("%b %Y")),
+    "199001": MONTHS.year * 100 + MONTHS.month,
     "year text": pd.Index(np.arange(1850, 2000).astype(str)),
     "1959Q1": pd.period_range("1959Q1", periods=150, freq="Q").astype(str),
     "Q1 1959": pd.period_range("1959Q1", periods=150, freq="Q").strftime("Q%q %Y"),
@@ -130,6 +131,25 @@ def test_a_year_and_a_quarter_are_one_time():
         ur.tau_sb(frame, time=["year", "quarter"]),
     ):
         same_table(result.drop(columns="caution"), EXPECTED)
+
+
+@pytest.mark.parametrize("spelling", ["%b", "%B", "M%m", "%m"])
+def test_a_year_and_a_month_in_text(spelling):
+    frame = pd.DataFrame(VALUES).assign(year=MONTHS.year, month=MONTHS.strftime(spelling))[::-1]
+    same_table(frame.urtrend.tau_sb().drop(columns="caution"), EXPECTED)
+    with pytest.raises(ValueError, match="cannot make a time"):
+        frame.replace({"month": {frame.month.iloc[0]: "Annual"}}).urtrend.tau_sb()
+
+
+def test_a_column_of_numbered_months():
+    frame = pd.DataFrame(VALUES).assign(yyyymm=MONTHS.year * 100 + MONTHS.month)[::-1]
+    same_table(frame.urtrend.tau_sb().drop(columns="caution"), EXPECTED)
+
+
+@pytest.mark.parametrize("kind", ["month starts", "years", "year text", "1959Q1"])
+def test_time_across_the_columns_is_pointed_out(kind):
+    with pytest.warns(UserWarning, match="transpose"):
+        pd.DataFrame(mixed(25, 150), columns=REGULAR[kind]).urtrend.tau_sb()
 
 
 def test_a_series_named_like_time_is_still_a_series():

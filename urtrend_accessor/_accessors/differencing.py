@@ -35,7 +35,9 @@ def difference_columns(
     values = as_floats(to_array(series, np.dtype(object if has_objects else float)))[0]
     others = np.delete(np.arange(frame.shape[1]), positions)
     changed = pd.DataFrame(difference(values, orders, previous))
-    joined = pd.concat([changed, frame.iloc[:, others].reset_index(drop=True)], axis=1)
+    joined = pd.concat(
+        [changed, frame.iloc[:, others].reset_index(drop=True)], axis=1, ignore_index=True
+    )
     result = joined.iloc[:, np.argsort(np.concatenate([positions, others]))]
     result = result.set_axis(frame.columns, axis=1).set_axis(frame.index)
     result.attrs = dict(frame.attrs)

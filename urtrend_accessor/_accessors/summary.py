@@ -8,8 +8,11 @@ import pandas as pd
 import xarray as xr
 
 from .._fields import as_word, check_format, prefixes
+from .untested import warn
 
-READ = ("decision", "status", "caution", "pvalue")
+READ = ("decision", "status", "caution", "pvalue", "nobs")
+SHORT = 100
+"""Below this length, asymptotic p-values are far too small in the tail that Simes relies on."""
 
 
 def summarise(result: Any, weights: Any = None) -> Any:
@@ -17,19 +20,24 @@ def summarise(result: Any, weights: Any = None) -> Any:
         result = result.compute()
     check_format(result.attrs)
     rows: dict[Any, dict[str, Any]] = {}
-    gridded = isinstance(result, xr.Dataset)
+    gridded, axis, doubtful = isinstance(result, xr.Dataset), result.attrs.get("axis"), False
     for variable, table in (_grid_tables if gridded else _tables)(result, weights):
-        axis = result.attrs.get("axis")
-        if axis is not None and axis in table.index.names:
-            label: Any
-            for label, part in table.groupby(level=axis, sort=False):
-                null = result.attrs.get(f"{label} null", result.attrs.get("null"))
-                rows[(*variable, (axis, label))] = _verdict(part, null)
-        else:
-            label = result[axis].item() if gridded and axis in result.coords else None
-            rows[variable] = _verdict(
-                table, result.attrs.get(f"{label} null", result.attrs.get("null"))
+        parts: Any
+        if along := axis is not None and axis in table.index.names:
+            parts = table.groupby(level=axis, sort=False)
+        else:  # one test, perhaps selected from several
+            parts = [(result[axis].item() if gridded and axis in result.coords else None, table)]
+        for label, part in parts:
+            null, method = (
+                result.attrs.get(f"{label} {k}", result.attrs.get(k)) for k in ("null", "pvalue")
             )
+            rows[(*variable, (axis, label)) if along else variable] = verdict = _verdict(part, null)
+            doubtful |= method == "asymptotic" and _rests_on_short_series(part, verdict)
+    if doubtful:
+        warn(
+            f"simes_pvalue is too small: it rests on asymptotic p-values of series of under "
+            f'{SHORT} values. Test them again with pvalue="simulated".'
+        )
     if () in rows:
         return pd.Series(rows[()], dtype=object, name="summary")
     names = [name for name, _ in next(iter(rows))]
@@ -37,6 +45,12 @@ def summarise(result: Any, weights: Any = None) -> Any:
         [tuple(label for _, label in key) for key in rows], names=names
     )
     return pd.DataFrame(rows.values(), index if len(names) > 1 else index.get_level_values(0))
+
+
+def _rests_on_short_series(table: pd.DataFrame, verdict: dict[str, Any]) -> bool:
+    if verdict["tested"] < 2 or "nobs" not in table or not verdict.get("simes_pvalue", 1) < 0.1:
+        return False
+    return bool(table["nobs"].iloc[np.nanargmin(table["pvalue"].to_numpy(float))] < SHORT)
 
 
 def _not_a_result() -> ValueError:
@@ -102,6 +116,7 @@ def _decoded(array: xr.DataArray) -> Any:
 def _verdict(table: pd.DataFrame, null: str | None) -> dict[str, Any]:
     from .._inference.multiple import simes
 
+    table = table[table["status"].notna().to_numpy()]  # cells that the user has masked
     tested = table["decision"].notna().to_numpy()
     weight = table["weight"].to_numpy(float)[tested]
     if not (np.isfinite(weight) & (weight >= 0)).all():
@@ -109,8 +124,9 @@ def _verdict(table: pd.DataFrame, null: str | None) -> dict[str, Any]:
     verdict: dict[str, Any] = {"series": len(table), "tested": int(tested.sum())}
     decisions = _counts(table["decision"][tested], np.ones(len(weight)))
     verdict |= {name: int(count) for name, count in decisions.items()}
-    for name, share in _counts(table["decision"][tested], weight).items():
-        verdict[f"share_{name}"] = share / float(weight.sum()) if weight.any() else np.nan
+    weighed = _counts(table["decision"][tested], weight)
+    for name, share in weighed.items():
+        verdict[f"share_{name}"] = share / sum(weighed.values()) if weight.any() else np.nan
     for field, rows in (("status", table), ("caution", table[tested])):
         verdict |= {
             f"{field}_{k}": int(n) for k, n in _counts(rows[field], np.ones(len(rows))).items()

@@ -1,12 +1,14 @@
 """Find where a table keeps its time."""
 
+import re
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from .._time.stamps import is_named_time, looks_like_years, read_stamps
+from .._time.stamps import is_named_time, read_stamps
 
 PARTS_OF_YEAR = {"quarter": 3, "qtr": 3, "month": 1}
 """Columns that go with a column of years, and the months in each of their units."""
@@ -77,7 +79,7 @@ def _candidates(frame: pd.DataFrame, keys: Sequence[Key]) -> Iterator[list[Key]]
     named = [_column(frame, i) for i, name in names if is_named_time(name) and i not in others]
     yield [key for key in _joined(named) if _holds_dates(key, numbers=True)]
     if not keys or frame.index.nlevels > 1:
-        yield [k for k in levels if k.values.dtype.kind in "iuf" and looks_like_years(k.values)]
+        yield [k for k in levels if k.values.dtype.kind in "iuf" and _holds_dates(k, numbers=True)]
     yield [key for key in named if key.name in ("time", "t", "period") and _counts_steps(key)]
     beside_keys = len(levels) == 1 < frame.index.nlevels
     yield [key for key in levels if key.values.dtype.kind in ("iufm" if beside_keys else "m")]
@@ -100,6 +102,8 @@ def _holds_dates(key: Key, numbers: bool = False) -> bool:
     if values.dtype.kind == "M" or isinstance(values, pd.PeriodIndex):
         return True
     if values.dtype.kind in "iufcbm" and not numbers:
+        return False
+    if isinstance(values, pd.RangeIndex) and 0 in values:
         return False
     labels = values.dropna().unique()
     if not len(labels):
@@ -134,7 +138,12 @@ def _joined(keys: list[Key]) -> list[Key]:
     years = [key for key in keys if str(key.name).lower() == "year"]
     parts = [key for key in keys if str(key.name).lower() in PARTS_OF_YEAR]
     pair = years + sorted(parts, key=lambda key: PARTS_OF_YEAR[str(key.name).lower()])[:1]
-    if len(years) == 1 and parts and all(key.values.dtype.kind in "iuf" for key in pair):
+    if (
+        len(years) == 1
+        and parts
+        and pair[0].values.dtype.kind in "iuf"
+        and not _holds_dates(pair[1], numbers=True)
+    ):
         return [_year_and_part(pair)]
     return keys
 
@@ -142,8 +151,8 @@ def _joined(keys: list[Key]) -> list[Key]:
 def _year_and_part(keys: list[Key]) -> Key:
     names = [key.name for key in keys]
     months = PARTS_OF_YEAR.get(str(names[-1]).lower(), 0) if len(keys) == 2 else 0
-    if months and all(key.values.dtype.kind in "iuf" for key in keys):
-        year, part = (key.values.to_numpy(float, na_value=np.nan) for key in keys)
+    if months and keys[0].values.dtype.kind in "iuf":
+        year, part = keys[0].values.to_numpy(float, na_value=np.nan), _numbered(keys[1].values)
         if not ((part < 1) | (part > 12 / months)).any():
             dates = ((year - 1970) * 12 + (part - 1) * months).astype("M8[M]").astype("M8[s]")
             return Key(pd.Index(dates), tuple(names), keys[0].columns + keys[1].columns)
@@ -151,6 +160,32 @@ def _year_and_part(keys: list[Key]) -> Key:
         f"cannot make a time of {names}; time= takes one column or level, "
         "or a year and a 'quarter' (1 to 4) or 'month' (1 to 12)"
     )
+
+
+def _numbered(parts: "pd.Index[Any]") -> NDArray[np.float64]:
+    """3, "Q3", "M03" and "March" are all 3; what cannot be read is 0."""
+    codes, labels = parts.factorize()
+    names = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+    numbers = []
+    for text in (str(label).strip().lower() for label in labels):
+        digits = re.fullmatch(r"[qm]?(\d\d?)(\.0)?", text)
+        numbers.append(
+            int(digits[1]) if digits else names.index(text[:3]) + 1 if text[:3] in names else 0
+        )
+    return np.array([*numbers, np.nan])[codes]
+
+
+def runs_across(frame: pd.DataFrame) -> bool:
+    """Whether the last columns are labelled with dates, or with one year after another."""
+    labels = frame.columns[-12:]
+    if len(labels) < 12 or labels.nlevels > 1:
+        return False
+    if labels.dtype.kind in "iu" and ((np.abs(np.diff(labels)) != 1).any() or 0 in frame.columns):
+        return False
+    try:
+        return _holds_dates(Key(labels, None), numbers=True)
+    except ValueError:  # dates, but ambiguous or among other labels
+        return True
 
 
 def unreadable(key: Key) -> ValueError:

@@ -60,7 +60,8 @@ def report_without_order(summary: Any, max_order: int) -> None:
     for code, name in enumerate(STATUSES):
         if code not in (Status.ok, Status.empty, Status.not_numeric):
             reasons[f"status_{name}"] = CURES.get(code, name)
+    reasons["status_too_short"] = "too short once differenced (lower max_order, the block or lags)"
     counts = {reason: int(np.sum(summary.get(key, 0))) for key, reason in reasons.items()}
     if total := sum(counts.values()):
         listed = "; ".join(f"{count} {reason}" for reason, count in counts.items() if count)
-        warn(f"{total} series have no order and are now NaN: {listed}.", UntestedWarning)
+        warn(f"{total} series made NaN for want of an order: {listed}.", UntestedWarning)

@@ -12,8 +12,8 @@ from .._time.axis import Axis
 from .differencing import difference_columns, shaped_like
 from .request import Request
 from .tables import array_type, make_row, make_table, to_array
-from .time_column import find_time, refuse_undated, unreadable
-from .untested import report, tally
+from .time_column import find_time, refuse_undated, runs_across, unreadable
+from .untested import report, tally, warn
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,8 @@ class WideTable:
         key = find_time(frame.iloc[:, :0] if lone and data.dtype.kind in "MO" else frame, time)
         self.time_columns = list(key.columns) if key else []
         self.series = np.delete(np.arange(frame.shape[1]), self.time_columns)
+        if key is None and runs_across(frame):
+            warn("the columns look like dates, but time must run down; test the transpose, .T")
         if key is None or not len(frame):
             self.axis = Axis.plain(len(frame))
             return

@@ -19,6 +19,8 @@ SEVERAL: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "met
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        if "invalid choice" in message or "required: FILE" in message:
+            message += "; files go before the flags"
         raise UserError(f"{message} (see urtrend --help)")
 
 

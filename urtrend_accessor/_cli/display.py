@@ -26,7 +26,8 @@ def _heading(attrs: dict[str, Any]) -> str:
     title = f"{test.title} (null: {test.null})" if test else "Several tests"
     if "max_order" in attrs:
         title = f"Order of integration by {title}"
-    hidden = ("test", "null", "axis", "urtrend_version", "urtrend_format")
+    hidden: tuple[str, ...] = ("test", "null", "axis", "urtrend_version", "urtrend_format")
+    hidden += ("rng",) * (attrs.get("pvalue") == "asymptotic")
     options = [
         f"{name}={value}"
         for name, value in attrs.items()

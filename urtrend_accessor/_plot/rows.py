@@ -79,7 +79,7 @@ def _decisions(ax: Axes, result: Result) -> None:
         np.arange(len(result.calls) + 1) - 0.5,
         np.arange(len(order) + 1) + 0.5,
         np.ma.masked_invalid(decision),
-        cmap=ListedColormap(style.FILLS),
+        cmap=ListedColormap(list(style.FILLS)),
         vmin=0,
         vmax=1,
         edgecolors="white" if named else "none",

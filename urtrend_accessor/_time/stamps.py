@@ -65,6 +65,7 @@ class Stamps:
 
 def is_named_time(name: Any) -> bool:
     words = "time t date dates datetime timestamp period year years yr quarter month week day"
+    words += " yyyy yyyymm yyyymmdd ym ymd yearmon yearmonth year_month"
     text = str(name).strip().lower()
     suffixes = tuple(sep + word for sep in "_ " for word in ("time", "date", "year", "period"))
     return text in words.split() or text.endswith(suffixes) or text.startswith(("time_", "date_"))
