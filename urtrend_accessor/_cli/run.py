@@ -11,7 +11,7 @@ import xarray as xr
 
 from .. import _screening, _tests
 from .._accessors import calls
-from .._engine.eager import QUIET_SECONDS
+from .._engine.eager import progress_bar
 from . import destination, display, reading, writing
 from .arguments import given_options
 from .messages import Notes, UserError, blaming, say, with_flags
@@ -56,11 +56,9 @@ def _test(data: Any, args: Namespace, options: dict[str, Any]) -> Any:
 
 
 def _compute(result: xr.Dataset, args: Namespace) -> xr.Dataset:
-    from dask.diagnostics import ProgressBar
-
     shown = sys.stderr.isatty() if args.progress is None else args.progress
-    bar = ProgressBar(minimum=0 if args.progress else QUIET_SECONDS, out=sys.stderr)
-    with bar if shown else contextlib.nullcontext(), blaming(args.files[0], "test"), _library():
+    bar = progress_bar(shown, at_once=bool(args.progress))
+    with bar, blaming(args.files[0], "test"), _library():
         return result.compute()
 
 

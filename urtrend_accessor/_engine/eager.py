@@ -84,13 +84,17 @@ def run_tasks(tasks: Sequence[Callable[[], Any]], progress: bool | None) -> list
     if client := active_client():
         return _run_on_cluster(client, tasks, shown)
     graph = [dask.delayed(operator.call)(task) for task in tasks]
-    bar: Any = contextlib.nullcontext()
-    if shown:
-        from dask.diagnostics import ProgressBar
-
-        bar = ProgressBar(minimum=0 if progress else QUIET_SECONDS, out=sys.stderr)
-    with bar:
+    with progress_bar(shown, at_once=bool(progress)):
         return list(dask.compute(*graph, traverse=False))
+
+
+def progress_bar(shown: bool, at_once: bool) -> contextlib.AbstractContextManager[Any]:
+    """A bar for dask's local schedulers; unless `at_once`, only for work that lasts."""
+    if not shown:
+        return contextlib.nullcontext()
+    from dask.diagnostics import ProgressBar
+
+    return ProgressBar(minimum=0 if at_once else QUIET_SECONDS, out=sys.stderr)
 
 
 def _run_on_cluster(client: Any, tasks: Sequence[Callable[[], Any]], shown: bool) -> list[Any]:
