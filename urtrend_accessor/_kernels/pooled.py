@@ -21,35 +21,25 @@ def _first_window(y: Tile, b: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @helper
-def _slide(s1: Lanes, s2: Lanes, b: Lanes, rise: Lanes, leave: Lanes) -> tuple[Lanes, Lanes]:
-    """Take in a value `rise` above the window's first, and re-base on its second, `leave` above.
-
-    Only local differences enter, so a level far from zero costs no digits.
-    """
-    total = s1 + rise
-    s1 = fma(-b, leave, total)
-    return s1, s2 + fma(-leave, total + s1, rise * rise)
-
-
-@helper
 def _pooled_sums(y: Tile, nobs: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
     """N and D in O(T).
 
     2N is Σ_j (y_{j+B} − y_j)² less each (Δy)² once for every block that holds it: B times, but
-    for the first and the last B − 1 of them.
+    for the first and the last B − 1 of them. The window's sums are taken about its first value,
+    so only local differences enter and a level far from zero costs no digits.
     """
     blocks, widest = nobs - b, highest(b)
     alike = not anywhere((b > 0) & (b < widest))
     s1, s2 = _first_window(y, b)
-    rises = steps = d = numerator = denominator = 0.0
-    start = 0
+    twice_s1, n, d, numerator, denominator, start = 2 * s1, 0.0, 0.0, 0.0, 0.0, 0
     while start < highest(blocks):
         stop, ahead = next_end(blocks, start), where(blocks > start, b, 0.0)
         for j in range(start, stop):
             rise, leave = (y[j + widest] if alike else (y + j)[ahead]) - y[j], y[j + 1] - y[j]
-            rises, steps, d = fma(rise, rise, rises), fma(leave, leave, steps), d + s2
-            s1, s2 = _slide(s1, s2, b, rise, leave)
-        numerator = where(blocks == stop, rises - b * steps, numerator)
+            term = fma(-b * leave, leave, rise * rise)
+            twice_s1 = fma(2.0, rise - b * leave, twice_s1)
+            n, d, s2 = n + term, d + s2, s2 + fma(-leave, twice_s1, term)
+        numerator = where(blocks == stop, n, numerator)
         denominator = where(blocks == stop, d, denominator)
         start = stop
     late, start = y[blocks], 1
@@ -61,6 +51,29 @@ def _pooled_sums(y: Tile, nobs: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
             numerator += where(b > start, (b - t) * fma(early, early, -last * last), 0.0)
         start = stop
     return numerator / 2, denominator
+
+
+@helper
+def _window_variances(
+    u: Tile, weights: Tile, mean: Lanes, blocks: Lanes, b: Lanes
+) -> tuple[Lanes, Lanes]:
+    """Σ S_j and Σ (weights_j − mean)²·S_j, where S_j is the sum of squares of b values from u_j on."""
+    widest = highest(b)
+    alike = not anywhere((b > 0) & (b < widest))
+    s1, s2 = _first_window(u, b)
+    s, half = (b * s2 - s1 * s1) / 2, (b - 1) / 2  # s = S_j·B/2
+    sum_s, sum_weighted, total, weighted, start = 0.0, 0.0, 0.0, 0.0, 0
+    while start < highest(blocks):
+        stop, ahead = next_end(blocks, start), where(blocks > start, b, 0.0)
+        for j in range(start, stop):
+            weight = weights[j] - mean
+            sum_weighted, sum_s = fma(weight * weight, s, sum_weighted), sum_s + s
+            rise, leave = (u[j + widest] if alike else (u + j)[ahead]) - u[j], u[j + 1] - u[j]
+            s, s1 = fma(rise, fma(rise, half, -s1), s), s1 + fma(-b, leave, rise)
+        weighted = where(blocks == stop, sum_weighted, weighted)
+        total = where(blocks == stop, sum_s, total)
+        start = stop
+    return 2 * total / b, 2 * weighted / b
 
 
 @helper
@@ -101,22 +114,8 @@ def tau_sb(
         numerator, denominator = _pooled_sums(slab[k], n, b)
         mean_u = _residuals(slab[k], n, numerator / denominator, origin[k], centred, u)
 
-        blocks, widest = n - b, highest(b)
-        alike = not anywhere((b > 0) & (b < widest))
-        s1, s2 = _first_window(u + 1, b)
-        sum_s = sum_weighted = total = weighted = 0.0
-        share, start = 1 / b, 0
-        while start < highest(blocks):
-            stop, ahead = next_end(blocks, start), where(blocks > start, b, 0.0)
-            for j in range(start, stop):
-                s, weight, window = fma(-s1 * share, s1, s2), u[j + lead] - mean_u, u + (j + 1)
-                sum_weighted, sum_s = fma(weight * weight, s, sum_weighted), sum_s + s
-                head = window[widest] if alike else window[ahead]
-                s1, s2 = _slide(s1, s2, b, head - window[0], window[1] - window[0])
-            weighted = where(blocks == stop, sum_weighted, weighted)
-            total = where(blocks == stop, sum_s, total)
-            start = stop
-
+        blocks = n - b
+        total, weighted = _window_variances(u + 1, u + lead, mean_u, blocks, b)
         plain = total / (blocks * (b - 1))
         kappa2 = weighted / total if robust else plain
         v2 = (blocks * (2 * b - 1) - 2 * (b - 2)) / (3 * b * blocks)
@@ -141,38 +140,53 @@ def _run_ends(nobs: Lanes, q: Tile) -> None:
 
 
 @helper
-def _pooled_sums_of_runs(y: Tile, ends: Tile, length: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
+def _steps_of_runs(y: Tile, ends: Tile, runs: int, length: Lanes, b: Lanes) -> Lanes:
+    """Σ(Δỹ)², each counted once for every block that holds it. ỹ steps over a run of no ticks."""
+    most, start, before, total = minimum(b, length - b), zeros(y), y[0], 0.0
+    for r in range(runs):
+        stop = minimum(maximum(ends[r], start), length)
+        value = where(stop > start, y[r], before)
+        step, count = value - before, minimum(minimum(start, length - start), most)
+        total, start, before = fma(step * step, count, total), stop, value
+    return total
+
+
+@helper
+def _first_window_of_runs(y: Tile, ends: Tile, b: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """`_first_window` of ỹ, and the run that it ends in."""
+    start = head = s1 = s2 = zeros(y)
+    r = 0
+    while anywhere(start < b):
+        stop = minimum(maximum(ends[r], start), b)
+        rise = where(stop > start, y[r] - y[0], 0.0)
+        s1, s2 = fma(stop - start, rise, s1), fma(stop - start, rise * rise, s2)
+        head, start, r = where(start < b, r, head), stop, r + 1
+    return s1, s2, head
+
+
+@helper
+def _pooled_sums_of_runs(y: Tile, ends: Tile, nobs: Lanes, block: Lanes) -> tuple[Lanes, Lanes]:
     """Ñ and D̃ without building ỹ: the window jumps from one run's end to the next.
 
-    While both of its edges stay in their runs, N_j is constant and D_j grows by a constant. The
-    window starts before the series, filled with y_0.
+    While both of its edges stay in their runs, their distance is constant and D_j grows by a
+    constant.
     """
-    j, blocks = -b, length - b
-    tail = head = zeros(y)
-    base = ahead = last_base = last_ahead = y[0]
-    tail_end, head_end = ends[0], ends[0] - b
-    q = s1 = s2 = n = d = zeros(y)
+    length, b = STRETCH * nobs, STRETCH * block
+    s1, s2, head = _first_window_of_runs(y, ends, b)
+    blocks, base = length - b, y[0]
+    j = tail = n = d = zeros(y)
     while anywhere(j < blocks):
-        to = minimum(minimum(tail_end, head_end), where(j < 0, 0.0, blocks))
-        span, counted, rise = to - j, where(j < 0, 0.0, to - j), ahead - base
-        # A run of no ticks is not part of ỹ, so Σ(Δỹ)² steps over it.
-        now_ahead, now_base = where(to > j, ahead, last_ahead), where(to > j, base, last_base)
-        enter, leave = now_ahead - last_ahead, now_base - last_base
-        q, last_ahead, last_base = q + fma(enter, enter, -leave * leave), now_ahead, now_base
-        n = fma(counted, fma(rise, rise, -q), n)
-        d = fma(counted, fma(rise * rise, (span - 1) / 2, s2), d)
-        s1, s2, j = fma(span, rise, s1), fma(span, rise * rise, s2), to
-
-        going = where(j < blocks, 1.0, 0.0)
-        tail, head = (
-            tail + where(tail_end == j, going, 0.0),
-            head + where(head_end == j, going, 0.0),
-        )
-        shift, base, ahead = y[tail] - base, y[tail], y[head]
         tail_end, head_end = ends[tail], ends[head] - b
-        s1, before = fma(-b, shift, s1), s1
-        s2 = fma(-shift, before + s1, s2)
-    return n / 2, d
+        shift, base, rise = y[tail] - base, y[tail], y[head] - y[tail]
+        tail += where(tail_end <= minimum(head_end, blocks - 1), 1.0, 0.0)
+        head += where(head_end <= minimum(tail_end, blocks - 1), 1.0, 0.0)
+        to = minimum(minimum(tail_end, head_end), blocks)
+        span, j, before = to - j, to, s1
+        s1 = fma(-b, shift, s1)
+        s2, growth = fma(-shift, before + s1, s2), span * rise * rise
+        n, d = n + growth, fma(span, s2, fma(growth, (span - 1) / 2, d))
+        s1, s2 = fma(span, rise, s1), s2 + growth
+    return (n - _steps_of_runs(y, ends, highest(nobs) - 1, length, b)) / 2, d
 
 
 @kernel
@@ -204,7 +218,7 @@ def tau_fb(
         sigma2 = q / (n - 1)
         if robust:
             _run_ends(n, u)
-            numerator, denominator = _pooled_sums_of_runs(y, u, STRETCH * n, STRETCH * b)
+            numerator, denominator = _pooled_sums_of_runs(y, u, n, b)
         least = minimum(minimum(spread, denominator / ((n - b) * b)), sigma2)
         tau = numerator / sqrt(sigma2 * b * denominator)
         statistic[k] = where(least > noise[k] * noise[k], tau, nan)
