@@ -1,5 +1,6 @@
 """Compile kernels on first use, from their annotations, and cache them on disk."""
 
+import contextlib
 import functools
 import hashlib
 import threading
@@ -28,6 +29,7 @@ Indices: TypeAlias = Annotated[NDArray[Any], "indices"]
 """A 2-D contiguous array of int64."""
 Lanes: TypeAlias = Any
 
+NEWEST_TESTED_NUMBA = (0, 68)
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 _PRECISIONS = {np.dtype(name): name for name in ("float32", "float64")}
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
@@ -65,9 +67,7 @@ class kernel:
         if variant not in self.compiled:
             with _compiling:
                 if variant not in self.compiled:
-                    dispatcher, signature = self.dispatcher(*variant)
-                    self.compiled[variant] = dispatcher.compile(signature)
-                    _keep_alive.append(dispatcher)
+                    self.compiled[variant] = _entry_point(*self.dispatcher(*variant))
         self.compiled[variant](*args)
 
     def dispatcher(self, width: int, precision: str, cache: bool = True) -> tuple[Any, Any]:
@@ -89,7 +89,27 @@ class kernel:
             return self.dispatcher(width, precision, cache=False)
 
 
-_keep_alive: list[Any] = []  # a dispatcher owns its machine code
+_keep_alive: list[Any] = []  # the owners of the machine code
+
+
+def _entry_point(dispatcher: Any, signature: Any) -> Any:
+    """The compiled function, from the cache if it is there.
+
+    Before numba looks in its cache it imports all that its compiler knows, which takes longer than
+    importing numba. Kernels need only its runtime. That shortcut uses private names, so a numba
+    that it was not tested with takes the long way.
+    """
+    _keep_alive.append(dispatcher)
+    if numba.version_info.short <= NEWEST_TESTED_NUMBA:
+        from numba.core.compiler_lock import global_compiler_lock
+        from numba.core.runtime import rtsys
+
+        with global_compiler_lock, contextlib.suppress(AttributeError, OSError):  # no cache
+            rtsys.initialize(dispatcher.targetctx)
+            if cached := dispatcher._cache._load_overload(signature, dispatcher.targetctx):
+                _keep_alive.append(cached)
+                return cached.entry_point
+    return dispatcher.compile(signature)
 
 
 @functools.cache
