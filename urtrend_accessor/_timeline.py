@@ -39,5 +39,7 @@ class Timeline:
 
     def of(self, series: slice) -> "Timeline":
         """The timeline of some of the series."""
+        if self.shared:
+            return self
         season, cycle = (a if len(a) == 1 else a[series] for a in (self.season, self.cycle))
         return replace(self, season=season, cycle=cycle)

@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 from .._fields import Status, untested
 from .._inference import asymptotic, sequential, simulated
 from .._options import Options
-from .._procedures import estimate, slabs
+from .._procedures import OUTCOME, STATISTIC, STATUS, Outcome, estimate, slabs
 from .._procedures.sample import Sample, load
 from .._timeline import Timeline
+from . import replay
 from .values import as_floats
 
 
@@ -40,34 +41,65 @@ def statistics(values: NDArray[Any], timeline: Timeline, calls: Sequence[Options
         return records
     if values.ndim == 1 or values.flags.c_contiguous:
         values = values.reshape(len(values), count)
-    width = slabs.WIDTH if timeline.shared and length < slabs.LONG else 1
-    start = 0
-    for piece in pieces(values.shape[1:], slabs.capacity(length, calls, width)):
+    outcomes, start = np.empty((len(calls), len(OUTCOME), count)), 0
+    tester = _Tester(timeline, calls)
+    for piece in pieces(values.shape[1:], slab_capacity(timeline, calls)):
         part = values[(slice(None), *piece)].reshape(len(values), -1)
+        source, itemsize, not_numeric = as_floats(part)
         series = slice(start, start + part.shape[1])
-        _test_slab(part, timeline.of(series), calls, width, records[:, series])
+        for i, outcome in enumerate(tester.test(source, itemsize, series, records)):
+            outcomes[i, :, series] = outcome[:, : part.shape[1]]
+        if not_numeric is not None:
+            outcomes[:, STATUS, series][:, not_numeric] = Status.not_numeric
         start = series.stop
+    for row, name in enumerate(OUTCOME):
+        records[name] = outcomes[:, row]
     return _complete(records, calls, "asymptotic", asymptotic.infer)
 
 
-def _test_slab(
-    values: NDArray[Any],
-    timeline: Timeline,
-    calls: Sequence[Options],
-    width: int,
-    records: np.ndarray,
-) -> None:
-    source, itemsize, not_numeric = as_floats(values)
-    rows = slabs.padded_length(len(timeline.rows), calls)
-    samples: dict[tuple[Any, ...], Sample] = {}
-    locate = any(_may_resample(options, timeline) for options in calls)
-    for options, out in zip(calls, records, strict=True):
-        steps = (options.missing, options.season, options.detrend, options.difference)
-        if steps not in samples:
-            samples[steps] = load(source, timeline, options, rows, width, itemsize, locate)
-        _test_sample(samples[steps], timeline, options, out, len(calls) == 1 and not locate)
-    if not_numeric is not None:
-        records["status"][:, not_numeric] = Status.not_numeric
+def slab_capacity(timeline: Timeline, calls: Sequence[Options]) -> int:
+    values = replay.SLAB_VALUES if replay.applies(timeline, calls) else slabs.SLAB_VALUES
+    return slabs.capacity(len(timeline.rows), calls, _width(timeline), values)
+
+
+def _width(timeline: Timeline) -> int:
+    return slabs.WIDTH if timeline.shared and len(timeline.rows) < slabs.LONG else 1
+
+
+class _Tester:
+    """What the slabs of a block have in common."""
+
+    def __init__(self, timeline: Timeline, calls: Sequence[Options]) -> None:
+        self.timeline, self.calls, self.width = timeline, calls, _width(timeline)
+        self.rows = slabs.padded_length(len(timeline.rows), calls)
+        self.resampled = [_may_resample(options, timeline) for options in calls]
+        self.replayed = replay.applies(timeline, calls)
+
+    def test(
+        self, source: NDArray[Any], itemsize: int, series: slice, records: np.ndarray
+    ) -> list[Outcome]:
+        """An outcome for each call. P-values from a series' own resamples go into `records`."""
+        steps = functools.partial(self._test, source, itemsize, series, records)
+        if self.replayed:
+            return replay.run(steps, source, self.timeline, self.calls, itemsize)
+        return steps()
+
+    def _test(
+        self, source: NDArray[Any], itemsize: int, series: slice, records: np.ndarray
+    ) -> list[Outcome]:
+        timeline, locate = self.timeline.of(series), any(self.resampled)
+        samples: dict[tuple[Any, ...], Sample] = {}
+        outcomes = []
+        for options, resampled, out in zip(self.calls, self.resampled, records, strict=True):
+            steps = (options.missing, options.season, options.detrend, options.difference)
+            if steps not in samples:
+                samples[steps] = load(
+                    source, timeline, options, self.rows, self.width, itemsize, locate
+                )
+            outcomes.append(estimate(samples[steps], options, len(self.calls) == 1 and not locate))
+            if resampled:
+                _resample(samples[steps], timeline, options, outcomes[-1], out[series])
+        return outcomes
 
 
 def _may_resample(options: Options, timeline: Timeline) -> bool:
@@ -78,23 +110,16 @@ def _may_resample(options: Options, timeline: Timeline) -> bool:
     )
 
 
-def _test_sample(
-    sample: Sample, timeline: Timeline, options: Options, out: np.ndarray, last_use: bool
+def _resample(
+    sample: Sample, timeline: Timeline, options: Options, outcome: Outcome, out: np.ndarray
 ) -> None:
-    result, status = estimate(sample, options, last_use)
-    n, tested = len(out), status == Status.ok
-    blank = np.where(tested, 0.0, np.nan)
-    for name, value in zip(result._fields, result, strict=True):
-        out[name] = (value + blank)[:n]
-    out["nobs"], out["status"] = sample.count[:n], status[:n]
-    out["caution"] = (sample.caution * tested)[:n]
-    if _may_resample(options, timeline):
-        sample = replace(sample, nobs=sample.nobs * tested)
-        if options.pvalue != "bootstrap":
-            tested &= sequential.needs_own_simulation(sample, timeline, options.period)
-        if len(which := np.flatnonzero(tested[:n])):
-            inferred = sequential.infer(sample, timeline, options, result.statistic, which)
-            out["pvalue"][which], out["critical_value"][which] = inferred
+    tested = outcome[STATUS] == Status.ok
+    sample = replace(sample, nobs=sample.nobs * tested)
+    if options.pvalue != "bootstrap":
+        tested &= sequential.needs_own_simulation(sample, timeline, options.period)
+    if len(which := np.flatnonzero(tested[: len(out)])):
+        inferred = sequential.infer(sample, timeline, options, outcome[STATISTIC], which)
+        out["pvalue"][which], out["critical_value"][which] = inferred
 
 
 def add_simulated(

@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 from .._fields import untested
 from .._inference.simulated import Runner, in_turn
 from .._options import BOOTSTRAP_RESAMPLES, Options
-from .._procedures import slabs
 from .._timeline import Timeline
 from . import block
 
@@ -54,7 +53,7 @@ def run(
 def _tasks(parts: Sequence[Part], calls: Sequence[Options]) -> Iterator[Callable[[], np.ndarray]]:
     for values, timeline in parts:
         start, most = 0, BLOCK_WORK // work(len(timeline.rows), calls)
-        slab = slabs.capacity(len(timeline.rows), calls)
+        slab = block.slab_capacity(timeline, calls)
         for piece in block.pieces(values.shape[1:], most // slab * slab or max(most, 1)):
             some = values[(slice(None), *piece)] if piece else values
             series = slice(start, start + math.prod(some.shape[1:]))

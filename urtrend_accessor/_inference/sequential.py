@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from .._kernels import resampling
 from .._options import BOOTSTRAP_RESAMPLES, TESTS, Options
-from .._procedures import estimate, slabs
-from .._procedures.regression import Regression, lag_ceiling
-from .._procedures.sample import Sample, clean
+from .._procedures import STATISTIC, estimate, slabs
+from .._procedures.regression import Regression
+from .._procedures.sample import Sample, admit, clean
 from .._procedures.slabs import WIDTH, Floats
 from .._timeline import Integers, Timeline
 from .quantiles import from_leftward, leftward
@@ -76,7 +76,7 @@ def _model(sample: Sample, timeline: Timeline, options: Options) -> _Model:
     slots = np.ascontiguousarray(np.argsort(~sample.observed.T, axis=1, kind="stable"), np.int64)
     if options.pvalue == "bootstrap":
         sieve = replace(options, convention="invariant")
-        regression = Regression(sample, y, nobs, lag_ceiling(nobs, sieve))
+        regression = Regression(sample, y, nobs, admit(sample, sieve).most)
         order = regression.choose(sieve)
         beta, residuals = regression.fit(order).beta, slabs.beside(y, y.shape[1])
         resampling.sieve_shocks(y, nobs, order, beta, residuals)
@@ -158,11 +158,8 @@ def _statistics(model: _Model, options: Options, series: Integers, batch: range)
         if TESTS[options.test].null == "stationary":
             _whiten(slab, weights[part[:, 3]])
         season = model.season if len(model.season) == 1 else model.season[part[:, 0]]
-        statistics.append(
-            estimate(clean(slab, replace(plain, season=season), steps), steps, last_use=True)[
-                0
-            ].statistic
-        )
+        sample = clean(slab, replace(plain, season=season), steps)
+        statistics.append(estimate(sample, steps, last_use=True)[STATISTIC])
     return leftward(options.test, np.concatenate(statistics)).reshape(len(series), -1)
 
 

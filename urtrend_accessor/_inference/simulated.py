@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from .._options import TESTS, Options
-from .._procedures import estimate, slabs
+from .._procedures import STATISTIC, estimate, slabs
 from .._procedures.lengths import block_length, long_enough, most_lags
 from .._procedures.sample import load
 from .._timeline import Timeline
@@ -118,5 +118,5 @@ def draw(options: Options, length: int, count: int, stream: int) -> Floats:
         if TESTS[options.test].null == "unit root":
             np.cumsum(values, axis=1, out=values)
         sample = load(values.T, timeline, options, rows, slabs.WIDTH)
-        statistics.append(estimate(sample, options, last_use=True)[0].statistic[: len(values)])
+        statistics.append(estimate(sample, options, last_use=True)[STATISTIC, : len(values)])
     return leftward(options.test, np.concatenate(statistics)).astype(np.float32)

@@ -4,7 +4,7 @@ import contextlib
 import functools
 import hashlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import FunctionType
 from typing import Annotated, Any, TypeAlias, get_args, get_type_hints
@@ -34,6 +34,7 @@ _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 _PRECISIONS = {np.dtype(name): name for name in ("float32", "float64")}
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _compiling = threading.Lock()
+_recorder = threading.local()
 
 
 def helper(function: Callable[..., Any]) -> Any:
@@ -69,6 +70,8 @@ class kernel:
                 if variant not in self.compiled:
                     self.compiled[variant] = _entry_point(*self.dispatcher(*variant))
         self.compiled[variant](*args)
+        if (calls := getattr(_recorder, "calls", None)) is not None:
+            calls.append((self.compiled[variant], args))
 
     def dispatcher(self, width: int, precision: str, cache: bool = True) -> tuple[Any, Any]:
         """A numba dispatcher for one variant of the kernel, and the signature to compile."""
@@ -87,6 +90,16 @@ class kernel:
             return numba.njit(copy, nogil=True, cache=cache, **_OPTIONS), signature
         except RuntimeError:  # nowhere to write a cache
             return self.dispatcher(width, precision, cache=False)
+
+
+@contextlib.contextmanager
+def recording() -> Iterator[list[tuple[Callable[..., None], tuple[Any, ...]]]]:
+    """Collect the compiled code and the arguments of each kernel that this thread runs."""
+    _recorder.calls = []
+    try:
+        yield _recorder.calls
+    finally:
+        del _recorder.calls
 
 
 _keep_alive: list[Any] = []  # the owners of the machine code

@@ -1,4 +1,4 @@
-"""τ-SB and τ-FB. A series that is not to be tested has `nobs` and `block` 0."""
+"""τ-SB and τ-FB. A series that is not to be tested has `nobs` 0."""
 
 from math import nan
 
@@ -57,7 +57,7 @@ def _pooled_sums(y: Tile, nobs: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
 def _window_variances(
     u: Tile, weights: Tile, mean: Lanes, blocks: Lanes, b: Lanes
 ) -> tuple[Lanes, Lanes]:
-    """Σ S_j and Σ (weights_j − mean)²·S_j, where S_j is the sum of squares of b values from u_j on."""
+    """Σ S_j and Σ (weights_j − mean)²·S_j. S_j is taken over the b values from u_j on."""
     widest = highest(b)
     alike = not anywhere((b > 0) & (b < widest))
     s1, s2 = _first_window(u, b)
@@ -110,7 +110,7 @@ def tau_sb(
 ) -> None:
     """τ-SB, or NaN where no variance is left. κ̂² weights block j by û_{j+lead}."""
     for k in range(len(slab)):
-        n, b = nobs[k], block[k]
+        n, b = nobs[k], minimum(block[k], nobs[k])
         numerator, denominator = _pooled_sums(slab[k], n, b)
         mean_u = _residuals(slab[k], n, numerator / denominator, origin[k], centred, u)
 
@@ -204,7 +204,7 @@ def tau_fb(
 ) -> None:
     """τ-FB, or NaN where no variance is left."""
     for k in range(len(slab)):
-        y, n, b = slab[k], nobs[k], block[k]
+        y, n, b = slab[k], nobs[k], minimum(block[k], nobs[k])
         numerator, denominator = _pooled_sums(y, n, b)
         rho[k] = 1 + numerator / denominator
         spread = denominator / ((n - b) * b)

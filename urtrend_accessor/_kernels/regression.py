@@ -206,15 +206,28 @@ def least_loss(
 
 @kernel
 def autoregressive_filter(
-    slab: Slab, nobs: PerSeries, order: PerSeries, theta: Slab, taps: Tile, out: Slab
+    slab: Slab,
+    nobs: PerSeries,
+    most: PerSeries,
+    order: PerSeries,
+    rss: PerSeries,
+    theta: Slab,
+    taps: Tile,
+    in_place: bool,
+    out: Slab,
+    left: PerSeries,
 ) -> None:
     """out_s = y_{s+p} − Σ θ_i·y_{s+p−i}, with θ_i in row i + 1 of `theta`.
 
-    Each lane's taps are placed by its own p, so every filtered series starts at row 0.
+    Each lane's taps are placed by its own p, so every filtered series starts at row 0. `left` is
+    its length, or 0 if lags were allowed and their regression was singular or left no variance.
     """
     for k in range(len(slab)):
         y, p, result = slab[k], order[k], out[k]
         top = highest(p)
+        left[k] = where(most[k] == 0, nobs[k], where(rss[k] > 0, nobs[k] - p, 0.0))
+        if in_place and top == 0:
+            continue
         for i in range(top + 1):
             taps[i] = where(p > i, -theta[k][maximum(p - i + 1, 0.0)], where(p == i, 1.0, 0.0))
         for s in range(0, highest(nobs[k] - p), 4):

@@ -19,9 +19,9 @@ from .._accessors.wide import WideTable
 from .._engine.values import as_floats
 from .._fields import STATUSES, Status
 from .._options import Options
-from .._procedures import estimate, slabs
+from .._procedures import RHO, STATUS, estimate, slabs
 from .._procedures.pooled import prewhiten
-from .._procedures.sample import Sample, load
+from .._procedures.sample import Sample, admit, load
 from .._screening import compare
 from .._time.axis import Axis
 from .._timeline import Timeline
@@ -119,16 +119,16 @@ def _as_tested(
     """Take the test's own steps. Return which slots it uses, and the variance profile."""
     rows = slabs.padded_length(len(timeline.rows), [options])
     sample = load(source, timeline, options, rows, 1, itemsize, locate=True)
-    fit, status = estimate(sample, options)
-    if status[0] != Status.ok:
-        raise _untestable(int(status[0]))
+    outcome = estimate(sample, options)[:, 0]
+    if outcome[STATUS] != Status.ok:
+        raise _untestable(int(outcome[STATUS]))
     assert sample.observed is not None
-    residuals = _residuals(sample, options, np.ravel(fit.rho)[0])
+    residuals = _residuals(sample, options, outcome[RHO])
     return sample.observed[:, 0], _variance_profile(residuals)
 
 
 def _residuals(sample: Sample, options: Options, rho: float) -> NDArray[np.float64]:
-    whitened = prewhiten(sample, options)
+    whitened = prewhiten(sample, admit(sample, options), options)
     y = whitened.y[0, : int(whitened.nobs[0]), 0]
     e = y[1:] - rho * y[:-1]
     return np.r_[

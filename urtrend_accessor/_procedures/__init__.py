@@ -1,21 +1,26 @@
 """The steps of a test on one slab of series: kernels for what is O(T), numpy for the rest.
 
 Lanes that are not tested carry NaN through the arithmetic, so callers silence numpy's warnings.
+For the options that `_engine/replay.py` lists, only kernels may read what depends on the data.
 """
 
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._fields import Status
+from .._kernels import status
 from .._options import Options
 from . import classic, pooled
-from .lengths import long_enough
-from .sample import Estimate, Sample
+from .sample import Admitted, Estimate, Sample, admit
+from .slabs import Floats, per_series
 
-ESTIMATORS: dict[str, Callable[[Sample, Options], Estimate]] = {
+OUTCOME = ("statistic", "lags", "rho", "block", "nobs", "status", "caution")
+STATISTIC, RHO, STATUS = map(OUTCOME.index, ("statistic", "rho", "status"))
+Outcome = Floats
+"""A row for each name in OUTCOME, and a column for each lane of a slab."""
+
+ESTIMATORS: dict[str, Callable[[Sample, Admitted, Options], Estimate]] = {
     "tau_sb": pooled.tau_sb,
     "tau_fb": pooled.tau_fb,
     "adf": classic.adf,
@@ -25,17 +30,14 @@ ESTIMATORS: dict[str, Callable[[Sample, Options], Estimate]] = {
 }
 
 
-def estimate(
-    sample: Sample, options: Options, last_use: bool = False
-) -> tuple[Estimate, NDArray[np.int8]]:
-    """One test of a cleaned sample, and each series' status. A `last_use` may overwrite it."""
-    enough = long_enough(sample.count, options)
-    nobs = sample.nobs * enough
-    if nobs.any():
-        result = ESTIMATORS[options.test](replace(sample, nobs=nobs, expendable=last_use), options)
-    else:
-        result = Estimate(np.full_like(nobs, np.nan), nobs)
-    status = sample.status.copy()
-    status[(status == Status.ok) & ~np.isfinite(result.statistic)] = Status.degenerate
-    status[((status == Status.ok) | (status == Status.degenerate)) & ~enough] = Status.too_short
-    return result, status
+def estimate(sample: Sample, options: Options, last_use: bool = False) -> Outcome:
+    """One test of a cleaned sample. A `last_use` may overwrite the sample."""
+    admitted, absent = admit(sample, options), np.full_like(sample.nobs, np.nan)
+    tested = replace(sample, nobs=admitted.nobs, expendable=last_use)
+    result = ESTIMATORS[options.test](tested, admitted, options)
+    outcome = per_series(sample.y, len(OUTCOME))
+    status.conclude(
+        sample.y, *(absent if values is None else values for values in result),
+        sample.count, sample.status, sample.caution, admitted.enough, outcome.ravel(),
+    )  # fmt: skip
+    return outcome

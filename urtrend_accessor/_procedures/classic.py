@@ -5,8 +5,8 @@ import numpy as np
 from .._kernels import classic
 from .._options import Options
 from .lengths import exact_floor, schwert
-from .regression import Regression, lag_ceiling
-from .sample import Estimate, Sample
+from .regression import Regression
+from .sample import Admitted, Estimate, Sample
 from .slabs import Floats, beside
 
 
@@ -16,18 +16,18 @@ def _t_ratio(model: Regression, lags: Floats, offset: Floats | None = None) -> E
     return Estimate(np.where(rss > 0, phi / np.sqrt(variance * inverse), np.nan), lags, 1 + phi)
 
 
-def adf(sample: Sample, options: Options) -> Estimate:
+def adf(sample: Sample, admitted: Admitted, options: Options) -> Estimate:
     y, time = sample.y, None
     if options.detrend:
         time = beside(y, y.shape[1])
         time[:] = np.arange(y.shape[1])[:, None]
-    model = Regression(sample, y, sample.nobs, lag_ceiling(sample.nobs, options), time)
+    model = Regression(sample, y, sample.nobs, admitted.most, time)
     return _t_ratio(model, model.choose(options))
 
 
-def dfgls(sample: Sample, options: Options) -> Estimate:
+def dfgls(sample: Sample, admitted: Admitted, options: Options) -> Estimate:
     y, nobs = sample.y, sample.nobs
-    lags = lag_ceiling(nobs, options)
+    lags = admitted.most
     if not isinstance(options.lags, int):  # chosen on OLS-detrended data: Perron and Qu (2007)
         search = Regression(sample, y, nobs, lags)
         lags = search.choose(options, -search.mean)
@@ -36,17 +36,17 @@ def dfgls(sample: Sample, options: Options) -> Estimate:
     return _t_ratio(Regression(sample, detrended, nobs, lags), lags, np.zeros_like(nobs))
 
 
-def enders_lee(sample: Sample, options: Options) -> Estimate:
+def enders_lee(sample: Sample, admitted: Admitted, options: Options) -> Estimate:
     y, nobs = sample.y, sample.nobs
     angle = 2 * np.pi * options.k / nobs
     detrended, waves = beside(y, y.shape[1]), beside(y, 2 * y.shape[1])
     classic.fourier_detrend(y, nobs, np.sin(angle), np.cos(angle), waves, detrended)
     # Δy and ΔS differ by terms that are in the regression, so ΔS gives the same t-ratio.
-    model = Regression(sample, detrended, nobs, lag_ceiling(nobs, options), waves)
+    model = Regression(sample, detrended, nobs, admitted.most, waves)
     return _t_ratio(model, model.choose(options))
 
 
-def kpss(sample: Sample, options: Options) -> Estimate:
+def kpss(sample: Sample, admitted: Admitted, options: Options) -> Estimate:
     y, nobs = sample.y, sample.nobs
     sums, squares = beside(y, y.shape[1]), np.empty_like(nobs)
     classic.partial_sums(y, nobs, sums, squares)
@@ -64,5 +64,5 @@ def kpss(sample: Sample, options: Options) -> Estimate:
         s1 = (pilot + 1) * s0 - weighted
         lags = np.fmin(np.floor(1.1447 * np.cbrt((s1 / s0) ** 2 * nobs)), nobs - 1)
     else:
-        lags = schwert(nobs) if options.lags == "schwert" else lag_ceiling(nobs, options)
+        lags = schwert(nobs) if options.lags == "schwert" else admitted.most
     return Estimate(squares * (lags + 1) / (nobs * bartlett(lags)), lags)

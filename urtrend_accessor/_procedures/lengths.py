@@ -1,30 +1,14 @@
 """How the block and the number of lags follow from a series' length."""
 
 import functools
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from .._options import MIN_LENGTH, Options
 
-Rule = Callable[[Any, Options], Any]
-
-
-def _tabulated(rule: Rule) -> Rule:
-    """For many short series, look the answers up: powers and floors are slow next to a kernel."""
-
-    @functools.lru_cache(64)
-    def table(longest: int, options: Options) -> Any:
-        return rule(np.arange(longest + 1.0), options)
-
-    @functools.wraps(rule)
-    def looked_up(nobs: Any, options: Options) -> Any:
-        if len(nobs) < 64 or (longest := int(nobs.max())) > 8192:
-            return rule(nobs, options)
-        return table(longest | 255, options).take(nobs.astype(np.intp))
-
-    return looked_up
+TABULATED = 8192
+"""Up to this length the rules are worked out once for every length, and looked up."""
 
 
 def exact_floor(x: Any) -> Any:
@@ -36,7 +20,6 @@ def schwert(nobs: Any) -> Any:
     return exact_floor(12 * (nobs / 100) ** 0.25)
 
 
-@_tabulated
 def block_length(nobs: Any, options: Options) -> Any:
     """B; 0 for a test that has no blocks."""
     if options.gamma:
@@ -51,7 +34,6 @@ def deterministic_terms(options: Options) -> int:
     return {"adf": int(options.detrend), "enders_lee": 2}.get(options.test, 0)
 
 
-@_tabulated
 def most_lags(nobs: Any, options: Options) -> Any:
     """The fixed order, or the end of a search that is shrunk to what the series can carry.
 
@@ -74,7 +56,6 @@ def lag_limit(length: int, options: Options) -> int:
     return min(asked if isinstance(asked, int) else int(schwert(length)), length // 2)
 
 
-@_tabulated
 def long_enough(nobs: Any, options: Options) -> Any:
     enough = nobs >= max(MIN_LENGTH, 2 * options.period)
     lags = most_lags(nobs, options) if isinstance(options.lags, int) else 0
@@ -86,3 +67,17 @@ def long_enough(nobs: Any, options: Options) -> Any:
     if options.test == "enders_lee":
         enough &= nobs > 2 * options.k
     return enough & (lags <= nobs // 2 - 2 - deterministic_terms(options))
+
+
+def table(nobs: Any, options: Options) -> Any:
+    """A row for each length: 1 if it is enough and then its most lags and its block, else 0s."""
+    enough = long_enough(nobs, options)
+    return (
+        np.column_stack([enough, most_lags(nobs, options), block_length(nobs, options)])
+        * enough[:, None]
+    )
+
+
+@functools.lru_cache(64)
+def table_up_to(length: int, options: Options) -> Any:
+    return table(np.arange(length + 1.0), options)

@@ -6,7 +6,6 @@ import numpy as np
 
 from .._kernels import regression
 from .._options import Options
-from .lengths import most_lags
 from .sample import Sample
 from .slabs import Floats, beside, by_row, per_series, room
 
@@ -27,13 +26,19 @@ class Regression:
     """Δy on a constant, further terms, y_{t−1} and up to `most` lags. Reads the data once."""
 
     def __init__(
-        self, sample: Sample, y: Floats, nobs: Floats, most: Floats, terms: Floats | None = None
+        self,
+        sample: Sample,
+        y: Floats,
+        nobs: Floats,
+        most: Floats,
+        terms: Floats | None = None,
+        top: int | None = None,
     ) -> None:
         self.y, self.nobs, self.most = y, nobs, most
         self.noise, self.scale = sample.noise, sample.scale
         self.terms = y if terms is None else terms
         self.count = 0 if terms is None else terms.shape[1] // y.shape[1]
-        self.top = top = int(most.max())
+        self.top = top = int(most.max()) if top is None else top
         self.mean = np.empty_like(nobs)
         self.gram = beside(y, (top + 3) * (top + 5))
         scratch = room(y, y.shape[1] + 2 * top + 5)
@@ -91,8 +96,3 @@ class Regression:
         df = n if test == "dfgls" else n - self.coefficients(lags, offset)
         significant = ((rss[:-1] - rss[1:]) * df >= cut**2 * rss[1:]) & (rss[:-1] > 0)
         return (lags * (significant & (lags <= self.most))).max(axis=0)
-
-
-def lag_ceiling(nobs: Floats, options: Options) -> Floats:
-    """`most_lags`, and 0 for the series that are not to be tested."""
-    return most_lags(nobs, options) * (nobs > 0)

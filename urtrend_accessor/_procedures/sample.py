@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._fields import Status
-from .._kernels import cleaning, terms
+from .._kernels import cleaning, status, terms
 from .._options import MIN_LENGTH, Options
 from .._timeline import Timeline
+from . import lengths
 from .slabs import Floats, allocate, beside, by_row, per_series, room
 
 STRIPE = 8
@@ -23,11 +24,13 @@ class Sample:
     """Series that start at row 0 with the value 0, have no gaps and are of order one."""
 
     y: Floats
+    length: int
+    """No series has more values."""
     nobs: Floats
     """0 for a series that cannot be tested."""
     count: Floats
     """The number of values, for those too."""
-    status: NDArray[np.int8]
+    status: Floats
     caution: Floats
     noise: Floats
     """The size of the rounding errors in y."""
@@ -42,12 +45,24 @@ class Sample:
     """Work that several tests of this sample would repeat."""
 
 
+class Admitted(NamedTuple):
+    """What one test makes of the series' lengths. All but `enough` are 0 for an untested series."""
+
+    enough: Floats
+    nobs: Floats
+    most: Floats
+    """The fixed number of lags, or the end of the search."""
+    block: Floats
+    top: int
+    """No series has more lags."""
+
+
 class Estimate(NamedTuple):
     statistic: Floats
     """NaN for a series that is degenerate, or was not to be tested."""
     lags: Floats
-    rho: Floats | float = np.nan
-    block: Floats | float = np.nan
+    rho: Floats | None = None
+    block: Floats | None = None
 
 
 class _Survey(NamedTuple):
@@ -88,8 +103,8 @@ def clean(
 ) -> Sample:
     """Turn a slab of raw values into a Sample, in place. `locate` asks for `observed`."""
     length = len(timeline.rows)
-    seen = _apply_gap_policy(slab, length, _survey(slab, length, tally), options.missing)
-    status, scale = _status(seen, NOISE[itemsize], options.missing), seen.scale
+    raw = seen = _apply_gap_policy(slab, length, _survey(slab, length, tally), options.missing)
+    scale = raw.scale
     noise = np.full(len(scale), NOISE[itemsize] * 2**options.difference)
     origin, motionless, caution = _inspect(slab, timeline, seen, scale, noise)
 
@@ -109,14 +124,27 @@ def clean(
         origin, motionless, caution = _inspect(slab, timeline, seen, np.ones_like(scale), noise)
     observed = ~np.isnan(by_row(slab[:, :length])) if locate else None
 
-    nobs = seen.values * (status == Status.ok)
+    codes, nobs = per_series(slab, 2)
+    status.judge(
+        slab, *raw, motionless, seen.values, NOISE[itemsize], MIN_LENGTH,
+        options.missing != "drop", options.missing == "raise", codes, nobs,
+    )  # fmt: skip
     cleaning.align(slab, nobs, seen.first, seen.last, slab.shape[1] - length)
-    if options.missing == "drop" and (seen.gapped & (nobs > 0)).any():
-        motionless += seen.gapped * _motionless_closed_up(slab, length, nobs, noise)
-    if motionless.any():
-        status[(motionless > 0) & (status == Status.ok)] = Status.degenerate
-        nobs[motionless > 0] = 0
-    return Sample(slab, nobs, seen.values, status, caution, noise, scale, origin, observed)
+    if options.missing == "drop" and (closed_up := seen.gapped & (nobs > 0)).any():
+        closed_up &= _motionless_closed_up(slab, length, nobs, noise) > 0
+        codes[closed_up], nobs[closed_up] = Status.degenerate, 0
+    return Sample(slab, length, nobs, seen.values, codes, caution, noise, scale, origin, observed)
+
+
+def admit(sample: Sample, options: Options) -> Admitted:
+    if sample.length <= lengths.TABULATED:
+        table, entry = lengths.table_up_to(sample.length, options), sample.count
+    else:
+        table, entry = lengths.table(sample.count, options), np.arange(float(len(sample.count)))
+    enough, nobs, most, block = per_series(sample.y, 4)
+    one_by_one = entry.reshape(-1, 1, 1)
+    status.admit(one_by_one, sample.nobs, table.ravel(), entry, enough, nobs, most, block)
+    return Admitted(enough, nobs, most, block, int(table[:, 1].max()))
 
 
 def _survey(slab: Floats, length: int, tally: Floats | None = None) -> _Survey:
@@ -139,19 +167,6 @@ def _apply_gap_policy(slab: Floats, length: int, seen: _Survey, policy: str) -> 
     return seen
 
 
-def _status(seen: _Survey, noise: float, policy: str) -> NDArray[np.int8]:
-    """Where several apply, the later one stands."""
-    status, gapped = np.zeros(len(seen.values), np.int8), seen.gapped
-    status[seen.spread <= noise] = Status.constant
-    status[seen.scale == 0] = Status.infinite
-    if policy != "drop":
-        status[gapped] = Status.gaps
-    short = seen.values < MIN_LENGTH
-    status[short & ~gapped if policy == "raise" else short] = Status.too_short
-    status[seen.values == 0] = Status.empty
-    return status
-
-
 def _inspect(
     slab: Floats, timeline: Timeline, seen: _Survey, scale: Floats, noise: Floats
 ) -> Floats:
@@ -168,6 +183,5 @@ def _motionless_closed_up(slab: Floats, length: int, nobs: Floats, noise: Floats
     """Judge aligned series again, now with the increments across their dropped gaps."""
     inside = np.arange(length)[:, None] < nobs.reshape(len(slab), 1, -1)
     copy = np.ascontiguousarray(np.where(inside, slab[:, :length], np.nan))
-    return _inspect(copy, Timeline.plain(length), _survey(copy, length), np.ones_like(nobs), noise)[
-        1
-    ]
+    seen = _survey(copy, length)
+    return _inspect(copy, Timeline.plain(length), seen, np.ones_like(nobs), noise)[1]

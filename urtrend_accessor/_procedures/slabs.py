@@ -68,7 +68,9 @@ def padded_length(length: int, calls: Iterable[Options]) -> int:
     return (length + max(lag_limit(length, options) for options in calls) + 5) | 1
 
 
-def capacity(length: int, calls: Iterable[Options], width: int = WIDTH) -> int:
+def capacity(
+    length: int, calls: Iterable[Options], width: int = WIDTH, values: int = SLAB_VALUES
+) -> int:
     """How many series of this length go in one slab, or in its cross-product matrices."""
     rows = padded_length(length, calls)
-    return max(1, SLAB_VALUES // (max(rows, (rows - length + 2) ** 2) * width)) * width
+    return max(1, values // (max(rows, (rows - length + 2) ** 2) * width)) * width
