@@ -19,12 +19,10 @@ def make_table(records: np.ndarray, request: Request, index: "pd.Index[Any]") ->
     for name, field in request.fields(records).items():
         values = field.T.ravel()
         if name in flags:
-            codes = np.nan_to_num(values, nan=-1).astype(np.int8)
+            codes = np.fmax(values, -1).astype(np.int8)
             values = pd.Categorical.from_codes(codes, pd.Index(flags[name]), validate=False)
         elif name in COUNTS:
-            values = pd.arrays.IntegerArray(
-                np.nan_to_num(values).astype(np.int64), np.isnan(values)
-            )
+            values = pd.arrays.IntegerArray(np.fmax(values, 0).astype(np.int64), np.isnan(values))
         columns[name] = values
     if request.axis:
         index = with_level(index, pd.Index(request.labels, name=request.axis))
@@ -52,6 +50,20 @@ def with_level(outer: "pd.Index[Any]", inner: "pd.Index[Any]") -> pd.MultiIndex:
     left, right = outer.repeat(len(inner)), inner[np.tile(np.arange(len(inner)), len(outer))]
     levels = [index.get_level_values(i) for index in (left, right) for i in range(index.nlevels)]
     return pd.MultiIndex.from_arrays(levels)
+
+
+def column_types(frame: pd.DataFrame) -> tuple[NDArray[np.intp], list[Any]]:
+    """For each column, its place in a list of the table's dtypes."""
+    dtypes = frame.dtypes.to_numpy()
+    if len(dtypes) and dtypes.tolist().count(dtypes[0]) == len(dtypes):  # ten times as fast
+        return np.zeros(len(dtypes), np.intp), [dtypes[0]]
+    codes, distinct = pd.factorize(dtypes)
+    return codes, list(distinct)
+
+
+def is_one_array(frame: pd.DataFrame) -> bool:
+    """Whether `to_numpy` would give a view. The first row tells, without the risk of a copy."""
+    return np.may_share_memory(frame.iloc[:1].to_numpy(), frame.iloc[:1, 0].to_numpy())
 
 
 def array_type(dtype: Any) -> np.dtype[Any] | None:

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._time.stamps import is_named_time, read_stamps
+from .tables import column_types
 
 PARTS_OF_YEAR = {"quarter": 3, "qtr": 3, "month": 1}
 """Columns that go with a column of years, and the months in each of their units."""
@@ -69,8 +70,8 @@ def _candidates(frame: pd.DataFrame, keys: Sequence[Key]) -> Iterator[list[Key]]
     levels = [_level(frame, i) for i in range(frame.index.nlevels) if i not in taken]
     yield _joined([key for key in levels if is_named_time(key.name) or _holds_dates(key)])
 
-    dtypes, others = frame.dtypes.to_numpy(), {i for key in keys for i in key.columns}
-    codes, kinds = pd.factorize(dtypes)
+    others = {i for key in keys for i in key.columns}
+    codes, kinds = column_types(frame)
     numeric = np.array([kind.kind in "iufcb" for kind in kinds], bool)[codes]
     columns = [_column(frame, i) for i in np.flatnonzero(~numeric).tolist() if i not in others]
     yield [key for key in columns if _holds_dates(key)]

@@ -11,9 +11,12 @@ from .._fields import Status, untested
 from .._time.axis import Axis
 from .differencing import difference_columns, shaped_like
 from .request import Request
-from .tables import array_type, make_row, make_table, to_array
+from .tables import array_type, column_types, is_one_array, make_row, make_table, to_array
 from .time_column import find_time, refuse_undated, runs_across, unreadable
 from .untested import report, tally, warn
+
+WIDE = 10_000
+"""Beyond this many columns, it is slow to slice a table with pandas."""
 
 
 @dataclass(frozen=True)
@@ -80,17 +83,18 @@ class WideTable:
         )
 
     def _records(self, request: Request) -> np.ndarray:
-        codes, dtypes = pd.factorize(self.frame.dtypes.to_numpy()[self.series])
-        types = [array_type(dtype) for dtype in dtypes]
+        codes, dtypes = column_types(self.frame)
+        codes, types = codes[self.series], [array_type(dtype) for dtype in dtypes]
         groups = {
-            kind: np.flatnonzero(np.isin(codes, [i for i, t in enumerate(types) if t is kind]))
+            kind: np.flatnonzero(np.array([other is kind for other in types])[codes])
             for kind in types
             if kind is not None
         }
         timeline = self.axis.timeline(request.period)
         parts = [
-            (_Columns(self.frame, self.series[which], kind), timeline)
+            (self._values(self.series[which], kind), timeline)
             for kind, which in groups.items()
+            if len(which)
         ]
         tested = request.run(parts)
         if len(parts) == 1 and tested.shape[1] == len(self.series):
@@ -98,6 +102,13 @@ class WideTable:
         records = untested((len(request.calls), len(self.series)), Status.not_numeric)
         records[:, np.concatenate([np.arange(0), *groups.values()])] = tested
         return records
+
+    def _values(self, positions: NDArray[np.intp], dtype: np.dtype[Any]) -> Any:
+        frame = self.frame
+        whole = len(positions) == frame.shape[1] > WIDE and frame.iloc[:, 0].dtype == dtype
+        return (
+            frame.to_numpy() if whole and is_one_array(frame) else _Columns(frame, positions, dtype)
+        )
 
     def difference(self, result: Any) -> Any:
         orders = pd.array(np.atleast_1d(result["order"]), "Float64").to_numpy(

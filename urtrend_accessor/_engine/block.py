@@ -17,7 +17,7 @@ from .._procedures import OUTCOME, STATISTIC, STATUS, Outcome, estimate, slabs
 from .._procedures.sample import Sample, load
 from .._timeline import Timeline
 from . import replay
-from .values import as_floats
+from .values import as_columns, as_floats, is_native
 
 
 def pieces(shape: tuple[int, ...], most: int) -> Iterator[tuple[slice, ...]]:
@@ -39,67 +39,56 @@ def statistics(values: NDArray[Any], timeline: Timeline, calls: Sequence[Options
     records = untested((len(calls), count))
     if not count or not length:
         return records
-    if values.ndim == 1 or values.flags.c_contiguous:
-        values = values.reshape(len(values), count)
+    values, replayed = as_columns(values), replay.applies(timeline, calls)
+    width = slabs.WIDTH if timeline.shared and length < slabs.LONG else 1
+    most = count if replayed and is_native(values) else slabs.capacity(length, calls, width)
     outcomes, start = np.empty((len(calls), len(OUTCOME), count)), 0
-    tester = _Tester(timeline, calls)
-    for piece in pieces(values.shape[1:], slab_capacity(timeline, calls)):
+    for piece in pieces(values.shape[1:], most):
         part = values[(slice(None), *piece)].reshape(len(values), -1)
         source, itemsize, not_numeric = as_floats(part)
         series = slice(start, start + part.shape[1])
-        for i, outcome in enumerate(tester.test(source, itemsize, series, records)):
-            outcomes[i, :, series] = outcome[:, : part.shape[1]]
+        out, start = outcomes[:, :, series], series.stop
+        if replayed:
+            replay.test(source, timeline, calls[0], itemsize, out[0])
+        else:
+            out[:] = _test_slab(
+                source, timeline.of(series), calls, itemsize, width, records[:, series]
+            )
         if not_numeric is not None:
-            outcomes[:, STATUS, series][:, not_numeric] = Status.not_numeric
-        start = series.stop
+            out[:, STATUS, not_numeric] = Status.not_numeric
     for row, name in enumerate(OUTCOME):
         records[name] = outcomes[:, row]
     return _complete(records, calls, "asymptotic", asymptotic.infer)
 
 
 def slab_capacity(timeline: Timeline, calls: Sequence[Options]) -> int:
-    values = replay.SLAB_VALUES if replay.applies(timeline, calls) else slabs.SLAB_VALUES
-    return slabs.capacity(len(timeline.rows), calls, _width(timeline), values)
+    if replay.applies(timeline, calls):
+        return replay.capacity(timeline, calls[0])
+    return slabs.capacity(len(timeline.rows), calls)
 
 
-def _width(timeline: Timeline) -> int:
-    return slabs.WIDTH if timeline.shared and len(timeline.rows) < slabs.LONG else 1
-
-
-class _Tester:
-    """What the slabs of a block have in common."""
-
-    def __init__(self, timeline: Timeline, calls: Sequence[Options]) -> None:
-        self.timeline, self.calls, self.width = timeline, calls, _width(timeline)
-        self.rows = slabs.padded_length(len(timeline.rows), calls)
-        self.resampled = [_may_resample(options, timeline) for options in calls]
-        self.replayed = replay.applies(timeline, calls)
-
-    def test(
-        self, source: NDArray[Any], itemsize: int, series: slice, records: np.ndarray
-    ) -> list[Outcome]:
-        """An outcome for each call. P-values from a series' own resamples go into `records`."""
-        steps = functools.partial(self._test, source, itemsize, series, records)
-        if self.replayed:
-            return replay.run(steps, source, self.timeline, self.calls, itemsize)
-        return steps()
-
-    def _test(
-        self, source: NDArray[Any], itemsize: int, series: slice, records: np.ndarray
-    ) -> list[Outcome]:
-        timeline, locate = self.timeline.of(series), any(self.resampled)
-        samples: dict[tuple[Any, ...], Sample] = {}
-        outcomes = []
-        for options, resampled, out in zip(self.calls, self.resampled, records, strict=True):
-            steps = (options.missing, options.season, options.detrend, options.difference)
-            if steps not in samples:
-                samples[steps] = load(
-                    source, timeline, options, self.rows, self.width, itemsize, locate
-                )
-            outcomes.append(estimate(samples[steps], options, len(self.calls) == 1 and not locate))
-            if resampled:
-                _resample(samples[steps], timeline, options, outcomes[-1], out[series])
-        return outcomes
+def _test_slab(
+    source: NDArray[Any],
+    timeline: Timeline,
+    calls: Sequence[Options],
+    itemsize: int,
+    width: int,
+    records: np.ndarray,
+) -> list[Outcome]:
+    """An outcome for each call. P-values from a series' own resamples go into `records`."""
+    rows = slabs.padded_length(len(timeline.rows), calls)
+    resampled = [_may_resample(options, timeline) for options in calls]
+    samples: dict[tuple[Any, ...], Sample] = {}
+    locate, outcomes = any(resampled), []
+    for options, resample, out in zip(calls, resampled, records, strict=True):
+        steps = (options.missing, options.season, options.detrend, options.difference)
+        if steps not in samples:
+            samples[steps] = load(source, timeline, options, rows, width, itemsize, locate)
+        outcome = estimate(samples[steps], options, len(calls) == 1 and not locate)
+        outcomes.append(outcome[:, : len(out)])
+        if resample:
+            _resample(samples[steps], timeline, options, outcome, out)
+    return outcomes
 
 
 def _may_resample(options: Options, timeline: Timeline) -> bool:

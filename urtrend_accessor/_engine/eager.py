@@ -77,14 +77,17 @@ def active_client() -> Any:
 
 def run_tasks(tasks: Sequence[Callable[[], Any]], progress: bool | None) -> list[Any]:
     """Run functions on the user's scheduler."""
-    import dask
+    import dask.base
+    import dask.threaded
 
     shown = _watched() if progress is None else progress
     if client := active_client():
         return _run_on_cluster(client, tasks, shown)
-    graph = [dask.delayed(operator.call)(task) for task in tasks]
+    # A plain graph: `dask.delayed` would take a millisecond for each task to build and optimise.
+    graph = {("urtrend", i): (task,) for i, task in enumerate(tasks)}
+    get = dask.base.get_scheduler() or dask.threaded.get
     with progress_bar(shown, at_once=bool(progress)):
-        return list(dask.compute(*graph, traverse=False))
+        return list(get(graph, list(graph)))
 
 
 def progress_bar(shown: bool, at_once: bool) -> contextlib.AbstractContextManager[Any]:

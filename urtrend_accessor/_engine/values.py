@@ -1,5 +1,6 @@
 """Arrays of any type as the native floats that the kernels read."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,24 @@ import pandas as pd
 from numpy.typing import NDArray
 
 _NUMBERS = ("floating", "integer", "mixed-integer-float", "decimal", "boolean", "empty")
+
+
+def as_columns(values: NDArray[Any]) -> NDArray[Any]:
+    """(time, series…) as (time, series), if that needs no copy."""
+    axes = [
+        (n, step) for n, step in zip(values.shape[1:], values.strides[1:], strict=True) if n > 1
+    ]
+    nested = all(outer == n * step for (_, outer), (n, step) in itertools.pairwise(axes))
+    return values.reshape(len(values), -1) if nested else values
+
+
+def is_native(values: NDArray[Any]) -> bool:
+    """Whether kernels can read these values where they are."""
+    return (
+        values.ndim == 2
+        and values.dtype in (np.float32, np.float64)
+        and not hasattr(values, "mask")
+    )
 
 
 def as_floats(values: NDArray[Any]) -> tuple[NDArray[Any], int, NDArray[np.bool_] | None]:

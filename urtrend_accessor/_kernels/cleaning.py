@@ -2,41 +2,52 @@
 
 from math import inf, nan
 
-from .compiling import Indices, PerSeries, Slab, Source, Tile, helper, kernel
+from numpy import uintp
+
+from .compiling import Indices, Lanes, PerSeries, Slab, Source, Tile, helper, kernel
 from .lanes import anywhere, highest, maximum, minimum, next_end, power_of_two, where
-from .tiles import read, zeros
+from .sources import STRIPE, read, read_adjacent
+from .tiles import zeros
 
 
 @helper
-def _tally(y: Tile, start: int, stop: int, tally: Tile) -> None:
-    """Bring the count, the least and the greatest value up to row `stop`."""
-    n, low, high = (
-        (tally[0], tally[1], tally[2]) if start else (zeros(y), zeros(y) + inf, zeros(y) - inf)
-    )
-    for t in range(start, stop):
-        value = y[t]
-        n += where(value == value, 1.0, 0.0)
-        low, high = minimum(value, low), maximum(value, high)
-    tally[0], tally[1], tally[2] = n, low, high
+def _tally(value: Lanes, n: Lanes, low: Lanes, high: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """Take a value into the count, the least and the greatest."""
+    return n + where(value == value, 1.0, 0.0), minimum(value, low), maximum(value, high)
 
 
 @kernel
-def load(slab: Slab, source: Source, rows: Indices, stripe: int, tally: Slab) -> None:
-    """Copy `source[rows]` into tiles, `stripe` rows at a time. A negative row is absent.
+def load(slab: Slab, source: Source, rows: Indices, width: int, tally: Slab) -> None:
+    """Copy `source[rows]` into tiles in the order of its memory. A negative row is absent.
 
-    The tally for `survey` comes free here, while the processor waits for memory.
+    `rows` come in stripes. The tally for `survey` is free here, while the processor waits.
     """
-    length = rows.shape[1]
-    start = 0
-    while start < length:
-        stop = start + stripe if start + stripe < length else length
-        for k in range(len(slab)):
-            y = slab[k]
-            for t in range(start, stop):
-                row = rows[0, t]
-                y[t] = read(source, row, k, slab) if row >= 0 else nan
-            _tally(y, start, stop, tally[k])
-        start = stop
+    down, across = abs(source.strides[0]), abs(source.strides[1])
+    adjacent = (
+        source.shape[1] // width if down > across and source.strides[1] == source.itemsize else 0
+    )
+    for k in range(len(slab)):
+        tally[k][0], tally[k][1], tally[k][2] = 0.0, inf, -inf
+    for stripe in range(len(rows)):
+        for k in range(adjacent):
+            y, sums = slab[k] + stripe * STRIPE, tally[k]
+            n, low, high = sums[0], sums[1], sums[2]
+            for t in range(STRIPE):
+                row = rows[stripe, t]
+                y[t] = value = read_adjacent(source, row, k, slab) if row >= 0 else nan
+                n, low, high = _tally(value, n, low, high)
+            sums[0], sums[1], sums[2] = n, low, high
+
+    together = 1 if down > across else len(rows)
+    for start in range(0, len(rows), together):
+        for k in range(adjacent, len(slab)):
+            y, sums = slab[k], tally[k]
+            n, low, high = sums[0], sums[1], sums[2]
+            for i in range(start * STRIPE, (start + together) * STRIPE):
+                row = rows[uintp(i) // uintp(STRIPE), uintp(i) % uintp(STRIPE)]
+                y[i] = value = read(source, row, k, slab) if row >= 0 else nan
+                n, low, high = _tally(value, n, low, high)
+            sums[0], sums[1], sums[2] = n, low, high
 
 
 @kernel
@@ -58,11 +69,14 @@ def survey(
     """
     for k in range(len(slab)):
         y = slab[k]
-        if not tallied:
-            _tally(y, 0, length, tally[k])
-        low, high = tally[k][1], tally[k][2]
+        if tallied:
+            n, low, high = tally[k][0], tally[k][1], tally[k][2]
+        else:
+            n, low, high = zeros(y), zeros(y) + inf, zeros(y) - inf
+            for t in range(length):
+                n, low, high = _tally(y[t], n, low, high)
         factor = 0.5 / power_of_two(maximum(maximum(-low, high), 1e-300))
-        count[k], scale[k], spread[k] = tally[k][0], factor, high * factor - low * factor
+        count[k], scale[k], spread[k] = n, factor, high * factor - low * factor
         head = tail = where(count[k] > 0, -1.0, 0.0)
         t = 0
         while anywhere(minimum(head, tail) < 0):

@@ -4,7 +4,7 @@
 """
 
 from .compiling import Indices, PerSeries, Slab, Tile, kernel
-from .lanes import anywhere, everywhere, fma, log, maximum, minimum, sqrt, where
+from .lanes import anywhere, fma, log, maximum, minimum, sqrt, where
 from .tiles import zeros
 
 DRIFT_T = 3.0
@@ -17,6 +17,7 @@ FEWEST_STEPS = 10
 def rescale_and_inspect(
     slab: Slab,
     length: int,
+    count: PerSeries,
     first: PerSeries,
     last: PerSeries,
     scale: PerSeries,
@@ -46,16 +47,16 @@ def rescale_and_inspect(
             room[s] = 0.0
         origin[k] = level = y[first[k]] * factor
         slope = (y[last[k]] * factor - level) / (last[k] - first[k])
-        y[0] = value = fma(y[0], factor, -level)
+        holes = anywhere((count[k] > 0) & (count[k] < length))
+        y[0] = fma(y[0], factor, -level)
         squares = peak = products = d = 0.0
         for t in range(1, length):
-            before, value = value, fma(y[t], factor, -level)
-            y[t] = value
-            s, d_before, d = positions[row, t], d, value - before - slope
-            if not everywhere(d == d):
+            y[t] = value = fma(y[t], factor, -level)
+            s, d_before, d = positions[row, t], d, value - y[t - 1] - slope
+            if holes:
                 missing[s] += where(d == d, 0.0, 1.0)
                 d = where(d == d, d, 0.0)
-            squares, peak = fma(d, d, squares), maximum(d * d, peak)
+            squares, peak = squares + d * d, maximum(d * d, peak)
             products = fma(d, d_before, products)
             sums[s] += d
 

@@ -8,13 +8,12 @@ from numpy.typing import NDArray
 
 from .._fields import Status
 from .._kernels import cleaning, status, terms
+from .._kernels.sources import STRIPE
 from .._options import MIN_LENGTH, Options
 from .._timeline import Timeline
 from . import lengths
 from .slabs import Floats, allocate, beside, by_row, per_series, room
 
-STRIPE = 8
-"""Rows read together from an array that has time outermost."""
 NOISE = {2: 1e-3, 4: 2e-7, 8: 1e-13}
 """Movement below this share of a series' size is rounding, by the bytes in each of its values."""
 
@@ -88,8 +87,8 @@ def load(
 ) -> Sample:
     """Copy the columns of `source` into tiles of `rows`, in their memory order, and clean them."""
     slab = allocate(-(-source.shape[1] // width), rows, width)
-    stripe = STRIPE if abs(source.strides[0]) > abs(source.strides[1]) else rows
-    cleaning.load(slab, source, timeline.rows[None], stripe, tally := beside(slab, 3))
+    stripes = np.concatenate([timeline.rows, np.full(-len(timeline.rows) % STRIPE, -1)])
+    cleaning.load(slab, source, stripes.reshape(-1, STRIPE), width, tally := beside(slab, 3))
     return clean(slab, timeline, options, itemsize, locate, tally)
 
 
@@ -173,8 +172,8 @@ def _inspect(
     """Rescale; gives the origin, whether the series is motionless, and its caution."""
     findings, seasons = per_series(slab, 3), timeline.cycle_length
     terms.rescale_and_inspect(
-        slab, len(timeline.rows), seen.first, seen.last, scale, noise, timeline.cycle, seasons,
-        timeline.coarse, room(slab, 3 * seasons), *findings,
+        slab, len(timeline.rows), seen.values, seen.first, seen.last, scale, noise, timeline.cycle,
+        seasons, timeline.coarse, room(slab, 3 * seasons), *findings,
     )  # fmt: skip
     return findings
 

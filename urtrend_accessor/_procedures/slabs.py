@@ -64,8 +64,8 @@ def by_row(slab: Floats) -> Floats:
 
 
 def padded_length(length: int, calls: Iterable[Options]) -> int:
-    """Rows in a tile: the lag filter reads past the end. Odd, so tiles do not alias in cache."""
-    return (length + max(lag_limit(length, options) for options in calls) + 5) | 1
+    """Rows in a tile: loading and the lag filter go past the end. Odd, or tiles alias in cache."""
+    return (length + max(lag_limit(length, options) for options in calls) + 7) | 1
 
 
 def capacity(
@@ -73,4 +73,4 @@ def capacity(
 ) -> int:
     """How many series of this length go in one slab, or in its cross-product matrices."""
     rows = padded_length(length, calls)
-    return max(1, values // (max(rows, (rows - length + 2) ** 2) * width)) * width
+    return max(1, values // (max(rows, (rows - length) ** 2) * width)) * width
