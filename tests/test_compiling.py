@@ -8,19 +8,22 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 from helpers import mixed
 
 import urtrend_accessor as ur
 from urtrend_accessor._kernels import pooled, regression
+from urtrend_accessor._kernels.compiling import NEWEST_TESTED_NUMBA
 from urtrend_accessor._procedures import slabs
 
 PACKAGE = Path(ur.__file__).parent
 RUN = """
 import sys, numpy as np, urtrend_accessor as ur
 y = np.sin(np.arange(80.0) ** 2).cumsum().round(2).astype(sys.argv[1])
-print(ur.__file__, float(ur.tau_sb(y, lags=0).statistic))
+print(ur.__file__, "compiler" * ("numba.np.arraymath" in sys.modules))
+print(float(ur.tau_sb(y, lags=0).statistic))
 """
 
 
@@ -53,6 +56,21 @@ def test_processes_compile_at_once_and_later_ones_use_the_cache(tmp_path):
         assert value == expected()
         assert "data loaded" in log
         assert "data saved" not in log
+        assert ("compiler" in log.split()) == (numba.version_info.short > NEWEST_TESTED_NUMBA)
+
+
+def test_every_kernel_runs_from_the_cache_without_the_compiler():
+    code = """
+import numpy as np, urtrend_accessor as ur
+y = np.sin(np.arange(240.0) ** 2).reshape(80, 3).cumsum(0)
+y[30, 1] = np.nan
+few = {"n_resamples": 99}
+print(ur.compare(y, missing="interpolate", season=4, detrend=True, **few).statistic.values.tolist())
+print(ur.tau_sb(y, missing="longest", pvalue="bootstrap", **few).pvalue.values.tolist())
+"""
+    first, second = (subprocess.check_output([sys.executable, "-c", code]) for _ in range(2))
+    assert first == second
+    assert b"nan" not in second
 
 
 def test_it_runs_where_no_cache_can_be_written(tmp_path):

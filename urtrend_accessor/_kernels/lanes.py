@@ -14,14 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin
 
-from .vector_types import (
-    DOUBLE,
-    INT64,
-    LanesType,
-    MaskType,
-    declare,
-    unpack,
-)
+from .vector_types import DOUBLE, INT64, LanesType, MaskType, declare, unpack
 
 
 def where(mask: Any, a: Any, b: Any) -> Any:
@@ -72,10 +65,6 @@ def next_end(ends: Any, t: int) -> int:
     needs no masks inside.
     """
     return int(min((end for end in ends if end > t), default=t))
-
-
-def everywhere(mask: Any) -> bool:
-    return all(mask)
 
 
 def anywhere(mask: Any) -> bool:
@@ -139,12 +128,9 @@ def _emit_power_of_two(builder: Any, a: Any) -> Any:
     return builder.bitcast(exponent, a.type)
 
 
-def _bits(symbol: str, pattern: int) -> Callable[..., Any]:
-    def emit(builder: Any, mask: Any) -> Any:
-        bits = builder.bitcast(mask, ir.IntType(mask.type.count))
-        return builder.icmp_unsigned(symbol, bits, bits.type(pattern))
-
-    return emit
+def _emit_anywhere(builder: Any, mask: Any) -> Any:
+    bits = builder.bitcast(mask, ir.IntType(mask.type.count))
+    return builder.icmp_unsigned("!=", bits, bits.type(0))
 
 
 for _name, _emit in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
@@ -164,5 +150,4 @@ _operation(power_of_two, "L", "L", _emit_power_of_two)
 _operation(fma, "LLL", "L", _llvm("fmuladd"))
 _operation(highest, "L", "i", _emit_highest)
 _operation(next_end, "Li", "i", _emit_next_end)
-_operation(anywhere, "M", "b", _bits("!=", 0))
-_operation(everywhere, "M", "b", _bits("==", -1))
+_operation(anywhere, "M", "b", _emit_anywhere)
