@@ -14,6 +14,7 @@ import tempfile
 import tracemalloc
 import warnings
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import dask
@@ -63,6 +64,20 @@ def extra_memory(function: Callable[[], Any]) -> int:
     return peak
 
 
+def products(threads: int) -> Callable[[], Any]:
+    """Work that needs neither the GIL nor main memory: what threads can gain on this machine."""
+    matrix = np.ones((400, 400))
+
+    def job(_: int) -> None:
+        np.dot(matrix, matrix)
+
+    def run() -> None:
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(job, range(60)))
+
+    return run
+
+
 def grid(arguments: argparse.Namespace) -> None:
     heading(
         f"600 × {arguments.cells:,}",
@@ -72,6 +87,7 @@ def grid(arguments: argparse.Namespace) -> None:
         "`tau_fb()` ≤ 8×",
         "`adfuller` loop† ≥ 600× `tau_sb()`",
         "two threads ≥ 1.7×",
+        "two threads of `numpy.dot`",
         "memory ≤ 0.15×",
     )
     sample = walks(600, SAMPLE)
@@ -82,13 +98,15 @@ def grid(arguments: argparse.Namespace) -> None:
             with dask.config.set(scheduler="threads", num_workers=2):
                 tests.tau_sb()
 
-        std, plain, bic, fixed_b, peer, both = best(
+        std, plain, bic, fixed_b, peer, both, dot, two_dots = best(
             functools.partial(np.std, values, axis=0),
             functools.partial(tests.tau_sb, lags=0),
             tests.tau_sb,
             tests.tau_fb,
             loop(adfuller, sample),
             two_threads,
+            products(1),
+            products(2),
             repeats=7,
         )
         row(
@@ -99,6 +117,7 @@ def grid(arguments: argparse.Namespace) -> None:
             ratio(fixed_b / std, 8),
             ratio(peer * arguments.cells / SAMPLE / bic, 600, at_least=True),
             ratio(bic / both, 1.7, at_least=True),
+            ratio(dot / two_dots, np.inf),
             ratio(extra_memory(tests.tau_sb) / values.nbytes, 0.15),
         )
 
