@@ -65,6 +65,20 @@ def test_small_input_does_not_touch_the_scheduler():
     assert tasks.keys == []
 
 
+@pytest.mark.parametrize(("count", "blocks"), [(21, 2), (79, 2), (80, 4), (300, 8)])
+def test_two_threads_get_equal_shares(count, blocks, small_blocks, monkeypatch):
+    sizes, statistics = [], block.statistics
+
+    def watched(values, *rest):
+        sizes.append(values.shape[1])
+        return statistics(values, *rest)
+
+    monkeypatch.setattr(block, "statistics", watched)
+    ur.tau_sb(series(50, count))
+    assert (len(sizes), sum(sizes)) == (blocks, count)
+    assert max(sizes) - min(sizes) < blocks
+
+
 @pytest.mark.parametrize("scheduler", ["sync", "threads", "processes"])
 def test_blocks_run_on_the_active_scheduler(scheduler, request, tmp_path, monkeypatch):
     monkeypatch.setenv("DASK_TEMPORARY_DIRECTORY", str(tmp_path))

@@ -61,12 +61,6 @@ def statistics(values: NDArray[Any], timeline: Timeline, calls: Sequence[Options
     return _complete(records, calls, "asymptotic", asymptotic.infer)
 
 
-def slab_capacity(timeline: Timeline, calls: Sequence[Options]) -> int:
-    if replay.applies(timeline, calls):
-        return replay.capacity(timeline, calls[0])
-    return slabs.capacity(len(timeline.rows), calls)
-
-
 def _test_slab(
     source: NDArray[Any],
     timeline: Timeline,

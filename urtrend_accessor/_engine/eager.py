@@ -18,7 +18,7 @@ from .._timeline import Timeline
 from . import block
 
 BLOCK_WORK = 2**22
-"""Values tested in one task: tens of milliseconds, next to a scheduler's one."""
+"""Values in a task, or up to twice as many: tens of milliseconds, next to a scheduler's few."""
 QUIET_SECONDS = 2.0
 
 
@@ -52,13 +52,22 @@ def run(
 
 def _tasks(parts: Sequence[Part], calls: Sequence[Options]) -> Iterator[Callable[[], np.ndarray]]:
     for values, timeline in parts:
-        start, most = 0, BLOCK_WORK // work(len(timeline.rows), calls)
-        slab = block.slab_capacity(timeline, calls)
-        for piece in block.pieces(values.shape[1:], most // slab * slab or max(most, 1)):
+        each = work(len(timeline.rows), calls)
+        if not isinstance(values, np.ndarray):
+            each *= 2  # its blocks are copies, so keep them smaller
+        start, most = 0, _block_size(math.prod(values.shape[1:]), each)
+        for piece in block.pieces(values.shape[1:], most):
             some = values[(slice(None), *piece)] if piece else values
             series = slice(start, start + math.prod(some.shape[1:]))
             yield functools.partial(_test_block, some, timeline.of(series), calls)
             start = series.stop
+
+
+def _block_size(count: int, each: int) -> int:
+    """Series in a block. Blocks are equal and a power of two in number, so threads end together."""
+    if count * each <= BLOCK_WORK:
+        return max(count, 1)
+    return math.ceil(count / 2 ** max(1, int(math.log2(count * each / BLOCK_WORK))))
 
 
 def _test_block(values: NDArray[Any], timeline: Timeline, calls: Sequence[Options]) -> np.ndarray:
