@@ -50,6 +50,16 @@ def load(slab: Slab, source: Source, rows: Indices, width: int, tally: Slab) -> 
             sums[0], sums[1], sums[2] = n, low, high
 
 
+@helper
+def _absent(y: Tile, n: Lanes, t: int, step: int) -> Lanes:
+    """How many rows lack a value, going from row t by `step`; 0 for a series with `n` of 0."""
+    rows, waiting = zeros(y), where(n > 0, 1.0, 0.0)
+    while anywhere(waiting > 0):
+        waiting = where(y[t] == y[t], 0.0, waiting)
+        rows, t = rows + waiting, t + step
+    return rows
+
+
 @kernel
 def survey(
     slab: Slab,
@@ -77,14 +87,8 @@ def survey(
                 n, low, high = _tally(y[t], n, low, high)
         factor = 0.5 / power_of_two(maximum(maximum(-low, high), 1e-300))
         count[k], scale[k], spread[k] = n, factor, high * factor - low * factor
-        head = tail = where(count[k] > 0, -1.0, 0.0)
-        t = 0
-        while anywhere(minimum(head, tail) < 0):
-            end = length - 1 - t
-            head = where((head < 0) & (y[t] == y[t]), t, head)
-            tail = where((tail < 0) & (y[end] == y[end]), end, tail)
-            t += 1
-        first[k], last[k] = head, tail
+        first[k] = _absent(y, n, 0, 1)
+        last[k] = where(n > 0, length - 1 - _absent(y, n, length - 1, -1), 0.0)
 
 
 @kernel
