@@ -1,5 +1,6 @@
 """The compiled code: its cache, its memory accesses and its instructions."""
 
+import errno
 import os
 import platform
 import re
@@ -14,8 +15,8 @@ import pytest
 from helpers import mixed
 
 import urtrend_accessor as ur
-from urtrend_accessor._kernels import pooled, regression
-from urtrend_accessor._kernels.compiling import NEWEST_TESTED_NUMBA
+from urtrend_accessor._kernels import compiling, pooled, regression
+from urtrend_accessor._kernels.compiling import NEWEST_TESTED_NUMBA, Slab
 from urtrend_accessor._procedures import slabs
 
 PACKAGE = Path(ur.__file__).parent
@@ -57,6 +58,31 @@ def test_processes_compile_at_once_and_later_ones_use_the_cache(tmp_path):
         assert "data loaded" in log
         assert "data saved" not in log
         assert ("compiler" in log.split()) == (numba.version_info.short > NEWEST_TESTED_NUMBA)
+
+
+def test_a_damaged_cache_is_replaced(tmp_path):
+    statistic(start(tmp_path, NUMBA_CACHE_DIR=tmp_path))
+    damage = {"load_*.nbc": 100, "tau_sb_*.nbi": 0, "judge_*.nbi": 30, "align_*.nbc": 0}
+    for pattern, size in damage.items():
+        (file,) = tmp_path.rglob(f"*.{pattern}")
+        os.truncate(file, size)
+    for repaired in (False, True):
+        value, log = statistic(start(tmp_path, NUMBA_CACHE_DIR=tmp_path, NUMBA_DEBUG_CACHE=1))
+        assert value == expected()
+        assert log.count("data saved") == (0 if repaired else len(damage))
+
+
+def test_it_runs_when_the_cache_fills_the_disk(monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    @compiling.kernel
+    def fill(slab: Slab, value: float) -> None:
+        slab[0][0] = value
+
+    monkeypatch.setattr("numba.core.caching.IndexDataCacheFile._open_for_write", full)
+    fill(slab := np.zeros((1, 1, 8)), 3.0)
+    assert (slab == 3).all()
 
 
 def test_every_kernel_runs_from_the_cache_without_the_compiler():

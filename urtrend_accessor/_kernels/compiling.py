@@ -68,10 +68,20 @@ class kernel:
         if variant not in self.compiled:
             with _compiling:
                 if variant not in self.compiled:
-                    self.compiled[variant] = _entry_point(*self.dispatcher(*variant))
+                    self.compiled[variant] = self._compile(*variant)
         self.compiled[variant](*args)
         if (calls := getattr(_recorder, "calls", None)) is not None:
             calls.append((self.compiled[variant], args))
+
+    def _compile(self, width: int, precision: str) -> Any:
+        """A cache that is damaged or full must not stop a test; any other fault recurs."""
+        with contextlib.suppress(Exception):
+            return _entry_point(*self.dispatcher(width, precision))
+        with contextlib.suppress(OSError):
+            dispatcher, signature = self.dispatcher(width, precision)
+            dispatcher.recompile()  # with nothing compiled yet, this only empties its cache
+            return _entry_point(dispatcher, signature)
+        return _entry_point(*self.dispatcher(width, precision, cache=False))
 
     def dispatcher(self, width: int, precision: str, cache: bool = True) -> tuple[Any, Any]:
         """A numba dispatcher for one variant of the kernel, and the signature to compile."""
