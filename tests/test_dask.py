@@ -59,6 +59,42 @@ def test_results_of_different_calls_can_be_computed_together():
         xr.testing.assert_identical(result, d.compute().urtrend.tau_sb(lags=lags))
 
 
+WITH_FILL_VALUES = {
+    "masked": lambda values: np.ma.masked_equal(values, -999),
+    "undecoded": lambda values: xr.DataArray(values, attrs={"_FillValue": -999}),
+}
+
+
+@pytest.mark.parametrize("kind", WITH_FILL_VALUES)
+@pytest.mark.parametrize("dtype", ["f8", "i4"])
+def test_fill_values_are_missing_in_every_block(kind, dtype, small_blocks):
+    values = np.round(100 * mixed(60, 42)).reshape(60, 6, 7).transpose(1, 0, 2)
+    values[:, :9, ::2], values[2, :, 3] = -999, -999
+    data, plain = (
+        WITH_FILL_VALUES[kind](values.astype(dtype)),
+        np.where(values == -999, np.nan, values),
+    )
+    where = {"axis": 1} if kind == "masked" else {"dim": "dim_1"}
+    for function in (ur.tau_sb, ur.make_stationary):
+        xr.testing.assert_identical(function(data, **where), function(plain, axis=1))
+
+
+@pytest.mark.parametrize("kind", WITH_FILL_VALUES)
+def test_fill_values_do_not_cost_a_copy_of_the_input(kind, monkeypatch):
+    monkeypatch.setattr(eager, "BLOCK_WORK", 2**18)
+    values = series(500, 8000)
+    values[:9] = -999
+    data, where = WITH_FILL_VALUES[kind](values), {} if kind == "masked" else {"dim": "dim_0"}
+    with dask.config.set(scheduler="sync"):
+        ur.tau_sb(data, **where)
+        tracemalloc.start()
+        result = ur.tau_sb(data, **where)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+    assert (result.nobs == 491).all()
+    assert peak < values.nbytes / 2
+
+
 def test_small_input_does_not_touch_the_scheduler():
     with Tasks() as tasks:
         monthly(mixed(300, 50)).urtrend.tau_sb()

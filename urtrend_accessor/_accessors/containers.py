@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from .._options import Rule
-from .grid import Grid
+from .grid import Grid, MaskedGrid
 from .long import LongTable
 from .request import Request
 from .wide import WideTable
@@ -62,4 +62,5 @@ def _array(data: Any, axis: Any) -> Grid:
             "the dask array's chunk sizes are unknown; call .compute_chunk_sizes() first"
         )
     rule = Rule((), int, lambda value: -ndim <= value < ndim, f"from {-ndim} to {ndim - 1}")
-    return Grid(xr.DataArray(array), f"dim_{rule.check('axis', axis) % ndim}")
+    dim = f"dim_{rule.check('axis', axis) % ndim}"
+    return MaskedGrid(array, dim) if np.ma.isMaskedArray(array) else Grid(xr.DataArray(array), dim)

@@ -10,6 +10,7 @@ import xarray as xr
 
 from .._fields import as_word
 from .differencing import difference
+from .fill_values import masked, masked_by_block
 from .request import Request
 from .time_dim import Gridded, find_dim, read_axis
 from .untested import report, tally
@@ -53,7 +54,7 @@ class Grid:
         counts: Counter[int] = Counter()
         fields: dict[Hashable, xr.Variable] = {}
         for name, variable in self.variables.items():
-            series = masked(variable).transpose(self.dim, ...)
+            series = variable.transpose(self.dim, ...)
             dims = (*filter(None, [request.axis]), *series.dims[1:])
             records = self._records(series, request, counts)
             for field, values in request.fields(records).items():
@@ -76,15 +77,18 @@ class Grid:
         if series.chunks is not None:
             from .._engine import lazy
 
-            return lazy.run(series.data, timeline, request.calls)
+            return lazy.run(masked(series).data, timeline, request.calls)
 
         def label(i: int) -> str:
             place = map(int, np.unravel_index(i, series.shape[1:]))
             return f"at {dict(zip(series.dims[1:], place, strict=True))}"
 
-        records = request.run([(series.to_numpy(), timeline)])
+        records = request.run([(self._in_memory(series), timeline)])
         counts += tally(records, request, label)
         return records.reshape(len(request.calls), *series.shape[1:])
+
+    def _in_memory(self, series: xr.Variable) -> Any:
+        return masked_by_block(series)
 
     def _coordinates(self) -> xr.Coordinates:
         """Every coordinate that does not vary in time, and the variables that they refer to."""
@@ -111,6 +115,20 @@ class Grid:
         return xr.DataArray(variable, self.data.coords, name=self.data.name)
 
 
+class MaskedGrid(Grid):
+    """A numpy masked array, which xarray would copy whole to fill it with NaN."""
+
+    def __init__(self, array: Any, dim: Hashable) -> None:
+        super().__init__(xr.DataArray(array.data), dim)
+        self.array = array
+
+    def _in_memory(self, series: xr.Variable) -> Any:
+        return self.array.transpose([list(self.data.dims).index(dim) for dim in series.dims])
+
+    def difference(self, result: xr.Dataset) -> Gridded:
+        return Grid(xr.DataArray(self.array), self.dim).difference(result)
+
+
 def _as_leaf(values: Any) -> Any:
     """`dask.compute(dataset)` fuses away a variable that another is made from, and then fails."""
     return values.map_blocks(np.asarray, meta=values._meta) if hasattr(values, "dask") else values
@@ -128,17 +146,6 @@ def _describes_time(data: xr.Dataset, name: Hashable, array: xr.DataArray) -> bo
     """Whether a variable holds the bounds of the time steps, and not a series."""
     bounds = {c.attrs.get(key) for c in data.coords.values() for key in ("bounds", "climatology")}
     return name in bounds or str(name).endswith(("_bnds", "_bounds")) or array.dtype.kind == "M"
-
-
-def masked(variable: xr.Variable) -> xr.Variable:
-    """A fill value that xarray was told not to decode is still not a measurement."""
-    if variable.dtype.kind not in "fiu" or not variable.attrs.keys() & {
-        "_FillValue",
-        "missing_value",
-    }:
-        return variable
-    bare = xr.Dataset({"values": xr.Variable(variable.dims, variable.data, variable.attrs)})
-    return xr.decode_cf(bare, decode_times=False, decode_timedelta=False)["values"].variable
 
 
 def _grid_mapping(data: Gridded, variable: xr.Variable) -> dict[str, str]:

@@ -10,7 +10,8 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from .._accessors import calls
-from .._accessors.grid import Grid, masked
+from .._accessors.fill_values import masked
+from .._accessors.grid import Grid
 from .._accessors.request import Request
 from .._accessors.tables import array_type, to_array
 from .._accessors.time_column import find_time
