@@ -74,10 +74,10 @@ class kernel:
             calls.append((self.compiled[variant], args))
 
     def _compile(self, width: int, precision: str) -> Any:
-        """A cache that is damaged or full must not stop a test; any other fault recurs."""
+        """A cache that is damaged or unwritable must not stop a test; any other fault recurs."""
         with contextlib.suppress(Exception):
             return _entry_point(*self.dispatcher(width, precision))
-        with contextlib.suppress(OSError):
+        with contextlib.suppress(OSError, RuntimeError):  # a full disk; no folder to write to
             dispatcher, signature = self.dispatcher(width, precision)
             dispatcher.recompile()  # with nothing compiled yet, this only empties its cache
             return _entry_point(dispatcher, signature)
@@ -96,10 +96,7 @@ class kernel:
         # processes that compile at once never put different code in one file.
         copy = FunctionType(self.function.__code__, self.function.__globals__)
         copy.__qualname__ = f"{copy.__name__}_{width}_{precision}_{_fingerprint()}"
-        try:
-            return numba.njit(copy, nogil=True, cache=cache, **_OPTIONS), signature
-        except RuntimeError:  # nowhere to write a cache
-            return self.dispatcher(width, precision, cache=False)
+        return numba.njit(copy, nogil=True, cache=cache, **_OPTIONS), signature
 
 
 @contextlib.contextmanager
