@@ -1,5 +1,6 @@
 """Series to test on, and comparisons."""
 
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -59,6 +60,16 @@ def same_table(a, b):
     pd.testing.assert_frame_equal(
         a.reset_index(drop=True), b.reset_index(drop=True), check_exact=True
     )
+
+
+def with_peak_memory(job):
+    """The result of a second run and its peak bytes: imports and recycled slabs are not counted."""
+    job()
+    tracemalloc.start()
+    result = job()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return result, peak
 
 
 class Tasks(Callback):

@@ -4,7 +4,6 @@ import os
 import pickle
 import signal
 import threading
-import tracemalloc
 
 import dask
 import dask.array as da
@@ -12,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from helpers import FEW, Tasks, grid, mixed, monthly, same_table, series
+from helpers import FEW, Tasks, grid, mixed, monthly, same_table, series, with_peak_memory
 
 import urtrend_accessor as ur
 from urtrend_accessor._engine import block, eager
@@ -86,11 +85,7 @@ def test_fill_values_do_not_cost_a_copy_of_the_input(kind, monkeypatch):
     values[:9] = -999
     data, where = WITH_FILL_VALUES[kind](values), {} if kind == "masked" else {"dim": "dim_0"}
     with dask.config.set(scheduler="sync"):
-        ur.tau_sb(data, **where)
-        tracemalloc.start()
-        result = ur.tau_sb(data, **where)
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
+        result, peak = with_peak_memory(lambda: ur.tau_sb(data, **where))
     assert (result.nobs == 491).all()
     assert peak < values.nbytes / 2
 
@@ -169,11 +164,7 @@ def test_files_of_one_year_each_stream(tmp_path):
     config = {"array.chunk-size": "300kB", "temporary-directory": str(scratch), "scheduler": "sync"}
     with xr.open_mfdataset(sorted(tmp_path.glob("*.nc"))) as files, dask.config.set(config):
         lazy = files.t2m.urtrend.tau_sb()
-        lazy.compute()  # so that imports and recycled slabs are not counted
-        tracemalloc.start()
-        result = lazy.compute()
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
+        result, peak = with_peak_memory(lazy.compute)
     xr.testing.assert_identical(result, expected)
     assert peak < 0.5 * values.nbytes
     assert list(scratch.rglob("*.chunk")) == []

@@ -2,14 +2,22 @@
 
 import subprocess
 import sys
-import tracemalloc
 
 import dask
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import FEW, Tasks, mixed, monthly, ragged, same_table, untested_is_fine
+from helpers import (
+    FEW,
+    Tasks,
+    mixed,
+    monthly,
+    ragged,
+    same_table,
+    untested_is_fine,
+    with_peak_memory,
+)
 
 import urtrend_accessor as ur
 
@@ -83,11 +91,7 @@ def test_series_that_barely_overlap_are_not_pivoted(freq):
     values = mixed(30, 1500)
     dates = np.arange(values.size).astype(f"M8[{freq}]").astype("M8[s]")
     long = pd.DataFrame({"id": np.arange(values.size) // 30, "date": dates, "y": values.T.ravel()})
-    long.urtrend.tau_sb(by="id")
-    tracemalloc.start()
-    result = long.urtrend.tau_sb(by="id")
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
+    result, peak = with_peak_memory(lambda: long.urtrend.tau_sb(by="id"))
     assert peak < 60 * values.nbytes  # a pivot would take 1,500 times
     assert list(result.statistic) == list(ur.tau_sb(values).statistic)
 
