@@ -2,7 +2,7 @@
 
 python3 run.py quickstart   the main job, on real data
 python3 run.py test         the tests; further arguments go to pytest
-python3 run.py lint         ruff and mypy
+python3 run.py lint         ruff, mypy and the direction of imports
 """
 
 import os
@@ -19,7 +19,12 @@ JOBS = {
     "test": ("test", [["-m", "pytest"]]),
     "lint": (
         "test,lint",
-        [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"]],
+        [
+            ["-m", "ruff", "check"],
+            ["-m", "ruff", "format", "--check"],
+            ["-m", "mypy"],
+            ["-c", "from importlinter.cli import lint_imports_command as main; main()"],
+        ],
     ),
 }
 """The extras that each job needs, and its commands."""

@@ -52,11 +52,6 @@ def forms(cells: int) -> Iterator[tuple[str, Any]]:
 
 def extra_memory(function: Callable[[], Any]) -> int:
     """Peak bytes allocated, result included. Kernels allocate nothing that numpy does not see."""
-    from urtrend_accessor._engine import replay
-    from urtrend_accessor._procedures import slabs
-
-    for kept in (replay._latest, slabs._spare):  # count what a thread keeps between calls too
-        vars(kept).clear()
     tracemalloc.start()
     function()
     peak = tracemalloc.get_traced_memory()[1]

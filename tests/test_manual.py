@@ -11,11 +11,14 @@ import pytest
 from helpers import untested_is_fine
 
 import urtrend_accessor as ur
-from urtrend_accessor._docs import OPTIONS
+from urtrend_accessor._cli.messages import OPTIONS
+from urtrend_accessor._options import WHERE
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-WITH_CODE = [page for page in PAGES if "```py" in page.read_text(encoding="utf-8")]
+WITH_CODE = [
+    page for page in PAGES if re.search("```(python|pycon)", page.read_text(encoding="utf-8"))
+]
 
 
 def name(path):
@@ -73,6 +76,6 @@ def test_links_lead_somewhere(page):
 
 def test_the_reference_names_everything_public():
     text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    public = [*ur.__all__, *ur.simulate.__all__, *OPTIONS]
+    public = [*ur.__all__, *ur.simulate.__all__, *OPTIONS, *WHERE]
     public += inspect.signature(ur.simulate.series).parameters
     assert [word for word in public if not re.search(rf"\b{word}\b", text)] == []

@@ -3,11 +3,17 @@
 Importing this package registers `.urtrend` on pandas, xarray and dask objects.
 """
 
-from . import _accessor, simulate
-from ._accessors.untested import UntestedWarning
-from ._plot import diagnose, plot
-from ._screening import compare, integration_order, make_stationary, sensitivity, summary
-from ._tests import adf, dfgls, enders_lee, kpss, tau_fb, tau_sb
+from . import _registration, simulate
+from ._combined import compare, integration_order, make_stationary, sensitivity
+from ._containers.untested import UntestedWarning
+from ._methods.adf import adf
+from ._methods.dfgls import dfgls
+from ._methods.enders_lee import enders_lee
+from ._methods.kpss import kpss
+from ._methods.tau_fb import tau_fb
+from ._methods.tau_sb import tau_sb
+from ._present.pictures import diagnose, plot
+from ._present.summary import summary
 from ._version import __version__
 
 __all__ = [
@@ -29,4 +35,4 @@ __all__ = [
     "tau_sb",
 ]
 
-_accessor.register()
+_registration.register()

@@ -1,118 +1,88 @@
-"""One frozen, validated description of a call. Each option is declared and checked here."""
+"""The options that all tests share, and one frozen, checked description of a call."""
 
-import difflib
-import math
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from numbers import Integral, Real
-from typing import Any, Literal, TypedDict
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
 
-import numpy as np
-
-LagRule = Literal["bic", "aic", "maic", "t-stat"]
-Rng = int | np.random.Generator | np.random.SeedSequence | np.random.RandomState | None
+from ._record import Method, Option
+from ._rules import FLAG, Rule, fraction, refuse_unknown, seed_from, whole
 
 MIN_LENGTH = 20
-MAX_LAGS = 500
-"""The lag regression takes memory and time that grow with the square and the cube of this."""
+BOOTSTRAP_RESAMPLES = 1999
 
+Missing = Literal["trim", "drop", "longest", "interpolate", "raise"]
+Season = int | Literal["auto"] | None
+PValue = Literal["auto", "asymptotic", "simulated", "bootstrap"]
+Adjust = Literal["fdr_bh", "fdr_by", "holm"] | None
+Names = Hashable | Sequence[Hashable]
 
-class Where(TypedDict, total=False):
-    """Keywords that say where the series are, and not how to test them."""
-
-    dim: Hashable
-    axis: int
-    time: Hashable
-    by: Hashable | Sequence[Hashable]
-    progress: bool | None
-
-
-class Common(Where, total=False):
-    alpha: float
-    missing: Literal["trim", "drop", "longest", "interpolate", "raise"]
-    season: int | Literal["auto"] | None
-    detrend: bool
-    pvalue: Literal["auto", "asymptotic", "simulated", "bootstrap"]
-    adjust: Literal["fdr_bh", "fdr_by", "holm"] | None
-    n_resamples: int | None
-    rng: Rng
-
-
-class Lagged(Common, total=False):
-    lags: int | LagRule
-    max_lags: int | Literal["schwert"]
-
-
-class Pooled(Lagged, total=False):
-    robust: bool
-    convention: Literal["invariant", "r", "paper"]
-
-
-class TauSB(Pooled, total=False):
-    gamma: float | None
-    block: int | None
-
-
-class TauFB(Pooled, total=False):
-    b: float | None
-    block: int | None
-
-
-class EndersLee(Lagged, total=False):
-    k: float
-
-
-class KPSS(Common, total=False):
-    lags: int | Literal["auto", "schwert"]
-
-
-@dataclass(frozen=True)
-class Test:
-    """What a test takes and how its result is read."""
-
-    title: str
-    keywords: type
-    null: Literal["unit root", "stationary"] = "unit root"
-    pvalues: tuple[str, ...] = ("asymptotic", "simulated", "bootstrap")
-    trend_table: bool = False
-    """Whether its asymptotic p-values cover `detrend=True`."""
-
-    @property
-    def options(self) -> list[str]:
-        return [name for name in self.keywords.__annotations__ if name not in Where.__annotations__]
-
-
-TESTS = {
-    "tau_sb": Test("τ-SB", TauSB),
-    "tau_fb": Test("τ-FB", TauFB),
-    "adf": Test("ADF", Lagged, trend_table=True),
-    "dfgls": Test("DF-GLS", Lagged, trend_table=True),
-    "enders_lee": Test("Enders-Lee", EndersLee, pvalues=("simulated", "bootstrap")),
-    "kpss": Test("KPSS", KPSS, "stationary", ("asymptotic", "simulated"), trend_table=True),
+GENERAL = {
+    "alpha": Option(0.05, fraction(), "The level of the test."),
+    "missing": Option(
+        "trim",
+        Rule(("trim", "drop", "longest", "interpolate", "raise")),
+        "What to do about gaps inside a series; missing values at its ends are always cut. "
+        '"trim" leaves it untested, "drop" closes the gaps, "longest" tests the longest unbroken '
+        'run, "interpolate" fills them with straight lines, and "raise" raises ValueError.',
+    ),
+    "season": Option(
+        None,
+        whole(2, "auto", None, most=10**6),
+        'Remove seasonal means: the period, or "auto" to take it from the time axis.',
+    ),
+    "detrend": Option(False, FLAG, "Allow for a linear trend or drift."),
+    "pvalue": Option(
+        "auto",
+        Rule(("auto", "asymptotic", "simulated", "bootstrap")),
+        '"asymptotic", "simulated" or "bootstrap". "auto" is asymptotic, but simulated '
+        "where `season` or `detrend` moves the null distribution or `adjust` needs its tail.",
+    ),
+    "adjust": Option(
+        None,
+        Rule(("fdr_bh", "fdr_by", "holm", None)),
+        'Adjust for many tests, over the tested series: "fdr_bh", "fdr_by" or "holm".',
+    ),
+    "n_resamples": Option(
+        None,
+        whole(99, None, most=10**8),
+        "Series drawn for a p-value: by default 1,999 for the bootstrap, and for a simulation up "
+        "to 400,000.",
+    ),
+    "rng": Option(
+        0,
+        whole(0),
+        "A seed, or a numpy Generator to draw one from. The default is fixed: a call repeats.",
+    ),
 }
+WHERE = {
+    "dim": "xarray: the time dimension, if it cannot be found.",
+    "axis": "Arrays: the time axis; 0 if not given.",
+    "time": "pandas: the column or index level that holds the time, if it cannot be found.",
+    "by": "pandas: the columns or index levels that name the series of a long table.",
+    "progress": "Show a progress bar; by default, for long work in a terminal or notebook.",
+}
+"""Keywords that say where the series are, and not how to test them."""
 
 
 @dataclass(frozen=True)
 class Options:
-    test: str
-    gamma: float | None = None
-    b: float | None = None
-    block: int | None = None
-    k: float = 1.0
-    lags: int | str = "bic"
-    max_lags: int | str = 5
-    robust: bool = True
-    convention: str = "invariant"
-    alpha: float = 0.05
-    missing: str = "trim"
-    season: int | str | None = None
-    detrend: bool = False
-    pvalue: str = "auto"
-    adjust: str | None = None
-    n_resamples: int | None = None
-    rng: int = 0
+    """The general options are attributes; a test reads its own as `options["name"]`."""
+
+    method: Method
+    own: tuple[tuple[str, Any], ...]
+    alpha: float
+    missing: str
+    season: int | str | None
+    detrend: bool
+    pvalue: str
+    adjust: str | None
+    n_resamples: int | None
+    rng: int
     difference: int = 0
     """How often the series is differenced first; `integration_order` sets it."""
+
+    def __getitem__(self, name: str) -> Any:
+        return getattr(self, name) if name in GENERAL else dict(self.own)[name]
 
     @property
     def period(self) -> int:
@@ -127,24 +97,16 @@ class Options:
 
     @property
     def asymptotic_holds(self) -> bool:
-        test = TESTS[self.test]
-        adjusted = self.season or (self.detrend and not test.trend_table)
-        return "asymptotic" in test.pvalues and not adjusted
+        adjusted = self.season or (self.detrend and not self.method.limit_detrends)
+        return self.method.limit is not None and not adjusted
 
     def resolved(self) -> dict[str, str | int | float]:
-        """The options that apply, as values that every file format can store."""
-        values = {name: getattr(self, name) for name in ["test", *TESTS[self.test].options]}
-        values["pvalue"] = self.pvalue_method
+        """The test, its options and its null, as values that every file format can store."""
+        values = {"test": self.method.name} | {name: self[name] for name in self.method.options}
+        values |= {"pvalue": self.pvalue_method, "null": self.method.null}
         if self.n_resamples is None and self.pvalue_method != "asymptotic":
             values["n_resamples"] = BOOTSTRAP_RESAMPLES if self.pvalue == "bootstrap" else "auto"
         return {name: _storable(value) for name, value in values.items()}
-
-
-BOOTSTRAP_RESAMPLES = 1999
-OWN_DEFAULTS: dict[str, dict[str, Any]] = {
-    "kpss": {"lags": "auto"},
-    "enders_lee": {"detrend": True},
-}
 
 
 def _storable(value: Any) -> str | int | float:
@@ -153,100 +115,18 @@ def _storable(value: Any) -> str | int | float:
     return "none" if value is None else value
 
 
-@dataclass(frozen=True)
-class Rule:
-    """The values that an argument may take: some words or None, and perhaps some numbers."""
-
-    words: tuple[str | None, ...] = ()
-    number: type | None = None
-    within: Callable[[Any], bool] = lambda value: True
-    described: str = ""
-
-    def check(self, name: str, value: Any) -> Any:
-        is_flag = isinstance(value, bool | np.bool_)
-        if (value is None or isinstance(value, str)) and value in self.words:
-            return value if value is None else str(value)
-        if self.number is bool and is_flag:
-            return bool(value)
-        kind = {int: Integral, float: Real}.get(self.number)  # type: ignore[arg-type]
-        typed = kind is not None and isinstance(value, kind) and not is_flag
-        if typed and self.within(value):
-            # Through text, so that float32(0.29) means 0.29.
-            plain = float(str(value)) if isinstance(value, np.floating) else value
-            return int(value) if self.number is int else float(plain)
-        *some, last = [self.described] * bool(self.described) + [repr(w) for w in self.words]
-        allowed = f"{', '.join(some)} or {last}" if some else last
-        wrong_value = typed or isinstance(value, str | Real)
-        raise (ValueError if wrong_value else TypeError)(f"{name} must be {allowed}, not {value!r}")
-
-
-def whole(least: int, *words: str | None, most: float = math.inf) -> Rule:
-    span = f"from {least} to {most}" if most < math.inf else f"of at least {least}"
-    return Rule(words, int, lambda value: least <= value <= most, f"a whole number {span}")
-
-
-def fraction(*words: None) -> Rule:
-    return Rule(words, float, lambda value: 0 < value < 1, "a number between 0 and 1")
-
-
-FLAG = Rule((), bool, described="True or False")
-OPTIONAL_FLAG = Rule((None,), bool, described="True, False")
-TEST_NAME = Rule(tuple(TESTS))
-RULES = {
-    "gamma": fraction(None),
-    "b": Rule((None,), float, lambda value: 0.01 <= value <= 0.99, "a number from 0.01 to 0.99"),
-    "block": whole(2, None),
-    "k": Rule((), float, lambda value: 0 < value < math.inf, "a positive number"),
-    "lags": whole(0, "bic", "aic", "maic", "t-stat", most=MAX_LAGS),
-    "max_lags": whole(0, "schwert", most=MAX_LAGS),
-    "robust": FLAG,
-    "convention": Rule(("invariant", "r", "paper")),
-    "alpha": fraction(),
-    "missing": Rule(("trim", "drop", "longest", "interpolate", "raise")),
-    "season": whole(2, "auto", None, most=10**6),
-    "detrend": FLAG,
-    "pvalue": Rule(("auto", "asymptotic", "simulated", "bootstrap")),
-    "adjust": Rule(("fdr_bh", "fdr_by", "holm", None)),
-    "n_resamples": whole(99, None, most=10**8),
-}
-KPSS_LAGS = whole(0, "auto", "schwert")
-
-
-def seed_from(rng: Rng) -> int:
-    """One integer, so that every block and worker draws the same numbers, and attrs can say so."""
-    if isinstance(rng, np.random.RandomState):
-        return int(rng.randint(2**31 - 1))
-    if isinstance(rng, np.random.Generator | np.random.SeedSequence | np.random.BitGenerator):
-        return int(np.random.default_rng(rng).integers(2**31))
-    rule = replace(whole(0, None), described="a seed of at least 0, a numpy Generator")
-    return int(rule.check("rng", rng) or 0)
-
-
-def refuse_unknown(caller: str, given: Mapping[str, Any], known: Sequence[str]) -> None:
-    for name in given:
-        if name not in known:
-            close = difflib.get_close_matches(name, known, n=1)
-            cure = f"did you mean {close[0]}?" if close else f"it takes {', '.join(known)}"
-            raise TypeError(f"{caller}() has no option {name!r}; {cure}")
-
-
-def make_options(test: str, given: Mapping[str, Any]) -> Options:
+def make_options(method: Method, given: Mapping[str, Any]) -> Options:
     """Check what the user gave and fill in the rest."""
-    description = TESTS[TEST_NAME.check("test", test)]
-    refuse_unknown(test, given, description.options)
-    rules = RULES | {"lags": KPSS_LAGS} if test == "kpss" else RULES
-    values = {name: rules[name].check(name, given[name]) for name in given if name != "rng"}
-    values = {**OWN_DEFAULTS.get(test, {}), **values, "rng": seed_from(given.get("rng"))}
-
-    if test in ("tau_sb", "tau_fb"):
-        rule, default = ("gamma", 0.7) if test == "tau_sb" else ("b", 0.2)
-        if values.get(rule) and values.get("block"):
-            raise ValueError(f"{rule} and block both set the block length; give only one")
-        if not values.get("block"):
-            values[rule] = values.get(rule) or default
-    elif test == "enders_lee":
-        values["detrend"] = True  # its regression always holds a line
-    if values.get("pvalue", "auto") not in ("auto", *description.pvalues):
-        allowed = " or ".join(map(repr, description.pvalues))
-        raise ValueError(f"{test} has no pvalue={values['pvalue']!r}; use {allowed}")
-    return Options(test, **values)
+    refuse_unknown(method.name, given, list(method.options))
+    given = {**given, "rng": seed_from(given.get("rng"))}
+    values = method.settle(
+        {
+            name: option.rule.check(name, given[name]) if name in given else option.default
+            for name, option in method.options.items()
+        }
+    )
+    if values["pvalue"] not in ("auto", *method.pvalues):
+        allowed = " or ".join(map(repr, method.pvalues))
+        raise ValueError(f"{method.name} has no pvalue={values['pvalue']!r}; use {allowed}")
+    general = {name: values.pop(name) for name in GENERAL}
+    return Options(method, tuple(values.items()), **general)

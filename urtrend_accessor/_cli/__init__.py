@@ -6,8 +6,9 @@ import os
 import sys
 from collections.abc import Sequence
 
+from .._io.messages import UserError
 from .arguments import parse
-from .messages import UserError, say
+from .messages import say
 
 LIBRARIES = (
     "charset_normalizer", "openpyxl", "xlrd", "pyarrow", "netCDF4", "cftime", "zarr", "matplotlib",

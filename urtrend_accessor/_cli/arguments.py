@@ -8,12 +8,13 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, NoReturn
 
-from .._docs import OPTIONS
-from .._options import TESTS, Options, Where
+from .._combined import COMPARED
+from .._io.hints import Hints
+from .._io.messages import UserError, flag
+from .._methods import METHODS
 from .._version import __version__
-from .messages import UserError, flag, with_flags
+from .messages import OPTIONS, with_flags
 
-TEST_OPTIONS = [name for name in OPTIONS if name not in Where.__annotations__]
 SEVERAL: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "metavar": "NAME"}
 
 
@@ -44,7 +45,11 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     _add_tests(parser.add_argument_group("which test").add_argument)
     _add_spelling(parser.add_argument_group("when a table is ambiguous").add_argument)
     args = parser.parse_args(argv)
-    args.test = list(TESTS if "all" in args.test else dict.fromkeys(args.test))
+    args.test = [
+        name
+        for name in dict.fromkeys([*COMPARED * ("all" in args.test), *args.test])
+        if name != "all"
+    ]
     if args.sensitivity and (args.test or args.integration_order):
         parser.error("--sensitivity goes with neither --test nor --integration-order")
     if args.integration_order and len(args.test) > 1:
@@ -56,8 +61,12 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     return args
 
 
+def hints(args: argparse.Namespace) -> Hints:
+    return Hints(**{field.name: vars(args)[field.name] for field in fields(Hints)})
+
+
 def given_options(args: argparse.Namespace) -> dict[str, Any]:
-    return {name: vars(args)[name] for name in TEST_OPTIONS if vars(args)[name] is not None}
+    return {name: vars(args)[name] for name in OPTIONS if vars(args)[name] is not None}
 
 
 def _add_selection(add: Any) -> None:
@@ -70,14 +79,13 @@ def _add_selection(add: Any) -> None:
 
 
 def _add_tests(add: Any) -> None:
-    add("--test", **SEVERAL, choices=[*TESTS, "all"],
-        help=f"{', '.join(TESTS)} or all; several are compared. Default: tau_sb.")  # fmt: skip
+    add("--test", **SEVERAL, choices=[*METHODS, "all"],
+        help=f"{', '.join(METHODS)} or all; several are compared. Default: tau_sb.")  # fmt: skip
     add("--sensitivity", action="store_true", help="Run the paper's seven block lengths.")
     add("--integration-order", action="store_true", help="Find each series' order of integration.")
     add("--max-order", type=int, metavar="N", help="The highest order considered. Default: 2.")
-    defaults = {field.name: field.default for field in fields(Options)}
-    for name in TEST_OPTIONS:
-        text, default = with_flags(OPTIONS[name]), defaults[name]
+    for name, option in OPTIONS.items():
+        text, default = with_flags(option.doc), option.default
         if isinstance(default, bool):
             text += f" Default: {'yes' if default else 'no'}."
             add(flag(name), action=argparse.BooleanOptionalAction, help=text)

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from .._options import TESTS
-from .convert import as_table, spelled_out
-from .messages import printable
+from .._io.messages import printable
+from .._methods import METHODS
+from .._result.reading import as_table, spelled_out
 
 MOST_ROWS = 300
 ENDS = 10
@@ -22,7 +22,7 @@ def report(result: Any, summary: Any) -> str:
 
 
 def _heading(attrs: dict[str, Any]) -> str:
-    test = TESTS.get(attrs.get("test", ""))
+    test = METHODS.get(attrs.get("test", ""))
     title = f"{test.title} (null: {test.null})" if test else "Several tests"
     if "max_order" in attrs:
         title = f"Order of integration by {title}"

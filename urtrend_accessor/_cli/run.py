@@ -9,12 +9,16 @@ from typing import Any
 
 import xarray as xr
 
-from .. import _screening, _tests
-from .._accessors import calls
+from .. import _combined
+from .._calls.preparing import resolve, single
 from .._engine.eager import progress_bar
-from . import destination, display, reading, writing
-from .arguments import given_options
-from .messages import Notes, UserError, blaming, say, with_flags
+from .._io import destination, reading, writing
+from .._io.messages import Notes, UserError, blaming
+from .._methods import METHODS
+from .._present.summary import summary as summarise
+from . import display
+from .arguments import given_options, hints
+from .messages import say, with_flags
 
 
 def run(args: Namespace) -> None:
@@ -23,16 +27,19 @@ def run(args: Namespace) -> None:
     destination.check(args.plot, "--plot", writing.PICTURES, args.files)
     notes: Notes = []
     with contextlib.ExitStack() as open_files:
-        data, where = reading.read(args, notes, open_files)
+        with _library():
+            data, where = reading.read(hints(args), notes, open_files)
         for note in notes:
             say(note)
         with _library():
             result = _test(data, args, given_options(args) | where | {"progress": args.progress})
             if isinstance(result, xr.Dataset):
                 result = _compute(result, args)
-            summary = _screening.summary(result)
+            summary = summarise(result)
     # Files come first: a reader that closes the pipe must not cost them.
     writing.save(result, summary, args.output, args.plot)
+    for path in filter(None, (args.output, args.plot)):
+        say(f"wrote {path}")
     print(display.report(result, summary))
 
 
@@ -40,19 +47,19 @@ def _check_options(args: Namespace) -> None:
     """A mistyped option should not wait for a large file."""
     tests = ["tau_sb", "tau_fb"] if args.sensitivity else args.test or ["tau_sb"]
     with _library(), warnings.catch_warnings(action="ignore"):
-        calls.resolve(" or ".join(tests), [(test, {}) for test in tests], given_options(args))
+        resolve(" or ".join(tests), [(METHODS[test], {}) for test in tests], given_options(args))
 
 
 def _test(data: Any, args: Namespace, options: dict[str, Any]) -> Any:
     test, *others = args.test or ["tau_sb"]
     if args.sensitivity:
-        return _screening.sensitivity(data, **options)
+        return _combined.sensitivity(data, **options)
     if args.integration_order:
         highest = {} if args.max_order is None else {"max_order": args.max_order}
-        return _screening.integration_order(data, test=test, **highest, **options)
+        return _combined.integration_order(data, test=test, **highest, **options)
     if others:
-        return _screening.compare(data, args.test, **options)
-    return getattr(_tests, test)(data, **options)
+        return _combined.compare(data, args.test, **options)
+    return single(METHODS[test], {"data": data, **options})
 
 
 def _compute(result: xr.Dataset, args: Namespace) -> xr.Dataset:

@@ -1,1 +1,1 @@
-"""Arrays of (time, series…) in, records of (call, series…) out, through dask. No labels."""
+"""Arrays of (time, series…) in, outcomes of (call, series…) out, through dask. No labels."""

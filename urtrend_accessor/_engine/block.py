@@ -1,23 +1,22 @@
 """Test one block of series in the calling thread."""
 
-import functools
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._fields import Status, untested
-from .._inference import asymptotic, sequential, simulated
+from .._codes import Status, untested
+from .._inference import sequential, simulated
 from .._options import Options
-from .._procedures import OUTCOME, STATISTIC, STATUS, Outcome, estimate, slabs
-from .._procedures.sample import Sample, load
-from .._timeline import Timeline
-from . import replay
-from .values import as_columns, as_floats, is_native
+from .._steps import slabs
+from .._steps.estimating import estimate
+from .._steps.sample import Sample, load
+from .._time.timeline import Timeline
+from .values import as_columns, as_floats
 
 
 def pieces(shape: tuple[int, ...], most: int) -> Iterator[tuple[slice, ...]]:
@@ -34,31 +33,24 @@ def pieces(shape: tuple[int, ...], most: int) -> Iterator[tuple[slice, ...]]:
 
 @np.errstate(all="ignore")
 def statistics(values: NDArray[Any], timeline: Timeline, calls: Sequence[Options]) -> np.ndarray:
-    """Records of (call, series), whole but for the p-values that `add_simulated` gives."""
+    """Outcomes of (call, series), whole but for the p-values that `add_simulated` gives."""
     count, length = math.prod(values.shape[1:]), len(timeline.rows)
-    records = untested((len(calls), count))
+    outcomes = untested((len(calls), count))
     if not count or not length:
-        return records
-    values, replayed = as_columns(values), replay.applies(timeline, calls)
+        return outcomes
+    values, start = as_columns(values), 0
     width = slabs.WIDTH if timeline.shared and length < slabs.LONG else 1
-    most = count if replayed and is_native(values) else slabs.capacity(length, calls, width)
-    outcomes, start = np.empty((len(calls), len(OUTCOME), count)), 0
-    for piece in pieces(values.shape[1:], most):
+    for piece in pieces(values.shape[1:], slabs.capacity(length, calls, width)):
         part = values[(slice(None), *piece)].reshape(len(values), -1)
         source, itemsize, not_numeric = as_floats(part)
-        series = slice(start, start + part.shape[1])
-        out, start = outcomes[:, :, series], series.stop
-        if replayed:
-            replay.test(source, timeline, calls[0], itemsize, out[0])
-        else:
-            out[:] = _test_slab(
-                source, timeline.of(series), calls, itemsize, width, records[:, series]
-            )
+        series = slice(start, start := start + part.shape[1])
+        _test_slab(source, timeline.of(series), calls, itemsize, width, outcomes[:, series])
         if not_numeric is not None:
-            out[:, STATUS, not_numeric] = Status.not_numeric
-    for row, name in enumerate(OUTCOME):
-        records[name] = outcomes[:, row]
-    return _complete(records, calls, "asymptotic", asymptotic.infer)
+            outcomes["status"][:, series][:, not_numeric] = Status.not_numeric
+    for options, out in zip(calls, outcomes, strict=True):
+        if options.pvalue_method == "asymptotic":
+            _complete(out, options.method.limit, options)
+    return outcomes
 
 
 def _test_slab(
@@ -67,22 +59,22 @@ def _test_slab(
     calls: Sequence[Options],
     itemsize: int,
     width: int,
-    records: np.ndarray,
-) -> list[Outcome]:
-    """An outcome for each call. P-values from a series' own resamples go into `records`."""
+    outcomes: np.ndarray,
+) -> None:
+    """Fill in `outcomes`, with the p-values that come from a series' own resamples."""
     rows = slabs.padded_length(len(timeline.rows), calls)
     resampled = [_may_resample(options, timeline) for options in calls]
     samples: dict[tuple[Any, ...], Sample] = {}
-    locate, outcomes = any(resampled), []
-    for options, resample, out in zip(calls, resampled, records, strict=True):
+    locate = any(resampled)
+    for options, resample, out in zip(calls, resampled, outcomes, strict=True):
         steps = (options.missing, options.season, options.detrend, options.difference)
         if steps not in samples:
             samples[steps] = load(source, timeline, options, rows, width, itemsize, locate)
-        outcome = estimate(samples[steps], options, len(calls) == 1 and not locate)
-        outcomes.append(outcome[:, : len(out)])
+        found = estimate(samples[steps], options, len(calls) == 1 and not locate)
+        for name, values in found.items():
+            out[name] = values[: len(out)]
         if resample:
-            _resample(samples[steps], timeline, options, outcome, out)
-    return outcomes
+            _resample(samples[steps], timeline, options, found, out)
 
 
 def _may_resample(options: Options, timeline: Timeline) -> bool:
@@ -94,33 +86,30 @@ def _may_resample(options: Options, timeline: Timeline) -> bool:
 
 
 def _resample(
-    sample: Sample, timeline: Timeline, options: Options, outcome: Outcome, out: np.ndarray
+    sample: Sample, timeline: Timeline, options: Options, found: dict[str, Any], out: np.ndarray
 ) -> None:
-    tested = outcome[STATUS] == Status.ok
+    tested = found["status"] == Status.ok
     sample = replace(sample, nobs=sample.nobs * tested)
     if options.pvalue != "bootstrap":
         tested &= sequential.needs_own_simulation(sample, timeline, options.period)
     if len(which := np.flatnonzero(tested[: len(out)])):
-        inferred = sequential.infer(sample, timeline, options, outcome[STATISTIC], which)
+        inferred = sequential.infer(sample, timeline, options, found["statistic"], which)
         out["pvalue"][which], out["critical_value"][which] = inferred
 
 
 def add_simulated(
-    records: np.ndarray, calls: Sequence[Options], run: simulated.Runner = simulated.in_turn
+    outcomes: np.ndarray, calls: Sequence[Options], run: simulated.Runner = simulated.in_turn
 ) -> np.ndarray:
-    """Complete the records of `statistics`, in place."""
-    return _complete(records, calls, "simulated", functools.partial(simulated.infer, run=run))
+    """Complete the outcomes of `statistics`, in place."""
+    for options, out in zip(calls, outcomes, strict=True):
+        if options.pvalue_method == "simulated":
+            _complete(out, simulated.infer, options, run)
+    return outcomes
 
 
-def _complete(
-    records: np.ndarray, calls: Sequence[Options], method: str, infer: Callable[..., Any]
-) -> np.ndarray:
-    for options, out in zip(calls, records, strict=True):
-        if options.pvalue_method != method:
-            continue
-        pending = (out["status"] == Status.ok) & np.isnan(out["pvalue"])
-        if pending.any():
-            which = slice(None) if pending.all() else np.flatnonzero(pending)
-            needed = {name: out[name][which] for name in ("statistic", "nobs", "lags", "block")}
-            out["pvalue"][which], out["critical_value"][which] = infer(needed, options)
-    return records
+def _complete(out: np.ndarray, infer: Any, *arguments: Any) -> None:
+    pending = (out["status"] == Status.ok) & np.isnan(out["pvalue"])
+    if pending.any():
+        which = slice(None) if pending.all() else np.flatnonzero(pending)
+        needed = {name: out[name][which] for name in ("statistic", "nobs", "lags", "block")}
+        out["pvalue"][which], out["critical_value"][which] = infer(needed, *arguments)

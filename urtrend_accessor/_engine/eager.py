@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._fields import untested
+from .._codes import untested
 from .._inference.simulated import Runner, in_turn
 from .._options import BOOTSTRAP_RESAMPLES, Options
-from .._timeline import Timeline
+from .._time.timeline import Timeline
 from . import block
 
 BLOCK_WORK = 2**22
@@ -35,7 +35,7 @@ def work(length: int, calls: Sequence[Options]) -> int:
 def run(
     parts: Sequence[Part], calls: Sequence[Options], scheduled: Runner | None, always: bool = False
 ) -> np.ndarray:
-    """Records of (call, series), with the series of the parts one after another.
+    """Outcomes of (call, series), with the series of the parts one after another.
 
     Work of more than one block goes to `scheduled`, and so does less if `always`.
     """
@@ -44,7 +44,7 @@ def run(
     results = (scheduled if total > BLOCK_WORK or always else in_turn)(list(_tasks(parts, calls)))
     if len(results) == 1:
         return block.add_simulated(results[0], calls, scheduled)
-    # As raw bytes: numpy would copy records field by field.
+    # As raw bytes: numpy would copy outcomes field by field.
     empty = untested((len(calls), 0))
     raw = np.concatenate([r.view(np.uint8) for r in [empty, *results]], axis=1)
     return block.add_simulated(raw.view(empty.dtype), calls, scheduled)

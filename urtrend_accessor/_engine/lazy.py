@@ -12,9 +12,9 @@ import numpy as np
 from dask.utils import parse_bytes
 from numpy.typing import NDArray
 
-from .._fields import RECORD, Status
+from .._codes import OUTCOME, Status
 from .._options import Options
-from .._timeline import Timeline
+from .._time.timeline import Timeline
 from . import block
 from .eager import BLOCK_WORK, active_client, work
 from .spill import rechunk_through_disk
@@ -24,7 +24,7 @@ BLOCK_BYTES = 2**25
 
 
 def run(values: Any, timeline: Timeline, calls: Sequence[Options]) -> Any:
-    """Records of (call, series…), for a dask array of (time, series…)."""
+    """Outcomes of (call, series…), for a dask array of (time, series…)."""
     blocks = _whole_series(values, max(16 * BLOCK_WORK // work(len(values), calls), 1))
     # One key each, however many tasks use them.
     shared = [dask.delayed(item, pure=True, traverse=False) for item in (timeline, tuple(calls))]
@@ -32,17 +32,17 @@ def run(values: Any, timeline: Timeline, calls: Sequence[Options]) -> Any:
         _test_block,
         blocks,
         *shared,
-        token=f"urtrend-{calls[0].test}",
+        token=f"urtrend-{calls[0].method.name}",
         chunks=((len(calls),), *blocks.chunks[1:]),
-        meta=np.empty((0,) * blocks.ndim, RECORD),
+        meta=np.empty((0,) * blocks.ndim, OUTCOME),
     )
 
 
 def _test_block(values: NDArray[Any], timeline: Timeline, calls: Sequence[Options]) -> np.ndarray:
-    records = block.statistics(values, timeline, calls)
-    if calls[0].missing == "raise" and (records["status"] == Status.gaps).any():
+    outcomes = block.statistics(values, timeline, calls)
+    if calls[0].missing == "raise" and (outcomes["status"] == Status.gaps).any():
         raise ValueError('a series has gaps and missing="raise"; missing="trim" shows which')
-    return block.add_simulated(records, calls).reshape(len(calls), *values.shape[1:])
+    return block.add_simulated(outcomes, calls).reshape(len(calls), *values.shape[1:])
 
 
 def _whole_series(values: Any, most: int) -> Any:

@@ -19,15 +19,6 @@ def as_columns(values: NDArray[Any]) -> NDArray[Any]:
     return values.reshape(len(values), -1) if nested else values
 
 
-def is_native(values: NDArray[Any]) -> bool:
-    """Whether kernels can read these values where they are."""
-    return (
-        values.ndim == 2
-        and values.dtype in (np.float32, np.float64)
-        and not hasattr(values, "mask")
-    )
-
-
 def as_floats(values: NDArray[Any]) -> tuple[NDArray[Any], int, NDArray[np.bool_] | None]:
     """The floats, how many bytes of precision they had, and which columns are not numbers.
 

@@ -1,13 +1,14 @@
 """Limiting null distributions. `make_tables.py`, beside this file, simulates the tables."""
 
 import functools
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from .._options import Options
-from .quantiles import Blend, Floats, from_leftward, leftward
+from .quantiles import Blend, Floats
 
 
 @functools.cache
@@ -19,20 +20,18 @@ def read_table(name: str) -> tuple[list[str], Floats, Floats]:
     return [row[0] for row in rows], np.array(header[1:], float), quantiles
 
 
-def infer(records: dict[str, Floats], options: Options) -> tuple[Floats, Floats | float]:
-    """P-values and critical values."""
-    statistic = records["statistic"]
-    if options.test == "tau_sb":
-        return ndtr(statistic), ndtri(options.alpha)
-    if options.test == "tau_fb":
-        return fixed_b(
-            statistic, records["block"] / (records["nobs"] - records["lags"]), options.alpha
-        )
-    labels, scores, quantiles = read_table("classic")
-    row = labels.index(f"{options.test}_{'trend' if options.detrend else 'constant'}")
-    null = Blend(scores, quantiles, row, row)
-    critical = from_leftward(options.test, null.critical_value(options.alpha))
-    return null.pvalue(leftward(options.test, statistic)), critical
+@dataclass(frozen=True)
+class Tabulated:
+    """The limit of a test, from the two rows of classic.csv that start with `name`."""
+
+    name: str
+
+    def __call__(self, found: Mapping[str, Floats], options: Options) -> tuple[Floats, Floats]:
+        labels, scores, quantiles = read_table("classic")
+        row = labels.index(f"{self.name}_{'trend' if options.detrend else 'constant'}")
+        null, method = Blend(scores, quantiles, row, row), options.method
+        critical = method.from_leftward(null.critical_value(options.alpha))
+        return null.pvalue(method.leftward(found["statistic"])), critical
 
 
 def fixed_b(statistic: Floats, b: Floats, alpha: float) -> tuple[Floats, Floats]:

@@ -7,19 +7,10 @@ accurate and monotone, and the end segments continue the tails without ever clip
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy  # which imports scipy.special on first use
 from numpy.typing import NDArray
-from scipy.special import ndtr, ndtri
 
-Floats = NDArray[np.float64]
-
-
-def leftward(test: str, statistic: Any) -> Any:
-    """The statistic on a scale where small values reject and the tail is like a normal one."""
-    return -np.sqrt(statistic) if test == "kpss" else statistic
-
-
-def from_leftward(test: str, value: Any) -> Any:
-    return value**2 if test == "kpss" else value
+from .._record import Floats
 
 
 class Blend(NamedTuple):
@@ -46,10 +37,10 @@ class Blend(NamedTuple):
             segment = np.where(self._quantile(trial) <= x, trial, segment)
         left, right = self._quantile(segment), self._quantile(segment + 1)
         step = np.diff(self.scores)[segment]
-        return ndtr(self.scores[segment] + step * (x - left) / (right - left))
+        return scipy.special.ndtr(self.scores[segment] + step * (x - left) / (right - left))
 
     def critical_value(self, alpha: float) -> Floats:
-        z = ndtri(alpha)
+        z = scipy.special.ndtri(alpha)
         segment = np.clip(np.searchsorted(self.scores, z) - 1, 0, len(self.scores) - 2)
         left, right = self._quantile(segment), self._quantile(segment + 1)
         share = (z - self.scores[segment]) / (self.scores[segment + 1] - self.scores[segment])

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._kernels import resampling
-from .._options import BOOTSTRAP_RESAMPLES, TESTS, Options
-from .._procedures import STATISTIC, estimate, slabs
-from .._procedures.regression import Regression
-from .._procedures.sample import Sample, admit, clean
-from .._procedures.slabs import WIDTH, Floats
-from .._timeline import Integers, Timeline
-from .quantiles import from_leftward, leftward
+from .._options import BOOTSTRAP_RESAMPLES, Options
+from .._steps import slabs
+from .._steps.estimating import admit, estimate
+from .._steps.regression import Regression
+from .._steps.sample import Sample, clean
+from .._steps.slabs import WIDTH, Floats
+from .._time.timeline import Integers, Timeline
 from .tails import resampled_inference
 
 DRAWS_HELD = 2**21
@@ -64,10 +64,10 @@ def infer(
         total = min(total, 10 * BOOTSTRAP_RESAMPLES)
     model = _model(sample, timeline, options)
     groups = np.array_split(which, min(len(which) * total // DRAWS_HELD + 1, len(which)))
-    observed = leftward(options.test, statistic)
+    observed = options.method.leftward(statistic)
     parts = [_resample(model, options, observed[some], some, total) for some in groups]
     pvalue, critical = np.concatenate(parts, axis=1)
-    return pvalue, from_leftward(options.test, critical)
+    return pvalue, options.method.from_leftward(critical)
 
 
 def _model(sample: Sample, timeline: Timeline, options: Options) -> _Model:
@@ -75,9 +75,9 @@ def _model(sample: Sample, timeline: Timeline, options: Options) -> _Model:
     y, nobs = sample.y, sample.nobs
     slots = np.ascontiguousarray(np.argsort(~sample.observed.T, axis=1, kind="stable"), np.int64)
     if options.pvalue == "bootstrap":
-        sieve = replace(options, convention="invariant")
-        regression = Regression(sample, y, nobs, admit(sample, sieve).most)
-        order = regression.choose(sieve)
+        admitted, plan = admit(sample, options)
+        regression = Regression(admitted, y, plan.most)
+        order = regression.choose(plan.rule)
         beta, residuals = regression.fit(order).beta, slabs.beside(y, y.shape[1])
         resampling.sieve_shocks(y, nobs, order, beta, residuals)
         used = np.arange(1, regression.top + 1)[:, None] <= order
@@ -155,12 +155,12 @@ def _statistics(model: _Model, options: Options, series: Integers, batch: range)
         slab = slabs.allocate(len(part), slabs.padded_length(length, [steps]), WIDTH)
         scratch = slabs.room(slab, length + len(model.theta) + 1)
         resampling.wild_walks(slab, model.shocks, model.theta, model.slots, part, weights, scratch)
-        if TESTS[options.test].null == "stationary":
+        if options.method.null == "stationary":
             _whiten(slab, weights[part[:, 3]])
         season = model.season if len(model.season) == 1 else model.season[part[:, 0]]
         sample = clean(slab, replace(plain, season=season), steps)
-        statistics.append(estimate(sample, steps, last_use=True)[STATISTIC])
-    return leftward(options.test, np.concatenate(statistics)).reshape(len(series), -1)
+        statistics.append(estimate(sample, steps, last_use=True)["statistic"])
+    return options.method.leftward(np.concatenate(statistics)).reshape(len(series), -1)
 
 
 def _whiten(slab: Floats, noise: Floats) -> None:

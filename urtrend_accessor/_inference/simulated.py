@@ -13,12 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from .._options import TESTS, Options
-from .._procedures import STATISTIC, estimate, slabs
-from .._procedures.lengths import block_length, long_enough, most_lags
-from .._procedures.sample import load
-from .._timeline import Timeline
-from .quantiles import Blend, Floats, from_leftward, leftward
+from .._options import Options
+from .._steps import slabs
+from .._steps.estimating import estimate
+from .._steps.lengths import plan_for
+from .._steps.sample import load
+from .._time.timeline import Timeline
+from .quantiles import Blend, Floats
 from .tails import SCORES, smooth_quantiles
 
 Runner = Callable[[Sequence[Callable[[], Any]]], list[Any]]
@@ -38,25 +39,25 @@ def in_turn(tasks: Sequence[Callable[[], Any]]) -> list[Any]:
 
 
 def infer(
-    records: dict[str, Floats], options: Options, run: Runner = in_turn
+    outcomes: dict[str, Floats], options: Options, run: Runner = in_turn
 ) -> tuple[Floats, Floats]:
     """P-values and critical values. `run` runs the simulations that this process lacks."""
     null = replace(
         options, alpha=0.05, missing="trim", pvalue="simulated", adjust=None, difference=0
     )
-    below, above, weight = rungs(records["nobs"], null)
+    below, above, weight = rungs(outcomes["nobs"], null)
     lengths = np.unique(np.concatenate([below, above]))
     table = np.array(_quantiles([(null, int(length)) for length in lengths], run))
     blend = Blend(SCORES, table, lengths.searchsorted(below), lengths.searchsorted(above), weight)
-    critical = from_leftward(options.test, blend.critical_value(options.alpha))
-    return blend.pvalue(leftward(options.test, records["statistic"])), critical
+    critical = options.method.from_leftward(blend.critical_value(options.alpha))
+    return blend.pvalue(options.method.leftward(outcomes["statistic"])), critical
 
 
 def rungs(nobs: Any, options: Options) -> tuple[Any, Any, Floats]:
     """The simulated lengths on either side of each length, and the weight of the longer."""
     lengths = np.arange(OWN_LENGTH_UP_TO, min(max(nobs.max(), OWN_LENGTH_UP_TO), 2**22) + 1.0)
-    taken = block_length(lengths, options) + most_lags(lengths, options)
-    roomy = lengths[long_enough(lengths, options) & (lengths - taken >= SPARE)]
+    plan = plan_for(lengths, options)
+    roomy = lengths[plan.enough & (lengths - plan.block - plan.most >= SPARE)]
     start = roomy[0] if len(roomy) else np.inf
     if start >= nobs.max():
         return nobs, nobs, np.zeros(len(nobs))
@@ -115,8 +116,8 @@ def draw(options: Options, length: int, count: int, stream: int) -> Floats:
     size, statistics = slabs.capacity(length, [options]), []
     for start in range(0, count, size):
         values = rng.standard_normal((min(size, count - start), length))
-        if TESTS[options.test].null == "unit root":
+        if options.method.null == "unit root":
             np.cumsum(values, axis=1, out=values)
         sample = load(values.T, timeline, options, rows, slabs.WIDTH)
-        statistics.append(estimate(sample, options, last_use=True)[STATISTIC, : len(values)])
-    return leftward(options.test, np.concatenate(statistics)).astype(np.float32)
+        statistics.append(estimate(sample, options, last_use=True)["statistic"][: len(values)])
+    return options.method.leftward(np.concatenate(statistics)).astype(np.float32)

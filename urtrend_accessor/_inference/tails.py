@@ -7,7 +7,7 @@ t: heavy for short series, normal for long ones. That tail takes over where draw
 import numpy as np
 from scipy.special import ndtr, stdtr, stdtrit
 
-from .._timeline import Integers
+from .._time.timeline import Integers
 from .quantiles import Floats
 
 SCORES = np.r_[np.arange(-80, -40, 2), np.arange(-40, 31)] / 10

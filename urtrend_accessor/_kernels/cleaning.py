@@ -5,9 +5,19 @@ from math import inf, nan
 from numpy import uintp
 
 from .compiling import Indices, Lanes, PerSeries, Slab, Source, Tile, helper, kernel
-from .lanes import anywhere, highest, maximum, minimum, next_end, power_of_two, where
-from .sources import STRIPE, read, read_adjacent
-from .tiles import zeros
+from .lanes import (
+    STRIPE,
+    anywhere,
+    highest,
+    maximum,
+    minimum,
+    next_end,
+    power_of_two,
+    read,
+    read_adjacent,
+    where,
+    zeros,
+)
 
 
 @helper

@@ -1,27 +1,27 @@
-"""Compile kernels on first use, from their annotations, and cache them on disk."""
+"""Compile kernels on first use, from their annotations, and cache them on disk.
+
+Until then a kernel is a plain function: importing numba would double the package's import time.
+"""
 
 import contextlib
 import functools
 import hashlib
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from types import FunctionType
 from typing import Annotated, Any, TypeAlias, get_args, get_type_hints
 
-import numba
 import numpy as np
-from llvmlite.binding import get_host_cpu_name
-from numba import types
 from numpy.typing import NDArray
-
-from .vector_types import SlabType, TileType
 
 Slab: TypeAlias = Annotated[NDArray[Any], "slab"]
 """Series in tiles: float64 of shape (tiles, rows, lanes). Every kernel takes one first."""
+Tiles: TypeAlias = Annotated[NDArray[Any], "tiles"]
+"""Like a Slab, but with any number of tiles."""
 Tile: TypeAlias = Annotated[NDArray[Any], "tile"]
 """Room to work in for one tile: flat float64, rows * lanes long."""
-PerSeries: TypeAlias = Annotated[NDArray[Any], "tile"]
+PerSeries: TypeAlias = Annotated[NDArray[Any], "per series"]
 """A float64 for each series, so that `[k]` gives the Lanes that go with tile k."""
 Source: TypeAlias = Annotated[NDArray[Any], "source"]
 """float32 or float64 of shape (time, series), in any layout."""
@@ -29,17 +29,25 @@ Indices: TypeAlias = Annotated[NDArray[Any], "indices"]
 """A 2-D contiguous array of int64."""
 Lanes: TypeAlias = Any
 
-NEWEST_TESTED_NUMBA = (0, 68)
-_SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
-_PRECISIONS = {np.dtype(name): name for name in ("float32", "float64")}
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _compiling = threading.Lock()
-_recorder = threading.local()
+_new_helpers: list[Callable[..., Any]] = []
 
 
 def helper(function: Callable[..., Any]) -> Any:
-    """A function that kernels call."""
-    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+    """A function that kernels call. One that serves several files belongs in this folder."""
+    _new_helpers.append(function)
+    return function
+
+
+def _fits(array: NDArray[Any], kind: str, tiles: int, width: int) -> bool:
+    if array.dtype != (np.int64 if kind == "indices" else float) or not array.flags.c_contiguous:
+        return False
+    if kind == "per series":
+        return array.shape == (tiles * width,)
+    if kind in ("slab", "tiles"):
+        return array.shape[2:] == (width,) and (kind == "tiles" or len(array) == tiles)
+    return array.ndim == (2 if kind == "indices" else 1)
 
 
 class kernel:
@@ -50,92 +58,74 @@ class kernel:
         self.function = function
         hints = get_type_hints(function, include_extras=True)
         del hints["return"]
-        self.kinds = [_SCALARS.get(hint) or get_args(hint)[1] for hint in hints.values()]
-        self.compiled: dict[tuple[int, str], Callable[..., None]] = {}
+        self.kinds = [(get_args(hint) or [hint])[-1] for hint in hints.values()]
+        self.compiled: dict[tuple[int, str], Any] = {}
         self.source = self.kinds.index("source") if "source" in self.kinds else 0
-        self.arrays = [
-            (i, np.dtype(np.int64 if kind == "indices" else float))
-            for i, kind in enumerate(self.kinds)
-            if kind in ("slab", "tile", "indices")
-        ]
+        self.arrays = [(i, k) for i, k in enumerate(self.kinds) if isinstance(k, str)]
 
     def __call__(self, *args: Any) -> None:
         # The compiled code takes raw memory on trust, so this is the one check of it.
-        for i, dtype in self.arrays:
-            if args[i].dtype != dtype or not args[i].flags.c_contiguous:
-                raise TypeError(f"{self.function.__name__}: argument {i} has the wrong layout")
-        variant = args[0].shape[2], _PRECISIONS[args[self.source].dtype]
+        tiles, _, width = args[0].shape
+        for i, kind in self.arrays:
+            if kind != "source" and not _fits(args[i], kind, tiles, width):
+                raise TypeError(f"{self.function.__name__}: argument {i} is not a fitting {kind}")
+        variant = width, {"f": "float32", "d": "float64"}[args[self.source].dtype.char]
         if variant not in self.compiled:
             with _compiling:
                 if variant not in self.compiled:
                     self.compiled[variant] = self._compile(*variant)
-        self.compiled[variant](*args)
-        if (calls := getattr(_recorder, "calls", None)) is not None:
-            calls.append((self.compiled[variant], args))
+        self.compiled[variant][0](*args)
 
-    def _compile(self, width: int, precision: str) -> Any:
-        """A cache that is damaged or unwritable must not stop a test; any other fault recurs."""
+    def _compile(self, width: int, precision: str) -> tuple[Any, Any]:
+        """The compiled function, and the dispatcher that owns its machine code.
+
+        A cache that is damaged or unwritable must not stop a test; any other fault recurs.
+        """
         with contextlib.suppress(Exception):
-            return _entry_point(*self.dispatcher(width, precision))
+            dispatcher, signature = self.dispatcher(width, precision)
+            return dispatcher.compile(signature), dispatcher
         with contextlib.suppress(OSError, RuntimeError):  # a full disk; no folder to write to
             dispatcher, signature = self.dispatcher(width, precision)
             dispatcher.recompile()  # with nothing compiled yet, this only empties its cache
-            return _entry_point(dispatcher, signature)
-        return _entry_point(*self.dispatcher(width, precision, cache=False))
+            return dispatcher.compile(signature), dispatcher
+        dispatcher, signature = self.dispatcher(width, precision, cache=False)
+        return dispatcher.compile(signature), dispatcher
 
     def dispatcher(self, width: int, precision: str, cache: bool = True) -> tuple[Any, Any]:
         """A numba dispatcher for one variant of the kernel, and the signature to compile."""
-        arrays = {
-            "slab": SlabType(width),
-            "tile": TileType(width),
+        import numba.extending
+
+        from .vectors.types import SlabType, TileType
+
+        if numba.config.DISABLE_JIT:
+            raise RuntimeError("the tests run only as compiled code; unset NUMBA_DISABLE_JIT")
+        while _new_helpers:
+            numba.extending.register_jitable(**_OPTIONS)(_new_helpers.pop())
+        types = numba.types
+        of_kind: dict[Any, Any] = {
+            int: types.int64,
+            float: types.float64,
+            bool: types.boolean,
+            **dict.fromkeys(["slab", "tiles"], SlabType(width)),
+            **dict.fromkeys(["tile", "per series"], TileType(width)),
             "source": types.Array(getattr(types, precision), 2, "A", readonly=True),
             "indices": types.Array(types.int64, 2, "C", readonly=True),
         }
-        signature = tuple(arrays.get(kind, kind) for kind in self.kinds)
         # numba names cache files after the function. With a name for each variant and machine,
         # processes that compile at once never put different code in one file.
         copy = FunctionType(self.function.__code__, self.function.__globals__)
         copy.__qualname__ = f"{copy.__name__}_{width}_{precision}_{_fingerprint()}"
+        signature = tuple(of_kind[kind] for kind in self.kinds)
         return numba.njit(copy, nogil=True, cache=cache, **_OPTIONS), signature
-
-
-@contextlib.contextmanager
-def recording() -> Iterator[list[tuple[Callable[..., None], tuple[Any, ...]]]]:
-    """Collect the compiled code and the arguments of each kernel that this thread runs."""
-    _recorder.calls = []
-    try:
-        yield _recorder.calls
-    finally:
-        del _recorder.calls
-
-
-_keep_alive: list[Any] = []  # the owners of the machine code
-
-
-def _entry_point(dispatcher: Any, signature: Any) -> Any:
-    """The compiled function, from the cache if it is there.
-
-    Before numba looks in its cache it imports all that its compiler knows, which takes longer than
-    importing numba. Kernels need only its runtime. That shortcut uses private names, so a numba
-    that it was not tested with takes the long way.
-    """
-    _keep_alive.append(dispatcher)
-    if numba.version_info.short <= NEWEST_TESTED_NUMBA:
-        from numba.core.compiler_lock import global_compiler_lock
-        from numba.core.runtime import rtsys
-
-        with global_compiler_lock, contextlib.suppress(AttributeError, OSError):  # no cache
-            rtsys.initialize(dispatcher.targetctx)
-            if cached := dispatcher._cache._load_overload(signature, dispatcher.targetctx):
-                _keep_alive.append(cached)
-                return cached.entry_point
-    return dispatcher.compile(signature)
 
 
 @functools.cache
 def _fingerprint() -> str:
-    """Changes with any kernel file: numba itself watches only the file that defines a kernel."""
-    digest = hashlib.sha256(f"{get_host_cpu_name()} {numba.config.BOUNDSCHECK}".encode())
-    for path in sorted(Path(__file__).parent.glob("*.py")):
+    """Changes with any file of this folder: numba watches only the file that defines a kernel."""
+    from llvmlite.binding import get_host_cpu_name
+    from numba import config
+
+    digest = hashlib.sha256(f"{get_host_cpu_name()} {config.BOUNDSCHECK}".encode())
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:10]

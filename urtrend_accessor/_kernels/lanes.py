@@ -1,20 +1,18 @@
-"""Arithmetic on Lanes. The Python bodies say what the compiled forms do to each lane.
+"""What a kernel can call, beside the operators, `abs`, and `sqrt`, `exp` and `log` of `math`.
 
-Each operation is one IEEE operation per lane, and the compiler may not fuse or reorder them. So a
-series gets the same bits whatever its neighbours are and however many lanes there are.
+The Python bodies say what the compiled forms, in `vectors/`, do to each lane.
 """
 
 import math
-import operator
-from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import lower_builtin
+STRIPE = 8
+"""Rows read together from an array that has time outermost."""
 
-from .vector_types import DOUBLE, INT64, LanesType, MaskType, declare, unpack
+
+def zeros(tile: Any) -> Any:
+    """Lanes of 0, for a variable that is compared or used as an index before it is added to."""
+    return 0.0
 
 
 def where(mask: Any, a: Any, b: Any) -> Any:
@@ -33,14 +31,6 @@ def maximum(a: Any, b: Any) -> Any:
 
 def floor(a: Any) -> Any:
     return a // 1
-
-
-def sqrt(a: Any) -> Any:
-    return a**0.5
-
-
-def log(a: Any) -> Any:
-    return math.log(a)
 
 
 def power_of_two(a: Any) -> Any:
@@ -71,83 +61,12 @@ def anywhere(mask: Any) -> bool:
     return any(mask)
 
 
-def _operation(function: Any, arguments: str, result: str, emit: Callable[..., Any]) -> None:
-    """Define `function` on Lanes (L) and Masks (M); it may also give an int (i) or a bool (b)."""
-
-    def typer(lanes: LanesType, *args: Any) -> Any:
-        kinds = {"L": lanes, "M": MaskType(lanes.width), "i": types.intp, "b": types.boolean}
-        wanted = [kinds[code] for code in arguments]
-        fits = len(args) == len(wanted) and all(
-            types.unliteral(arg) == kind or (kind == lanes and lanes.unify(None, arg))
-            for arg, kind in zip(args, wanted, strict=True)
-        )
-        return kinds[result](*wanted) if fits else None
-
-    declare(function, typer)
-    classes = [{"L": LanesType, "M": MaskType, "i": types.Integer}[code] for code in arguments]
-    lower_builtin(function, *classes)(lambda context, builder, sig, args: emit(builder, *args))
+def read(source: Any, row: int, k: int, like: Any) -> Any:
+    """One row of the columns that make up tile `k`. Lanes past the last column repeat it."""
+    width = like.shape[-1]
+    return [source[row, min(k * width + lane, source.shape[1] - 1)] for lane in range(width)]
 
 
-def _llvm(name: str) -> Callable[..., Any]:
-    def emit(builder: Any, *args: Any) -> Any:
-        signature = ir.FunctionType(args[0].type, [arg.type for arg in args])
-        full_name = f"llvm.{name}.v{args[0].type.count}f64"
-        function = cgutils.get_or_insert_function(builder.module, signature, full_name)
-        return builder.call(function, args)
-
-    return emit
-
-
-def _compare(symbol: str) -> Callable[..., Any]:
-    return lambda builder, a, b: builder.fcmp_ordered(symbol, a, b)
-
-
-def _choose(symbol: str) -> Callable[..., Any]:
-    return lambda builder, a, b: builder.select(builder.fcmp_ordered(symbol, a, b), a, b)
-
-
-def _emit_highest(builder: Any, vector: Any) -> Any:
-    best, *rest = unpack(builder, vector)
-    for value in rest:
-        best = _choose(">")(builder, value, best)
-    return builder.fptosi(best, INT64)
-
-
-def _emit_next_end(builder: Any, ends: Any, t: Any) -> Any:
-    now, never = builder.sitofp(t, DOUBLE), DOUBLE(math.inf)
-    best = never
-    for end in unpack(builder, ends):
-        later = builder.select(builder.fcmp_ordered(">", end, now), end, never)
-        best = _choose("<")(builder, later, best)
-    return builder.fptosi(builder.select(builder.fcmp_ordered("<", best, never), best, now), INT64)
-
-
-def _emit_power_of_two(builder: Any, a: Any) -> Any:
-    bits = ir.VectorType(INT64, a.type.count)
-    exponent = builder.and_(builder.bitcast(a, bits), bits([0x7FF << 52] * bits.count))
-    return builder.bitcast(exponent, a.type)
-
-
-def _emit_anywhere(builder: Any, mask: Any) -> Any:
-    bits = builder.bitcast(mask, ir.IntType(mask.type.count))
-    return builder.icmp_unsigned("!=", bits, bits.type(0))
-
-
-for _name, _emit in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
-    for _prefix in ("", "i"):
-        _operation(getattr(operator, _prefix + _name), "LL", "L", getattr(ir.IRBuilder, _emit))
-for _name, _symbol in {"lt": "<", "le": "<=", "eq": "==", "ge": ">=", "gt": ">"}.items():
-    _operation(getattr(operator, _name), "LL", "M", _compare(_symbol))
-_operation(operator.neg, "L", "L", ir.IRBuilder.fneg)
-_operation(operator.and_, "MM", "M", ir.IRBuilder.and_)
-_operation(where, "MLL", "L", ir.IRBuilder.select)
-_operation(minimum, "LL", "L", _choose("<"))
-_operation(maximum, "LL", "L", _choose(">"))
-_operation(floor, "L", "L", _llvm("floor"))
-_operation(sqrt, "L", "L", _llvm("sqrt"))
-_operation(log, "L", "L", _llvm("log"))
-_operation(power_of_two, "L", "L", _emit_power_of_two)
-_operation(fma, "LLL", "L", _llvm("fmuladd"))
-_operation(highest, "L", "i", _emit_highest)
-_operation(next_end, "Li", "i", _emit_next_end)
-_operation(anywhere, "M", "b", _emit_anywhere)
+def read_adjacent(source: Any, row: int, k: int, like: Any) -> Any:
+    """`read`, for a full tile whose columns follow each other in memory."""
+    return read(source, row, k, like)

@@ -4,11 +4,10 @@ Its columns, in order: a constant, any further terms, y_{t−1}, then d_{t−i} 
 Taking out the slope keeps the normal equations well conditioned under a strong drift.
 """
 
-from math import inf, nan
+from math import inf, log, nan
 
 from .compiling import Lanes, PerSeries, Slab, Tile, helper, kernel
-from .lanes import fma, highest, log, maximum, where
-from .tiles import zeros
+from .lanes import fma, highest, maximum, where, zeros
 
 SINGULAR = 1e-11
 """A column with less than this share of its sum of squares unexplained is taken as dependent."""

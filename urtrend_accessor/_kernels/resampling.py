@@ -2,7 +2,7 @@
 
 from math import nan
 
-from .compiling import Indices, PerSeries, Slab, Source, Tile, kernel
+from .compiling import Indices, PerSeries, Slab, Source, Tile, Tiles, kernel
 from .lanes import highest, maximum, where
 
 
@@ -31,7 +31,7 @@ def wild_walks(
     theta: Source,
     slots: Indices,
     plan: Indices,
-    weights: Slab,
+    weights: Tiles,
     steps: Tile,
 ) -> None:
     """Fill each tile with resamples of one series: Δy_t = Σ θ_i·Δy_{t−i} + w_t·shock_t.

@@ -3,9 +3,10 @@
 `positions[k, t]` is the season of row t in tile k; a single row of positions serves all tiles.
 """
 
+from math import log, sqrt
+
 from .compiling import Indices, PerSeries, Slab, Tile, kernel
-from .lanes import anywhere, fma, log, maximum, minimum, sqrt, where
-from .tiles import zeros
+from .lanes import anywhere, fma, maximum, minimum, where, zeros
 
 DRIFT_T = 3.0
 SEASON_Z = 3.1

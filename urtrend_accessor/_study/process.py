@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .._options import OPTIONAL_FLAG, Rng, Rule, seed_from, whole
+from .._record import Floats
+from .._rules import BELOW_1, OPTIONAL_FLAG, Rng, Rule, seed_from, whole
 
-Floats = NDArray[np.float64]
 Trend = str | Callable[[Floats], ArrayLike]
 
 BLOCK_VALUES = 2**21
@@ -36,16 +36,15 @@ _SHAPES: dict[str, Callable[[Any, int], Any]] = {
 TRENDS = tuple(_SHAPES)
 """The names of the paper's eight trends."""
 
-_FINITE = Rule((), float, math.isfinite, "a finite number")
-_VARIANCE = Rule((), float, lambda value: 0 <= value < math.inf, "a number of at least 0")
+_VARIANCE = Rule((), float, "a number of at least 0", 0)
 _RULES = {
     "T": whole(1),
-    "rho": Rule((), float, lambda value: abs(value) <= 2, "a number from -2 to 2"),
-    "ar": Rule((), float, lambda value: abs(value) < 1, "a number between -1 and 1"),
+    "rho": Rule((), float, "a number from -2 to 2", -2, 2),
+    "ar": Rule((), float, "a number between -1 and 1", -BELOW_1, BELOW_1),
     "variance_after": _VARIANCE,
     "x0_variance": _VARIANCE,
     "trend": Rule(("none", *TRENDS), described="a function of t/T"),
-    "trend_size": _FINITE,
+    "trend_size": Rule((), float, "a finite number"),
 }
 
 

@@ -3,16 +3,20 @@
 import functools
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from .._accessors.calls import read_settings, resolve
-from .._fields import Status
-from .._options import FLAG, OPTIONAL_FLAG, TESTS, Options, Rng, Where, seed_from, whole
-from .._timeline import Timeline
+from .._calls.preparing import resolve
+from .._codes import Status
+from .._combined import read_settings
+from .._engine import eager
+from .._engine.block import add_simulated, statistics
+from .._options import WHERE, Options
+from .._rules import FLAG, OPTIONAL_FLAG, Rng, seed_from, whole
+from .._time.timeline import Timeline
 from .process import Design
 
 DESIGN = tuple(field.name for field in fields(Design))
@@ -54,7 +58,7 @@ def rejection_rates(
     given: dict[str, Any] = {"T": T} | {
         name: options.pop(name) for name in DESIGN if name in options
     }
-    if refused := options.keys() & {"adjust", *Where.__annotations__}:
+    if refused := options.keys() & {"adjust", *WHERE}:
         raise TypeError(f"rejection_rates() has no option {refused.pop()!r}; leave it out")
     settings, seed = read_settings(tests), seed_from(rng)
     calls = resolve("rejection_rates", list(settings.values()), options | {"rng": seed})
@@ -90,18 +94,17 @@ def rejection_rates(
     )
 
 
+@dataclass
 class _Study:
-    def __init__(
-        self, calls: tuple[Options, ...], seed: int, repetitions: int, progress: bool | None
-    ) -> None:
-        self.calls, self.seed, self.repetitions, self.progress = calls, seed, repetitions, progress
+    calls: tuple[Options, ...]
+    seed: int
+    repetitions: int
+    progress: bool | None
 
     def _run(
         self, jobs: Mapping[Design, Callable[[np.ndarray], Any]]
     ) -> Iterator[tuple[Design, list[Any]]]:
-        """Reduce the records of each block of each design by that design's function."""
-        from .._engine import eager
-
+        """Reduce the outcomes of each block of each design by that design's function."""
         blocks = {design: design.blocks(self.repetitions) for design in jobs}
         tasks = [
             functools.partial(_test_block, design, self.seed, block, self.calls, reduce)
@@ -113,10 +116,10 @@ class _Study:
 
     def null_quantiles(self, grid: Sequence[Design]) -> dict[Design, list[float | None]]:
         def null(design: Design, call: Options) -> Design:
-            return replace(design, rho=float(TESTS[call.test].null == "unit root"))
+            return replace(design, rho=float(call.method.null == "unit root"))
 
         quantiles = {}
-        levels = [c.alpha if TESTS[c.test].null == "unit root" else 1 - c.alpha for c in self.calls]
+        levels = [c.alpha if c.method.null == "unit root" else 1 - c.alpha for c in self.calls]
         for design, parts in self._run({null(d, c): _statistics for d in grid for c in self.calls}):
             draws = [row[np.isfinite(row)] for row in np.hstack(parts)]
             quantiles[design] = [
@@ -142,28 +145,24 @@ def _test_block(
     calls: Sequence[Options],
     reduce: Callable[[np.ndarray], Any],
 ) -> Any:
-    from .._engine.block import statistics
-
     return reduce(
         statistics(design.draw(seed, *block), Timeline.plain(design.T, calls[0].period), calls)
     )
 
 
-def _statistics(records: np.ndarray) -> Any:
-    return records["statistic"].copy()
+def _statistics(outcomes: np.ndarray) -> Any:
+    return outcomes["statistic"].copy()
 
 
 def _count(
-    calls: Sequence[Options], limits: Sequence[float | None], records: np.ndarray
+    calls: Sequence[Options], limits: Sequence[float | None], outcomes: np.ndarray
 ) -> list[tuple[int, int]]:
     """For each test, how many series it rejects and how many it tests."""
-    from .._engine.block import add_simulated
-
     counts = []
-    for call, limit, row in zip(calls, limits, records, strict=True):
+    for call, limit, row in zip(calls, limits, outcomes, strict=True):
         if limit is None:
             reject = add_simulated(row[None], [call])[0]["pvalue"] <= call.alpha
-        elif TESTS[call.test].null == "unit root":
+        elif call.method.null == "unit root":
             reject = row["statistic"] < limit
         else:
             reject = row["statistic"] > limit

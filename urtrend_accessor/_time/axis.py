@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._timeline import Integers, Timeline
 from .calendar import Calendar
 from .stamps import Clock, Stamps, read_stamps
+from .timeline import Integers, Timeline
 
 
 @dataclass(frozen=True)
@@ -24,17 +24,13 @@ class Axis:
         return cls(rows, rows, Calendar(Clock()))
 
     @classmethod
-    def of(
-        cls, labels: "pd.Index[Any]", name: Any, cure: str, numbers: bool = True
-    ) -> "Axis | None":
-        """The axis of some labels, without the rows that have none; None if they are not times."""
+    def of(cls, labels: "pd.Index[Any]", name: Any, cure: str) -> "Axis":
+        """The axis of what `as_times` gives, without the rows that have no time."""
         rows = np.arange(len(labels), dtype=np.int64)
         if labels.hasnans:
             rows = np.flatnonzero(labels.notna())
             labels = labels[rows]
-        stamps = read_stamps(labels, name, numbers)
-        if stamps is None:
-            return None
+        stamps = read_stamps(labels, name)
         if not (stamps.order[1:] > stamps.order[:-1]).all():
             order = np.argsort(stamps.order, kind="stable")
             stamps, rows = stamps[order], rows[order]

@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from .._timeline import Integers
 from .stamps import Clock
+from .timeline import Integers
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,15 @@
 """Time labels of every kind, as integers."""
 
-import datetime
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._timeline import Integers
-from .text import parse_dates
+from .labels import looks_like_years
+from .text import month_starts
+from .timeline import Integers
+from .words import YEAR
 
 FIXED_YEARS = {"360_day": 360, "noleap": 365, "365_day": 365, "all_leap": 366, "366_day": 366}
 _MONTH_LENGTHS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
@@ -63,48 +64,24 @@ class Stamps:
         return replace(self, ticks=self.ticks[which], order=self.order[which])
 
 
-def is_named_time(name: Any) -> bool:
-    words = "time t date dates datetime timestamp period year years yr quarter month week day"
-    words += " yyyy yyyymm yyyymmdd ym ymd yearmon yearmonth year_month"
-    text = str(name).strip().lower()
-    suffixes = tuple(sep + word for sep in "_ " for word in ("time", "date", "year", "period"))
-    return text in words.split() or text.endswith(suffixes) or text.startswith(("time_", "date_"))
-
-
-def looks_like_years(values: Any) -> bool:
-    return len(values) > 0 and values.min() >= 1000 and values.max() < 3000
-
-
-def read_stamps(labels: "pd.Index[Any]", name: Any, numbers: bool = True) -> Stamps | None:
-    """Stamps for labels that are all present, or None if they are not times.
-
-    Plain numbers count only if `numbers` says so.
-    """
-    if isinstance(labels, pd.CategoricalIndex):
-        labels = labels.categories[labels.codes]
-    if isinstance(labels, pd.PeriodIndex):
-        return _from_periods(labels)
-    if labels.dtype.kind == "M":
-        index = pd.DatetimeIndex(labels)
-        local = _from_datetime64(index.tz_localize(None).to_numpy())
-        return replace(local, order=index.asi8) if index.tz else local  # type: ignore[attr-defined]
-    if labels.dtype.kind in "iufm":
-        return _from_numbers(labels.to_numpy(), name) if numbers else None
-    values = labels.to_numpy(object)
-    if not len(values):
-        return None
-    if hasattr(values[0], "calendar"):
-        return _from_cftime(values)
-    kind = pd.api.types.infer_dtype(values)
-    if kind in ("integer", "floating", "mixed-integer-float"):
-        return read_stamps(pd.Index(pd.to_numeric(values)), name, numbers)
-    if kind == "period":
-        return _from_periods(pd.PeriodIndex(values))
-    if all(isinstance(value, datetime.date) for value in values):
-        if getattr(values[0], "tzinfo", None):
-            return read_stamps(pd.to_datetime(values, utc=True), name)
-        return _from_datetime64(values.astype("M8[us]"))
-    return _from_text(values, name)
+def read_stamps(times: "pd.Index[Any]", name: Any) -> Stamps:
+    """Stamps for what `as_times` gives, if none is missing."""
+    if times.dtype == object and len(times):
+        values = times.to_numpy()
+        if hasattr(values[0], "calendar"):
+            return _from_cftime(values)
+        if isinstance(values[0], pd.Period):
+            return _from_periods(pd.PeriodIndex(values))
+        if not getattr(values[0], "tzinfo", None):
+            return _from_datetime64(values.astype("M8[us]"))
+        times = pd.to_datetime(values, utc=True)
+    if isinstance(times, pd.PeriodIndex):
+        return _from_periods(times)
+    if times.dtype.kind != "M":
+        return _from_numbers(times.to_numpy(), name)
+    index = pd.DatetimeIndex(times)
+    local = _from_datetime64(index.tz_localize(None).to_numpy())
+    return replace(local, order=index.asi8) if index.tz else local  # type: ignore[attr-defined]
 
 
 def _from_datetime64(dates: Any) -> Stamps:
@@ -112,15 +89,14 @@ def _from_datetime64(dates: Any) -> Stamps:
     return Stamps(dates.view(np.int64), dates.view(np.int64), Clock(int(per_day)))
 
 
-def _from_months(months: Any) -> Stamps:
-    """From months since the year 0."""
-    return _from_datetime64((months.astype(np.int64) - 1970 * 12).view("M8[M]").astype("M8[D]"))
+def _from_months(year: Any, month: Any) -> Stamps:
+    return _from_datetime64(month_starts(year, month).astype("M8[D]"))
 
 
 def _from_periods(periods: pd.PeriodIndex) -> Stamps:
     if periods.freqstr[0] in "YAQM":  # by their fields, so that fiscal years and any century work
         ends = periods.asfreq("M")
-        return _from_months(ends.year.to_numpy(np.int64) * 12 + ends.month.to_numpy() - 1)
+        return _from_months(ends.year.to_numpy(np.int64), ends.month.to_numpy())
     return _from_datetime64(periods.to_timestamp().to_numpy())
 
 
@@ -130,7 +106,7 @@ def _from_cftime(dates: Any) -> Stamps:
     if year_days := FIXED_YEARS.get(dates[0].calendar, 0):
         days = (year - 1970) * year_days + MONTH_STARTS[year_days][month - 1] + day - 1
     else:
-        days = _from_months(year * 12 + month - 1).ticks + day - 1
+        days = _from_months(year, month).ticks + day - 1
     order = ((year * 13 + month) * 32 + day) * SECONDS + second
     return Stamps(days * SECONDS + second, order, Clock(SECONDS, year_days))
 
@@ -140,11 +116,11 @@ def _from_numbers(values: Any, name: Any) -> Stamps:
     plain = Stamps(np.zeros(len(values), np.int64), values)
     if values.dtype.kind == "m" or not len(values) or not np.isfinite(values).all():
         return plain
-    named_year = str(name).strip().lower() in ("year", "years", "yr")
+    named_year = YEAR.fullmatch(str(name).strip())
     if looks_like_years(values) or (named_year and np.abs(values).max() < 10**4):
         months = (values.astype(float) - float(values.min())) * 12
         if np.abs(months - np.round(months)).max() < 0.15:
-            return _from_months(np.round(months) + np.floor(float(values.min()) * 12 + 0.15))
+            return _from_months(0, np.round(months) + np.floor(float(values.min()) * 12 + 1.15))
     elif (values % 1 == 0).all():
         whole = values.astype(np.int64)
         for scale in (1, 100):
@@ -153,22 +129,6 @@ def _from_numbers(values: Any, name: Any) -> Stamps:
             if looks_like_years(year) and np.all(
                 (month >= 1) & (month <= 12) & (day >= 0) & (day < 31)
             ):
-                days = _from_months(year * 12 + month - 1).ticks + day
+                days = _from_months(year, month).ticks + day
                 return Stamps(days, whole, Clock(1))
     return plain
-
-
-def _from_text(values: Any, name: Any) -> Stamps | None:
-    probe = values[:: len(values) // 50 + 1]
-    if not any(character.isdigit() for value in probe for character in str(value)):
-        return None
-    dates = parse_dates(values)
-    unread = np.isnat(dates)
-    if unread.mean() > 0.5:
-        return None
-    if unread.any():
-        raise ValueError(
-            f"{'the index' if name is None else repr(name)} holds dates, but "
-            f"{values[unread.argmax()]!r} is not one; drop that row or correct it"
-        )
-    return _from_datetime64(dates)

@@ -1,18 +1,21 @@
 """Read dates written as text. One spelling must fit every label."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .words import WORD, as_text, month_named
+
 Dates = NDArray[np.datetime64]
 
 _YEAR = r"(?P<year>\d{4})"
 PERIODS = (
-    (rf"{_YEAR}(?:\.0|\s?A1?)?", 12),
+    (rf"(?:[XYF]|YR)?{_YEAR}(?:\.0|\s?A1?| \[YR\d+\])?", 12),
     (rf"{_YEAR}[-:/. ]?[SH](?P<part>[12])", 6),
     (rf"{_YEAR}[-:/. ]?Q0?(?P<part>[1-4])", 3),
     (rf"Q(?P<part>[1-4])[-:/. ]?{_YEAR}", 3),
@@ -26,19 +29,30 @@ DATES = (
     "%m %d %y", "%d %m %y", "%d %b %y", "%b %d %y",
     "%Y %m", "%m %Y", "%b %Y", "%Y %b", "%b %y",
 )  # fmt: skip
-"""Spellings of a date, once its separators are blanks and its month has three letters."""
+"""Spellings of a date, once its separators are blanks and its month is in English."""
 CLOCKS = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
 
-_LONG_MONTH = re.compile(r"(?i)\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]+")
+_ENGLISH = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
 
 
 class AmbiguousDates(ValueError):
     """The labels read equally well with the day first and with the month first."""
 
+    def __str__(self) -> str:
+        return (
+            f"dates such as {self.args[0]!r} can be read day first or month first; "
+            "convert them with pandas.to_datetime(..., format=...)"
+        )
 
-def parse_dates(labels: NDArray[np.object_], dayfirst: bool | None = None) -> Dates:
+
+def month_starts(year: Any, month: Any) -> Dates:
+    """NaT where either is NaN. Months past 12 run on into later years."""
+    return np.asarray((year - 1970) * 12 + (month - 1), float).astype("M8[M]").astype("M8[s]")
+
+
+def parse_dates(labels: Iterable[Any], dayfirst: bool | None = None) -> Dates:
     """Dates by the spelling that fits the most labels, with NaT where it does not fit."""
-    text = pd.Series(labels, dtype=object).astype(str).str.strip()
+    text = pd.Series([as_text(label).strip() for label in labels], dtype=str)
     best: Dates = np.full(len(text), np.datetime64("NaT", "s"))
     if not text.str.contains(r"\d\d").any():
         return best
@@ -57,8 +71,7 @@ def _readings(text: "pd.Series[str]", dayfirst: bool | None) -> Iterator[Dates]:
     for pattern, months in PERIODS:
         if sample.str.fullmatch(pattern, case=False).mean() >= 0.5:
             parts = text.str.extract(f"(?i)^{pattern}$").astype(float)
-            month = (parts["year"] - 1970) * 12 + (parts.get("part", 1) - 1) * months
-            yield np.array(month, float).astype("M8[M]").astype("M8[s]")
+            yield month_starts(parts["year"], (parts.get("part", 1) - 1) * months + 1)
             return
     if sample.str.fullmatch(r"\d{4}-?W\d\d").mean() >= 0.5:
         yield _parse(text.str.replace("-", "") + "1", "%GW%V%u")
@@ -69,7 +82,7 @@ def _readings(text: "pd.Series[str]", dayfirst: bool | None) -> Iterator[Dates]:
         )
         yield local if len(np.unique(local)) == len(local) else _parse(text, "ISO8601")
     else:
-        text = text.str.replace(_LONG_MONTH, r"\1", regex=True)
+        text = text.str.replace(WORD, _in_english, regex=True)
         text = text.str.replace(r"[-/., ]+", " ", regex=True).str.strip()
         sample = text[sample.index]
         excluded = {None: "?", True: "%m %d", False: "%d %m"}[dayfirst]
@@ -77,6 +90,10 @@ def _readings(text: "pd.Series[str]", dayfirst: bool | None) -> Iterator[Dates]:
             if not date.startswith(excluded) and np.isnat(_parse(sample, date + clock)).mean() < 1:
                 dates = _parse(text, date + clock)
                 yield _mend_century(dates) if "%y" in date else dates
+
+
+def _in_english(word: re.Match[str]) -> str:
+    return _ENGLISH.split()[month - 1] if (month := month_named(word[0])) else word[0]
 
 
 def _parse(text: "pd.Series[str]", spelling: str) -> Dates:
@@ -102,7 +119,4 @@ def _settle(readings: list[Dates], example: str) -> Dates:
         np.array_equal(np.diff(months[i]), np.diff(months[monthly[0]])) for i in monthly
     ):
         return readings[monthly[0]]
-    raise AmbiguousDates(
-        f"dates such as {example!r} can be read day first or month first; "
-        "convert them with pandas.to_datetime(..., format=...)"
-    )
+    raise AmbiguousDates(example)

@@ -1,0 +1,99 @@
+"""Results go through files whole, and files of every released format still open.
+
+`python tests/result/test_storing.py FOLDER` writes the samples of a new format. Never rewrite old ones.
+"""
+
+import shutil
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from helpers import FEW, grid, untested_is_fine
+
+import urtrend_accessor as ur
+
+STORED = Path(__file__).parents[1] / "stored"
+pytestmark = [untested_is_fine, pytest.mark.filterwarnings("ignore:Consolidated metadata")]
+
+CALLS = {
+    "plain": ur.tau_sb,
+    "every option": lambda x: ur.tau_fb(
+        x, season="auto", detrend=True, adjust="holm", rng=2**40, **FEW
+    ),
+    "compare": lambda x: ur.compare(x, **FEW),
+    "sensitivity": ur.sensitivity,
+    "order": ur.integration_order,
+}
+
+
+def sample():
+    """Made without random numbers, whose streams numpy may change."""
+    t, cell = np.arange(60.0)[:, None], np.arange(6.0)
+    noise = (t * t * (cell + 7.3) + t**3 * 0.377) % 11 - 5.5
+    values = np.where(cell < 3, noise, noise.cumsum(axis=0))
+    values[:, 1], values[30, 2] = np.nan, np.nan
+    data = grid(60, 2, 3).copy(data=values.reshape(60, 2, 3))
+    return data.assign_coords(area=data.lat * data.lon)
+
+
+def as_table(data):
+    return data.stack(cell=("lat", "lon")).to_pandas()
+
+
+@pytest.mark.parametrize("call", CALLS)
+@pytest.mark.parametrize("lazy", [False, True])
+def test_netcdf_and_zarr(tmp_path, call, lazy):
+    data = sample().chunk(lon=2) if lazy else sample()
+    result = CALLS[call](data.to_dataset() if lazy else data)
+    result.to_netcdf(tmp_path / "4.nc")
+    result.to_netcdf(tmp_path / "3.nc", engine="scipy")
+    result.to_zarr(tmp_path / "result.zarr")
+    for name, engine in (("4.nc", None), ("3.nc", "scipy"), ("result.zarr", "zarr")):
+        loaded = xr.load_dataset(tmp_path / name, engine=engine)
+        xr.testing.assert_identical(loaded, result.compute())
+        assert loaded.urtrend.summary().equals(result.urtrend.summary())
+        assert engine == "scipy" or dict(loaded.dtypes) == dict(result.dtypes)
+
+
+@pytest.mark.parametrize("call", CALLS)
+@pytest.mark.parametrize("columns", [slice(None), [1]], ids=["all", "only untested"])
+def test_parquet(tmp_path, call, columns):
+    result = CALLS[call](as_table(sample()).iloc[:, columns])
+    result.to_parquet(tmp_path / "result.parquet")
+    loaded = pd.read_parquet(tmp_path / "result.parquet")
+    pd.testing.assert_frame_equal(loaded, result, check_exact=True)
+    assert loaded.attrs == result.attrs
+
+
+def _stored_call(data):
+    return ur.compare(data, ["tau_sb", "adf"], pvalue="asymptotic", adjust="holm")
+
+
+def test_format_1_still_opens(tmp_path):
+    shutil.unpack_archive(STORED / "format1" / "result.zarr.zip", tmp_path / "result.zarr")
+    expected = _stored_call(sample())
+    del expected.attrs["urtrend_version"]
+    for loaded in (
+        xr.load_dataset(STORED / "format1" / "result.nc"),
+        xr.load_dataset(tmp_path / "result.zarr", engine="zarr"),
+    ):
+        xr.testing.assert_allclose(loaded, expected, atol=1e-9)
+        assert loaded.attrs == expected.attrs | {"urtrend_version": "0.1.0", "urtrend_format": 1}
+        assert loaded.status.flag_meanings == expected.status.flag_meanings
+        assert list(loaded.urtrend.summary().status_gaps) == [1, 1]
+    table = pd.read_parquet(STORED / "format1" / "result.parquet")
+    pd.testing.assert_frame_equal(table, _stored_call(as_table(sample())), atol=1e-9)
+    assert table.attrs == loaded.attrs
+    assert list(table.urtrend.summary().tested) == [4, 4]
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1])
+    _stored_call(sample()).to_netcdf(folder / "result.nc", mode="w")
+    _stored_call(as_table(sample())).to_parquet(folder / "result.parquet")
+    _stored_call(sample()).to_zarr(folder / "result.zarr", zarr_format=2, write_empty_chunks=True)
+    shutil.make_archive(str(folder / "result.zarr"), "zip", folder / "result.zarr")
+    shutil.rmtree(folder / "result.zarr")

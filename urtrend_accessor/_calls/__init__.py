@@ -1,0 +1,1 @@
+"""From a user's keywords to a container and a request."""

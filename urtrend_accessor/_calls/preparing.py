@@ -1,0 +1,56 @@
+"""Check the keywords of a call, open its data and run it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from .._containers.opening import Container, open_container
+from .._containers.untested import warn
+from .._options import WHERE, Options, make_options
+from .._record import Method
+from .._result.request import Request
+from .._rules import OPTIONAL_FLAG, refuse_unknown, seed_from
+
+Setting = tuple[Method, Mapping[str, Any]]
+"""A test, and options for it alone."""
+
+
+def single(method: Method, arguments: Mapping[str, Any]) -> Any:
+    """Run one test, given the `locals()` of its public function."""
+    given = dict(arguments)
+    container, request = prepare(method.name, given.pop("data"), [(method, {})], given)
+    return container.test(request)
+
+
+def prepare(
+    caller: str, data: Any, settings: Sequence[Setting], given: Mapping[str, Any]
+) -> tuple[Container, Request]:
+    calls = resolve(caller, settings, given)
+    where = {name: given[name] for name in WHERE if name in given}
+    progress = OPTIONAL_FLAG.check("progress", where.pop("progress", None))
+    return open_container(data, where), Request(calls, progress)
+
+
+def resolve(
+    caller: str, settings: Sequence[Setting], given: Mapping[str, Any]
+) -> tuple[Options, ...]:
+    """The options of each setting: its own, and those of the given ones that its test takes."""
+    methods = [method for method, _ in settings]
+    known = [name for method in methods for name in method.options]
+    refuse_unknown(caller, given, list(dict.fromkeys([*known, *WHERE])))
+    shared = {**given, "rng": seed_from(given.get("rng"))}
+    calls = tuple(make_options(m, _share(m, shared, methods) | dict(own)) for m, own in settings)
+    if any(call.pvalue == "asymptotic" and not call.asymptotic_holds for call in calls):
+        warn(
+            'pvalue="asymptotic" is wrong once season= or detrend= has moved the null '
+            'distribution; leave pvalue="auto"'
+        )
+    return calls
+
+
+def _share(method: Method, given: Mapping[str, Any], methods: list[Method]) -> dict[str, Any]:
+    def meant(name: str) -> bool:
+        option = method.options[name]
+        contested = option.yields and any(m.options.get(name, option) != option for m in methods)
+        return not contested or given[name] in option.rule.words
+
+    return {name: given[name] for name in method.options if name in given and meant(name)}

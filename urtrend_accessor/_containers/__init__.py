@@ -1,0 +1,1 @@
+"""Labels off, labels on: a file for each kind of object. No mathematics."""

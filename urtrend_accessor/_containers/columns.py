@@ -1,0 +1,39 @@
+"""pandas columns as arrays."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+
+def column_types(frame: pd.DataFrame) -> tuple[NDArray[np.intp], list[Any]]:
+    """For each column, its place in a list of the table's dtypes."""
+    dtypes = frame.dtypes.to_numpy()
+    if len(dtypes) and dtypes.tolist().count(dtypes[0]) == len(dtypes):  # ten times as fast
+        return np.zeros(len(dtypes), np.intp), [dtypes[0]]
+    codes, distinct = pd.factorize(dtypes)
+    return codes, list(distinct)
+
+
+def is_one_array(frame: pd.DataFrame) -> bool:
+    """Whether `to_numpy` would give a view. The first row tells, without the risk of a copy."""
+    return np.may_share_memory(frame.iloc[:1].to_numpy(), frame.iloc[:1, 0].to_numpy())
+
+
+def array_type(dtype: Any) -> np.dtype[Any] | None:
+    """The numpy type in which a column is tested; None if it cannot hold numbers."""
+    if dtype == np.dtype(object):
+        return np.dtype(object)
+    if dtype.kind == "c" or not (pd.api.types.is_numeric_dtype(dtype) or dtype.kind == "b"):
+        return None
+    narrow = dtype.kind == "f" and getattr(dtype, "itemsize", 8) < 8
+    return np.dtype(f"f{dtype.itemsize if narrow else 8}")
+
+
+def to_array(data: "pd.DataFrame | pd.Series[Any]", dtype: np.dtype[Any]) -> NDArray[Any]:
+    """Not a copy, if the data are one block of that type."""
+    try:
+        return data.to_numpy(dtype)
+    except (TypeError, ValueError):  # pandas.NA; asking for NaN at once would copy and scan
+        return data.to_numpy(dtype, na_value=np.nan)

@@ -1,0 +1,137 @@
+"""A dask DataFrame: the pandas code, run lazily on partitions that hold whole series."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import dask
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+
+from .._codes import untested
+from .._result.request import Request
+from .._result.writing import make_table
+from .._time.calendar import Calendar
+from .._time.finding import as_list, find_time, look_up
+from .._time.words import is_named_time
+from .long import LongTable, Neighbours, calendar_of
+from .untested import tally
+from .wide import WideTable
+
+
+class DaskTable:
+    def __init__(self, data: Any, by: Any, time: Any) -> None:
+        self.data, self.by = data, by
+        self.empty = data._meta
+        self.time = time
+        if by is None:
+            return
+        self.time = _time_names(self.empty, by, time)
+        names = list(dict.fromkeys(as_list(by) + as_list(self.time)))
+        self.index_name = self.empty.index.name
+        flat = data.reset_index() if self.index_name in set(names) - set(data.columns) else data
+        self.indexed = flat is not data
+        self.empty = flat._meta
+        self.layout = LongTable(self.empty, by, self.time)
+        self.partitions = flat.shuffle(on=as_list(by)).to_delayed()
+
+        # The calendar is that of the whole table, or results would depend on the partitioning.
+        # It is found from the keys alone, so that no partition of values waits in memory for it.
+        stamps = flat[as_list(self.time)].drop_duplicates(split_out=1).to_delayed()
+        self.labels = dask.delayed(_time_labels)(stamps, self.time)
+        skeleton = flat[names].shuffle(on=as_list(by)).to_delayed()
+        steps = [dask.delayed(_neighbours)(part, by, self.time, self.labels) for part in skeleton]
+        self.calendar = dask.delayed(calendar_of)(steps)
+
+    def test(self, request: Request) -> Any:
+        hidden = dask.delayed(replace(request, in_task=True, quiet=True), traverse=False)
+        if self.by is None:
+            table = dask.delayed(_test_wide)(self.data.to_delayed(), self.time, hidden)
+            index = self.empty.columns[:0]
+        else:
+            tested = [self._on(_test_partition, part, hidden) for part in self.partitions]
+            table = dask.delayed(_join)(tested, hidden, self.calendar)
+            index = self.layout.series_index()
+        meta = make_table(untested((len(request.calls), 0)), request, index)
+        return _lazy_frame([table], meta)
+
+    def difference(self, result: Any) -> Any:
+        (orders,) = result.to_delayed()
+        if self.by is None:
+            parts = [dask.delayed(_difference_wide)(self.data.to_delayed(), self.time, orders)]
+            numeric = self.empty.select_dtypes("number").columns.difference(as_list(self.time))
+        else:
+            parts = [self._on(_difference_partition, part, orders) for part in self.partitions]
+            numeric = self.empty.columns[self.layout.columns]
+        frame = _lazy_frame(parts, self.empty.astype(dict.fromkeys(numeric, float)))
+        if self.by is not None and self.indexed:
+            return frame.map_partitions(pd.DataFrame.set_index, self.index_name)
+        return frame
+
+    def _on(self, function: Any, partition: Any, argument: Any) -> Any:
+        arguments = (partition, self.by, self.time, self.labels, self.calendar)
+        return dask.delayed(function)(arguments, argument)
+
+
+def _lazy_frame(parts: list[Any], meta: pd.DataFrame) -> Any:
+    with dask.config.set({"dataframe.convert-string": False}):
+        return dd.from_delayed(parts, meta=meta, verify_meta=False)
+
+
+def _time_names(empty: pd.DataFrame, by: Any, time: Any) -> Any:
+    """With no values at hand, only types and names can show where the time is."""
+    if time is not None:
+        return time
+    found = find_time(empty, None, [look_up(empty, name, "by") for name in as_list(by)])
+    if found and found.name is not None:
+        return list(found.name) if len(found.columns) > 1 else found.name  # type: ignore[call-overload]
+    named = [name for name in empty.columns if is_named_time(name) and name not in as_list(by)]
+    if len(named) != 1:
+        raise ValueError(
+            "the rows of a dask DataFrame have no order; name the time column with time="
+        )
+    return named[0]
+
+
+def _time_labels(parts: Sequence[pd.DataFrame], time: Any) -> "pd.Index[Any]":
+    key = find_time(pd.concat(parts), time)
+    assert key is not None
+    return key.values.dropna().unique()
+
+
+def _neighbours(part: pd.DataFrame, by: Any, time: Any, labels: "pd.Index[Any]") -> Neighbours:
+    return LongTable(part.assign(_urtrend=np.nan), by, time, labels).neighbours()
+
+
+def _test_partition(
+    arguments: Sequence[Any], request: Request
+) -> tuple[np.ndarray, "pd.Index[Any]"]:
+    table = LongTable(*arguments)
+    request = request.on(table.calendar)
+    outcomes, index = table.outcomes(request), table.series_index()
+    tally(outcomes, request, lambda i: repr(index[i]))
+    return outcomes, index
+
+
+def _join(tested: Sequence[Any], request: Request, calendar: Calendar) -> pd.DataFrame:
+    indexes = [index for _, index in tested if len(index)] or [tested[0][1]]
+    index = indexes[0].append(indexes[1:])
+    keys = index.to_frame(index=False).set_axis(range(index.nlevels), axis=1)
+    by_key = [level for level, name in enumerate(index.names) if name != "variable" or not level]
+    order = keys.sort_values(by_key, kind="stable").index.to_numpy()
+    outcomes = np.concatenate([outcomes for outcomes, _ in tested], axis=1)[:, order]
+    return make_table(outcomes, request.on(calendar), index[order])
+
+
+def _difference_partition(arguments: Sequence[Any], result: pd.DataFrame) -> pd.DataFrame:
+    table = LongTable(*arguments)
+    return table.difference(result.reindex(table.series_index()))
+
+
+def _test_wide(parts: Sequence[pd.DataFrame], time: Any, request: Request) -> Any:
+    return WideTable(pd.concat(parts), time).test(request)
+
+
+def _difference_wide(parts: Sequence[pd.DataFrame], time: Any, result: pd.DataFrame) -> Any:
+    return WideTable(pd.concat(parts), time).difference(result)

@@ -1,0 +1,143 @@
+"""An xarray object: a series for each cell of each variable."""
+
+import re
+from collections import Counter
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._result.request import Request
+from .._result.writing import describe
+from .._time.dimension import Gridded, find_dim, read_axis
+from .cf import masked, masked_by_block
+from .differencing import difference
+from .untested import report, tally
+
+
+class Grid:
+    def __init__(self, data: Gridded, dim: Hashable | None) -> None:
+        self.data, self.dim = data, find_dim(data, dim)
+        self.axis = read_axis(data, self.dim)
+        if isinstance(data, xr.DataArray):
+            self.variables = {data.name: data.variable}
+            return
+        self.variables = {
+            name: array.variable
+            for name, array in data.data_vars.items()
+            if self.dim in array.dims and not _describes_time(data, name, array)
+        }
+        if not self.variables:
+            raise ValueError(
+                f"no data variable has the dimension {self.dim!r}; choose another dim="
+            )
+
+    def _name(self, variable: Hashable, field: str) -> str:
+        return field if isinstance(self.data, xr.DataArray) else f"{variable}_{field}"
+
+    def test(self, request: Request) -> xr.Dataset:
+        request = request.on(self.axis.calendar)
+        counts: Counter[int] = Counter()
+        fields: dict[Hashable, xr.Variable] = {}
+        for name, variable in self.variables.items():
+            series = variable.transpose(self.dim, ...)
+            dims = (*filter(None, [request.axis]), *series.dims[1:])
+            outcomes = self._outcomes(series, request, counts)
+            for field, values in request.fields(outcomes).items():
+                attrs = describe(field, values.dtype, request.flags.get(field)) | _grid_mapping(
+                    self.data, variable
+                )
+                if self._name(name, field) in fields:
+                    raise ValueError(
+                        f"two results would be named {self._name(name, field)!r}; rename {name!r}"
+                    )
+                fields[self._name(name, field)] = xr.Variable(dims, _as_leaf(values), attrs)
+        coords = self._coordinates()
+        if clash := {*fields, request.axis} & {*coords, *self.data.sizes.keys() - {self.dim}}:
+            raise ValueError(f"the result needs the name {clash.pop()!r}; rename it in the input")
+        if request.axis:
+            coords = coords.assign({request.axis: np.array(request.labels, object)})
+        report(request, counts)
+        return xr.Dataset(fields, coords, request.attrs())
+
+    def _outcomes(self, series: xr.Variable, request: Request, counts: Counter[int]) -> Any:
+        timeline = self.axis.timeline(request.period)
+        if series.chunks is not None:
+            from .._engine import lazy
+
+            return lazy.run(masked(series).data, timeline, request.calls)
+
+        def label(i: int) -> str:
+            place = map(int, np.unravel_index(i, series.shape[1:]))
+            return f"at {dict(zip(series.dims[1:], place, strict=True))}"
+
+        outcomes = request.run([(self._in_memory(series), timeline)])
+        counts += tally(outcomes, request, label)
+        return outcomes.reshape(len(request.calls), *series.shape[1:])
+
+    def _in_memory(self, series: xr.Variable) -> Any:
+        return masked_by_block(series)
+
+    def _coordinates(self) -> xr.Coordinates:
+        """Every coordinate that does not vary in time, and the variables that they refer to."""
+        kept = self.data.coords.to_dataset().drop_dims([self.dim], errors="ignore")
+        if isinstance(self.data, xr.Dataset):
+            sources = [*kept.variables.values(), *self.variables.values()]
+            for name in {v.attrs.get(key) for v in sources for key in ("bounds", "grid_mapping")}:
+                if name in self.data.data_vars and self.dim not in self.data[name].dims:
+                    kept = kept.assign_coords({name: self.data[name].variable})
+        return kept.copy().coords
+
+    def difference(self, result: xr.Dataset) -> Gridded:
+        previous = self.axis.previous(self.data.sizes[self.dim])
+        changed = {}
+        for name, variable in self.variables.items():
+            if variable.dtype.kind in "fiub":
+                series = masked(variable).transpose(self.dim, ...)
+                values = _difference(series, result[self._name(name, "order")].data, previous)
+                attrs = {k: v for k, v in series.attrs.items() if not re.search("valid_|_range", k)}
+                changed[name] = xr.Variable(series.dims, values, attrs).transpose(*variable.dims)
+        if isinstance(self.data, xr.Dataset):
+            return self.data.assign(changed)
+        variable = changed.get(self.data.name, self.data.variable)
+        return xr.DataArray(variable, self.data.coords, name=self.data.name)
+
+
+class MaskedGrid(Grid):
+    """A numpy masked array, which xarray would copy whole to fill it with NaN."""
+
+    def __init__(self, array: Any, dim: Hashable) -> None:
+        super().__init__(xr.DataArray(array.data), dim)
+        self.array = array
+
+    def _in_memory(self, series: xr.Variable) -> Any:
+        return self.array.transpose([list(self.data.dims).index(dim) for dim in series.dims])
+
+    def difference(self, result: xr.Dataset) -> Gridded:
+        return Grid(xr.DataArray(self.array), self.dim).difference(result)
+
+
+def _as_leaf(values: Any) -> Any:
+    """`dask.compute(dataset)` fuses away a variable that another is made from, and then fails."""
+    return values.map_blocks(np.asarray, meta=values._meta) if hasattr(values, "dask") else values
+
+
+def _difference(series: xr.Variable, orders: Any, previous: Any) -> Any:
+    if series.chunks is None:
+        return difference(series.to_numpy(), orders, previous)
+    from .._engine import lazy
+
+    return lazy.map_series(difference, series.data, orders, previous)
+
+
+def _describes_time(data: xr.Dataset, name: Hashable, array: xr.DataArray) -> bool:
+    """Whether a variable holds the bounds of the time steps, and not a series."""
+    bounds = {c.attrs.get(key) for c in data.coords.values() for key in ("bounds", "climatology")}
+    return name in bounds or str(name).endswith(("_bnds", "_bounds")) or array.dtype.kind == "M"
+
+
+def _grid_mapping(data: Gridded, variable: xr.Variable) -> dict[str, str]:
+    name = variable.attrs.get("grid_mapping") or variable.encoding.get("grid_mapping")
+    known = data.variables if isinstance(data, xr.Dataset) else data.coords
+    return {"grid_mapping": name} if name in known else {}  # type: ignore[dict-item]

@@ -1,0 +1,48 @@
+"""How readers and writers word what they have to say."""
+
+import contextlib
+import unicodedata
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+Notes = list[str]
+"""How a file was read. They are held back until it has been, so that an error stands alone."""
+
+
+class UserError(Exception):
+    """Something that the user can put right."""
+
+
+def printable(text: object) -> str:
+    """With escapes for whatever a terminal would obey and not show."""
+    return "".join(
+        ascii(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cf", "Cs", "Zl", "Zp") else c
+        for c in str(text)
+    )
+
+
+def flag(keyword: str) -> str:
+    return "--" + keyword.replace("_", "-")
+
+
+def quoted(text: object) -> str:
+    whole = str(text)
+    return repr(whole if len(whole) <= 60 else whole[:57] + "...")
+
+
+def listed(names: Iterable[object], most: int = 8) -> str:
+    each = list(names)
+    rest = f" and {len(each) - most} more" if len(each) > most else ""
+    return ", ".join(map(quoted, each[:most])) + rest
+
+
+@contextlib.contextmanager
+def blaming(path: Path, doing: str) -> Iterator[None]:
+    """Libraries raise errors of every class over a damaged file or a full disk."""
+    try:
+        yield
+    except (UserError, MemoryError):
+        raise
+    except Exception as error:
+        cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
+        raise UserError(f"cannot {doing} {path}: {cause[:300]}") from error

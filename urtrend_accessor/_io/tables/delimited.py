@@ -1,0 +1,98 @@
+"""The cells of a text file, whatever its encoding and separator."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..._time.words import could_be_time
+from ..messages import Notes, UserError
+from .cells import MAX_BYTES, MAX_CELLS, Cell, Sheet, make_sheet, refuse_past
+from .numbers import is_number
+
+SEPARATORS = {",": "commas", "\t": "tabs", ";": "semicolons", "|": "bars", " ": "spaces"}
+BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def read(path: Path, encoding: str | None, notes: Notes) -> Sheet:
+    refuse_past(path, path.stat().st_size, MAX_BYTES, "bytes")
+    raw = path.read_bytes()
+    encoding = encoding or _encoding(raw, notes)
+    try:
+        text = raw.decode(encoding).removeprefix("\ufeff")
+    except UnicodeError:
+        raise UserError(
+            f"{path} is not {encoding} text; name its encoding with --encoding"
+        ) from None
+    if "\0" in text:
+        raise UserError(f"{path} is not CSV, TSV, Excel, Parquet or NetCDF, or needs --encoding")
+    separator = _separator(text)
+    if separator != " ":
+        refuse_past(path, text.count(separator), MAX_CELLS, "cells")
+    notes.insert(0, f"read {path} as {encoding} text, separated by {SEPARATORS[separator]}")
+    return make_sheet(path, _rows(text, separator), separator)
+
+
+def _encoding(raw: bytes, notes: Notes) -> str:
+    for mark, name in BYTE_ORDER_MARKS.items():
+        if raw.startswith(mark):
+            return name
+    if b"\0" not in raw and raw.decode("utf-8", "ignore").encode() == raw:
+        return "utf-8"
+    from charset_normalizer import from_bytes
+
+    # A few accents fit most code pages, so the commonest one wins wherever it fits.
+    matches = from_bytes(raw, cp_isolation=["cp1252"]) or from_bytes(raw)
+    guess = best.encoding if (best := matches.best()) else "cp1252"
+    notes.append(
+        f"warning: the file is not UTF-8 and names no code page; {guess} is a guess. "
+        "If names look wrong, give --encoding"
+    )
+    return guess
+
+
+def _separator(text: str) -> str:
+    """The one that leaves the most characters in whole numbers and dates.
+
+    csv.Sniffer goes by how evenly a character is spread, and title lines, decimal commas and
+    keys that hold commas all mislead it.
+    """
+    if declared := re.match(r'"?sep=([,;|\t])', text):
+        return declared[1]
+    lines = text[: 2**20].splitlines()
+    sample = [line[:2000] for line in lines[:: len(lines) // 100 + 1]]
+
+    def score(separator: str) -> tuple[bool, int]:
+        rows = list(csv.reader(sample, delimiter=separator, skipinitialspace=True))
+        cells = [cell.strip() for row in rows if len(row) > 1 for cell in row]
+        cells = [cell for cell in cells if not re.search(r"[\t;|]", cell)]
+        size = sum(len(cell) for cell in cells if is_number(cell) or could_be_time(cell))
+        return size > 0 and 2 * sum(len(row) > 1 for row in rows) > sum(map(bool, rows)), size
+
+    # Spaces occur within dates, numbers and names: they separate only if nothing else does.
+    best = max(",\t;|", key=score)
+    return best if score(best)[0] else " " if score(" ")[0] else ","
+
+
+def _rows(text: str, separator: str) -> Iterator[tuple[int, list[Cell]]]:
+    lines = io.StringIO(text, newline=None)
+    source = (line.strip() + "\n" for line in lines) if separator == " " else lines
+    reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
+    number = 1
+    for row in reader:
+        # An unclosed quote swallows the rows below it.
+        if reader.line_num > number and any(_holds_rows(cell, separator) for cell in row):
+            raise UserError(f"row {number} opens a quote that it does not close")
+        yield number, [cell.strip() for cell in row]
+        number = reader.line_num + 1
+
+
+def _holds_rows(cell: str, separator: str) -> bool:
+    return any(re.search(rf"{re.escape(separator)}[-+.]?\d", line) for line in cell.split("\n")[1:])

@@ -1,0 +1,183 @@
+"""τ-FB: the pooled block test whose blocks are a fixed share of the series."""
+
+import functools
+from collections.abc import Hashable, Mapping
+from math import nan, sqrt
+from typing import Any
+
+from .._calls.preparing import single
+from .._calls.public import public
+from .._inference import asymptotic
+from .._kernels.compiling import Lanes, PerSeries, Slab, Tile, helper, kernel
+from .._kernels.lanes import anywhere, floor, fma, highest, maximum, minimum, where, zeros
+from .._kernels.pooled import pooled_sums, residuals
+from .._options import Adjust, Missing, Names, Options, PValue, Season
+from .._record import Estimate, Floats, Method, Option, Plan
+from .._rules import Rng, Rule
+from .._steps.sample import Sample
+from .._steps.slabs import per_series, room
+from .shared import pooled
+from .shared.lags import Lags, MaxLags
+
+STRETCH = 5
+"""τ-FB's re-scaled clock ticks this many times for each observation."""
+
+
+@helper
+def _run_ends(nobs: Lanes, q: Tile) -> None:
+    """Turn the running variance Q into the ticks at which the runs of ỹ end, in place.
+
+    ỹ repeats y_r for as many ticks as the variance two steps later accrues, perhaps none.
+    """
+    ticks, whole = STRETCH * nobs, q[maximum(nobs - 1, 0.0)]
+    reached, rate = zeros(q), ticks / whole
+    for i in range(1, highest(nobs)):
+        before, reached = reached, where(q[i] < whole, minimum(q[i] * rate, ticks), ticks)
+        exact = (reached == floor(reached)) & (reached > before)  # that tick is the next run's
+        q[i - 2 if i > 1 else 0] = floor(reached) - where(exact, 1.0, 0.0)
+    q[maximum(nobs - 2, 0.0)] = ticks
+
+
+@helper
+def _steps_of_runs(y: Tile, ends: Tile, runs: int, length: Lanes, b: Lanes) -> Lanes:
+    """Σ(Δỹ)², each counted once for every block that holds it. ỹ steps over a run of no ticks."""
+    most, start, before, total = minimum(b, length - b), zeros(y), y[0], 0.0
+    for r in range(runs):
+        stop = minimum(maximum(ends[r], start), length)
+        value = where(stop > start, y[r], before)
+        step, count = value - before, minimum(minimum(start, length - start), most)
+        total, start, before = fma(step * step, count, total), stop, value
+    return total
+
+
+@helper
+def _first_window_of_runs(y: Tile, ends: Tile, b: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """`first_window` of ỹ, and the run that it ends in."""
+    start = head = s1 = s2 = zeros(y)
+    r = 0
+    while anywhere(start < b):
+        stop = minimum(maximum(ends[r], start), b)
+        rise = where(stop > start, y[r] - y[0], 0.0)
+        s1, s2 = fma(stop - start, rise, s1), fma(stop - start, rise * rise, s2)
+        head, start, r = where(start < b, r, head), stop, r + 1
+    return s1, s2, head
+
+
+@helper
+def _pooled_sums_of_runs(y: Tile, ends: Tile, nobs: Lanes, block: Lanes) -> tuple[Lanes, Lanes]:
+    """Ñ and D̃ without building ỹ: the window jumps from one run's end to the next.
+
+    While both of its edges stay in their runs, their distance is constant and D_j grows by a
+    constant.
+    """
+    length, b = STRETCH * nobs, STRETCH * block
+    s1, s2, head = _first_window_of_runs(y, ends, b)
+    blocks, base = length - b, y[0]
+    j = tail = n = d = zeros(y)
+    while anywhere(j < blocks):
+        tail_end, head_end = ends[tail], ends[head] - b
+        shift, base, rise = y[tail] - base, y[tail], y[head] - y[tail]
+        tail += where(tail_end <= minimum(head_end, blocks - 1), 1.0, 0.0)
+        head += where(head_end <= minimum(tail_end, blocks - 1), 1.0, 0.0)
+        to = minimum(minimum(tail_end, head_end), blocks)
+        span, j, before = to - j, to, s1
+        s1 = fma(-b, shift, s1)
+        s2, growth = fma(-shift, before + s1, s2), span * rise * rise
+        n, d = n + growth, fma(span, s2, fma(growth, (span - 1) / 2, d))
+        s1, s2 = fma(span, rise, s1), s2 + growth
+    return (n - _steps_of_runs(y, ends, highest(nobs) - 1, length, b)) / 2, d
+
+
+@kernel
+def _fixed_b(
+    slab: Slab,
+    nobs: PerSeries,
+    block: PerSeries,
+    origin: PerSeries,
+    noise: PerSeries,
+    robust: bool,
+    centred: bool,
+    u: Tile,
+    statistic: PerSeries,
+    rho: PerSeries,
+) -> None:
+    """τ-FB, or NaN where no variance is left."""
+    for k in range(len(slab)):
+        y, n, b = slab[k], nobs[k], minimum(block[k], nobs[k])
+        numerator, denominator = pooled_sums(y, n, b)
+        rho[k] = 1 + numerator / denominator
+        spread = denominator / ((n - b) * b)
+        residuals(y, n, numerator / denominator, origin[k], centred, u)
+        mean = q = 0.0
+        for t in range(highest(n)):  # Welford's update; Q_t replaces û_t
+            gap, share = u[t] - mean, 1 / (t + 1)
+            mean = fma(gap, share, mean)
+            q += where(n > t, gap * gap * (1 - share), 0.0)
+            u[t] = q
+        sigma2 = q / (n - 1)
+        if robust:
+            _run_ends(n, u)
+            numerator, denominator = _pooled_sums_of_runs(y, u, n, b)
+        least = minimum(minimum(spread, denominator / ((n - b) * b)), sigma2)
+        tau = numerator / sqrt(sigma2 * b * denominator)
+        statistic[k] = where(least > noise[k] * noise[k], tau, nan)
+
+
+def _estimate(sample: Sample, plan: Plan, options: Options) -> Estimate:
+    convention = options["convention"]
+    white, lags = pooled.prewhiten(sample, plan, convention)
+    y, (statistic, rho) = white.y, per_series(white.y, 2)
+    _fixed_b(
+        y, white.nobs, plan.block, white.origin, white.noise, options["robust"], convention != "r",
+        room(y, y.shape[1]), statistic, rho,
+    )  # fmt: skip
+    return Estimate(statistic, lags, rho, plan.block)
+
+
+def _plan(nobs: Floats, options: Options) -> Plan:
+    return pooled.plan(nobs, nobs * (options["b"] or 0), options)
+
+
+def _limit(found: Mapping[str, Floats], options: Options) -> tuple[Floats, Floats]:
+    b = found["block"] / (found["nobs"] - found["lags"])
+    return asymptotic.fixed_b(found["statistic"], b, options.alpha)
+
+
+B = Option(
+    None,
+    Rule((None,), float, "a number from 0.01 to 0.99", 0.01, 0.99),
+    "The block length is ⌊b·T⌋, for b from 0.01 to 0.99; 0.2 unless `block` is given.",
+)
+TAU_FB = Method(
+    name="tau_fb",
+    title="τ-FB",
+    reference=pooled.REFERENCE,
+    options=pooled.OPTIONS | {"b": B, "block": pooled.BLOCK},
+    settle=functools.partial(pooled.settle, "b", 0.2),
+    plan=_plan,
+    estimate=_estimate,
+    limit=_limit,
+)
+
+
+@public(TAU_FB)
+def tau_fb(
+    data: Any, /, *, b: float | None = None, block: int | None = None, lags: Lags = "bic",
+    max_lags: MaxLags = 5, robust: bool = True, convention: pooled.Convention = "invariant",
+    alpha: float = 0.05, missing: Missing = "trim", season: Season = None, detrend: bool = False,
+    pvalue: PValue = "auto", adjust: Adjust = None, n_resamples: int | None = None, rng: Rng = 0,
+    dim: Hashable = None, axis: int | None = None, time: Names = None, by: Names = None,
+    progress: bool | None = None,
+) -> Any:  # fmt: skip
+    """Otto's fixed-b test, τ-FB, on every series of `data`.
+
+    The hypotheses are those of `tau_sb`. Its blocks are a fixed share of the series.
+
+    Examples
+    --------
+    >>> import numpy as np, urtrend_accessor
+    >>> walks = np.random.default_rng(1).standard_normal((3, 100)).cumsum(axis=1)
+    >>> urtrend_accessor.tau_fb(walks, axis=1, b=0.29).block.values
+    array([29., 29., 29.])
+    """
+    return single(TAU_FB, locals())

@@ -1,0 +1,62 @@
+"""Pictures. matplotlib is an extra, so the modules that draw are imported on first use."""
+
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from .arranging import arrange
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot(result: Any, /, ax: "Axes | None" = None, *, variable: Hashable | None = None) -> "Axes":
+    """Draw the picture that fits a result, and return its axes. A lazy result is computed.
+
+    A table shows its statistics in order against the critical value. A grid shows a map of the
+    statistic, with rejections stippled and untested cells blank. `compare` and `sensitivity`
+    show their decisions, and `integration_order` its orders.
+
+    Parameters
+    ----------
+    ax
+        Where to draw: matplotlib axes, or cartopy's for a map. A new figure by default.
+    variable
+        Which variable to draw, if a Dataset of several was tested.
+    """
+    _require_matplotlib("plot")
+    from . import maps, rows, style
+
+    if ax is not None and not style.is_axes(ax):
+        raise TypeError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
+    found = arrange(result, variable)
+    return rows.draw(found, ax) if found.grid is None else maps.draw(found, found.grid, ax)
+
+
+def diagnose(
+    series: Any, /, ax: "Sequence[Axes] | None" = None, **options: Any
+) -> "tuple[Axes, Axes, Axes]":
+    """Draw one series, its variance profile and τ across block lengths; return the three axes.
+
+    Parameters
+    ----------
+    series
+        A pandas Series or a 1-D DataArray: the data, not a result.
+    ax
+        Three axes to draw on. A new figure by default.
+    **options
+        As for `tau_sb`.
+    """
+    _require_matplotlib("diagnose")
+    from . import diagnosis, examination
+
+    given = None if ax is None else diagnosis.three_axes(ax)
+    return diagnosis.draw(examination.examine(series, options), given)
+
+
+def _require_matplotlib(caller: str) -> None:
+    try:
+        import matplotlib  # noqa: F401
+    except ImportError as error:
+        raise ImportError(
+            f'{caller}() needs matplotlib: pip install "urtrend-accessor[plot]"'
+        ) from error

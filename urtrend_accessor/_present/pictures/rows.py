@@ -1,0 +1,187 @@
+"""Pictures of a table, with a row for each series."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+
+from . import style, wording
+from .arranging import STATIONARY, Arranged
+
+MOST_NAMED = 60
+"""A new figure grows to name this many series."""
+SMALLEST_NAME = 5.5
+CROWDED = 3.5
+"""The size of a mark where the rows are too many to name."""
+
+
+def draw(result: Arranged, ax: Axes | None) -> Axes:
+    title, notes = wording.title(result), wording.notes(result)
+    if ax is None:
+        count = len(result.labels)
+        ax = style.new_figure(6.4, 2.1 + 0.17 * count if count <= MOST_NAMED else 5).add_subplot()
+    picture = _decisions if result.several else _orders if result.of_orders else _statistics
+    picture(ax, result)
+    style.heading(ax, title, notes)
+    return ax
+
+
+def _statistics(ax: Axes, result: Arranged) -> None:
+    order = _tested_by(result, result["statistic"])
+    style.name_axes(ax, wording.statistic_name(result), "")
+    size = _lay_out(ax, result, order, "series, ranked by statistic")
+    _rule(ax, size)
+    ax.update_datalim([(0, 1)])  # or a lone statistic would always look far from critical
+    handles: list[Artist] = []
+    for code in (STATIONARY, 1 - STATIONARY):
+        name, marker = wording.VERDICTS[result.null][code], style.MARKERS[code]
+        _dots(ax, result, order, result["statistic"], code, size, name, marker, style.COLOURS[code])
+        handles.append(style.key(name, marker, style.COLOURS[code]))
+    critical, name = result["critical_value"][order], wording.critical_name(result)
+    if len(np.unique(critical)) == 1:
+        handles.append(ax.axvline(critical[0], color=style.INK, lw=1, ls="--", label=name))
+    elif len(order):
+        ranks = np.arange(len(order)) + 1
+        style.marks(ax, critical, ranks, "|", 1.5 * size, color=style.INK, label=name, zorder=1.9)
+        handles.append(style.key(name, "|", style.INK))
+    style.legend(ax, [*handles, *_caution_key(result)])
+
+
+def _orders(ax: Axes, result: Arranged) -> None:
+    order, names = _tested_by(result, result["decision"]), result.decisions
+    style.name_axes(ax, "", "")
+    size = _lay_out(ax, result, order, "series, ranked by order")
+    _rule(ax, size)
+    for code, name in enumerate(names):
+        look = STATIONARY if code == 0 else 1 - STATIONARY
+        marker, colour = style.MARKERS[look], style.COLOURS[look]
+        _dots(ax, result, order, result["decision"], code, size, name, marker, colour)
+    counts = [f"{name}\n{(result['decision'] == d).sum():,} series" for d, name in enumerate(names)]
+    ax.set_xticks(range(len(names)), counts)
+    ax.set_xlim(-0.5, len(names) - 0.5)
+    style.legend(ax, _caution_key(result), drop=26)
+
+
+def _decisions(ax: Axes, result: Arranged) -> None:
+    """Only the decision means the same for every test: statistics and p-values do not."""
+    votes = np.nan_to_num(result["decision"] - 0.5)
+    order = np.lexsort([*-votes[::-1], -votes.sum(axis=0)])
+    order = order[result.tested[:, order].any(axis=0)]
+    decision, caution = result["decision"].T[order], result["caution"].T[order] > 0
+    style.name_axes(ax, "", "")
+    size = _lay_out(ax, result, order, "series, from most to least often stationary")
+    named = size > CROWDED
+    ax.pcolormesh(
+        np.arange(len(result.calls) + 1) - 0.5,
+        np.arange(len(order) + 1) + 0.5,
+        np.ma.masked_invalid(decision),
+        cmap=ListedColormap(list(style.FILLS)),
+        vmin=0,
+        vmax=1,
+        edgecolors="white" if named else "none",
+        linewidth=0.6,
+        rasterized=not named,
+    )
+    ax.vlines(np.arange(1, len(result.calls)) - 0.5, 0.5, len(order) + 0.5, "white", lw=2)
+    handles: list[Artist] = [
+        style.key(result.decisions[code], "s", style.FILLS[code], size=9)
+        for code in (STATIONARY, 1 - STATIONARY)
+    ]
+    if named:
+        row, column = np.nonzero(decision == STATIONARY)
+        style.marks(ax, column, row + 1, "o", 0.7 * size, color="white", label="stationary")
+        handles[0] = style.key("stationary", "o", style.COLOURS[STATIONARY], hollow=True, size=7)
+        handles[0].set(markeredgewidth=3)
+    if caution.any():
+        row = np.flatnonzero(caution.any(axis=1))
+        edge = np.full(len(row), len(result.calls) - 0.4)
+        style.marks(ax, edge, row + 1, "<", 0.8 * size, color=style.INK, mew=0, label="caution")
+        handles.append(style.key("caution", "<", style.INK))
+    ax.set_xlim(-0.5, len(result.calls) - 0.3)
+    ax.spines[:].set_visible(False)
+    ax.tick_params(length=0)
+    style.legend(ax, handles, drop=_name_calls(ax, result))
+
+
+def _name_calls(ax: Axes, result: Arranged) -> float:
+    """Label the columns, and return the points that their labels take."""
+    names = [wording.call_name(result, call) for call in result.calls]
+    for i, call in enumerate(result.calls):
+        if result.source.option("null", [call]) == "stationary":
+            names[i] += " (null: stationary)"
+    stacked = [name.replace(" ", "\n", 2) for name in names]
+    widest = max(len(word) for name in stacked for word in name.split("\n"))
+    if 0.55 * style.SMALL * widest < style.room(ax)[0] / len(names):
+        ax.set_xticks(range(len(names)), stacked, parse_math=False)
+        return 1.25 * style.SMALL * max(name.count("\n") + 1 for name in stacked) + 4
+    ax.set_xticks(range(len(names)), names, rotation=90, parse_math=False)
+    return 0.58 * style.SMALL * max(map(len, names)) + 4
+
+
+def _tested_by(result: Arranged, values: NDArray[Any]) -> NDArray[np.intp]:
+    tested = np.flatnonzero(result.tested)
+    return tested[np.lexsort([result["caution"][tested], values[tested]])]
+
+
+def _lay_out(ax: Axes, result: Arranged, order: NDArray[np.intp], ranking: str) -> float:
+    """Put rows 1, 2 … from the top, named if their names fit. Return the size for a mark."""
+    count = max(len(order), 1)
+    # The heading and the legend will take some of the height.
+    pitch = 0.85 * style.room(ax)[1] / count
+    style.open_frame(ax)
+    if pitch < 1.1 * SMALLEST_NAME:
+        ax.set_ylim(1.015 * count + 0.5, 0.5 - 0.015 * count)
+        ranks = np.array(MaxNLocator(6, integer=True).tick_values(1, count), int)
+        ranks = np.unique(np.r_[1, ranks[(ranks > 0) & (ranks <= count)]])
+        ax.set_yticks(ranks, [f"{rank:,}" for rank in ranks])
+        ax.set_ylabel(ranking)
+        return CROWDED
+    names = [wording.label(name) for name in result.labels[order]]
+    fontsize = min(style.SMALL, pitch / 1.1)
+    ax.set_yticks(np.arange(len(order)) + 1, names, fontsize=fontsize, parse_math=False)
+    ax.set_ylim(count + 0.5, 0.5)
+    if result.labels.dtype.kind in "fiu" and result.labels.name is not None:
+        ax.set_ylabel(wording.label(result.labels.name), parse_math=False)
+    return min(6.5, 0.8 * pitch)
+
+
+def _rule(ax: Axes, size: float) -> None:
+    if size > CROWDED:
+        ax.grid(axis="y", color=style.FAINT, lw=0.6)
+        ax.set_axisbelow(True)
+
+
+def _dots(
+    ax: Axes,
+    result: Arranged,
+    order: NDArray[np.intp],
+    x: NDArray[Any],
+    code: int,
+    size: float,
+    name: str,
+    marker: str,
+    colour: str,
+) -> None:
+    """The series with one decision."""
+    chosen, caution = result["decision"][order] == code, result["caution"][order] > 0
+    for which, face, label in ((~caution, colour, name), (caution, "white", f"{name}, caution")):
+        if len(rows := np.flatnonzero(chosen & which)):
+            style.marks(
+                ax,
+                x[order[rows]],
+                rows + 1,
+                marker,
+                size,
+                color=colour,
+                mfc=face,
+                label=label,
+                mew=size / 5.5,
+            )
+
+
+def _caution_key(result: Arranged) -> list[Artist]:
+    return [style.key("caution", "o", style.GREY, True)] if (result["caution"] > 0).any() else []

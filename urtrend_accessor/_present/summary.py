@@ -1,0 +1,139 @@
+"""The verdict on a whole panel."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._codes import as_word
+from .._containers.untested import warn
+from .._inference.multiple import simes
+from .._result.reading import Result, read
+
+READ = ("decision", "status", "caution", "pvalue", "nobs")
+SHORT = 100
+"""Below this length, asymptotic p-values are far too small in the tail that Simes relies on."""
+
+
+def summary(result: Any, /, weights: Any = None) -> Any:
+    """The verdict on a whole panel, from the result of a test. A lazy result is computed.
+
+    Parameters
+    ----------
+    weights
+        A weight for each series, such as the area of each cell: a DataArray for a grid, a Series
+        for a table. They weight the shares; the counts and the p-value stay as they are.
+
+    Returns
+    -------
+    A Series of counts by decision, status and caution, the share of each decision among the
+    tested series, and `simes_pvalue` for `simes_null`, usually "every series has a unit root"
+    (Hanck 2013; valid for positively dependent series). A DataFrame with a row for each test,
+    setting or variable, if the result has several.
+    """
+    if isinstance(result, xr.Dataset):
+        result = result[[name for name in result.data_vars if str(name).endswith(READ)]].compute()
+    if not (parts := read(result)):
+        raise ValueError(
+            "summary() takes a whole result, as in df.urtrend.tau_sb().urtrend.summary()"
+        )
+    rows: dict[Any, dict[str, Any]] = {}
+    doubtful = False
+    for part in parts:
+        axis, variable = part.axis, (("variable", part.variable),) * bool(part.prefix)
+        weight = (
+            1.0 if weights is None else (_of_cells if part.gridded else _of_rows)(part, weights)
+        )
+        table = part.table(READ).assign(weight=weight)
+        calls: Any
+        if along := axis is not None and axis in table.index.names:
+            calls = table.groupby(level=axis, sort=False)
+        else:  # one test, perhaps selected from several
+            calls = [
+                (result[axis].item() if part.gridded and axis in result.coords else None, table)
+            ]
+        for label, some in calls:
+            verdict = _verdict(some, part.option("null", [label]))
+            rows[(*variable, (axis, label)) if along else variable] = verdict
+            asymptotic = part.option("pvalue", [label]) == "asymptotic"
+            doubtful |= asymptotic and _rests_on_short_series(some, verdict)
+    if doubtful:
+        warn(
+            f"simes_pvalue is too small: it rests on asymptotic p-values of series of under "
+            f'{SHORT} values. Test them again with pvalue="simulated".'
+        )
+    if () in rows:
+        return pd.Series(rows[()], dtype=object, name="summary")
+    names = [name for name, _ in next(iter(rows))]
+    index = pd.MultiIndex.from_tuples(
+        [tuple(label for _, label in key) for key in rows], names=names
+    )
+    return pd.DataFrame(rows.values(), index if len(names) > 1 else index.get_level_values(0))
+
+
+def _rests_on_short_series(table: pd.DataFrame, verdict: dict[str, Any]) -> bool:
+    if verdict["tested"] < 2 or "nobs" not in table or not verdict.get("simes_pvalue", 1) < 0.1:
+        return False
+    return bool(table["nobs"].iloc[np.nanargmin(table["pvalue"].to_numpy(float))] < SHORT)
+
+
+def _of_rows(part: Result, weights: Any) -> Any:
+    labels = part.data.index
+    if labels.nlevels > 1 and part.axis is not None and part.axis in labels.names:
+        labels = labels.droplevel(part.axis)
+    if isinstance(weights, pd.Series | dict):
+        weights = pd.Series(weights)
+        if weights.index.nlevels == 1 < labels.nlevels and weights.index.name in labels.names:
+            labels = labels.get_level_values(weights.index.name)
+        weights = (weights if weights.index.equals(labels) else weights.reindex(labels)).to_numpy()
+    elif np.shape(weights) != (len(labels),):
+        raise ValueError(
+            f"weights must be a Series with the result's labels, or {len(labels)} numbers"
+        )
+    return np.asarray(weights, float)
+
+
+def _of_cells(part: Result, weights: Any) -> Any:
+    like = part["decision"]
+    if not isinstance(weights, xr.DataArray):
+        raise TypeError("weights must be a DataArray, such as numpy.cos(numpy.deg2rad(result.lat))")
+    if not set(weights.dims) <= set(like.dims):
+        raise ValueError(f"weights may have only the result's dimensions, {list(like.dims)}")
+    return part.flat(weights.reindex_like(like))
+
+
+def _verdict(table: pd.DataFrame, null: str | None) -> dict[str, Any]:
+    table = table[table["status"].notna().to_numpy()]  # cells that the user has masked
+    tested = table["decision"].notna().to_numpy()
+    weight = table["weight"].to_numpy(float)[tested]
+    if not (np.isfinite(weight) & (weight >= 0)).all():
+        raise ValueError("weights must give every tested series a finite number of at least 0")
+    verdict: dict[str, Any] = {"series": len(table), "tested": int(tested.sum())}
+    decisions = _counts(table["decision"][tested], np.ones(len(weight)))
+    verdict |= {name: int(count) for name, count in decisions.items()}
+    weighed = _counts(table["decision"][tested], weight)
+    for name, share in weighed.items():
+        verdict[f"share_{name}"] = share / sum(weighed.values()) if weight.any() else np.nan
+    for field, rows in (("status", table), ("caution", table[tested])):
+        verdict |= {
+            f"{field}_{k}": int(n) for k, n in _counts(rows[field], np.ones(len(rows))).items()
+        }
+    if "pvalue" in table:
+        verdict["simes_pvalue"] = simes(table["pvalue"].to_numpy(float))
+        wording = {
+            "unit root": "every series has a unit root",
+            "stationary": "every series is stationary",
+        }
+        verdict["simes_null"] = wording.get(
+            null or "", "the null hypothesis holds for every series"
+        )
+    return verdict
+
+
+def _counts(column: "pd.Series[Any]", weight: Any) -> dict[str, float]:
+    values = pd.Categorical(column)
+    totals = np.bincount(values.codes + 1, weight, len(values.categories) + 1)[1:]
+    return {
+        as_word(name): float(total) for name, total in zip(values.categories, totals, strict=True)
+    }

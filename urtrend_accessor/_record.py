@@ -1,0 +1,86 @@
+"""The record of a test: all that the rest of the package knows about it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._rules import Rule
+
+if TYPE_CHECKING:
+    from ._options import Options
+    from ._steps.sample import Sample
+
+Floats = NDArray[np.float64]
+
+
+class Option(NamedTuple):
+    default: Any
+    rule: Rule
+    doc: str
+    yields: bool = False
+    """Whether, beside a test that means something else by its name, a number is that test's."""
+
+
+class LagRule(NamedTuple):
+    """How the number of lagged differences is chosen."""
+
+    name: int | str
+    cut: float = 1.645
+    """For "t-stat": the least significant t-ratio."""
+    corrected: bool = True
+    """For "t-stat": whether the variance allows for the degrees of freedom."""
+
+
+class Plan(NamedTuple):
+    """What a test makes of the length of each series."""
+
+    enough: NDArray[np.bool_]
+    most: Floats
+    """The fixed number of lags, or the end of the search."""
+    rule: LagRule | None = None
+    """None for a test without a lag regression, which then has no bootstrap."""
+    block: Floats | float = 0.0
+
+
+class Estimate(NamedTuple):
+    statistic: Floats
+    """NaN for a series that is degenerate, or was not to be tested."""
+    lags: Floats
+    rho: Floats | float = np.nan
+    block: Floats | float = np.nan
+
+
+@dataclass(frozen=True, eq=False)
+class Method:
+    name: str
+    """That of its public function."""
+    title: str
+    reference: str
+    options: Mapping[str, Option]
+    plan: Callable[[Floats, "Options"], Plan]
+    estimate: Callable[["Sample", Plan, "Options"], Estimate]
+    limit: Callable[[Mapping[str, Floats], "Options"], tuple[Any, Any]] | None = None
+    """Asymptotic p-values and critical values, from `statistic`, `nobs`, `lags` and `block`."""
+    limit_detrends: bool = False
+    """Whether `limit` holds after `detrend=True` too."""
+    null: Literal["unit root", "stationary"] = "unit root"
+    leftward: Callable[[Any], Any] = np.asarray
+    """Puts the statistic on a scale where small values reject and the tail is like a normal one."""
+    from_leftward: Callable[[Any], Any] = np.asarray
+    settle: Callable[[dict[str, Any]], dict[str, Any]] = field(default=dict)
+    """Completes options that depend on each other, once each has been checked."""
+
+    @property
+    def pvalues(self) -> list[str]:
+        asymptotic, bootstrap = self.limit is not None, self.null == "unit root"
+        return ["asymptotic"] * asymptotic + ["simulated"] + ["bootstrap"] * bootstrap
+
+    # By name, so that the copy which a worker unpickles finds that worker's simulations.
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Method) and other.name == self.name
+
+    def __hash__(self) -> int:
+        return hash(self.name)

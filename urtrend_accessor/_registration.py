@@ -1,0 +1,82 @@
+"""`.urtrend`, and its registration on pandas, xarray and dask objects."""
+
+import functools
+import sys
+from collections.abc import Callable
+from importlib.machinery import ModuleSpec, PathFinder
+from typing import Any, Concatenate, ParamSpec
+
+import pandas as pd
+import xarray as xr
+
+from . import _combined
+from ._methods import adf, dfgls, enders_lee, kpss, tau_fb, tau_sb
+from ._present import pictures, summary
+
+P = ParamSpec("P")
+
+
+def _method(function: Callable[Concatenate[Any, P], Any]) -> Callable[Concatenate[Any, P], Any]:
+    @functools.wraps(function)
+    def method(self: "Accessor", /, *args: P.args, **options: P.kwargs) -> Any:
+        return function(self._object, *args, **options)
+
+    return method
+
+
+class Accessor:
+    """Unit root tests of every column, group or cell. Each method is a function of the package."""
+
+    def __init__(self, obj: Any) -> None:
+        self._object = obj
+
+    tau_sb = _method(tau_sb.tau_sb)
+    tau_fb = _method(tau_fb.tau_fb)
+    adf = _method(adf.adf)
+    dfgls = _method(dfgls.dfgls)
+    enders_lee = _method(enders_lee.enders_lee)
+    kpss = _method(kpss.kpss)
+    compare = _method(_combined.compare)
+    sensitivity = _method(_combined.sensitivity)
+    integration_order = _method(_combined.integration_order)
+    make_stationary = _method(_combined.make_stationary)
+    summary = _method(summary.summary)
+    plot = _method(pictures.plot)
+    diagnose = _method(pictures.diagnose)
+
+
+def register() -> None:
+    pd.api.extensions.register_series_accessor("urtrend")(Accessor)
+    pd.api.extensions.register_dataframe_accessor("urtrend")(Accessor)
+    xr.register_dataarray_accessor("urtrend")(Accessor)
+    xr.register_dataset_accessor("urtrend")(Accessor)
+    if "dask.dataframe" in sys.modules:
+        _register_on_dask()
+    else:
+        sys.meta_path.insert(0, _DaskImport())
+
+
+def _register_on_dask() -> None:
+    from dask.dataframe.extensions import register_dataframe_accessor
+
+    register_dataframe_accessor("urtrend")(Accessor)
+
+
+class _DaskImport:
+    """Registers the accessor when the user imports dask.dataframe.
+
+    Importing it ourselves would double our import time, and it needs pyarrow.
+    """
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(name, path) if name == "dask.dataframe" else None
+        if spec is not None and spec.loader is not None:
+            execute = spec.loader.exec_module
+
+            def execute_and_register(module: Any) -> None:
+                execute(module)
+                if module.__name__ == name:
+                    _register_on_dask()
+
+            spec.loader.exec_module = execute_and_register  # type: ignore[method-assign]
+        return spec

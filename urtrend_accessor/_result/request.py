@@ -1,0 +1,127 @@
+"""What was asked for: one or more tests, and how their outcomes become a result's fields."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from .._codes import CAUTIONS, DECISIONS, FORMAT, STATUSES, order_decisions
+from .._engine import eager
+from .._inference.multiple import adjust
+from .._options import Options
+from .._time.calendar import Calendar
+from .._time.timeline import Timeline
+from .._version import __version__
+
+Fields = dict[str, Any]
+"""numpy or dask arrays. Counts and codes are floats where they can be missing."""
+
+
+@dataclass(frozen=True)
+class Request:
+    calls: tuple[Options, ...]
+    progress: bool | None = None
+    axis: str | None = None
+    """The name of the result's axis along the calls, if it has one."""
+    labels: tuple[str, ...] = ()
+    in_task: bool = False
+    """Whether this already runs in a dask task, which must not schedule more work."""
+    quiet: bool = False
+    """Whether to say nothing of untested series."""
+
+    def run(self, parts: Sequence[tuple[Any, Timeline]]) -> np.ndarray:
+        """Outcomes of (call, series) for arrays in memory, each with its timeline."""
+        scheduled = functools.partial(eager.run_tasks, progress=self.progress)
+        return eager.run(
+            parts, self.calls, None if self.in_task else scheduled, bool(self.progress)
+        )
+
+    @property
+    def period(self) -> int:
+        return self.calls[0].period
+
+    @property
+    def flags(self) -> dict[str, Sequence[str]]:
+        """The meanings of the codes in each coded field."""
+        return {"decision": DECISIONS, "status": STATUSES, "caution": CAUTIONS}
+
+    def on(self, calendar: Calendar) -> Self:
+        """The request with season="auto" settled."""
+        if self.calls[0].season != "auto":
+            return self
+        period = calendar.natural_period()
+        return replace(self, calls=tuple(replace(call, season=period) for call in self.calls))
+
+    def fields(self, outcomes: Any) -> Fields:
+        each = [_fields(outcomes[i], options) for i, options in enumerate(self.calls)]
+        if self.axis is None:
+            return each[0]
+        return {name: np.stack([fields[name] for fields in each]) for name in each[0]}
+
+    def attrs(self) -> dict[str, Any]:
+        """Options that all calls share stand alone; the others as "<label> <option>"."""
+        each = [call.resolved() for call in self.calls]
+        attrs = {k: v for k, v in each[0].items() if all(other.get(k) == v for other in each)}
+        if self.axis:
+            for label, options in zip(self.labels, each, strict=True):
+                attrs |= {f"{label} {k}": v for k, v in options.items() if k not in attrs}
+            attrs["axis"] = self.axis
+        return attrs | {"urtrend_version": __version__, "urtrend_format": FORMAT}
+
+
+@dataclass(frozen=True)
+class OrderRequest(Request):
+    """Call d tests the d-th difference."""
+
+    @property
+    def flags(self) -> dict[str, Sequence[str]]:
+        return super().flags | {"decision": order_decisions(len(self.calls) - 1)}
+
+    def fields(self, outcomes: Any) -> Fields:
+        """Pantula's principle: the highest difference that keeps a unit root settles the order."""
+        steps = [_fields(outcomes[d], options) for d, options in enumerate(self.calls)]
+        code, status = 0.0, steps[0]["status"]
+        for d, step in enumerate(steps):
+            passed = step["decision"] == DECISIONS.index("stationary")
+            code = np.where(passed, code, step["decision"] + (d + 1))  # type: ignore[assignment]
+            status = np.where(passed, status, step["status"])
+        deciding = "pvalue_adjusted" if self.calls[0].adjust else "pvalue"
+        return {
+            "order": np.where(code < len(steps), code, np.nan),
+            "decision": code,
+            **{f"pvalue_{d}": step[deciding] for d, step in enumerate(steps)},
+            "nobs": steps[0]["nobs"],
+            "status": status,
+            "caution": steps[0]["caution"],
+        }
+
+    def attrs(self) -> dict[str, Any]:
+        return Request(self.calls[:1]).attrs() | {"max_order": len(self.calls) - 1}
+
+
+def _fields(outcomes: Any, options: Options) -> Fields:
+    def take(*names: str) -> Mapping[str, Any]:
+        return {name: outcomes[name].copy() for name in names}
+
+    fields = dict(take("statistic", "pvalue"))
+    deciding = fields["pvalue"]
+    if options.adjust:
+        fields["pvalue_adjusted"] = deciding = _adjusted(deciding, options.adjust)
+    reject = deciding <= options.alpha
+    stationary = reject if options.method.null == "unit root" else ~reject
+    return {
+        **fields,
+        **take("critical_value"),
+        "reject": reject,
+        "decision": np.where(np.isnan(deciding), np.nan, stationary),
+        **take("rho", "lags", "block", "nobs", "status", "caution"),
+    }
+
+
+def _adjusted(pvalues: Any, method: str) -> Any:
+    if not hasattr(pvalues, "dask"):
+        return adjust(np.asarray(pvalues), method)
+    together = pvalues.rechunk(-1, method="tasks").map_blocks(adjust, method, dtype=float)
+    return together.rechunk(pvalues.chunks, method="tasks")

@@ -1,0 +1,105 @@
+"""Find the time dimension of an xarray object, and read its labels."""
+
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from .axis import Axis
+from .labels import BadLabel, as_times
+from .text import month_starts
+from .words import is_named_time
+
+Gridded = xr.DataArray | xr.Dataset
+
+
+def _units(coordinate: xr.Variable) -> str:
+    return str(coordinate.attrs.get("units") or coordinate.encoding.get("units", ""))
+
+
+def _is_cf_time(name: Hashable, coordinate: xr.Variable) -> bool:
+    return coordinate.attrs.get("axis") == "T" or coordinate.attrs.get("standard_name") == "time"
+
+
+def _holds_dates(name: Hashable, coordinate: xr.Variable) -> bool:
+    if coordinate.dtype.kind == "M" or " since " in _units(coordinate):
+        return True
+    if isinstance(coordinate.dtype, pd.PeriodDtype):
+        return True
+    if coordinate.dtype != object or coordinate.chunks or not coordinate.size:
+        return False
+    first = coordinate[:1].to_numpy()[0]
+    return hasattr(first, "year") and hasattr(first, "month")
+
+
+CRITERIA: tuple[Callable[[Hashable, xr.Variable], bool], ...] = (
+    _is_cf_time,
+    _holds_dates,
+    lambda name, coordinate: str(name).lower() == "time",
+    lambda name, coordinate: is_named_time(name),
+)
+"""From the surest sign of time to the least sure; the later ones also break ties."""
+
+
+def _narrow(candidates: dict[Hashable, xr.Variable]) -> dict[Hashable, xr.Variable]:
+    """Those that best meet the criteria; none, if none meets any."""
+    met = False
+    for criterion in CRITERIA:
+        if passed := {n: c for n, c in candidates.items() if criterion(n, c)}:
+            candidates, met = passed, True
+    return candidates if met else {}
+
+
+def find_dim(data: Gridded, dim: Hashable | None) -> Hashable:
+    dims = list(data.sizes)
+    if dim is not None:
+        if not isinstance(dim, Hashable) or dim not in dims:
+            raise ValueError(f"dim={dim!r} is not a dimension; choose from {dims}")
+        return dim
+    own = {name: data[name].variable for name in dims}
+    # A coordinate that is not an index can be the time of a dimension, or a date for each station.
+    others = {n: c.variable for n, c in data.coords.items() if c.ndim == 1 and n not in own}
+    found = {c.dims[0] for c in (_narrow(own) or _narrow(others)).values()}
+    if len(found) == 1 or len(dims) == 1:
+        return (list(found) or dims)[0]
+    raise ValueError(f"cannot tell which of the dimensions {dims} is time; say so with dim=")
+
+
+def read_axis(data: Gridded, dim: Hashable) -> Axis:
+    along = {name: c.variable for name, c in data.coords.items() if c.dims == (dim,)}
+    stacked = isinstance(data.indexes.get(dim), pd.MultiIndex)
+    dated = {n: c for n, c in along.items() if _is_cf_time(n, c) or _holds_dates(n, c)}
+    if dim not in dated and dated:
+        name = next(iter(_narrow(dated)))
+    elif dim in along and not stacked:
+        name = dim
+    else:
+        name = None if stacked else next(iter(_narrow(along)), None)
+    if name is None or not data.sizes[dim]:
+        return Axis.plain(data.sizes[dim])
+    labels = _labels(along[name])
+    if labels.hasnans:
+        raise ValueError(
+            f"some values of {name!r} are missing; drop those steps or fill in the time"
+        )
+    cure = f"drop the copies with .drop_duplicates({dim!r}), or test a long table with by="
+    try:
+        return Axis.of(as_times(labels, name)[0], name, cure)
+    except BadLabel as error:
+        if error.what or is_named_time(name):
+            raise
+        return Axis.plain(data.sizes[dim])
+
+
+def _labels(coordinate: xr.Variable) -> "pd.Index[Any]":
+    values = coordinate.to_numpy()
+    if values.dtype.kind not in "iuf":
+        return pd.Index(values)
+    values, units = values.astype(values.dtype.newbyteorder("=")), _units(coordinate)
+    if " since " not in units:
+        return pd.Index(values)
+    if (months := {"month": 1, "year": 12}.get(units.split()[0].lower().rstrip("s"))) is not None:
+        return pd.Index(month_starts(1970, ((values - values.min()) * months).round() + 1))
+    undecoded = xr.Dataset({"time": ("step", values, {**coordinate.encoding, **coordinate.attrs})})
+    return pd.Index(xr.decode_cf(undecoded, mask_and_scale=False)["time"].to_numpy())

@@ -1,0 +1,70 @@
+"""What one label or name says about time."""
+
+import re
+import unicodedata
+from typing import Any
+
+_MONTH_NAMES = (
+    "jan january januar janner janvier janv enero ene gennaio gen janeiro januari",
+    "feb february februar fevrier fevr febrero febbraio fevereiro fev februari",
+    "mar march marz maerz mrz mars marzo marco maart mrt",
+    "apr april avril avr abril abr aprile",
+    "may mai mayo maggio mag maio mei",
+    "jun june juni juin junio giugno giu junho",
+    "jul july juli juillet juil julio luglio lug julho",
+    "aug august aout agosto ago augustus",
+    "sep september sept septembre septiembre settembre set setembro",
+    "oct october oktober okt octobre octubre ottobre ott outubro out",
+    "nov november novembre noviembre novembro",
+    "dec december dezember dez decembre diciembre dic dicembre dezembro",
+)
+"""English, German, French, Spanish, Italian, Portuguese and Dutch, without accents."""
+MONTHS = {name: i + 1 for i, names in enumerate(_MONTH_NAMES) for name in names.split()}
+WORD = re.compile(r"[^\W\d_]+")
+DATE = re.compile(r".*(?<!up)(?<!candi)(?<!man)date|datum|fecha", re.I)
+YEAR = re.compile(r"years?|yr|jahr|ann[ée]e|año|anno|ano|jaar", re.I)
+QUARTER = re.compile(r"(?i)q|qtr|quart(er|al)?|trimestre")
+MONTH = re.compile(r"(?i)m|mm|mo|mon|month|monat|mois|mes|mese|maand")
+DAY = re.compile(r"(?i)day|tag|jour|dia")
+_TIME = re.compile(
+    r"t|dates|datetime|timestamp|quarter|month|week|day|yyyy(mm(dd)?)?|ymd?|year_?mon(th)?"
+    rf"|(.*[_ ])?(time|year|period)|(time|date)_.*|{DATE.pattern}|{YEAR.pattern}"
+)
+_NUMBER = re.compile(r"-?\d+([.,]\d+)?([eE][-+]?\d+)?")
+
+
+def as_text(label: Any) -> str:
+    """A workbook's 1990.0 is 1990."""
+    return str(label).removesuffix(".0") if isinstance(label, float) else str(label)
+
+
+def is_numeric(label: Any) -> bool:
+    return bool(_NUMBER.fullmatch(label if isinstance(label, str) else str(label)))
+
+
+def is_named_time(name: Any) -> bool:
+    return bool(_TIME.fullmatch(str(name).strip().lower()))
+
+
+def month_named(label: Any) -> int | None:
+    plain = unicodedata.normalize("NFKD", str(label)).encode("ascii", "ignore").decode()
+    return MONTHS.get(plain.strip().lower().rstrip("."))
+
+
+def month_of(label: Any, name: Any) -> int | None:
+    """The month that a label names or numbers, or with which its quarter starts."""
+    found = re.fullmatch(r"(?i)([a-z]*)\s?(\d\d?)(?:\.?\s?([a-z]+))?", as_text(label).strip())
+    if not found:
+        return month_named(label)
+    unit, number = found[1] or found[3] or str(name), int(found[2])
+    if QUARTER.fullmatch(unit):
+        return 3 * number - 2 if 1 <= number <= 4 else None
+    return number if MONTH.fullmatch(unit) and 1 <= number <= 12 else None
+
+
+def could_be_time(label: Any) -> bool:
+    """Digits, and no more letters than a month or the likes of Q, T and UTC account for."""
+    if not isinstance(label, str):
+        return True
+    words = [word for word in WORD.findall(label) if not month_named(word)]
+    return bool(re.search(r"\d", label)) and sum(map(len, words)) <= 4
