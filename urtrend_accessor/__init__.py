@@ -10,6 +10,7 @@ from ._methods.adf import adf
 from ._methods.dfgls import dfgls
 from ._methods.enders_lee import enders_lee
 from ._methods.kpss import kpss
+from ._methods.phillips_perron import phillips_perron
 from ._methods.tau_fb import tau_fb
 from ._methods.tau_sb import tau_sb
 from ._present.pictures import diagnose, plot
@@ -27,6 +28,7 @@ __all__ = [
     "integration_order",
     "kpss",
     "make_stationary",
+    "phillips_perron",
     "plot",
     "sensitivity",
     "simulate",

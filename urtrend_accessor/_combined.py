@@ -37,12 +37,12 @@ def compare(
     Parameters
     ----------
     tests
-        Names of tests; all six by default. Or a mapping from a label to the options of that
-        entry alone, in which "test" names the test if the label does not:
+        Names of tests; those of the paper and KPSS by default. Or a mapping from a label to the
+        options of that entry alone, in which "test" names the test if the label does not:
         `{"adf": {"lags": 4}, "wide": {"test": "tau_fb", "b": 0.6}}`.
     **options
-        As for the tests themselves; each goes to the tests that take it. KPSS keeps its own
-        `lags`, which are not lagged differences.
+        As for the tests themselves; each goes to the tests that take it. KPSS and
+        Phillips-Perron keep their own `lags`, which are not lagged differences.
 
     Notes
     -----

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from . import _combined
-from ._methods import adf, dfgls, enders_lee, kpss, tau_fb, tau_sb
+from ._methods import adf, dfgls, enders_lee, kpss, phillips_perron, tau_fb, tau_sb
 from ._present import pictures, summary
 
 P = ParamSpec("P")
@@ -36,6 +36,7 @@ class Accessor:
     dfgls = _method(dfgls.dfgls)
     enders_lee = _method(enders_lee.enders_lee)
     kpss = _method(kpss.kpss)
+    phillips_perron = _method(phillips_perron.phillips_perron)
     compare = _method(_combined.compare)
     sensitivity = _method(_combined.sensitivity)
     integration_order = _method(_combined.integration_order)

@@ -1,10 +1,10 @@
-"""ADF and KPSS against statsmodels, DF-GLS against arch, Enders-Lee against least squares."""
+"""ADF and KPSS against statsmodels, two more against arch, Enders-Lee against least squares."""
 
 import literal
 import numpy as np
 import pandas as pd
 import pytest
-from arch.unitroot import DFGLS
+from arch.unitroot import DFGLS, PhillipsPerron
 from helpers import FEW, mixed, ragged, series
 from numpy.testing import assert_allclose
 from statsmodels.datasets import macrodata
@@ -68,6 +68,24 @@ def test_kpss(frame, detrend, lags):
         assert_allclose(row.statistic, statistic, 0, 1e-7)
         if 0.01 < pvalue < 0.1:
             assert_allclose(row.pvalue, pvalue, 0, 0.005)
+
+
+@pytest.mark.parametrize("detrend", [False, True])
+@pytest.mark.parametrize("lags", ["auto", "schwert", 0, 11])
+def test_phillips_perron(frame, detrend, lags):
+    for y, row in rows(frame, frame.urtrend.phillips_perron(lags=lags, detrend=detrend)):
+        theirs = PhillipsPerron(y, lags=row.lags, trend="ct" if detrend else "c")
+        assert_allclose(row.statistic, theirs.stat, 0, 1e-8)
+        assert_allclose(row.pvalue, theirs.pvalue, 0, 0.005)
+
+
+def test_phillips_perron_joins_the_others_only_by_name():
+    frame = pd.DataFrame(mixed(200, 3))
+    assert "phillips_perron" not in ur.compare(frame, **FEW).index.unique("test")
+    both = ur.compare(frame, ["adf", "phillips_perron"], lags=2)
+    assert_allclose(both.statistic[1::2], ur.phillips_perron(frame).statistic)
+    assert list(ur.integration_order(frame, test="phillips_perron").order) == [1, 1, 0]
+    assert list(ur.phillips_perron(frame, pvalue="bootstrap").reject) == [False, False, True]
 
 
 @pytest.mark.parametrize("k", [1, 2, 1.5])
