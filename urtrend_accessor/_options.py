@@ -34,8 +34,8 @@ GENERAL = {
     "pvalue": Option(
         "auto",
         Rule(("auto", "asymptotic", "simulated", "bootstrap")),
-        '"asymptotic", "simulated" or "bootstrap". "auto" is asymptotic, but simulated '
-        "where `season` or `detrend` moves the null distribution or `adjust` needs its tail.",
+        '"asymptotic", "simulated" or "bootstrap". "auto" is asymptotic if the test has a limit '
+        "that holds under `season` and `detrend`, and `adjust` is not set; else it is simulated.",
     ),
     "adjust": Option(
         None,

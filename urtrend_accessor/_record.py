@@ -39,9 +39,9 @@ class Plan(NamedTuple):
 
     enough: NDArray[np.bool_]
     most: Floats
-    """The fixed number of lags, or the end of the search."""
+    """The fixed number of lags, or the end of the search; zeros for a test without lags."""
     rule: LagRule | None = None
-    """None for a test without a lag regression, which then has no bootstrap."""
+    """None for a test without a lag regression, whose bootstrap then takes the steps as shocks."""
     block: Floats | float = 0.0
 
 
@@ -55,8 +55,9 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Method:
+    """`name` is that of the public function, `title` is for displays, `reference` for `help()`."""
+
     name: str
-    """That of its public function."""
     title: str
     reference: str
     options: Mapping[str, Option]

@@ -20,7 +20,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        _run(argv)
+        args = parse(argv)
+        if absent := [name for name in LIBRARIES if importlib.util.find_spec(name) is None]:
+            raise UserError(f"the command needs {absent[0]}: pip install 'urtrend-accessor[cli]'")
+        from .run import run
+
+        run(args)
         sys.stdout.flush()
     except KeyboardInterrupt:
         return 130
@@ -40,12 +45,3 @@ def main(argv: Sequence[str] | None = None) -> int:
         say(f"internal error: {error!r}; PYTHONDEVMODE=1 shows where, for a bug report")
         return 1
     return 0
-
-
-def _run(argv: Sequence[str] | None) -> None:
-    args = parse(argv)
-    if absent := [name for name in LIBRARIES if importlib.util.find_spec(name) is None]:
-        raise UserError(f"the command needs {absent[0]}: pip install 'urtrend-accessor[cli]'")
-    from .run import run
-
-    run(args)

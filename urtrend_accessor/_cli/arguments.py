@@ -45,11 +45,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     _add_tests(parser.add_argument_group("which test").add_argument)
     _add_spelling(parser.add_argument_group("when a table is ambiguous").add_argument)
     args = parser.parse_args(argv)
-    args.test = [
-        name
-        for name in dict.fromkeys([*COMPARED * ("all" in args.test), *args.test])
-        if name != "all"
-    ]
+    asked = dict.fromkeys([*COMPARED * ("all" in args.test), *args.test])
+    args.test = [name for name in asked if name != "all"]
     if args.sensitivity and (args.test or args.integration_order):
         parser.error("--sensitivity goes with neither --test nor --integration-order")
     if args.integration_order and len(args.test) > 1:
@@ -80,12 +77,13 @@ def _add_selection(add: Any) -> None:
 
 def _add_tests(add: Any) -> None:
     add("--test", **SEVERAL, choices=[*METHODS, "all"],
-        help=f"{', '.join(METHODS)} or all; several are compared. Default: tau_sb.")  # fmt: skip
+        help=f"{', '.join(METHODS)}, or all for the first six. Default: tau_sb.")  # fmt: skip
     add("--sensitivity", action="store_true", help="Run the paper's seven block lengths.")
     add("--integration-order", action="store_true", help="Find each series' order of integration.")
     add("--max-order", type=int, metavar="N", help="The highest order considered. Default: 2.")
     for name, option in OPTIONS.items():
-        text, default = with_flags(option.doc), option.default
+        docs = dict.fromkeys(m.options[name].doc for m in METHODS.values() if name in m.options)
+        text, default = with_flags(" ".join(docs) if name == "lags" else option.doc), option.default
         if isinstance(default, bool):
             text += f" Default: {'yes' if default else 'no'}."
             add(flag(name), action=argparse.BooleanOptionalAction, help=text)

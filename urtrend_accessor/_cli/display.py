@@ -40,8 +40,8 @@ def _table(result: Any) -> str:
     table, gridded = as_table(result), isinstance(result, xr.Dataset)
     total = len(table)
     most = 2 * ENDS if gridded else MOST_ROWS
-    if total > most and (tested := table["decision"].notna()).any():
-        table = table[tested] if gridded else table
+    if total > most and gridded and (tested := table["decision"].notna()).any():
+        table = table[tested]
     cut = len(table) > most
     if cut:
         table = pd.concat([table.head(ENDS), table.tail(ENDS)])
@@ -75,7 +75,9 @@ def _label(value: Any) -> str:
 
 
 def _value(value: Any) -> str:
-    return f"{value:.3f}" if isinstance(value, float) else str(value)
+    if not isinstance(value, float):
+        return str(value)
+    return f"{value:.2g}" if 0 < abs(value) < 0.001 else f"{value:.3f}"
 
 
 def _pvalue(value: float) -> str:

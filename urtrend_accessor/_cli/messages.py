@@ -16,7 +16,7 @@ _REWORDED = (
     (r"^sensitivity\(\) (.*); for (\w+)=.*", r"--sensitivity \1; leave out \2="),
     (r"^(\w+) and (\w+) both", r"\1= and \2= both"),
     (rf"^({_KEYWORD}) must", r"\1= must"),
-    (r"change the block, lags or season", "change block=, lags= or season="),
+    (r"change the lags, season or block", "change lags=, season= or block="),
     (rf"`({_KEYWORD})`", r"\1="),
     (r" or None\b|, a numpy Generator|, or a numpy Generator to draw one from", ""),
     (r'"(\w+)" or "(\w+)"\)', r"\1 or \2)"),

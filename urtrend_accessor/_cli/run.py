@@ -34,7 +34,10 @@ def run(args: Namespace) -> None:
         with _library():
             result = _test(data, args, given_options(args) | where | {"progress": args.progress})
             if isinstance(result, xr.Dataset):
-                result = _compute(result, args)
+                shown = sys.stderr.isatty() if args.progress is None else args.progress
+                bar = progress_bar(shown, at_once=bool(args.progress))
+                with bar, blaming(args.files[0], "test"), _library():
+                    result = result.compute()
             summary = summarise(result)
     # Files come first: a reader that closes the pipe must not cost them.
     writing.save(result, summary, args.output, args.plot)
@@ -60,13 +63,6 @@ def _test(data: Any, args: Namespace, options: dict[str, Any]) -> Any:
     if others:
         return _combined.compare(data, args.test, **options)
     return single(METHODS[test], {"data": data, **options})
-
-
-def _compute(result: xr.Dataset, args: Namespace) -> xr.Dataset:
-    shown = sys.stderr.isatty() if args.progress is None else args.progress
-    bar = progress_bar(shown, at_once=bool(args.progress))
-    with bar, blaming(args.files[0], "test"), _library():
-        return result.compute()
 
 
 @contextlib.contextmanager

@@ -47,7 +47,7 @@ class DaskTable:
     def test(self, request: Request) -> Any:
         hidden = dask.delayed(replace(request, in_task=True, quiet=True), traverse=False)
         if self.by is None:
-            table = dask.delayed(_test_wide)(self.data.to_delayed(), self.time, hidden)
+            table = self._wide().test(hidden)
             index = self.empty.columns[:0]
         else:
             tested = [self._on(_test_partition, part, hidden) for part in self.partitions]
@@ -59,7 +59,7 @@ class DaskTable:
     def difference(self, result: Any) -> Any:
         (orders,) = result.to_delayed()
         if self.by is None:
-            parts = [dask.delayed(_difference_wide)(self.data.to_delayed(), self.time, orders)]
+            parts = [self._wide().difference(orders)]
             numeric = self.empty.select_dtypes("number").columns.difference(as_list(self.time))
         else:
             parts = [self._on(_difference_partition, part, orders) for part in self.partitions]
@@ -68,6 +68,9 @@ class DaskTable:
         if self.by is not None and self.indexed:
             return frame.map_partitions(pd.DataFrame.set_index, self.index_name)
         return frame
+
+    def _wide(self) -> Any:
+        return dask.delayed(WideTable)(dask.delayed(pd.concat)(self.data.to_delayed()), self.time)
 
     def _on(self, function: Any, partition: Any, argument: Any) -> Any:
         arguments = (partition, self.by, self.time, self.labels, self.calendar)
@@ -127,11 +130,3 @@ def _join(tested: Sequence[Any], request: Request, calendar: Calendar) -> pd.Dat
 def _difference_partition(arguments: Sequence[Any], result: pd.DataFrame) -> pd.DataFrame:
     table = LongTable(*arguments)
     return table.difference(result.reindex(table.series_index()))
-
-
-def _test_wide(parts: Sequence[pd.DataFrame], time: Any, request: Request) -> Any:
-    return WideTable(pd.concat(parts), time).test(request)
-
-
-def _difference_wide(parts: Sequence[pd.DataFrame], time: Any, result: pd.DataFrame) -> Any:
-    return WideTable(pd.concat(parts), time).difference(result)

@@ -44,15 +44,12 @@ class Grid:
             series = variable.transpose(self.dim, ...)
             dims = (*filter(None, [request.axis]), *series.dims[1:])
             outcomes = self._outcomes(series, request, counts)
+            mapping = _grid_mapping(self.data, variable)
             for field, values in request.fields(outcomes).items():
-                attrs = describe(field, values.dtype, request.flags.get(field)) | _grid_mapping(
-                    self.data, variable
-                )
-                if self._name(name, field) in fields:
-                    raise ValueError(
-                        f"two results would be named {self._name(name, field)!r}; rename {name!r}"
-                    )
-                fields[self._name(name, field)] = xr.Variable(dims, _as_leaf(values), attrs)
+                if (key := self._name(name, field)) in fields:
+                    raise ValueError(f"two results would be named {key!r}; rename {name!r}")
+                attrs = describe(field, values.dtype, request.flags.get(field)) | mapping
+                fields[key] = xr.Variable(dims, _as_leaf(values), attrs)
         coords = self._coordinates()
         if clash := {*fields, request.axis} & {*coords, *self.data.sizes.keys() - {self.dim}}:
             raise ValueError(f"the result needs the name {clash.pop()!r}; rename it in the input")

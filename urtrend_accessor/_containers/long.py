@@ -109,9 +109,8 @@ class LongTable:
     def test(self, request: Request) -> pd.DataFrame:
         request = request.on(self.calendar)
         outcomes, index = self.outcomes(request), self.series_index()
-        report(
-            request, tally(outcomes, request, lambda i: repr(index[i])), *self._numbers_as_text()
-        )
+        counts = tally(outcomes, request, lambda i: repr(index[i]))
+        report(request, counts, *self._numbers_as_text())
         return make_table(outcomes, request, index)
 
     def series_index(self) -> "pd.Index[Any]":
@@ -132,8 +131,8 @@ class LongTable:
         ]
 
     def outcomes(self, request: Request) -> np.ndarray:
-        shape = (len(request.calls), len(self.index), len(self.columns))
-        outcomes = untested((shape[0], shape[1] * shape[2]), Status.not_numeric)
+        count = len(self.columns)
+        outcomes = untested((len(request.calls), len(self.index) * count), Status.not_numeric)
         columns = {
             i: to_array(column, kind)
             for i, column in enumerate(self.frame.iloc[:, c] for c in self.columns)
@@ -147,7 +146,7 @@ class LongTable:
                 values = np.full((len(groups), len(slots)), np.nan, column.dtype)
                 values[cells] = column[rows]
                 parts.append((values.T, timeline))
-                targets.append(groups * shape[2] + i)
+                targets.append(groups * count + i)
         outcomes[:, np.concatenate(targets)] = request.run(parts)
         return outcomes
 

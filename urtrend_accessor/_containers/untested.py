@@ -18,7 +18,7 @@ CURES = {
     Status.gaps: 'with gaps (choose missing="longest", "interpolate" or "drop")',
     Status.infinite: "with infinite values (replace them with NaN)",
     Status.not_numeric: "not numeric (convert with pandas.to_numeric, or leave out)",
-    Status.too_short: "too short for these options (change the block, lags or season)",
+    Status.too_short: "too short for these options (change the lags, season or block)",
 }
 
 

@@ -67,17 +67,13 @@ class WideTable:
 
     def test(self, request: Request) -> Any:
         request = request.on(self.axis.calendar)
-        outcomes, lone = self._outcomes(request), isinstance(self.data, pd.Series)
-        labels = (
-            pd.Index([self.data.name]) if lone else self.frame.columns.delete(self.time_columns)
-        )
-        counts = tally(outcomes, request, lambda i: repr(labels[i]))
-        report(request, counts)
-        return (
-            make_row(outcomes, request, self.data.name)
-            if lone
-            else make_table(outcomes, request, labels)
-        )
+        outcomes = self._outcomes(request)
+        if isinstance(self.data, pd.Series):
+            report(request, tally(outcomes, request, lambda i: repr(pd.Index([self.data.name])[i])))
+            return make_row(outcomes, request, self.data.name)
+        labels = self.frame.columns.delete(self.time_columns)
+        report(request, tally(outcomes, request, lambda i: repr(labels[i])))
+        return make_table(outcomes, request, labels)
 
     def _outcomes(self, request: Request) -> np.ndarray:
         codes, dtypes = column_types(self.frame)

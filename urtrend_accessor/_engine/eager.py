@@ -33,13 +33,12 @@ def work(length: int, calls: Sequence[Options]) -> int:
 
 
 def run(
-    parts: Sequence[Part], calls: Sequence[Options], scheduled: Runner | None, always: bool = False
+    parts: Sequence[Part], calls: Sequence[Options], scheduled: Runner, always: bool
 ) -> np.ndarray:
     """Outcomes of (call, series), with the series of the parts one after another.
 
     Work of more than one block goes to `scheduled`, and so does less if `always`.
     """
-    scheduled = scheduled or in_turn
     total = sum(math.prod(values.shape[1:]) * work(len(t.rows), calls) for values, t in parts)
     results = (scheduled if total > BLOCK_WORK or always else in_turn)(list(_tasks(parts, calls)))
     if len(results) == 1:
@@ -89,7 +88,8 @@ def run_tasks(tasks: Sequence[Callable[[], Any]], progress: bool | None) -> list
     import dask.base
     import dask.threaded
 
-    shown = _watched() if progress is None else progress
+    if (shown := progress) is None:  # shown in a notebook or a terminal
+        shown = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
     if client := active_client():
         return _run_on_cluster(client, tasks, shown)
     # A plain graph: `dask.delayed` would take a millisecond for each task to build and optimise.
@@ -121,8 +121,3 @@ def _run_on_cluster(client: Any, tasks: Sequence[Callable[[], Any]], shown: bool
         except TimeoutError:
             distributed.progress(graph, notebook=False)
     return list(dask.compute(*graph, traverse=False))
-
-
-def _watched() -> bool:
-    """Whether this is a terminal or a notebook."""
-    return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())

@@ -58,15 +58,11 @@ def _whole_series(values: Any, most: int) -> Any:
     chunks = ((len(values),), *_split(values.chunks[1:], most))
     if not regroup:
         return values.rechunk(chunks, method="tasks")
-    if _spans_machines(active_client()):
+    client = active_client()
+    if client and not isinstance(client.cluster, sys.modules["distributed"].LocalCluster):
+        # Its workers may be on several machines, which share no disk.
         return values.rechunk(chunks, method="p2p")
     return rechunk_through_disk(values, chunks)
-
-
-def _spans_machines(client: Any) -> bool:
-    return client is not None and not isinstance(
-        client.cluster, sys.modules["distributed"].LocalCluster
-    )
 
 
 def _split(chunks: tuple[tuple[int, ...], ...], most: int) -> list[tuple[int, ...]]:

@@ -77,10 +77,8 @@ def _batch(number: int) -> Floats:
     steps[:, 0] = 0
     walks = steps.cumsum(axis=1)
     longer = rng.standard_normal((BATCH, max(DFGLS_LENGTHS))).cumsum(axis=1)
-    gls = (
-        _dfgls(longer[:, : DFGLS_LENGTHS[0]], 7.0, 1),
-        _dfgls(longer[:, : DFGLS_LENGTHS[1]], 13.5, 2),
-    )
+    constant, trend = DFGLS_LENGTHS
+    gls = _dfgls(longer[:, :constant], 7.0, 1), _dfgls(longer[:, :trend], 13.5, 2)
     return np.column_stack([_fixed_b(walks, BLOCKS), _dickey_fuller(walks), *gls]).astype("f4")
 
 
@@ -126,11 +124,8 @@ def main() -> None:
     # As b → 0 the limit is N(0, 2/3); as b → 1 it is the Dickey-Fuller one with no constant.
     rows = {"0": SCORES * np.sqrt(2 / 3)}
     rows |= {f"{block / STEPS:g}": row for block, row in zip(BLOCKS, fixed_b, strict=True)}
-    _write(
-        "tau_fb",
-        "Quantiles of tau-FB / sqrt(1 - b) by b and normal score.",
-        rows | {"1": no_constant},
-    )
+    rows["1"] = no_constant
+    _write("tau_fb", "Quantiles of tau-FB / sqrt(1 - b) by b and normal score.", rows)
     classic = {
         "adf_constant": adf,
         "adf_trend": adf_trend,

@@ -1,5 +1,7 @@
 """Many tests at once."""
 
+from typing import Literal
+
 import numpy as np
 
 from .quantiles import Floats
@@ -9,17 +11,14 @@ def adjust(pvalues: Floats, method: str) -> Floats:
     """Adjusted p-values over the tested series; NaN stays NaN."""
     tested = ~np.isnan(pvalues)
     adjusted = np.full(pvalues.shape, np.nan)
-    if tested.any():
-        adjusted[tested] = (
-            _holm(pvalues[tested]) if method == "holm" else _fdr(pvalues[tested], method)
-        )
+    if method == "holm":
+        adjusted[tested] = _holm(pvalues[tested])
+    elif tested.any():
+        from scipy.stats import false_discovery_control  # slow to import
+
+        kind: Literal["bh", "by"] = "bh" if method == "fdr_bh" else "by"
+        adjusted[tested] = false_discovery_control(pvalues[tested], method=kind)
     return adjusted
-
-
-def _fdr(pvalues: Floats, method: str) -> Floats:
-    from scipy.stats import false_discovery_control  # slow to import
-
-    return false_discovery_control(pvalues, method="bh" if method == "fdr_bh" else "by")
 
 
 def _holm(pvalues: Floats) -> Floats:
@@ -32,8 +31,5 @@ def _holm(pvalues: Floats) -> Floats:
 def simes(pvalues: Floats) -> float:
     """The p-value of "every null is true": the least of n·p_(i)/i."""
     ordered = np.sort(pvalues[~np.isnan(pvalues)])
-    return (
-        float(np.min(ordered * len(ordered) / np.arange(1, len(ordered) + 1)))
-        if len(ordered)
-        else np.nan
-    )
+    n = len(ordered)
+    return float(np.min(ordered * n / np.arange(1, n + 1))) if n else np.nan

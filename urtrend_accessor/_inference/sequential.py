@@ -131,9 +131,8 @@ def _resample(
         values = np.where(np.isfinite(values), values, observed[active, None])
         draws[active, batch.start * WIDTH : batch.stop * WIDTH] = values
         done = batch.stop
-        active = active[
-            (draws[active, : done * WIDTH] <= observed[active, None]).sum(axis=1) < enough
-        ]
+        extreme = draws[active, : done * WIDTH] <= observed[active, None]
+        active = active[extreme.sum(axis=1) < enough]
     return resampled_inference(
         draws[:, :total], observed, model.nobs[series], enough, options.alpha
     )

@@ -2,10 +2,11 @@
 
 import contextlib
 import functools
+import itertools
 import math
 import re
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -57,25 +58,21 @@ def _excel(result: Any, summary: Any, path: Path) -> None:
     book = openpyxl.Workbook(write_only=True)
     for title, frame in {"results": table, "summary": verdict, "options": options}.items():
         sheet = book.create_sheet(title)
-        sheet.append(_cells(sheet, frame.columns))
-        for row in frame.astype(object).itertuples(index=False):
-            sheet.append(_cells(sheet, row))
+        for row in itertools.chain([frame.columns], frame.astype(object).itertuples(index=False)):
+            sheet.append([_cell(sheet, value) for value in row])
     book.save(path)
 
 
-def _cells(sheet: Any, values: Iterable[Any]) -> list[Any]:
+def _cell(sheet: Any, value: Any) -> Any:
+    if pd.isna(value):
+        return None
+    if not isinstance(value, str) and value not in (math.inf, -math.inf):
+        return value
     from openpyxl.cell import WriteOnlyCell
 
-    def cell(value: Any) -> Any:
-        if pd.isna(value):
-            return None
-        if not isinstance(value, str) and value not in (math.inf, -math.inf):
-            return value
-        text = WriteOnlyCell(sheet, printable(value))
-        text.data_type = "s"  # openpyxl would take "=1+1" for a formula
-        return text
-
-    return [cell(value) for value in values]
+    text = WriteOnlyCell(sheet, printable(value))
+    text.data_type = "s"  # openpyxl would take "=1+1" for a formula
+    return text
 
 
 WRITERS: dict[str, Callable[[Any, Any, Path], object]] = {

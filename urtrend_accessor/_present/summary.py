@@ -12,6 +12,7 @@ from .._inference.multiple import simes
 from .._result.reading import Result, read
 
 READ = ("decision", "status", "caution", "pvalue", "nobs")
+NULLS = {"unit root": "every series has a unit root", "stationary": "every series is stationary"}
 SHORT = 100
 """Below this length, asymptotic p-values are far too small in the tail that Simes relies on."""
 
@@ -42,17 +43,14 @@ def summary(result: Any, /, weights: Any = None) -> Any:
     doubtful = False
     for part in parts:
         axis, variable = part.axis, (("variable", part.variable),) * bool(part.prefix)
-        weight = (
-            1.0 if weights is None else (_of_cells if part.gridded else _of_rows)(part, weights)
-        )
-        table = part.table(READ).assign(weight=weight)
+        weigh = _of_cells if part.gridded else _of_rows
+        table = part.table(READ).assign(weight=1.0 if weights is None else weigh(part, weights))
         calls: Any
         if along := axis is not None and axis in table.index.names:
             calls = table.groupby(level=axis, sort=False)
         else:  # one test, perhaps selected from several
-            calls = [
-                (result[axis].item() if part.gridded and axis in result.coords else None, table)
-            ]
+            selected = part.gridded and axis in result.coords
+            calls = [(result[axis].item() if selected else None, table)]
         for label, some in calls:
             verdict = _verdict(some, part.option("null", [label]))
             rows[(*variable, (axis, label)) if along else variable] = verdict
@@ -110,30 +108,19 @@ def _verdict(table: pd.DataFrame, null: str | None) -> dict[str, Any]:
     if not (np.isfinite(weight) & (weight >= 0)).all():
         raise ValueError("weights must give every tested series a finite number of at least 0")
     verdict: dict[str, Any] = {"series": len(table), "tested": int(tested.sum())}
-    decisions = _counts(table["decision"][tested], np.ones(len(weight)))
-    verdict |= {name: int(count) for name, count in decisions.items()}
+    verdict |= _counts(table["decision"][tested])
     weighed = _counts(table["decision"][tested], weight)
     for name, share in weighed.items():
         verdict[f"share_{name}"] = share / sum(weighed.values()) if weight.any() else np.nan
     for field, rows in (("status", table), ("caution", table[tested])):
-        verdict |= {
-            f"{field}_{k}": int(n) for k, n in _counts(rows[field], np.ones(len(rows))).items()
-        }
+        verdict |= {f"{field}_{name}": n for name, n in _counts(rows[field]).items()}
     if "pvalue" in table:
         verdict["simes_pvalue"] = simes(table["pvalue"].to_numpy(float))
-        wording = {
-            "unit root": "every series has a unit root",
-            "stationary": "every series is stationary",
-        }
-        verdict["simes_null"] = wording.get(
-            null or "", "the null hypothesis holds for every series"
-        )
+        verdict["simes_null"] = NULLS.get(null or "", "the null hypothesis holds for every series")
     return verdict
 
 
-def _counts(column: "pd.Series[Any]", weight: Any) -> dict[str, float]:
+def _counts(column: "pd.Series[Any]", weight: Any = None) -> dict[str, float]:
     values = pd.Categorical(column)
     totals = np.bincount(values.codes + 1, weight, len(values.categories) + 1)[1:]
-    return {
-        as_word(name): float(total) for name, total in zip(values.categories, totals, strict=True)
-    }
+    return dict(zip(map(as_word, values.categories), totals.tolist(), strict=True))

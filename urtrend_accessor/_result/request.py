@@ -1,7 +1,7 @@
 """What was asked for: one or more tests, and how their outcomes become a result's fields."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -10,6 +10,7 @@ import numpy as np
 from .._codes import CAUTIONS, DECISIONS, FORMAT, STATUSES, order_decisions
 from .._engine import eager
 from .._inference.multiple import adjust
+from .._inference.simulated import in_turn
 from .._options import Options
 from .._time.calendar import Calendar
 from .._time.timeline import Timeline
@@ -34,9 +35,8 @@ class Request:
     def run(self, parts: Sequence[tuple[Any, Timeline]]) -> np.ndarray:
         """Outcomes of (call, series) for arrays in memory, each with its timeline."""
         scheduled = functools.partial(eager.run_tasks, progress=self.progress)
-        return eager.run(
-            parts, self.calls, None if self.in_task else scheduled, bool(self.progress)
-        )
+        runner = in_turn if self.in_task else scheduled
+        return eager.run(parts, self.calls, runner, bool(self.progress))
 
     @property
     def period(self) -> int:
@@ -102,10 +102,10 @@ class OrderRequest(Request):
 
 
 def _fields(outcomes: Any, options: Options) -> Fields:
-    def take(*names: str) -> Mapping[str, Any]:
+    def take(*names: str) -> Fields:
         return {name: outcomes[name].copy() for name in names}
 
-    fields = dict(take("statistic", "pvalue"))
+    fields = take("statistic", "pvalue")
     deciding = fields["pvalue"]
     if options.adjust:
         fields["pvalue_adjusted"] = deciding = _adjusted(deciding, options.adjust)

@@ -22,8 +22,6 @@ class Sample:
     """Series that start at row 0 with the value 0, have no gaps and are of order one."""
 
     y: Floats
-    length: int
-    """No series has more values."""
     nobs: Floats
     """0 for a series that cannot be tested."""
     count: Floats
@@ -108,7 +106,7 @@ def clean(
     if options.missing == "drop" and (closed_up := seen.gapped & (nobs > 0)).any():
         closed_up &= _motionless_closed_up(slab, length, nobs, noise) > 0
         codes[closed_up], nobs[closed_up] = Status.degenerate, 0
-    return Sample(slab, length, nobs, seen.values, codes, caution, noise, scale, origin, observed)
+    return Sample(slab, nobs, seen.values, codes, caution, noise, scale, origin, observed)
 
 
 def _judge(raw: _Survey, motionless: Floats, noise: float, missing: str) -> NDArray[np.int8]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -59,10 +59,9 @@ class Design:
     trend_size: float = 1.0
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            value = getattr(self, field.name)
-            if not (field.name == "trend" and callable(value)):
-                _RULES[field.name].check(field.name, value)
+        for name, rule in _RULES.items():
+            if not (name == "trend" and callable(self.trend)):
+                rule.check(name, getattr(self, name))
         if callable(self.trend):
             self.deterministic()
 

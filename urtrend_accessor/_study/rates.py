@@ -3,7 +3,7 @@
 import functools
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from .._time.timeline import Timeline
 from .process import Design
 
 DESIGN = tuple(field.name for field in fields(Design))
+Reduce = Callable[[np.ndarray], Any]
 
 
 def rejection_rates(
@@ -55,9 +56,8 @@ def rejection_rates(
     -------
     A DataArray with a dimension `test`. The rate is over the series that could be tested.
     """
-    given: dict[str, Any] = {"T": T} | {
-        name: options.pop(name) for name in DESIGN if name in options
-    }
+    options["T"] = T
+    given = {name: options.pop(name) for name in DESIGN if name in options}
     if refused := options.keys() & {"adjust", *WHERE}:
         raise TypeError(f"rejection_rates() has no option {refused.pop()!r}; leave it out")
     settings, seed = read_settings(tests), seed_from(rng)
@@ -74,17 +74,16 @@ def rejection_rates(
     grid = [
         Design(**given | dict(zip(axes, p, strict=True))) for p in itertools.product(*axes.values())
     ]
-    study = _Study(
-        calls,
-        seed,
-        whole(1).check("repetitions", repetitions),
-        OPTIONAL_FLAG.check("progress", progress),
-    )
+    count = whole(1).check("repetitions", repetitions)
+    run = functools.partial(_run, calls, seed, count, OPTIONAL_FLAG.check("progress", progress))
     if size_adjusted:
-        limits = study.null_quantiles(grid)
+        limits = _null_quantiles(run, calls, grid)
     else:
         limits = {design: [fixed.get(label) for label in settings] for design in grid}
-    rates = dict(study.rates(limits))
+    rates = {}
+    for design, parts in run({d: functools.partial(_count, calls, limits[d]) for d in limits}):
+        rejected, tested = np.sum(parts, axis=0).T
+        rates[design] = rejected / np.where(tested > 0, tested, np.nan)
 
     coords = {k: [getattr(v, "__name__", v) for v in values] for k, values in axes.items()}
     values = np.reshape([rates[design] for design in grid], (*map(len, axes.values()), len(calls)))
@@ -94,60 +93,44 @@ def rejection_rates(
     )
 
 
-@dataclass
-class _Study:
-    calls: tuple[Options, ...]
-    seed: int
-    repetitions: int
-    progress: bool | None
+def _run(
+    calls: Sequence[Options],
+    seed: int,
+    count: int,
+    progress: bool | None,
+    jobs: Mapping[Design, Reduce],
+) -> Iterator[tuple[Design, list[Any]]]:
+    """Reduce the outcomes of each block of each design by that design's function."""
+    tasks = [
+        functools.partial(_test_block, design, seed, block, calls, reduce)
+        for design, reduce in jobs.items()
+        for block in design.blocks(count)
+    ]
+    results = iter(eager.run_tasks(tasks, progress))
+    return ((design, [next(results) for _ in design.blocks(count)]) for design in jobs)
 
-    def _run(
-        self, jobs: Mapping[Design, Callable[[np.ndarray], Any]]
-    ) -> Iterator[tuple[Design, list[Any]]]:
-        """Reduce the outcomes of each block of each design by that design's function."""
-        blocks = {design: design.blocks(self.repetitions) for design in jobs}
-        tasks = [
-            functools.partial(_test_block, design, self.seed, block, self.calls, reduce)
-            for design, reduce in jobs.items()
-            for block in blocks[design]
+
+def _null_quantiles(
+    run: Callable[..., Any], calls: Sequence[Options], grid: Sequence[Design]
+) -> dict[Design, list[float | None]]:
+    def null(design: Design, call: Options) -> Design:
+        return replace(design, rho=float(call.method.null == "unit root"))
+
+    quantiles = {}
+    levels = [c.alpha if c.method.null == "unit root" else 1 - c.alpha for c in calls]
+    for design, parts in run({null(d, c): _statistics for d in grid for c in calls}):
+        draws = [row[np.isfinite(row)] for row in np.hstack(parts)]
+        quantiles[design] = [
+            np.quantile(d, q) if len(d) else np.nan for d, q in zip(draws, levels, strict=True)
         ]
-        results = iter(eager.run_tasks(tasks, self.progress))
-        return ((design, [next(results) for _ in blocks[design]]) for design in jobs)
-
-    def null_quantiles(self, grid: Sequence[Design]) -> dict[Design, list[float | None]]:
-        def null(design: Design, call: Options) -> Design:
-            return replace(design, rho=float(call.method.null == "unit root"))
-
-        quantiles = {}
-        levels = [c.alpha if c.method.null == "unit root" else 1 - c.alpha for c in self.calls]
-        for design, parts in self._run({null(d, c): _statistics for d in grid for c in self.calls}):
-            draws = [row[np.isfinite(row)] for row in np.hstack(parts)]
-            quantiles[design] = [
-                np.quantile(d, q) if len(d) else np.nan for d, q in zip(draws, levels, strict=True)
-            ]
-        return {d: [quantiles[null(d, c)][i] for i, c in enumerate(self.calls)] for d in grid}
-
-    def rates(
-        self, limits: Mapping[Design, Sequence[float | None]]
-    ) -> Iterator[tuple[Design, Any]]:
-        jobs = {
-            design: functools.partial(_count, self.calls, limit) for design, limit in limits.items()
-        }
-        for design, parts in self._run(jobs):
-            rejected, tested = np.sum(parts, axis=0).T
-            yield design, rejected / np.where(tested > 0, tested, np.nan)
+    return {d: [quantiles[null(d, c)][i] for i, c in enumerate(calls)] for d in grid}
 
 
 def _test_block(
-    design: Design,
-    seed: int,
-    block: tuple[int, int],
-    calls: Sequence[Options],
-    reduce: Callable[[np.ndarray], Any],
+    design: Design, seed: int, block: tuple[int, int], calls: Sequence[Options], reduce: Reduce
 ) -> Any:
-    return reduce(
-        statistics(design.draw(seed, *block), Timeline.plain(design.T, calls[0].period), calls)
-    )
+    timeline = Timeline.plain(design.T, calls[0].period)
+    return reduce(statistics(design.draw(seed, *block), timeline, calls))
 
 
 def _statistics(outcomes: np.ndarray) -> Any:

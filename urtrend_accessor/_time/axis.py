@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .calendar import Calendar
-from .stamps import Clock, Stamps, read_stamps
+from .stamps import Clock, read_stamps
 from .timeline import Integers, Timeline
 
 
@@ -38,10 +38,6 @@ class Axis:
                 raise ValueError(
                     f"the time stamp {labels[order[repeated.argmax()]]} repeats; {cure}"
                 )
-        return cls._spread(rows, stamps)
-
-    @classmethod
-    def _spread(cls, rows: Integers, stamps: Stamps) -> "Axis":
         calendar = Calendar.of(stamps.clock, stamps.ticks[:-1], stamps.ticks[1:])
         places = calendar.places(stamps.ticks)
         if not calendar.regular:
@@ -65,10 +61,5 @@ def make_timeline(calendar: Calendar, rows: Integers, places: Integers, period: 
     counts = np.arange(len(rows), dtype=np.int64)[None]
     season = calendar.seasons(places, counts, period) if period > 1 else np.zeros_like(counts)
     cycle, length, coarse = calendar.cycle(places if calendar.days else counts)
-    return Timeline(
-        rows,
-        season.astype(np.int64, copy=False),
-        cycle[: None if length > 1 else 1],
-        length,
-        coarse,
-    )
+    cycle = cycle if length > 1 else cycle[:1]
+    return Timeline(rows, season.astype(np.int64, copy=False), cycle, length, coarse)

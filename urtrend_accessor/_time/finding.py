@@ -86,10 +86,8 @@ def _candidates(
     taken, used = {key.level for key in keys}, {i for key in keys for i in key.columns}
     levels = [_level(frame, i) for i in range(frame.index.nlevels) if i not in taken]
     numbered = [key for key in levels if key.values.dtype.kind in "iuf"]
-    yield (
-        [k for k in levels if words.is_named_time(k.name) or (k not in numbered and _dated(k))],
-        levels,
-    )
+    dated = [k for k in levels if words.is_named_time(k.name) or (k not in numbered and _dated(k))]
+    yield dated, levels
 
     dtypes = frame.dtypes.tolist()
     positions = set(range(len(dtypes)) if loosely else ())
@@ -106,7 +104,7 @@ def _candidates(
         yield [key for key in named if _could_be_meant(key)], columns
         yield [key for key in columns if signs.counts_time(key.labels[:300])], columns
         return
-    yield [key for key in named if _dated(key) or _has_parts(key, named)], columns
+    yield [key for key in named if _dated(key) or (_is_year(key) and _parts(named))], columns
     if not keys or frame.index.nlevels > 1:
         yield [key for key in numbered if _dated(key)], []
     yield [key for key in named if key.name in ("time", "t", "period") and _counts_steps(key)], []
@@ -184,10 +182,6 @@ def _is_year(key: Key) -> bool:
     if key.values.dtype.kind in "iuf" and words.YEAR.fullmatch(str(key.name)):
         return True
     return key.values.dtype.kind in "iufO" and signs.holds_years(key.values.dropna().unique()[:300])
-
-
-def _has_parts(key: Key, others: list[Key]) -> bool:
-    return _is_year(key) and bool(_parts(others))
 
 
 def _parts(keys: list[Key]) -> list[Key]:

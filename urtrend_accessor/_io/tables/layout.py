@@ -35,15 +35,11 @@ def find_table(sheet: Sheet, hints: Hints, notes: Notes) -> Table:
     _refuse_second_header(sheet, body)
     _refuse_ragged(sheet, header[-1:], body)
     _describe(sheet, header, body, notes)
-    names = [_joined(column) for column in cells[header].T]
+    names = [" ".join(" ".join(map(as_text, column)).split()) for column in cells[header].T]
     if header and is_named_time(corner := cells[header[-1], 0]):
         names[0] = as_text(corner)  # what stands above it is the title
     frame = pd.DataFrame(cells[body], sheet.rows[body], distinct(names), dtype=object)
     return Table(frame, sheet.separator)
-
-
-def _joined(cells: Any) -> str:
-    return " ".join(" ".join(map(as_text, cells)).split())
 
 
 def _given_header(sheet: Sheet, rows: range) -> list[int]:
@@ -123,16 +119,14 @@ def _anchor(cells: Any, start: int, given: list[str]) -> int | None:
 def _is_total(row: Any) -> bool:
     """Labelled as one, and with no date: "Total" can also be a key of a long table."""
     dated = any(re.fullmatch(r"[12]\d{3}(\D.*)?|.*\D[12]\d{3}", as_text(cell)) for cell in row)
-    labelled = [bool(_TOTAL.fullmatch(as_text(cell))) for cell in row]
-    return any(labelled) and not dated
+    return not dated and any(_TOTAL.fullmatch(as_text(cell)) for cell in row)
 
 
 def _rows_of_numbers(cells: Any, start: int) -> list[int]:
     rows = [i for i in range(start, len(cells)) if _has_values(cells[i])]
     if not rows:
         return []
-    first = start or rows[0]
-    return list(range(first, rows[-1] + 1 - _is_total(cells[rows[-1]])))
+    return list(range(start or rows[0], rows[-1] + 1 - _is_total(cells[rows[-1]])))
 
 
 def _find_header(sheet: Sheet, body: list[int]) -> list[int]:

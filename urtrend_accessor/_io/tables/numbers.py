@@ -1,6 +1,5 @@
 """Cells as numbers. A cell is a number, a known mark for a missing one, or an error."""
 
-import functools
 import re
 from collections import Counter
 from typing import Any, NamedTuple
@@ -133,7 +132,11 @@ class Numbers:
     def _column(self, column: "pd.Series[Any]", decimal: str) -> Any:
         codes, cells = pd.factorize(column.to_numpy())
         values, units = np.empty(len(cells)), {}
-        refuse = functools.partial(_refusal, column)
+
+        def refuse(cell: Cell, reason: str) -> UserError:
+            row = column.index[int((column == cell).argmax())]
+            return UserError(f"row {row}, column {quoted(column.name)}: {quoted(cell)} {reason}")
+
         for i, (cell, count) in enumerate(zip(cells, np.bincount(codes), strict=True)):
             if cell in self.hints.zero or cell in self.hints.na:
                 values[i] = self._mark(cell, count)
@@ -167,11 +170,6 @@ def _why_unreadable(cell: str) -> str:
     if cell.startswith("(") and is_number(cell.strip("()")):
         return "is negative to an accountant, but uncertain to a statistician; drop the brackets"
     return "is not a number; correct it, or give it to --na if it is a gap"
-
-
-def _refusal(column: "pd.Series[Any]", cell: Cell, reason: str) -> UserError:
-    row = column.index[int((column == cell).argmax())]
-    return UserError(f"row {row}, column {quoted(column.name)}: {quoted(cell)} {reason}")
 
 
 def _warn_of_sentinels(values: pd.DataFrame, notes: Notes) -> None:

@@ -33,14 +33,10 @@ def _plain(column: "pd.Series[Any]") -> "pd.Series[Any]":
     """numpy's numbers or dates, or else cells of text."""
     if isinstance(column.dtype, pd.PeriodDtype):
         return column.dt.to_timestamp()
-    if (
-        column.dtype.kind in "iuf"
-        and column.hasnans
-        and pd.api.types.is_extension_array_dtype(column)
-    ):
+    nullable = pd.api.types.is_extension_array_dtype(column)
+    if nullable and column.dtype.kind in "iuf" and column.hasnans:
         return pd.Series(column.to_numpy(float, na_value=float("nan")), column.index)
     if column.dtype.kind in "iufM":
         return column
-    return (
-        column.astype(object).map(lambda v: str(v).strip()).where(column.notna(), "").astype(object)
-    )
+    text = column.astype(object).map(lambda v: str(v).strip())
+    return text.where(column.notna(), "").astype(object)

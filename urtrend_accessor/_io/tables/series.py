@@ -214,11 +214,7 @@ def _across(table: Table, periods: list[str], hints: Hints, notes: Notes) -> pd.
     notes.append(f"periods run across the columns: {_extent(stamps)}")
     labels = Table(_unpacked(_label_columns(frame, periods, hints)))
     by = labels.find(hints.by, "--by") or _shortest_key(labels.frame)
-    keys = (
-        _keys(labels.frame, by)
-        if by
-        else pd.DataFrame({"row": frame.index.astype(str)}, frame.index)
-    )
+    keys = _keys(labels.frame, by) if by else frame.index.to_series().astype(str).to_frame("row")
     if (repeated := keys.duplicated()).any():
         raise UserError(f"row {repeated.idxmax()} repeats the name of a series; see --by")
     others = [name for name in labels.frame.columns if name not in by]

@@ -16,7 +16,7 @@ Lags = int | Literal["auto", "schwert"]
 LAGS = Option(
     "auto",
     whole(0, "auto", "schwert"),
-    'Lags of the long-run variance: a number, "schwert" or "auto" (Hobijn, Franses, Ooms 2004).',
+    'For KPSS and Phillips-Perron, lags of the long-run variance: a number, "schwert" or "auto".',
     yields=True,
 )
 

@@ -24,9 +24,11 @@ def plot(result: Any, /, ax: "Axes | None" = None, *, variable: Hashable | None 
         Which variable to draw, if a Dataset of several was tested.
     """
     _require_matplotlib("plot")
-    from . import maps, rows, style
+    from matplotlib.axes import Axes
 
-    if ax is not None and not style.is_axes(ax):
+    from . import maps, rows
+
+    if ax is not None and not isinstance(ax, Axes):
         raise TypeError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
     found = arrange(result, variable)
     return rows.draw(found, ax) if found.grid is None else maps.draw(found, found.grid, ax)

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from ..._record import Floats
 
 NAMES = {
     "longitude": ("lon", "lons", "long", "longitude", "nav_lon", "xlong", "lon_rho", "tlong"),

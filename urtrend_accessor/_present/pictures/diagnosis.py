@@ -20,7 +20,7 @@ LOOKS = {"tau_sb": ("o", "#0072b2"), "tau_fb": ("s", "#d55e00")}
 
 def three_axes(ax: Any) -> Three:
     given = np.ravel(np.array(ax, object))
-    if len(given) != 3 or not all(map(style.is_axes, given)):
+    if len(given) != 3 or not all(isinstance(one, Axes) for one in given):
         raise TypeError("ax must be three matplotlib Axes, as from figure.subplots(1, 3)")
     return given[0], given[1], given[2]
 

@@ -25,7 +25,7 @@ from ..._result.reading import read
 from ..._result.request import Request
 from ..._steps import slabs
 from ..._steps.estimating import admit, estimate
-from ..._steps.sample import Sample, load
+from ..._steps.sample import load
 from ..._time.axis import Axis
 from ..._time.timeline import Timeline
 from .arranging import place
@@ -124,17 +124,11 @@ def _as_tested(
     if found["status"][0] != Status.ok:
         raise _untestable(int(found["status"][0]))
     assert sample.observed is not None
-    residuals = _residuals(sample, options, found["rho"][0])
-    return sample.observed[:, 0], _variance_profile(residuals)
-
-
-def _residuals(sample: Sample, options: Options, rho: float) -> NDArray[np.float64]:
     whitened, _ = prewhiten(*admit(sample, options), options["convention"])
-    y = whitened.y[0, : int(whitened.nobs[0]), 0]
+    y, rho = whitened.y[0, : int(whitened.nobs[0]), 0], found["rho"][0]
     e = y[1:] - rho * y[:-1]
-    return np.r_[
-        0, e + (1 - rho) * whitened.origin[0] if options["convention"] == "r" else e - e.mean()
-    ]
+    shift = (1 - rho) * whitened.origin[0] if options["convention"] == "r" else -e.mean()
+    return sample.observed[:, 0], _variance_profile(np.r_[0, e + shift])
 
 
 def _variance_profile(u: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -37,7 +37,9 @@ class Layer(NamedTuple):
 def draw(result: Arranged, grid: xr.DataArray, ax: Axes | None) -> Axes:
     title, notes, cells = wording.title(result), wording.notes(result), locate(grid)
     layer = (_votes if result.several else _orders if result.of_orders else _statistics)(result)
-    ax = style.new_figure(7.2, _height(cells)).add_subplot() if ax is None else ax
+    if ax is None:
+        shape = np.ptp(cells.y.edges) / np.ptp(cells.x.edges) if cells.geographic else 0.6
+        ax = style.new_figure(7.2, 1.6 + 5.5 * float(np.clip(shape, 0.3, 0.9))).add_subplot()
     where = _transform(ax, cells)
     mesh = _paint(ax, cells, layer, where)
     if not where:
@@ -98,11 +100,6 @@ def _orders(result: Arranged) -> Layer:
     )
 
 
-def _height(cells: Cells) -> float:
-    shape = np.ptp(cells.y.edges) / np.ptp(cells.x.edges) if cells.geographic else 0.6
-    return 1.6 + 5.5 * float(np.clip(shape, 0.3, 0.9))
-
-
 def _transform(ax: Axes, cells: Cells) -> dict[str, Any]:
     """The keyword that tells cartopy's axes what the coordinates are; none for plain axes."""
     geoaxes = sys.modules.get("cartopy.mpl.geoaxes")
@@ -121,17 +118,9 @@ def _transform(ax: Axes, cells: Cells) -> dict[str, Any]:
 def _paint(ax: Axes, cells: Cells, layer: Layer, where: dict[str, Any]) -> QuadMesh:
     def mesh(x: Floats, hidden: Any = False) -> QuadMesh:
         shown = np.ma.masked_where(np.isnan(values) | hidden, values)
-        return ax.pcolormesh(
-            x,
-            y,
-            shown,
-            cmap=layer.colours,
-            norm=layer.norm,
-            shading="flat",
-            rasterized=True,
-            **where,
-        )
+        return ax.pcolormesh(x, y, shown, shading="flat", rasterized=True, **colours, **where)
 
+    colours: dict[str, Any] = {"cmap": layer.colours, "norm": layer.norm}
     values, x = cells.arrange(layer.values), cells.x.edges
     y = np.clip(cells.y.edges, -90, 90) if cells.geographic else cells.y.edges
     if x.ndim == 1 or not (seam := torn(x)).any():

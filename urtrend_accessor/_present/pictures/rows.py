@@ -1,7 +1,5 @@
 """Pictures of a table, with a row for each series."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -31,16 +29,12 @@ def draw(result: Arranged, ax: Axes | None) -> Axes:
 
 
 def _statistics(ax: Axes, result: Arranged) -> None:
-    order = _tested_by(result, result["statistic"])
     style.name_axes(ax, wording.statistic_name(result), "")
-    size = _lay_out(ax, result, order, "series, ranked by statistic")
-    _rule(ax, size)
+    names = wording.VERDICTS[result.null]
+    kinds = {code: (names[code], code) for code in (STATIONARY, 1 - STATIONARY)}
     ax.update_datalim([(0, 1)])  # or a lone statistic would always look far from critical
-    handles: list[Artist] = []
-    for code in (STATIONARY, 1 - STATIONARY):
-        name, marker = wording.VERDICTS[result.null][code], style.MARKERS[code]
-        _dots(ax, result, order, result["statistic"], code, size, name, marker, style.COLOURS[code])
-        handles.append(style.key(name, marker, style.COLOURS[code]))
+    order, size = _dots(ax, result, "statistic", "series, ranked by statistic", kinds)
+    handles: list[Artist] = [style.key(names[c], style.MARKERS[c], style.COLOURS[c]) for c in kinds]
     critical, name = result["critical_value"][order], wording.critical_name(result)
     if len(np.unique(critical)) == 1:
         handles.append(ax.axvline(critical[0], color=style.INK, lw=1, ls="--", label=name))
@@ -52,14 +46,10 @@ def _statistics(ax: Axes, result: Arranged) -> None:
 
 
 def _orders(ax: Axes, result: Arranged) -> None:
-    order, names = _tested_by(result, result["decision"]), result.decisions
+    names = result.decisions
     style.name_axes(ax, "", "")
-    size = _lay_out(ax, result, order, "series, ranked by order")
-    _rule(ax, size)
-    for code, name in enumerate(names):
-        look = STATIONARY if code == 0 else 1 - STATIONARY
-        marker, colour = style.MARKERS[look], style.COLOURS[look]
-        _dots(ax, result, order, result["decision"], code, size, name, marker, colour)
+    kinds = {d: (name, 1 - STATIONARY if d else STATIONARY) for d, name in enumerate(names)}
+    _dots(ax, result, "decision", "series, ranked by order", kinds)
     counts = [f"{name}\n{(result['decision'] == d).sum():,} series" for d, name in enumerate(names)]
     ax.set_xticks(range(len(names)), counts)
     ax.set_xlim(-0.5, len(names) - 0.5)
@@ -122,9 +112,27 @@ def _name_calls(ax: Axes, result: Arranged) -> float:
     return 0.58 * style.SMALL * max(map(len, names)) + 4
 
 
-def _tested_by(result: Arranged, values: NDArray[Any]) -> NDArray[np.intp]:
-    tested = np.flatnonzero(result.tested)
-    return tested[np.lexsort([result["caution"][tested], values[tested]])]
+def _dots(
+    ax: Axes, result: Arranged, field: str, ranking: str, kinds: dict[int, tuple[str, int]]
+) -> tuple[NDArray[np.intp], float]:
+    """Rank the tested series by a field, and mark each decision with its name and look.
+
+    Return the series in that order, and the size of a mark.
+    """
+    x, tested = result[field], np.flatnonzero(result.tested)
+    order = tested[np.lexsort([result["caution"][tested], x[tested]])]
+    size = _lay_out(ax, result, order, ranking)
+    if size > CROWDED:
+        ax.grid(axis="y", color=style.FAINT, lw=0.6)
+        ax.set_axisbelow(True)
+    decision, caution = result["decision"][order], result["caution"][order] > 0
+    for code, (name, look) in kinds.items():
+        marker, colour = style.MARKERS[look], style.COLOURS[look]
+        for which, face, note in ((~caution, colour, ""), (caution, "white", ", caution")):
+            if len(rows := np.flatnonzero((decision == code) & which)):
+                looks = {"color": colour, "mfc": face, "label": name + note, "mew": size / 5.5}
+                style.marks(ax, x[order[rows]], rows + 1, marker, size, **looks)
+    return order, size
 
 
 def _lay_out(ax: Axes, result: Arranged, order: NDArray[np.intp], ranking: str) -> float:
@@ -147,40 +155,6 @@ def _lay_out(ax: Axes, result: Arranged, order: NDArray[np.intp], ranking: str) 
     if result.labels.dtype.kind in "fiu" and result.labels.name is not None:
         ax.set_ylabel(wording.label(result.labels.name), parse_math=False)
     return min(6.5, 0.8 * pitch)
-
-
-def _rule(ax: Axes, size: float) -> None:
-    if size > CROWDED:
-        ax.grid(axis="y", color=style.FAINT, lw=0.6)
-        ax.set_axisbelow(True)
-
-
-def _dots(
-    ax: Axes,
-    result: Arranged,
-    order: NDArray[np.intp],
-    x: NDArray[Any],
-    code: int,
-    size: float,
-    name: str,
-    marker: str,
-    colour: str,
-) -> None:
-    """The series with one decision."""
-    chosen, caution = result["decision"][order] == code, result["caution"][order] > 0
-    for which, face, label in ((~caution, colour, name), (caution, "white", f"{name}, caution")):
-        if len(rows := np.flatnonzero(chosen & which)):
-            style.marks(
-                ax,
-                x[order[rows]],
-                rows + 1,
-                marker,
-                size,
-                color=colour,
-                mfc=face,
-                label=label,
-                mew=size / 5.5,
-            )
 
 
 def _caution_key(result: Arranged) -> list[Artist]:

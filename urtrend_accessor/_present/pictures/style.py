@@ -26,10 +26,6 @@ def shades(count: int = 256) -> ListedColormap:
     return ListedColormap(colormaps["YlGnBu"](np.linspace(0.14, 0.7, count)))
 
 
-def is_axes(ax: Any) -> bool:
-    return isinstance(ax, Axes)
-
-
 def new_figure(width: float, height: float) -> Figure:
     from matplotlib import pyplot
 
