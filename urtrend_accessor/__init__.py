@@ -11,6 +11,7 @@ from ._methods.dfgls import dfgls
 from ._methods.enders_lee import enders_lee
 from ._methods.kpss import kpss
 from ._methods.phillips_perron import phillips_perron
+from ._methods.screen import screen
 from ._methods.tau_fb import tau_fb
 from ._methods.tau_sb import tau_sb
 from ._present.pictures import diagnose, plot
@@ -30,6 +31,7 @@ __all__ = [
     "make_stationary",
     "phillips_perron",
     "plot",
+    "screen",
     "sensitivity",
     "simulate",
     "summary",

@@ -1,6 +1,6 @@
 """What a test says about one series, before it gets labels."""
 
-import numpy as np
+from typing import NamedTuple
 
 FORMAT = 1
 """The version of the stored layout of results; docs/results.md describes it."""
@@ -16,39 +16,64 @@ class Status:
 
 
 STATUSES = tuple(name for name in vars(Status) if not name.startswith("_"))
-CAUTIONS = ("none", "seasonal", "drift", "both")
 DECISIONS = ("unit root", "stationary")
 """Each in the order of its codes."""
-COUNTS = ("lags", "block", "order")
+COUNTS = ("lags", "block", "order", "season", "outliers")
 """Whole numbers that can be missing."""
 
-OUTCOME = np.dtype(
-    [
-        ("statistic", "f8"),
-        ("pvalue", "f8"),
-        ("critical_value", "f8"),
-        ("rho", "f8"),
-        ("lags", "f8"),
-        ("block", "f8"),
-        ("nobs", "i8"),
-        ("status", "i1"),
-        ("caution", "i1"),
-    ],
-    align=True,
-)
+
+class Sign:
+    """What is seen in a series before its test, as bits. With the verdict they give a caution."""
+
+    seasonal, drift, outlier, variance, slow, line = (2**bit for bit in range(6))
 
 
-def untested(shape: int | tuple[int, ...], status: int = Status.empty) -> np.ndarray:
-    """Outcomes with nothing in them but a status."""
-    blank = np.array((*[np.nan] * 6, 0, status, 0), OUTCOME)
-    outcomes = np.empty(shape, OUTCOME)
-    outcomes.view(f"V{OUTCOME.itemsize}")[...] = blank.view(f"V{OUTCOME.itemsize}")
-    return outcomes
+class Caution(NamedTuple):
+    short: str
+    cause: str
+    cure: str
+
+
+CAUTIONS = {
+    "none": Caution("", "", ""),
+    "seasonal": Caution("seasonal", "a seasonal cycle", 'set season="auto"'),
+    "drift": Caution("drift", "a steep trend", "set detrend=True"),
+    "both": Caution(
+        "seasonal and drift",
+        "a seasonal cycle and a steep trend",
+        'set season="auto" and detrend=True',
+    ),
+    "outliers": Caution("outliers", "a spike or a jump", "use screen()"),
+    "trend": Caution(
+        "trend", "a gentle or bent trend, which looks like a unit root", "use screen()"
+    ),
+    "variance": Caution(
+        "rising variance", "a variance that rises", "take logs, or use screen() or tau_fb()"
+    ),
+    "moving_average": Caution(
+        "moving average", "noise around a slow movement, which may be a unit root", "use screen()"
+    ),
+}
+"""In the order of their codes, which users' files store: add to the end."""
+
+
+def caution_of(signs: int, stationary: bool) -> int:
+    """The first caution that applies."""
+    applies = {
+        "both": signs & Sign.seasonal and signs & Sign.drift,
+        "seasonal": signs & Sign.seasonal,
+        "drift": signs & Sign.drift,
+        "outliers": signs & Sign.outlier,
+        "variance": signs & Sign.variance,
+        "trend": signs & (Sign.slow | Sign.line) and not stationary,
+        "moving_average": signs & Sign.slow,
+    }
+    return list(CAUTIONS).index(next((name for name, so in applies.items() if so), "none"))
 
 
 def as_word(meaning: object) -> str:
     """A category as a word that CF allows in `flag_meanings`."""
-    return str(meaning).replace(" ", "_").replace("(", "").replace(")", "")
+    return str(meaning).replace(", ", "+").replace(" ", "_").replace("(", "").replace(")", "")
 
 
 def order_decisions(max_order: int) -> tuple[str, ...]:

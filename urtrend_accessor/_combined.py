@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from ._calls.preparing import Setting, prepare
+from ._containers.changing import Change, difference, order_words
 from ._containers.opening import Container
 from ._containers.untested import report_without_order
 from ._methods import METHODS
+from ._methods.screen import SCREEN, transforming
 from ._record import Method
 from ._result.reading import is_lazy, read
 from ._result.request import OrderRequest
@@ -94,14 +96,25 @@ def make_stationary(
 ) -> Any:
     """Difference each series by its `integration_order`, which takes the same arguments.
 
+    With `test="screen"`, carry out the `transform` that `screen` finds instead: logs, seasons, and
+    then differences or the trend. The other tests leave trends and seasons in.
+
     Labels and shape are kept, so a differenced series starts with NaN. A series whose order was
-    not found becomes all NaN, lest it pass for stationary. Trends and seasons are not removed.
+    not found becomes all NaN, lest it pass for stationary. What was done to each series is in
+    `attrs["urtrend_transform"]`, as JSON, or in a grid's coordinate of that name.
     """
-    container, request = _prepare_orders("make_stationary", data, test, max_order, options)
+    if _named("test", test) is SCREEN:
+        if max_order != 2:
+            raise ValueError('test="screen" considers the orders up to 2; leave out max_order')
+        container, request = prepare("make_stationary", data, [(SCREEN, {})], options)
+        change = Change(request, "transform", transforming.TRANSFORMS, transforming.transform)
+    else:
+        container, request = _prepare_orders("make_stationary", data, test, max_order, options)
+        change = Change(request, "order", order_words(max_order), difference)
     result = container.test(replace(request, quiet=True))
     if not is_lazy(result):
         report_without_order(read(result), max_order)
-    return container.difference(result)
+    return container.change(result, change)
 
 
 def _several(
@@ -115,6 +128,10 @@ def _prepare_orders(
     caller: str, data: Any, test: str, max_order: int, given: Mapping[str, Any]
 ) -> tuple[Container, OrderRequest]:
     highest, method = whole(1, most=5).check("max_order", max_order), _named("test", test)
+    if method is SCREEN:
+        raise ValueError(
+            "screen() finds the order by itself; run it alone, and read its field order"
+        )
     container, request = prepare(caller, data, [(method, {})], given)
     # A line in the levels is a constant in the differences, which every test allows for.
     steps = replace(request.calls[0], detrend=method.options["detrend"].default)

@@ -90,7 +90,14 @@ class Options:
         return int(self.season or 1)
 
     @property
+    def removed_period(self) -> int:
+        """That of the seasonal means which are removed before the test sees a series."""
+        return 1 if self.method.own_seasons else self.period
+
+    @property
     def pvalue_method(self) -> str:
+        if "pvalue" not in self.method.options:
+            return "table"
         if self.pvalue != "auto":
             return self.pvalue
         return "asymptotic" if self.asymptotic_holds and not self.adjust else "simulated"
@@ -104,7 +111,7 @@ class Options:
         """The test, its options and its null, as values that every file format can store."""
         values = {"test": self.method.name} | {name: self[name] for name in self.method.options}
         values |= {"pvalue": self.pvalue_method, "null": self.method.null}
-        if self.n_resamples is None and self.pvalue_method != "asymptotic":
+        if self.n_resamples is None and self.pvalue_method in ("simulated", "bootstrap"):
             values["n_resamples"] = BOOTSTRAP_RESAMPLES if self.pvalue == "bootstrap" else "auto"
         return {name: _storable(value) for name, value in values.items()}
 
@@ -119,7 +126,7 @@ def make_options(method: Method, given: Mapping[str, Any]) -> Options:
     """Check what the user gave and fill in the rest."""
     refuse_unknown(method.name, given, list(method.options))
     given = {**given, "rng": seed_from(given.get("rng"))}
-    values = method.settle(
+    values = {name: option.default for name, option in GENERAL.items()} | method.settle(
         {
             name: option.rule.check(name, given[name]) if name in given else option.default
             for name, option in method.options.items()

@@ -1,6 +1,6 @@
 """The record of a test: all that the rest of the package knows about it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -48,9 +48,13 @@ class Plan(NamedTuple):
 class Estimate(NamedTuple):
     statistic: Floats
     """NaN for a series that is degenerate, or was not to be tested."""
-    lags: Floats
+    lags: Floats | float
     rho: Floats | float = np.nan
     block: Floats | float = np.nan
+    extra: Mapping[str, Any] = {}
+    """A number for each series under each name in the record's `extras`."""
+    signs: NDArray[np.int8] | None = None
+    """The sample's signs of trouble, less those that do not mislead this test."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +77,18 @@ class Method:
     from_leftward: Callable[[Any], Any] = np.asarray
     settle: Callable[[dict[str, Any]], dict[str, Any]] = field(default=dict)
     """Completes options that depend on each other, once each has been checked."""
+    extras: tuple[str, ...] = ()
+    """What it finds beside the usual fields. They become fields, if it runs alone."""
+    report: Callable[[dict[str, Any], dict[str, Any], "Options"], dict[str, Any]] | None = None
+    """Makes other fields of the extras, given those and the usual fields. They may be lazy."""
+    flags: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The words of each of those fields that holds codes."""
+    cost: int = 1
+    """Roughly its time in those of τ-SB, by which work is cut into tasks."""
+    own_seasons: bool = False
+    """Whether it allows for seasons itself, and does without if the time axis has no period."""
+    locates: bool = False
+    """Whether it reads `sample.slots`."""
 
     @property
     def pvalues(self) -> list[str]:

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from . import _combined
-from ._methods import adf, dfgls, enders_lee, kpss, phillips_perron, tau_fb, tau_sb
+from ._methods import adf, dfgls, enders_lee, kpss, phillips_perron, screen, tau_fb, tau_sb
 from ._present import pictures, summary
 
 P = ParamSpec("P")
@@ -30,6 +30,7 @@ class Accessor:
     def __init__(self, obj: Any) -> None:
         self._object = obj
 
+    screen = _method(screen.screen)
     tau_sb = _method(tau_sb.tau_sb)
     tau_fb = _method(tau_fb.tau_fb)
     adf = _method(adf.adf)

@@ -63,7 +63,8 @@ def hints(args: argparse.Namespace) -> Hints:
 
 
 def given_options(args: argparse.Namespace) -> dict[str, Any]:
-    return {name: vars(args)[name] for name in OPTIONS if vars(args)[name] is not None}
+    given = {name: vars(args)[name] for name in OPTIONS if vars(args)[name] is not None}
+    return {name: None if value == "none" else value for name, value in given.items()}
 
 
 def _add_selection(add: Any) -> None:
@@ -84,8 +85,8 @@ def _add_tests(add: Any) -> None:
     for name, option in OPTIONS.items():
         docs = dict.fromkeys(m.options[name].doc for m in METHODS.values() if name in m.options)
         text, default = with_flags(" ".join(docs) if name == "lags" else option.doc), option.default
-        if isinstance(default, bool):
-            text += f" Default: {'yes' if default else 'no'}."
+        if option.rule.number is bool:
+            text += f" Default: {({True: 'yes', False: 'no'}).get(default, default)}."
             add(flag(name), action=argparse.BooleanOptionalAction, help=text)
         else:
             text += "" if default is None else f" Default: {default}."

@@ -6,15 +6,19 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from .._codes import CAUTIONS
 from .._io.messages import printable
 from .._methods import METHODS
 from .._result.reading import as_table, spelled_out
+from .messages import with_flags
 
 MOST_ROWS = 300
 ENDS = 10
 """How many rows are shown at each end of a longer table, or of a grid."""
 NAME_WIDTH = 48
 LEFT_OUT = ("reject", "rho", "block")
+USUAL = {"status": "ok", "caution": "", "volatility": False}
+"""These are shown as blanks."""
 
 
 def report(result: Any, summary: Any) -> str:
@@ -27,7 +31,7 @@ def _heading(attrs: dict[str, Any]) -> str:
     if "max_order" in attrs:
         title = f"Order of integration by {title}"
     hidden: tuple[str, ...] = ("test", "null", "axis", "urtrend_version", "urtrend_format")
-    hidden += ("rng",) * (attrs.get("pvalue") == "asymptotic")
+    hidden += ("rng",) * (attrs.get("pvalue") in ("asymptotic", "table"))
     options = [
         f"{name}={value}"
         for name, value in attrs.items()
@@ -47,8 +51,12 @@ def _table(result: Any) -> str:
         table = pd.concat([table.head(ENDS), table.tail(ENDS)])
     keys = table.index.nlevels
     table = table.drop(columns=[name for name in LEFT_OUT if name in table]).reset_index()
-    for name, usual in (("status", "ok"), ("caution", "none")):
-        table[name] = table[name].astype(object).where(table[name] != usual)
+    table["caution"] = table["caution"].map(lambda name: CAUTIONS[name].short)
+    for name, usual in USUAL.items():
+        if name in table:
+            table[name] = table[name].astype(object).where(table[name].astype(object) != usual)
+    if "transform" in table:
+        table = table.drop(columns=["critical_value", "log"])
     lines = _aligned(table.dropna(axis=1, how="all") if len(table) else table, keys)
     if cut:
         lines.insert(ENDS + 1, "...")
@@ -108,8 +116,15 @@ def _verdict(row: "pd.Series[Any]") -> list[str]:
     if untested := counts("status_", "ok"):
         cure = " (--missing can test those with gaps)" if row["status_gaps"] else ""
         lines.append(f"Untested: {untested}{cure}")
-    if cautions := counts("caution_", "none"):
-        lines.append(f"Caution: {cautions} (see --season and --detrend)")
+    if around := counts("around_", ""):
+        lines.append(f"Stationary around: {around}")
+    if row.get("order_2"):
+        lines.append(f"Need two differences: {row['order_2']:,}")
+    if allowed := counts("with_", ""):
+        lines.append(f"Allowed for: {allowed}")
+    for name, (_, cause, cure) in CAUTIONS.items():
+        if cause and (count := row.get(f"caution_{name}")):
+            lines.append(f"Caution: {count:,} with {cause}; {with_flags(cure)}")
     if not math.isnan(simes := row.get("simes_pvalue", math.nan)):
         lines.append(f'Simes p-value for "{row["simes_null"]}": {_pvalue(simes)}')
     return lines

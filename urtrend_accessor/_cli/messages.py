@@ -20,6 +20,8 @@ _REWORDED = (
     (rf"`({_KEYWORD})`", r"\1="),
     (r" or None\b|, a numpy Generator|, or a numpy Generator to draw one from", ""),
     (r'"(\w+)" or "(\w+)"\)', r"\1 or \2)"),
+    (r"\b(screen|tau_fb)\(\)", r"--test \1"),
+    (r"\bdetrend=True", "detrend="),
     (r"raises ValueError", "stops with an error"),
 )
 

@@ -9,12 +9,13 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 
-from .._codes import untested
+from .._engine.outcomes import untested
 from .._result.request import Request
 from .._result.writing import make_table
 from .._time.calendar import Calendar
 from .._time.finding import as_list, find_time, look_up
 from .._time.words import is_named_time
+from .changing import Change
 from .long import LongTable, Neighbours, calendar_of
 from .untested import tally
 from .wide import WideTable
@@ -53,16 +54,16 @@ class DaskTable:
             tested = [self._on(_test_partition, part, hidden) for part in self.partitions]
             table = dask.delayed(_join)(tested, hidden, self.calendar)
             index = self.layout.series_index()
-        meta = make_table(untested((len(request.calls), 0)), request, index)
+        meta = make_table(untested(request.calls, 0), request, index)
         return _lazy_frame([table], meta)
 
-    def difference(self, result: Any) -> Any:
-        (orders,) = result.to_delayed()
+    def change(self, result: Any, change: Change) -> Any:
+        asked = *result.to_delayed(), dask.delayed(change, traverse=False)
         if self.by is None:
-            parts = [self._wide().difference(orders)]
+            parts = [self._wide().change(*asked)]
             numeric = self.empty.select_dtypes("number").columns.difference(as_list(self.time))
         else:
-            parts = [self._on(_difference_partition, part, orders) for part in self.partitions]
+            parts = [self._on(LongTable.change, part, *asked) for part in self.partitions]
             numeric = self.empty.columns[self.layout.columns]
         frame = _lazy_frame(parts, self.empty.astype(dict.fromkeys(numeric, float)))
         if self.by is not None and self.indexed:
@@ -72,9 +73,9 @@ class DaskTable:
     def _wide(self) -> Any:
         return dask.delayed(WideTable)(dask.delayed(pd.concat)(self.data.to_delayed()), self.time)
 
-    def _on(self, function: Any, partition: Any, argument: Any) -> Any:
-        arguments = (partition, self.by, self.time, self.labels, self.calendar)
-        return dask.delayed(function)(arguments, argument)
+    def _on(self, function: Any, partition: Any, *arguments: Any) -> Any:
+        table = dask.delayed(LongTable)(partition, self.by, self.time, self.labels, self.calendar)
+        return dask.delayed(function)(table, *arguments)
 
 
 def _lazy_frame(parts: list[Any], meta: pd.DataFrame) -> Any:
@@ -107,10 +108,7 @@ def _neighbours(part: pd.DataFrame, by: Any, time: Any, labels: "pd.Index[Any]")
     return LongTable(part.assign(_urtrend=np.nan), by, time, labels).neighbours()
 
 
-def _test_partition(
-    arguments: Sequence[Any], request: Request
-) -> tuple[np.ndarray, "pd.Index[Any]"]:
-    table = LongTable(*arguments)
+def _test_partition(table: LongTable, request: Request) -> tuple[np.ndarray, "pd.Index[Any]"]:
     request = request.on(table.calendar)
     outcomes, index = table.outcomes(request), table.series_index()
     tally(outcomes, request, lambda i: repr(index[i]))
@@ -125,8 +123,3 @@ def _join(tested: Sequence[Any], request: Request, calendar: Calendar) -> pd.Dat
     order = keys.sort_values(by_key, kind="stable").index.to_numpy()
     outcomes = np.concatenate([outcomes for outcomes, _ in tested], axis=1)[:, order]
     return make_table(outcomes, request.on(calendar), index[order])
-
-
-def _difference_partition(arguments: Sequence[Any], result: pd.DataFrame) -> pd.DataFrame:
-    table = LongTable(*arguments)
-    return table.difference(result.reindex(table.series_index()))

@@ -11,8 +11,9 @@ import xarray as xr
 from .._result.request import Request
 from .._result.writing import describe
 from .._time.dimension import Gridded, find_dim, read_axis
+from .._time.timeline import Timeline
 from .cf import masked, masked_by_block
-from .differencing import difference
+from .changing import RECORD, Change
 from .untested import report, tally
 
 
@@ -86,19 +87,24 @@ class Grid:
                     kept = kept.assign_coords({name: self.data[name].variable})
         return kept.copy().coords
 
-    def difference(self, result: xr.Dataset) -> Gridded:
-        previous = self.axis.previous(self.data.sizes[self.dim])
-        changed = {}
+    def change(self, result: xr.Dataset, change: Change) -> Gridded:
+        change = change.on(self.axis.calendar)
+        timeline, changed, records = self.axis.timeline(change.request.period), {}, {}
         for name, variable in self.variables.items():
             if variable.dtype.kind in "fiub":
-                series = masked(variable).transpose(self.dim, ...)
-                values = _difference(series, result[self._name(name, "order")].data, previous)
+                series, codes = (
+                    masked(variable).transpose(self.dim, ...),
+                    result[self._name(name, change.field)],
+                )
+                values = _changed(series, codes.data, timeline, change)
                 attrs = {k: v for k, v in series.attrs.items() if not re.search("valid_|_range", k)}
                 changed[name] = xr.Variable(series.dims, values, attrs).transpose(*variable.dims)
+                flags = describe(RECORD, codes.dtype, change.words)
+                records[self._name(name, RECORD)] = xr.Variable(codes.dims, codes.data, flags)
         if isinstance(self.data, xr.Dataset):
-            return self.data.assign(changed)
+            return self.data.assign(changed).assign_coords(records)
         variable = changed.get(self.data.name, self.data.variable)
-        return xr.DataArray(variable, self.data.coords, name=self.data.name)
+        return xr.DataArray(variable, self.data.coords, name=self.data.name).assign_coords(records)
 
 
 class MaskedGrid(Grid):
@@ -111,8 +117,8 @@ class MaskedGrid(Grid):
     def _in_memory(self, series: xr.Variable) -> Any:
         return self.array.transpose([list(self.data.dims).index(dim) for dim in series.dims])
 
-    def difference(self, result: xr.Dataset) -> Gridded:
-        return Grid(xr.DataArray(self.array), self.dim).difference(result)
+    def change(self, result: xr.Dataset, change: Change) -> Gridded:
+        return Grid(xr.DataArray(self.array), self.dim).change(result, change)
 
 
 def _as_leaf(values: Any) -> Any:
@@ -120,12 +126,12 @@ def _as_leaf(values: Any) -> Any:
     return values.map_blocks(np.asarray, meta=values._meta) if hasattr(values, "dask") else values
 
 
-def _difference(series: xr.Variable, orders: Any, previous: Any) -> Any:
+def _changed(series: xr.Variable, codes: Any, timeline: Timeline, change: Change) -> Any:
     if series.chunks is None:
-        return difference(series.to_numpy(), orders, previous)
+        return change(series.to_numpy(), codes, timeline)
     from .._engine import lazy
 
-    return lazy.map_series(difference, series.data, orders, previous)
+    return lazy.map_series(change.function, series.data, codes, timeline, change.request.calls[0])
 
 
 def _describes_time(data: xr.Dataset, name: Hashable, array: xr.DataArray) -> bool:

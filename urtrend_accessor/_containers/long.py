@@ -2,12 +2,13 @@
 
 import functools
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .._codes import Status, untested
+from .._codes import Status
+from .._engine.outcomes import untested
 from .._result.request import Request
 from .._result.writing import make_table, with_level
 from .._time.axis import make_timeline
@@ -15,9 +16,9 @@ from .._time.calendar import Calendar
 from .._time.finding import Key, as_list, find_time, look_up, refuse_undated
 from .._time.labels import as_times
 from .._time.stamps import Clock, Stamps, read_stamps
-from .._time.timeline import Integers
+from .._time.timeline import Integers, Timeline
+from .changing import Change, floats_of, with_columns
 from .columns import array_type, to_array
-from .differencing import difference_columns, shaped_like
 from .untested import report, tally
 
 Neighbours = tuple[Clock, Integers]
@@ -44,6 +45,20 @@ def _holds_numbers(column: "pd.Series[Any]") -> bool:
         kinds = ("floating", "integer", "mixed-integer-float", "decimal")
         return pd.api.types.infer_dtype(column) in kinds
     return array_type(column.dtype) is not None
+
+
+class _Batch(NamedTuple):
+    groups: Integers
+    rows: Integers
+    cells: tuple[Integers, Integers]
+    """The series and the slot of each of the rows."""
+    timeline: Timeline
+
+    def lay_out(self, column: np.ndarray) -> np.ndarray:
+        """As (slot, series)."""
+        values = np.full((len(self.groups), len(self.timeline.rows)), np.nan, column.dtype)
+        values[self.cells] = column[self.rows]
+        return values.T
 
 
 class LongTable:
@@ -132,29 +147,22 @@ class LongTable:
 
     def outcomes(self, request: Request) -> np.ndarray:
         count = len(self.columns)
-        outcomes = untested((len(request.calls), len(self.index) * count), Status.not_numeric)
+        outcomes = untested(request.calls, len(self.index) * count, Status.not_numeric)
         columns = {
             i: to_array(column, kind)
             for i, column in enumerate(self.frame.iloc[:, c] for c in self.columns)
             if (kind := array_type(column.dtype)) is not None
         }
         parts, targets = [], [np.arange(0)]
-        for groups, rows, cells, places in self._batches():
-            slots = np.arange(places.shape[1], dtype=np.int64)
-            timeline = make_timeline(self.calendar, slots, places, request.period)
+        for batch in self._batches(request.period):
             for i, column in columns.items():
-                values = np.full((len(groups), len(slots)), np.nan, column.dtype)
-                values[cells] = column[rows]
-                parts.append((values.T, timeline))
-                targets.append(groups * count + i)
+                parts.append((batch.lay_out(column), batch.timeline))
+                targets.append(batch.groups * count + i)
         outcomes[:, np.concatenate(targets)] = request.run(parts)
         return outcomes
 
-    def _batches(self) -> Iterator[tuple[Integers, Integers, tuple[Integers, Integers], Integers]]:
-        """Series of like span, each from its own start, so that padding at most doubles them.
-
-        Yields the series, their rows, each row's (series, slot), and the place of each slot.
-        """
+    def _batches(self, period: int) -> Iterator[_Batch]:
+        """Series of like span, each from its own start, so that padding at most doubles them."""
         starts = np.searchsorted(self.group, np.arange(len(self.index) + 1))
         slot = self.places if self.calendar.regular else np.arange(len(self.rows))
         first, last = slot[starts[:-1]], slot[starts[1:] - 1]
@@ -167,26 +175,28 @@ class LongTable:
                 origin = np.full_like(origin, origin.min())  # they overlap: share one axis
             series = (np.cumsum(member) - 1)[self.group[inside]]
             cells = series, slot[inside] - origin[series]
-            slots = np.arange(cells[1].max() + 1)
+            slots = np.arange(cells[1].max() + 1, dtype=np.int64)
             if self.calendar.regular:
                 places = origin[: 1 if (origin == origin[0]).all() else None, None] + slots
             else:
                 places = np.repeat(self.places[starts[groups], None], len(slots), axis=1)
                 places[cells] = self.places[inside]
                 places = places[:1] if (places == places[0]).all() else places
-            yield groups, self.rows[inside], cells, places
+            timeline = make_timeline(self.calendar, slots, places, period)
+            yield _Batch(groups, self.rows[inside], cells, timeline)
 
-    def difference(self, result: pd.DataFrame) -> Any:
-        table = result["order"].to_numpy(float, na_value=np.nan).reshape(-1, len(self.columns))
-        orders = np.full((len(self.frame), len(self.columns)), np.nan)
-        orders[self.rows] = table[self.group]
-        adjacent = self.follows & ((np.diff(self.places) == 1) | (not self.calendar.regular))
-        previous = np.full(len(self.frame), -1)
-        previous[self.rows[1:][adjacent]] = self.rows[:-1][adjacent]
+    def change(self, result: pd.DataFrame, change: Change) -> Any:
+        change = change.on(self.calendar)
+        codes = change.codes(result.reindex(self.series_index())).reshape(-1, len(self.columns))
         numeric = [i for i, c in enumerate(self.columns) if _holds_numbers(self.frame.iloc[:, c])]
         positions = np.array(self.columns)[numeric]
-        frame = difference_columns(self.frame, positions, orders[:, numeric], previous)
-        return shaped_like(self.data, frame)
+        values = floats_of(self.frame.iloc[:, positions])
+        changed = np.full(values.shape, np.nan)
+        for batch in self._batches(change.request.period):
+            for j, i in enumerate(numeric):
+                new = change(batch.lay_out(values[:, j]), codes[batch.groups, i], batch.timeline)
+                changed[batch.rows, j] = new.T[batch.cells]
+        return with_columns(self.data, self.frame, positions, changed, change.record(result))
 
 
 def _moments(when: Key | None, rows: Integers, labels: Any) -> tuple[Stamps, Integers]:

@@ -10,6 +10,7 @@ import xarray as xr
 
 from .._result.request import Request
 from .._rules import Rule
+from .changing import Change
 from .grid import Grid, MaskedGrid
 from .long import LongTable
 from .wide import WideTable
@@ -19,8 +20,8 @@ class Container(Protocol):
     def test(self, request: Request) -> Any:
         """Run the tests and label the result."""
 
-    def difference(self, result: Any) -> Any:
-        """The data, differenced by the orders that `test` found."""
+    def change(self, result: Any, change: Change) -> Any:
+        """The data, changed as the result of `test` says."""
 
 
 def open_container(data: Any, where: Mapping[str, Any]) -> Container:

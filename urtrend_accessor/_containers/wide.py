@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._codes import Status, untested
+from .._codes import Status
+from .._engine.outcomes import untested
 from .._result.request import Request
 from .._result.writing import make_row, make_table
 from .._time.axis import Axis
 from .._time.finding import find_time, refuse_undated, runs_across
+from .changing import Change, floats_of, with_columns
 from .columns import array_type, column_types, is_one_array, to_array
-from .differencing import difference_columns, shaped_like
 from .untested import report, tally, warn
 
 WIDE = 10_000
@@ -92,7 +93,7 @@ class WideTable:
         tested = request.run(parts)
         if len(parts) == 1 and tested.shape[1] == len(self.series):
             return tested
-        outcomes = untested((len(request.calls), len(self.series)), Status.not_numeric)
+        outcomes = untested(request.calls, len(self.series), Status.not_numeric)
         outcomes[:, np.concatenate([np.arange(0), *groups.values()])] = tested
         return outcomes
 
@@ -103,11 +104,13 @@ class WideTable:
             frame.to_numpy() if whole and is_one_array(frame) else _Columns(frame, positions, dtype)
         )
 
-    def difference(self, result: Any) -> Any:
-        orders = pd.array(np.atleast_1d(result["order"]), "Float64").to_numpy(
-            float, na_value=np.nan
+    def change(self, result: Any, change: Change) -> Any:
+        change, numeric = (
+            change.on(self.axis.calendar),
+            np.atleast_1d(result["status"] != "not_numeric"),
         )
-        kept = np.atleast_1d(result["status"] == "not_numeric")
-        previous = self.axis.previous(len(self.frame))
-        frame = difference_columns(self.frame, self.series[~kept], orders[None, ~kept], previous)
-        return shaped_like(self.data, frame)
+        positions, timeline = self.series[numeric], self.axis.timeline(change.request.period)
+        values = change(
+            floats_of(self.frame.iloc[:, positions]), change.codes(result)[numeric], timeline
+        )
+        return with_columns(self.data, self.frame, positions, values, change.record(result))

@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._codes import Status, untested
+from .._codes import Status
 from .._inference import sequential, simulated
 from .._options import Options
 from .._steps import slabs
 from .._steps.estimating import estimate
 from .._steps.sample import Sample, load
 from .._time.timeline import Timeline
-from .values import as_columns, as_floats
+from .outcomes import untested
+from .values import Converted, as_columns, as_floats
 
 
 def pieces(shape: tuple[int, ...], most: int) -> Iterator[tuple[slice, ...]]:
@@ -31,24 +32,32 @@ def pieces(shape: tuple[int, ...], most: int) -> Iterator[tuple[slice, ...]]:
             yield (*(slice(i, i + 1) for i in outer), slice(start, start + step))
 
 
+def cut(
+    values: NDArray[Any], timeline: Timeline, calls: Sequence[Options]
+) -> Iterator[tuple[slice, Converted, int]]:
+    """The series of each slab, their values as (time, series), and the width of its tiles."""
+    length, start = len(timeline.rows), 0
+    if not length or not values.size:
+        return
+    values, width = (
+        as_columns(values),
+        slabs.WIDTH if timeline.shared and length < slabs.LONG else 1,
+    )
+    for piece in pieces(values.shape[1:], slabs.capacity(length, calls, width)):
+        part = values[(slice(None), *piece)].reshape(len(values), -1)
+        yield slice(start, start := start + part.shape[1]), as_floats(part), width
+
+
 @np.errstate(all="ignore")
 def statistics(values: NDArray[Any], timeline: Timeline, calls: Sequence[Options]) -> np.ndarray:
     """Outcomes of (call, series), whole but for the p-values that `add_simulated` gives."""
-    count, length = math.prod(values.shape[1:]), len(timeline.rows)
-    outcomes = untested((len(calls), count))
-    if not count or not length:
-        return outcomes
-    values, start = as_columns(values), 0
-    width = slabs.WIDTH if timeline.shared and length < slabs.LONG else 1
-    for piece in pieces(values.shape[1:], slabs.capacity(length, calls, width)):
-        part = values[(slice(None), *piece)].reshape(len(values), -1)
-        source, itemsize, not_numeric = as_floats(part)
-        series = slice(start, start := start + part.shape[1])
+    outcomes = untested(calls, math.prod(values.shape[1:]))
+    for series, (source, itemsize, not_numeric), width in cut(values, timeline, calls):
         _test_slab(source, timeline.of(series), calls, itemsize, width, outcomes[:, series])
         if not_numeric is not None:
             outcomes["status"][:, series][:, not_numeric] = Status.not_numeric
     for options, out in zip(calls, outcomes, strict=True):
-        if options.pvalue_method == "asymptotic":
+        if options.pvalue_method in ("asymptotic", "table"):
             _complete(out, options.method.limit, options)
     return outcomes
 
@@ -65,9 +74,9 @@ def _test_slab(
     rows = slabs.padded_length(len(timeline.rows), calls)
     resampled = [_may_resample(options, timeline) for options in calls]
     samples: dict[tuple[Any, ...], Sample] = {}
-    locate = any(resampled)
+    locate = any(resampled) or any(options.method.locates for options in calls)
     for options, resample, out in zip(calls, resampled, outcomes, strict=True):
-        steps = (options.missing, options.season, options.detrend, options.difference)
+        steps = (options.missing, options.removed_period, options.detrend, options.difference)
         if steps not in samples:
             samples[steps] = load(source, timeline, options, rows, width, itemsize, locate)
         found = estimate(samples[steps], options, len(calls) == 1 and not locate)

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._codes import untested
 from .._inference.simulated import Runner, in_turn
 from .._options import BOOTSTRAP_RESAMPLES, Options
 from .._time.timeline import Timeline
 from . import block
+from .outcomes import untested
 
 BLOCK_WORK = 2**22
 """Values in a task, or up to twice as many: tens of milliseconds, next to a scheduler's few."""
@@ -29,7 +29,7 @@ Part = tuple[Any, Timeline]
 def work(length: int, calls: Sequence[Options]) -> int:
     """Roughly how many values pass through the kernels for each series."""
     resamples = [o.n_resamples or BOOTSTRAP_RESAMPLES for o in calls if o.pvalue == "bootstrap"]
-    return max(length, 1) * (len(calls) + sum(resamples) // 40)
+    return max(length, 1) * (sum(o.method.cost for o in calls) + sum(resamples) // 40)
 
 
 def run(
@@ -44,7 +44,7 @@ def run(
     if len(results) == 1:
         return block.add_simulated(results[0], calls, scheduled)
     # As raw bytes: numpy would copy outcomes field by field.
-    empty = untested((len(calls), 0))
+    empty = untested(calls, 0)
     raw = np.concatenate([r.view(np.uint8) for r in [empty, *results]], axis=1)
     return block.add_simulated(raw.view(empty.dtype), calls, scheduled)
 

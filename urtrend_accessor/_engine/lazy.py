@@ -12,11 +12,12 @@ import numpy as np
 from dask.utils import parse_bytes
 from numpy.typing import NDArray
 
-from .._codes import OUTCOME, Status
+from .._codes import Status
 from .._options import Options
 from .._time.timeline import Timeline
 from . import block
 from .eager import BLOCK_WORK, active_client, work
+from .outcomes import untested
 from .spill import rechunk_through_disk
 
 BLOCK_BYTES = 2**25
@@ -34,7 +35,7 @@ def run(values: Any, timeline: Timeline, calls: Sequence[Options]) -> Any:
         *shared,
         token=f"urtrend-{calls[0].method.name}",
         chunks=((len(calls),), *blocks.chunks[1:]),
-        meta=np.empty((0,) * blocks.ndim, OUTCOME),
+        meta=np.empty((0,) * blocks.ndim, untested(calls, 0).dtype),
     )
 
 
@@ -75,10 +76,10 @@ def _split(chunks: tuple[tuple[int, ...], ...], most: int) -> list[tuple[int, ..
     return result
 
 
-def map_series(function: Any, values: Any, per_series: Any, argument: Any) -> Any:
-    """`function(block, per_series of the block, argument)` on the blocks that `run` made."""
+def map_series(function: Any, values: Any, per_series: Any, *arguments: Any) -> Any:
+    """`function(block, per_series of the block, *arguments)` on the blocks that `run` made."""
     chunks = ((len(values),), *per_series.chunks)
     blocks = _whole_series(values, values.size).rechunk(chunks, method="tasks")
-    shared = dask.delayed(argument, pure=True, traverse=False)
-    dtype = np.result_type(values.dtype, np.float32)
-    return da.map_blocks(function, blocks, per_series[None], shared, dtype=dtype, chunks=chunks)
+    shared = [dask.delayed(item, pure=True, traverse=False) for item in arguments]
+    meta = np.empty((0,) * blocks.ndim, np.result_type(values.dtype, np.float32))
+    return da.map_blocks(function, blocks, per_series[None], *shared, meta=meta, chunks=chunks)

@@ -1,13 +1,20 @@
 """Arrays of any type as the native floats that the kernels read."""
 
 import itertools
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 _NUMBERS = ("floating", "integer", "mixed-integer-float", "decimal", "boolean", "empty")
+
+
+class Converted(NamedTuple):
+    floats: NDArray[Any]
+    itemsize: int
+    """The bytes of precision that the values had."""
+    not_numeric: NDArray[np.bool_] | None = None
 
 
 def as_columns(values: NDArray[Any]) -> NDArray[Any]:
@@ -19,16 +26,15 @@ def as_columns(values: NDArray[Any]) -> NDArray[Any]:
     return values.reshape(len(values), -1) if nested else values
 
 
-def as_floats(values: NDArray[Any]) -> tuple[NDArray[Any], int, NDArray[np.bool_] | None]:
-    """The floats, how many bytes of precision they had, and which columns are not numbers.
-
-    Native float32 and float64 are not copied.
-    """
+def as_floats(values: NDArray[Any]) -> Converted:
+    """Native float32 and float64 are not copied."""
     kind = values.dtype.kind
     itemsize = min(values.dtype.itemsize, 8) if kind == "f" else 8
     if kind in "fiub":
         floats = values.astype(np.float32 if itemsize < 8 else np.float64, copy=False)
-        return np.ma.filled(floats, np.nan) if hasattr(floats, "mask") else floats, itemsize, None
+        return Converted(
+            np.ma.filled(floats, np.nan) if hasattr(floats, "mask") else floats, itemsize
+        )
     floats, not_numeric = np.full(values.shape, np.nan), np.ones(values.shape[1], bool)
     for i, column in enumerate(np.ma.filled(values, np.nan).T if kind == "O" else ()):
         present = ~pd.isna(column)
@@ -37,4 +43,4 @@ def as_floats(values: NDArray[Any]) -> tuple[NDArray[Any], int, NDArray[np.bool_
                 floats[present, i], not_numeric[i] = column[present].astype(float), False
             except OverflowError:  # an integer beyond 1e308
                 floats[present, i], not_numeric[i] = np.inf, False
-    return floats, itemsize, not_numeric
+    return Converted(floats, itemsize, not_numeric)

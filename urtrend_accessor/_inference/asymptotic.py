@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import scipy
 
 from .._options import Options
 from .quantiles import Blend, Floats
@@ -20,6 +21,17 @@ def read_table(name: str) -> tuple[list[str], Floats, Floats]:
     return [row[0] for row in rows], np.array(header[1:], float), quantiles
 
 
+def classic(label: str) -> Blend:
+    """A row of classic.csv."""
+    labels, scores, quantiles = read_table("classic")
+    return Blend(scores, quantiles, labels.index(label), labels.index(label))
+
+
+def normal(found: Mapping[str, Floats], options: Options) -> tuple[Floats, float]:
+    """The limit of a statistic that is standard normal, and rejects to the left."""
+    return scipy.special.ndtr(found["statistic"]), scipy.special.ndtri(options.alpha)
+
+
 @dataclass(frozen=True)
 class Tabulated:
     """The limit of a test, from the two rows of classic.csv that start with `name`."""
@@ -27,9 +39,8 @@ class Tabulated:
     name: str
 
     def __call__(self, found: Mapping[str, Floats], options: Options) -> tuple[Floats, Floats]:
-        labels, scores, quantiles = read_table("classic")
-        row = labels.index(f"{self.name}_{'trend' if options.detrend else 'constant'}")
-        null, method = Blend(scores, quantiles, row, row), options.method
+        null = classic(f"{self.name}_{'trend' if options.detrend else 'constant'}")
+        method = options.method
         critical = method.from_leftward(null.critical_value(options.alpha))
         return null.pvalue(method.leftward(found["statistic"])), critical
 

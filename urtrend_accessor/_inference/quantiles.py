@@ -30,6 +30,9 @@ class Blend(NamedTuple):
         return low + self.weight * (flat[self.above * width + column] - low)
 
     def pvalue(self, x: Floats) -> Floats:
+        return scipy.special.ndtr(self.score(x))
+
+    def score(self, x: Floats) -> Floats:
         last = len(self.scores) - 2
         segment = np.zeros(len(x), np.intp)
         for bit in reversed(range(last.bit_length())):  # a binary search in every series' own row
@@ -37,7 +40,7 @@ class Blend(NamedTuple):
             segment = np.where(self._quantile(trial) <= x, trial, segment)
         left, right = self._quantile(segment), self._quantile(segment + 1)
         step = np.diff(self.scores)[segment]
-        return scipy.special.ndtr(self.scores[segment] + step * (x - left) / (right - left))
+        return self.scores[segment] + step * (x - left) / (right - left)
 
     def critical_value(self, alpha: float) -> Floats:
         z = scipy.special.ndtri(alpha)

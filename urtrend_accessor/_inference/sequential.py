@@ -48,7 +48,6 @@ def needs_own_simulation(sample: Sample, timeline: Timeline, period: int) -> NDA
     Each seasonal mean then comes from different years. That leaves seasonal noise in a wandering
     series, which a simulation of unbroken walks would not show.
     """
-    assert sample.observed is not None
     observed = sample.observed
     within = np.maximum.accumulate(observed) & np.maximum.accumulate(observed[::-1])[::-1]
     skipped = skips(timeline, period).T & within[1:] & within[:-1]
@@ -71,7 +70,6 @@ def infer(
 
 
 def _model(sample: Sample, timeline: Timeline, options: Options) -> _Model:
-    assert sample.observed is not None
     y, nobs = sample.y, sample.nobs
     slots = np.ascontiguousarray(np.argsort(~sample.observed.T, axis=1, kind="stable"), np.int64)
     if options.pvalue == "bootstrap":

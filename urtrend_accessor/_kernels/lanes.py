@@ -29,6 +29,10 @@ def maximum(a: Any, b: Any) -> Any:
     return a if a > b else b
 
 
+def clip(a: Any, limit: Any) -> Any:
+    return minimum(maximum(a, -limit), limit)
+
+
 def floor(a: Any) -> Any:
     return a // 1
 

@@ -5,13 +5,41 @@
 
 from math import log, sqrt
 
-from .compiling import Indices, PerSeries, Slab, Tile, kernel
+from .._codes import Sign
+from .compiling import Indices, Lanes, PerSeries, Slab, Tile, helper, kernel
 from .lanes import anywhere, fma, maximum, minimum, where, zeros
 
 DRIFT_T = 3.0
-SEASON_Z = 3.1
+RARE_Z = 3.1
 """Thresholds that a plain random walk passes 0.3% and 0.1% of the time."""
+MARKED = 0.1
+"""A cycle or an outlier with less than this share of the steps' variance moves no verdict."""
 FEWEST_STEPS = 10
+SEASONAL, DRIFT, OUTLIER = float(Sign.seasonal), float(Sign.drift), float(Sign.outlier)
+VARIANCE, SLOW, LINE = float(Sign.variance), float(Sign.slow), float(Sign.line)
+
+
+@helper
+def _of_steps(n: Lanes, squares: Lanes, peak: Lanes, centre: Lanes) -> Lanes:
+    """`centre` is the mean date of the squared steps, from 0 to 1. Its variance is 1/6n."""
+    outlier = (peak * n > 2 * log(500 * n) * (squares - peak)) & (peak > MARKED * squares)
+    rising = centre - 0.5 > maximum(RARE_Z / sqrt(6 * n), MARKED)
+    # The largest steps of a series whose variance rises are no outliers, unless they dominate.
+    outlier = outlier & (~rising | (peak > 2.5 * MARKED * squares))
+    return where(outlier, OUTLIER, 0.0) + where(rising, VARIANCE, 0.0)
+
+
+@helper
+def _of_levels(n: Lanes, squares: Lanes, rho: Lanes, levels: Lanes, line: Lanes) -> Lanes:
+    """From the sums of squares of the steps, of the values and of their least-squares line.
+
+    An AR(1) series has −4·rho·levels = squares; more than that is a slow movement under the noise.
+    A walk stays as near to its line as the second rule asks one time in ten.
+    """
+    error = 1 / sqrt(n)
+    slow = (rho < -2.5 * error) & (-4 * rho * levels > (1 + 9 * error) * squares)
+    straight = (levels - line < 0.025 * n * squares) & (line > 0.8 * levels)
+    return where(slow, SLOW, 0.0) + where(straight, LINE, 0.0)
 
 
 @kernel
@@ -29,11 +57,11 @@ def rescale_and_inspect(
     room: Tile,
     origin: PerSeries,
     motionless: PerSeries,
-    caution: PerSeries,
+    signs: PerSeries,
 ) -> None:
     """Set y to scale·(y − its first value), and inspect d = Δy − slope while y is at hand.
 
-    `caution` gets 1 for seasonal means in d, plus 2 for a slope. `motionless` gets 1 for a line,
+    `signs` gets the bits of `Sign`. `motionless` gets 1 for a line,
     or a line with a single step: either way there is no variance to estimate.
     """
     sums, missing, slots = room, room + seasons, room + 2 * seasons
@@ -50,13 +78,21 @@ def rescale_and_inspect(
         slope = (y[last[k]] * factor - level) / (last[k] - first[k])
         holes = anywhere((count[k] > 0) & (count[k] < length))
         y[0] = fma(y[0], factor, -level)
-        squares = peak = products = d = 0.0
+        squares = peak = products = d = earlier = total = totals = levels = gone = gone2 = 0.0
         for t in range(1, length):
             y[t] = value = fma(y[t], factor, -level)
             s, d_before, d = positions[row, t], d, value - y[t - 1] - slope
             if holes:
                 missing[s] += where(d == d, 0.0, 1.0)
-                d = where(d == d, d, 0.0)
+                d, absent = where(d == d, d, 0.0), where(value == value, 0.0, t)
+                value, gone, gone2 = (
+                    where(absent > 0, 0.0, value),
+                    gone + absent,
+                    fma(absent, t, gone2),
+                )
+            # A sum of running sums weights each term by the rows that are left.
+            earlier, totals = earlier + squares, totals + total
+            total, levels = total + value, fma(value, value, levels)
             squares, peak = squares + d * d, maximum(d * d, peak)
             products = fma(d, d_before, products)
             sums[s] += d
@@ -79,13 +115,25 @@ def rescale_and_inspect(
         within = maximum(within, 1e-15 * squares)
         correlation = minimum(maximum(products / within, 0.0), 0.95)
         inflation = (1 + correlation) / (1 - correlation)
-        caution[k] = where(slope * slope * n * n > DRIFT_T * DRIFT_T * within * inflation, 2.0, 0.0)
+        found = where(slope * slope * n * n > DRIFT_T * DRIFT_T * within * inflation, DRIFT, 0.0)
         if seasons > 1:
             df = seasons - 1
-            root = 1 - 2 / (9 * df) + SEASON_Z * sqrt(2 / (9 * df) + zeros(y))  # Wilson-Hilferty
+            root = 1 - 2 / (9 * df) + RARE_Z * sqrt(2 / (9 * df) + zeros(y))  # Wilson-Hilferty
             limit = df * root * root * root * (inflation if coarse else 1.0)
             likelihood_ratio = (n - 1 - df / 2) * log(squares / within)
-            caution[k] += where((likelihood_ratio > limit) & (n >= 2 * df), 1.0, 0.0)
+            marked = 1 - within / squares > (0.0 if coarse else MARKED) + df / n
+            found += where((likelihood_ratio > limit) & (n >= 2 * df) & marked, SEASONAL, 0.0)
+
+        centre = (length - 1 - earlier / squares - first[k]) / (last[k] - first[k])
+        found += _of_steps(n, squares, peak, centre)
+        times, times2 = (
+            length * (length - 1) / 2 - gone,
+            (length - 1) * length * (length - 0.5) / 3 - gone2,
+        )
+        cross = (length - 1) * total - totals - times * total / count[k]
+        levels -= total * total / count[k]
+        line = cross * cross / (times2 - times * times / count[k])
+        signs[k] = found + _of_levels(n, within, products / within, levels, line)
 
 
 @kernel

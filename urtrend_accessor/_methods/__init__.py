@@ -1,6 +1,6 @@
 """A file for each test, with its kernel, its record and its public function."""
 
-from . import adf, dfgls, enders_lee, kpss, phillips_perron, tau_fb, tau_sb
+from . import adf, dfgls, enders_lee, kpss, phillips_perron, screen, tau_fb, tau_sb
 
 METHODS = {
     method.name: method
@@ -12,5 +12,6 @@ METHODS = {
         enders_lee.ENDERS_LEE,
         kpss.KPSS,
         phillips_perron.PHILLIPS_PERRON,
+        screen.SCREEN,
     )
 }

@@ -7,6 +7,7 @@ from typing import Any
 
 from .._calls.preparing import single
 from .._calls.public import public
+from .._codes import Sign
 from .._inference import asymptotic
 from .._kernels.compiling import Lanes, PerSeries, Slab, Tile, helper, kernel
 from .._kernels.lanes import anywhere, floor, fma, highest, maximum, minimum, where, zeros
@@ -131,7 +132,8 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Estimate:
         y, white.nobs, plan.block, white.origin, white.noise, options["robust"], convention != "r",
         room(y, y.shape[1]), statistic, rho,
     )  # fmt: skip
-    return Estimate(statistic, lags, rho, plan.block)
+    signs = sample.signs & ~Sign.variance if options["robust"] else None
+    return Estimate(statistic, lags, rho, plan.block, signs=signs)
 
 
 def _plan(nobs: Floats, options: Options) -> Plan:

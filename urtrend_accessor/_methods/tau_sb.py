@@ -1,14 +1,13 @@
 """τ-SB: the pooled block test with small blocks."""
 
 import functools
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from math import nan, sqrt
 from typing import Any
 
-import scipy
-
 from .._calls.preparing import single
 from .._calls.public import public
+from .._inference import asymptotic
 from .._kernels.compiling import Lanes, PerSeries, Slab, Tile, helper, kernel
 from .._kernels.lanes import anywhere, fma, highest, minimum, next_end, where
 from .._kernels.pooled import first_window, pooled_sums, residuals
@@ -89,10 +88,6 @@ def _plan(nobs: Floats, options: Options) -> Plan:
     return pooled.plan(nobs, nobs ** (options["gamma"] or 0), options)
 
 
-def _limit(found: Mapping[str, Floats], options: Options) -> tuple[Floats, float]:
-    return scipy.special.ndtr(found["statistic"]), scipy.special.ndtri(options.alpha)
-
-
 GAMMA = Option(
     None,
     fraction(None),
@@ -106,7 +101,7 @@ TAU_SB = Method(
     settle=functools.partial(pooled.settle, "gamma", 0.7),
     plan=_plan,
     estimate=_estimate,
-    limit=_limit,
+    limit=asymptotic.normal,
 )
 
 

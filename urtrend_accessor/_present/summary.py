@@ -11,7 +11,8 @@ from .._containers.untested import warn
 from .._inference.multiple import simes
 from .._result.reading import Result, read
 
-READ = ("decision", "status", "caution", "pvalue", "nobs")
+SCREENED = ("order", "around", "log", "season", "outliers", "volatility")
+READ = ("decision", "status", "caution", "pvalue", "nobs", *SCREENED)
 NULLS = {"unit root": "every series has a unit root", "stationary": "every series is stationary"}
 SHORT = 100
 """Below this length, asymptotic p-values are far too small in the tail that Simes relies on."""
@@ -31,7 +32,8 @@ def summary(result: Any, /, weights: Any = None) -> Any:
     A Series of counts by decision, status and caution, the share of each decision among the
     tested series, and `simes_pvalue` for `simes_null`, usually "every series has a unit root"
     (Hanck 2013; valid for positively dependent series). A DataFrame with a row for each test,
-    setting or variable, if the result has several.
+    setting or variable, if the result has several. For `screen`, also counts by order and by trend,
+    and of what it allowed for.
     """
     if isinstance(result, xr.Dataset):
         result = result[[name for name in result.data_vars if str(name).endswith(READ)]].compute()
@@ -114,10 +116,18 @@ def _verdict(table: pd.DataFrame, null: str | None) -> dict[str, Any]:
         verdict[f"share_{name}"] = share / sum(weighed.values()) if weight.any() else np.nan
     for field, rows in (("status", table), ("caution", table[tested])):
         verdict |= {f"{field}_{name}": n for name, n in _counts(rows[field]).items()}
+    if all(field in table for field in SCREENED):
+        verdict |= _screened(table[tested])
     if "pvalue" in table:
         verdict["simes_pvalue"] = simes(table["pvalue"].to_numpy(float))
         verdict["simes_null"] = NULLS.get(null or "", "the null hypothesis holds for every series")
     return verdict
+
+
+def _screened(table: pd.DataFrame) -> dict[str, float]:
+    counts = {f"order_{order}": int((table["order"] == order).sum()) for order in range(3)}
+    found = {f"with_{name}": int((table[name].dropna() > 0).sum()) for name in SCREENED[2:]}
+    return counts | {f"around_{name}": n for name, n in _counts(table["around"]).items()} | found
 
 
 def _counts(column: "pd.Series[Any]", weight: Any = None) -> dict[str, float]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._codes import CAUTIONS, COUNTS, DECISIONS, FORMAT, STATUSES, as_word, order_decisions
+from .._codes import CAUTIONS, COUNTS, DECISIONS, FORMAT, STATUSES, order_decisions
 
 CODED = ("decision", "status", "caution")
 
@@ -50,6 +50,8 @@ class Result:
         """What the codes of a field stand for; nothing for a field of numbers."""
         if self.gridded:
             return [spelled_out(w) for w in self[field].attrs.get("flag_meanings", "").split()]
+        if field not in CODED and isinstance(self[field].dtype, pd.CategoricalDtype):
+            return list(self[field].cat.categories)
         highest = self.attrs.get("max_order")
         decisions = order_decisions(highest) if highest else DECISIONS
         return list(dict(zip(CODED, (decisions, STATUSES, CAUTIONS), strict=True)).get(field, ()))
@@ -110,8 +112,9 @@ def is_lazy(result: Any) -> bool:
 
 def spelled_out(word: str) -> str:
     """A flag meaning as a table has it."""
-    decisions = {as_word(decision): decision for decision in DECISIONS}
-    return decisions.get(word, re.sub(r"I(\d)$", r"I(\1)", word.replace("above_", "above ")))
+    if word in STATUSES or word in CAUTIONS:
+        return word
+    return re.sub(r"I(\d)$", r"I(\1)", word.replace("+", ", ").replace("_", " "))
 
 
 def as_table(result: Any) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._codes import CAUTIONS, DECISIONS, FORMAT, STATUSES, order_decisions
+from .._codes import CAUTIONS, DECISIONS, FORMAT, STATUSES, Sign, caution_of, order_decisions
 from .._engine import eager
 from .._inference.multiple import adjust
 from .._inference.simulated import in_turn
@@ -18,6 +18,10 @@ from .._version import __version__
 
 Fields = dict[str, Any]
 """numpy or dask arrays. Counts and codes are floats where they can be missing."""
+CAUTION_CODES = np.array(
+    [caution_of(signs, verdict) for signs in range(2 * Sign.line) for verdict in (False, True)],
+    np.int8,
+)
 
 
 @dataclass(frozen=True)
@@ -40,24 +44,32 @@ class Request:
 
     @property
     def period(self) -> int:
-        return self.calls[0].period
+        return max(call.period for call in self.calls)
 
     @property
     def flags(self) -> dict[str, Sequence[str]]:
         """The meanings of the codes in each coded field."""
-        return {"decision": DECISIONS, "status": STATUSES, "caution": CAUTIONS}
+        own = self.calls[0].method.flags if self.axis is None else {}
+        return {"decision": DECISIONS, "status": STATUSES, "caution": tuple(CAUTIONS), **own}
 
     def on(self, calendar: Calendar) -> Self:
         """The request with season="auto" settled."""
-        if self.calls[0].season != "auto":
-            return self
-        period = calendar.natural_period()
-        return replace(self, calls=tuple(replace(call, season=period) for call in self.calls))
+        calls = (
+            replace(call, season=calendar.natural_period(needed=not call.method.own_seasons))
+            if call.season == "auto"
+            else call
+            for call in self.calls
+        )
+        return replace(self, calls=tuple(calls))
 
     def fields(self, outcomes: Any) -> Fields:
         each = [_fields(outcomes[i], options) for i, options in enumerate(self.calls)]
         if self.axis is None:
-            return each[0]
+            method = self.calls[0].method
+            extra = {name: outcomes[0][name].copy() for name in method.extras}
+            return each[0] | (
+                method.report(extra, each[0], self.calls[0]) if method.report else extra
+            )
         return {name: np.stack([fields[name] for fields in each]) for name in each[0]}
 
     def attrs(self) -> dict[str, Any]:
@@ -116,8 +128,17 @@ def _fields(outcomes: Any, options: Options) -> Fields:
         **take("critical_value"),
         "reject": reject,
         "decision": np.where(np.isnan(deciding), np.nan, stationary),
-        **take("rho", "lags", "block", "nobs", "status", "caution"),
+        **take("rho", "lags", "block", "nobs", "status"),
+        "caution": _looked_up(CAUTION_CODES, 2 * outcomes["signs"] + stationary),
     }
+
+
+def _looked_up(table: np.ndarray, places: Any) -> Any:
+    return (
+        places.map_blocks(table.take, dtype=table.dtype)
+        if hasattr(places, "dask")
+        else table[places]
+    )
 
 
 def _adjusted(pvalues: Any, method: str) -> Any:

@@ -22,6 +22,13 @@ LONG_NAMES = {
     "block": "block length",
     "nobs": "number of values",
     "order": "order of integration",
+    "around": "what the series is stationary around",
+    "log": "logs taken",
+    "season": "seasonal period found",
+    "outliers": "number of outliers",
+    "volatility": "changing volatility found",
+    "transform": "what makes the series stationary",
+    "urtrend_transform": "what was done to make the series stationary",
 }
 
 
@@ -95,7 +102,7 @@ def _variable(column: "pd.Series[Any]", axis: str | None, count: int) -> xr.Vari
     attrs: dict[str, Any] = {}
     if isinstance(column.dtype, pd.CategoricalDtype):
         values = column.cat.codes.to_numpy()
-        if column.name == "decision":
+        if column.name not in ("status", "caution"):
             values = np.where(values < 0, np.nan, values)
         attrs = describe(str(column.name), values.dtype, list(column.cat.categories))
         del attrs["long_name"]

@@ -31,5 +31,8 @@ def estimate(sample: Sample, options: Options, last_use: bool = False) -> dict[s
         Status.too_short
     )
     tested = status == Status.ok
-    fields = {name: np.where(tested, values, np.nan) for name, values in found._asdict().items()}
-    return fields | {"nobs": sample.count, "status": status, "caution": sample.caution * tested}
+    numbers = found._asdict()
+    numbers |= numbers.pop("extra")
+    signs = sample.signs if numbers.pop("signs") is None else found.signs
+    fields = {name: np.where(tested, values, np.nan) for name, values in numbers.items()}
+    return fields | {"nobs": sample.count, "status": status, "signs": signs * tested}

@@ -34,7 +34,7 @@ def lag_plan(
 
 def plan_for(nobs: Floats, options: Options) -> Plan:
     plan = options.method.plan(nobs, options)
-    return plan._replace(enough=plan.enough & (nobs >= max(MIN_LENGTH, 2 * options.period)))
+    return plan._replace(enough=plan.enough & (nobs >= max(MIN_LENGTH, 2 * options.removed_period)))
 
 
 @functools.lru_cache(256)

@@ -11,7 +11,7 @@ from .._kernels import cleaning, terms
 from .._kernels.lanes import STRIPE
 from .._options import MIN_LENGTH, Options
 from .._time.timeline import Timeline
-from .slabs import Floats, allocate, beside, by_row, per_series, room
+from .slabs import Floats, across, allocate, beside, by_row, per_series, room
 
 NOISE = {2: 1e-3, 4: 2e-7, 8: 1e-13}
 """Movement below this share of a series' size is rounding, by the bytes in each of its values."""
@@ -27,18 +27,41 @@ class Sample:
     count: Floats
     """The number of values, for those too."""
     status: NDArray[np.int8]
-    caution: Floats
+    signs: NDArray[np.int8]
+    """The bits of `Sign`."""
     noise: Floats
     """The size of the rounding errors in y."""
     scale: Floats
     origin: Floats
     """The data are (y + origin) / scale."""
-    observed: NDArray[np.bool_] | None = None
-    """Which slots, as (slots, series), the values came from; kept if resampling needs it."""
+    timeline: Timeline
+    slots: Floats | None = None
+    """A slab of the slot that each value came from; kept if a test or resampling needs it."""
     expendable: bool = False
     """Whether a test may overwrite y."""
     shared: dict[Any, Any] = field(default_factory=dict)
     """Work that several tests of this sample would repeat."""
+
+    def at_slots(self, table: NDArray[Any]) -> Floats:
+        """A slab of each value's entry in a table like `Timeline.season`."""
+        assert self.slots is not None
+        slots = np.fmin(np.fmax(self.slots, 0), table.shape[1] - 1).astype(np.intp)
+        return table.astype(float).take(
+            slots + np.arange(len(table))[:, None, None] * table.shape[1]
+        )
+
+    def in_slots(self, slab: Floats) -> Floats:
+        """Values put back where they came from, as (slots, series); NaN elsewhere."""
+        assert self.slots is not None
+        out = np.full((len(self.timeline.rows), len(self.nobs)), np.nan)
+        row, series = np.nonzero(np.arange(len(out))[:, None] < self.nobs)
+        out[by_row(self.slots)[row, series].astype(np.intp), series] = by_row(slab)[row, series]
+        return out
+
+    @property
+    def observed(self) -> NDArray[np.bool_]:
+        """Which slots, as (slots, series), the values came from."""
+        return ~np.isnan(self.in_slots(self.y))
 
 
 class _Survey(NamedTuple):
@@ -77,36 +100,38 @@ def clean(
     locate: bool = False,
     tally: Floats | None = None,
 ) -> Sample:
-    """Turn a slab of raw values into a Sample, in place. `locate` asks for `observed`."""
+    """Turn a slab of raw values into a Sample, in place. `locate` asks for `slots`."""
     length = len(timeline.rows)
     raw = seen = _apply_gap_policy(slab, length, _survey(slab, length, tally), options.missing)
     scale = raw.scale
     noise = np.full(len(scale), NOISE[itemsize] * 2**options.difference)
-    origin, motionless, caution = _inspect(slab, timeline, seen, scale, noise)
+    origin, motionless, signs = _inspect(slab, timeline, seen, scale, noise)
 
     if options.difference:
         for _ in range(options.difference):
             slab[:, 1:length] = slab[:, 1:length] - slab[:, : length - 1]
             slab[:, 0] = np.nan
         seen = _survey(slab, length)
-    if options.season or options.detrend:
-        period = options.period
-        terms.remove_terms(
-            slab, length, seen.first, timeline.season, period, options.detrend,
-            room(slab, 3 * period + 3),
-        )  # fmt: skip
+    period = options.removed_period
+    if period > 1 or options.detrend:
+        season = timeline.season if period > 1 else np.zeros((1, length), np.int64)
+        scratch = room(slab, 3 * period + 3)
+        terms.remove_terms(slab, length, seen.first, season, period, options.detrend, scratch)
         noise = np.maximum(noise, 1e-15 * seen.values)  # the rounding of a mean grows with T
-    if options.difference or options.season or options.detrend:
-        origin, motionless, caution = _inspect(slab, timeline, seen, np.ones_like(scale), noise)
-    observed = ~np.isnan(by_row(slab[:, :length])) if locate else None
+    if options.difference or period > 1 or options.detrend:
+        origin, motionless, signs = _inspect(slab, timeline, seen, np.ones_like(scale), noise)
+    slots = np.where(np.isnan(slab), np.nan, np.arange(slab.shape[1])[:, None]) if locate else None
 
     codes = _judge(raw, motionless, NOISE[itemsize], options.missing)
     nobs = seen.values * (codes == Status.ok)
-    cleaning.align(slab, nobs, seen.first, seen.last, slab.shape[1] - length)
+    for values in (slab,) if slots is None else (slab, slots):
+        cleaning.align(values, nobs, seen.first, seen.last, slab.shape[1] - length)
     if options.missing == "drop" and (closed_up := seen.gapped & (nobs > 0)).any():
         closed_up &= _motionless_closed_up(slab, length, nobs, noise) > 0
         codes[closed_up], nobs[closed_up] = Status.degenerate, 0
-    return Sample(slab, nobs, seen.values, codes, caution, noise, scale, origin, observed)
+    return Sample(
+        slab, nobs, seen.values, codes, signs.astype(np.int8), noise, scale, origin, timeline, slots
+    )
 
 
 def _judge(raw: _Survey, motionless: Floats, noise: float, missing: str) -> NDArray[np.int8]:
@@ -145,7 +170,7 @@ def _apply_gap_policy(slab: Floats, length: int, seen: _Survey, policy: str) -> 
 def _inspect(
     slab: Floats, timeline: Timeline, seen: _Survey, scale: Floats, noise: Floats
 ) -> Floats:
-    """Rescale; gives the origin, whether the series is motionless, and its caution."""
+    """Rescale; gives the origin, whether the series is motionless, and its signs."""
     findings, seasons = per_series(slab, 3), timeline.cycle_length
     terms.rescale_and_inspect(
         slab, len(timeline.rows), seen.values, seen.first, seen.last, scale, noise, timeline.cycle,
@@ -156,7 +181,7 @@ def _inspect(
 
 def _motionless_closed_up(slab: Floats, length: int, nobs: Floats, noise: Floats) -> Floats:
     """Judge aligned series again, now with the increments across their dropped gaps."""
-    inside = np.arange(length)[:, None] < nobs.reshape(len(slab), 1, -1)
+    inside = np.arange(length)[:, None] < across(slab, nobs)
     copy = np.ascontiguousarray(np.where(inside, slab[:, :length], np.nan))
     seen = _survey(copy, length)
     return _inspect(copy, Timeline.plain(length), seen, np.ones_like(nobs), noise)[1]

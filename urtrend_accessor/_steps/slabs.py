@@ -46,6 +46,11 @@ def by_row(slab: Floats) -> Floats:
     return slab.transpose(1, 0, 2).reshape(slab.shape[1], -1)
 
 
+def across(slab: Floats, values: np.ndarray) -> np.ndarray:
+    """A value for each series, shaped to broadcast against `slab`."""
+    return values.reshape(len(slab), 1, -1)
+
+
 def padded_length(length: int, calls: Iterable[Options]) -> int:
     """Rows in a tile: loading and the lag filter go past the end. Odd, or tiles alias in cache."""
     return (length + max(lag_limit(length, options) for options in calls) + 7) | 1

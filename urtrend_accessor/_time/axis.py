@@ -49,12 +49,6 @@ class Axis:
     def timeline(self, period: int) -> Timeline:
         return make_timeline(self.calendar, self.rows, self.places[None], period)
 
-    def previous(self, length: int) -> Integers:
-        """For each of `length` rows, the row one period before it; −1 if there is none."""
-        before = np.full(length + 1, -1, np.int64)
-        before[self.rows[1:]] = self.rows[:-1]
-        return before[:-1]
-
 
 def make_timeline(calendar: Calendar, rows: Integers, places: Integers, period: int) -> Timeline:
     """`places` has a column for each slot, and one row or a row for each series."""

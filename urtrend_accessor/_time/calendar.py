@@ -77,8 +77,8 @@ class Calendar:
     def _ticks(self, places: Integers) -> Integers:
         return (places * self.step + self.phase) * self.clock.per_day if self.regular else places
 
-    def natural_period(self) -> int | None:
-        """What season="auto" means; None for annual data, which have no seasons."""
+    def natural_period(self, needed: bool = True) -> int | None:
+        """What season="auto" means; None for annual data, and for others if it is not `needed`."""
         if self.unit == "months" and (12 % self.step == 0 or self.step % 12 == 0):
             return 12 // self.step if self.step < 12 else None
         if 0 < self.days < 0.9 and 1 < len(self.times_of_day) <= round(1 / self.days):
@@ -91,6 +91,8 @@ class Calendar:
             return 12
         if 1 < len(self.days_of_year) <= 400 / max(self.days, 1):
             return len(self.days_of_year)
+        if not needed:
+            return None
         raise ValueError(
             'season="auto" needs dates at a known frequency, and this time axis has none; '
             "give the period, such as season=12"

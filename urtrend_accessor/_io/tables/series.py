@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._codes import OUTCOME
+from ..._result.writing import LONG_NAMES
 from ..._time.signs import could_be_measured, periods_among
 from ..._time.words import as_text, could_be_time, is_named_time, month_named
 from ..hints import Hints
@@ -16,10 +16,7 @@ from .cells import Table
 from .numbers import Numbers, holds_numbers
 from .times import read_times, time_columns
 
-RESERVED = {
-    *(OUTCOME.names or ()),
-    *("reject", "decision", "pvalue_adjusted", "order", "test", "setting", "variable", "time"),
-}
+RESERVED = {*LONG_NAMES, "decision", "status", "caution", "test", "setting", "variable", "time"}
 """Names that a result needs for itself."""
 
 

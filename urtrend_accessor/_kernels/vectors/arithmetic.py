@@ -54,6 +54,10 @@ def _choose(symbol: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.select(builder.fcmp_ordered(symbol, a, b), a, b)
 
 
+def _emit_clip(builder: Any, a: Any, limit: Any) -> Any:
+    return _choose("<")(builder, _choose(">")(builder, a, builder.fneg(limit)), limit)
+
+
 def _emit_highest(builder: Any, vector: Any) -> Any:
     best, *rest = unpack(builder, vector)
     for value in rest:
@@ -99,6 +103,7 @@ _operation(operator.invert, "M", "M", ir.IRBuilder.not_)
 _operation(lanes.where, "MLL", "L", ir.IRBuilder.select)
 _operation(lanes.minimum, "LL", "L", _choose("<"))
 _operation(lanes.maximum, "LL", "L", _choose(">"))
+_operation(lanes.clip, "LL", "L", _emit_clip)
 _operation(lanes.floor, "L", "L", _llvm("floor"))
 _operation(lanes.power_of_two, "L", "L", _emit_power_of_two)
 _operation(lanes.fma, "LLL", "L", _llvm("fmuladd"))

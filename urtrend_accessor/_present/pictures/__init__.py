@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
+from ..._rules import Rule
 from .arranging import arrange
 
 if TYPE_CHECKING:
@@ -35,9 +36,9 @@ def plot(result: Any, /, ax: "Axes | None" = None, *, variable: Hashable | None 
 
 
 def diagnose(
-    series: Any, /, ax: "Sequence[Axes] | None" = None, **options: Any
+    series: Any, /, ax: "Sequence[Axes] | None" = None, *, test: str = "tau_sb", **options: Any
 ) -> "tuple[Axes, Axes, Axes]":
-    """Draw one series, its variance profile and τ across block lengths; return the three axes.
+    """Draw what a test sees in one series, and return the three axes.
 
     Parameters
     ----------
@@ -45,14 +46,19 @@ def diagnose(
         A pandas Series or a 1-D DataArray: the data, not a result.
     ax
         Three axes to draw on. A new figure by default.
+    test
+        "tau_sb" draws the series, its variance profile and τ across block lengths. "screen" draws
+        it with its outliers and its trend, then what is left of it, and the size of its steps.
     **options
-        As for `tau_sb`.
+        As for that test.
     """
     _require_matplotlib("diagnose")
-    from . import diagnosis, examination
+    from . import diagnosis, examination, screening
 
     given = None if ax is None else diagnosis.three_axes(ax)
-    return diagnosis.draw(examination.examine(series, options), given)
+    if Rule(("tau_sb", "screen")).check("test", test) == "screen":
+        return screening.draw(screening.examine(series, options), given or diagnosis.new_axes())
+    return diagnosis.draw(examination.examine(series, options), given or diagnosis.new_axes())
 
 
 def _require_matplotlib(caller: str) -> None:

@@ -13,6 +13,7 @@ from ..._codes import DECISIONS
 from ..._result.reading import CODED, Result, read
 
 MEASURED = ("statistic", "critical_value", "reject")
+SCREENED = ("order", "around", "transform")
 STATIONARY = DECISIONS.index("stationary")
 
 
@@ -69,12 +70,13 @@ def arrange(result: Any, variable: Hashable | None) -> Arranged:
             "this result has lost its attrs, which say what was tested; plot it as it was "
             "returned, or store it as Parquet, NetCDF or Zarr"
         )
-    names = CODED if part and "max_order" in part.attrs else CODED + MEASURED
+    names: tuple[str, ...] = CODED if part and "max_order" in part.attrs else CODED + MEASURED
     if part is None or not all(name in part for name in names):
         raise ValueError(
             "plot() takes a whole result, as in data.urtrend.tau_sb().urtrend.plot(); "
             "to look at one input series, use series.urtrend.diagnose()"
         )
+    names += SCREENED if all(name in part for name in SCREENED) else ()
     return (_of_grid if part.gridded else _of_table)(part, names)
 
 

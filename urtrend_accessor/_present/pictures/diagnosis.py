@@ -10,6 +10,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
+from ..._codes import CAUTIONS
 from ..._methods import METHODS
 from . import style, wording
 from .examination import BLOCKS, CHOSEN, Examination
@@ -25,10 +26,12 @@ def three_axes(ax: Any) -> Three:
     return given[0], given[1], given[2]
 
 
-def draw(found: Examination, axes: Three | None) -> Three:
-    if axes is None:
-        panels = style.new_figure(8, 6.6).subplot_mosaic("AA;BC", height_ratios=[1, 1.25])
-        axes = panels["A"], panels["B"], panels["C"]
+def new_axes() -> Three:
+    panels = style.new_figure(8, 6.6).subplot_mosaic("AA;BC", height_ratios=[1, 1.25])
+    return panels["A"], panels["B"], panels["C"]
+
+
+def draw(found: Examination, axes: Three) -> Three:
     for ax, picture in zip(axes, (_series, _profile, _blocks), strict=True):
         style.open_frame(ax)
         picture(ax, found)
@@ -36,24 +39,31 @@ def draw(found: Examination, axes: Three | None) -> Three:
 
 
 def _series(ax: Axes, found: Examination) -> None:
-    style.name_axes(ax, "" if found.times.name is None else str(found.times.name), "")
-    x = _time_axis(ax, found.times)
-    used = np.where(found.used, found.values, np.nan)
+    style.name_axes(ax, "" if found.series.times.name is None else str(found.series.times.name), "")
+    x = time_axis(ax, found.series.times)
+    used = np.where(found.used, found.series.values, np.nan)
     shown = np.pad(~np.isnan(used), 1)
     alone = shown[1:-1] & ~shown[:-2] & ~shown[2:]  # a line cannot show a value between two gaps
     ax.plot(x, used, color=style.INK, lw=1, marker=".", ms=3, markevery=alone, label="tested")
     chosen = found.blocks.loc[CHOSEN]
-    notes = [found.place] if found.place else []
+    notes = [found.series.place] if found.series.place else []
     notes.append(f"{chosen['nobs']:,} values tested")
-    if (unused := ~found.used & ~np.isnan(found.values)).any():
-        ax.plot(x, np.where(unused, found.values, np.nan), color="#b0b0b0", lw=1, label="left out")
+    if (unused := ~found.used & ~np.isnan(found.series.values)).any():
+        ax.plot(
+            x,
+            np.where(unused, found.series.values, np.nan),
+            color="#b0b0b0",
+            lw=1,
+            label="left out",
+        )
         notes.append(f"{unused.sum():,} left out (grey)")
     if chosen["caution"] != "none":
-        notes.append(f"Caution: {chosen['caution']}".replace("both", "seasonal and drift"))
-    style.heading(ax, wording.label(found.name) or "Series", notes)
+        _, cause, cure = CAUTIONS[str(chosen["caution"])]
+        notes.append(f"Caution: {cause}; {cure}")
+    style.heading(ax, wording.label(found.series.name) or "Series", notes)
 
 
-def _time_axis(ax: Axes, times: "pd.Index[Any]") -> Any:
+def time_axis(ax: Axes, times: "pd.Index[Any]") -> Any:
     """The x of each value: its time if that is a date or a number, else its position."""
     if isinstance(times, pd.PeriodIndex):
         times = times.to_timestamp()
@@ -78,7 +88,7 @@ def _profile(ax: Axes, found: Examination) -> None:
     ]
     ax.set(xlim=(0, 1), ylim=(0, 1))
     style.name_axes(ax, "share of the tested values", "share of the variance")
-    options, lags = found.options, int(found.blocks["lags"][CHOSEN])
+    options, lags = found.series.options, int(found.blocks["lags"][CHOSEN])
     steps = [f"{options.season} seasons"] * bool(options.season) + ["a line"] * options.detrend
     steps += [f"{lags} lag{'s' * (lags > 1)}"] * bool(lags)
     note = f"Removed: {', '.join(steps)}" if steps else "No lags removed"
@@ -108,10 +118,10 @@ def _blocks(ax: Axes, found: Examination) -> None:
     ax.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_locator=NullLocator())
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     style.name_axes(ax, "block length", "statistic")
-    critical = f"{100 * found.options.alpha:g}% critical value"
+    critical = f"{100 * found.series.options.alpha:g}% critical value"
     handles.append(Line2D([], [], color=style.GREY, lw=1, ls="--", label=critical))
     handles.append(style.key("filled: unit root rejected", "o", style.GREY, size=5))
-    pvalue = "p < 0.001" if chosen["pvalue"] < 0.001 else f"p = {chosen['pvalue']:.3f}"
+    pvalue = wording.pvalue(chosen["pvalue"])
     note = f"τ-SB at {chosen['block']:.0f} (grey): {chosen['statistic']:.2f}, {pvalue}"
     style.heading(ax, "τ across block lengths", [note.replace(" -", " −")])
     style.legend(ax, handles)

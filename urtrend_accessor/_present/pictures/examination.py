@@ -21,13 +21,13 @@ from ..._engine.values import as_floats
 from ..._methods.shared.pooled import prewhiten
 from ..._methods.tau_sb import TAU_SB
 from ..._options import Options
+from ..._record import Method
 from ..._result.reading import read
 from ..._result.request import Request
 from ..._steps import slabs
 from ..._steps.estimating import admit, estimate
-from ..._steps.sample import load
+from ..._steps.sample import Sample, load
 from ..._time.axis import Axis
-from ..._time.timeline import Timeline
 from .arranging import place
 
 CHOSEN = "chosen"
@@ -42,22 +42,29 @@ RESAMPLES = 20_000
 """For each of those, if simulated: the tests' default would take a minute for all twelve."""
 
 
-class Examination(NamedTuple):
+class Opened(NamedTuple):
     name: Any
     place: str
     times: "pd.Index[Any]"
     """Oldest first. An absent period repeats the label before it, and its value is NaN."""
     values: NDArray[np.float64]
+    options: Options
+    sample: Sample
+
+
+class Examination(NamedTuple):
+    series: Opened
     used: NDArray[np.bool_]
     profile: NDArray[np.float64]
-    options: Options
     blocks: pd.DataFrame
     """The result of each setting in BLOCKS, and of the CHOSEN one."""
 
 
-def examine(series: Any, given: Mapping[str, Any]) -> Examination:
+@np.errstate(all="ignore")
+def open_series(series: Any, method: Method, given: Mapping[str, Any]) -> Opened:
+    """One series as the test sees it, if it can be tested."""
     _refuse_all_but_one_series(series, given)
-    request = Request(resolve("diagnose", [(TAU_SB, {})], given))
+    request = Request(resolve("diagnose", [(method, {})], given))
     series = series.compute() if isinstance(series, xr.DataArray) else series
     axis, times, raw = _unpack(series, given)
     options = request.on(axis.calendar).calls[0]
@@ -66,15 +73,24 @@ def examine(series: Any, given: Mapping[str, Any]) -> Examination:
         raise _untestable(Status.not_numeric)
     if not len(axis.rows):
         raise _untestable(Status.empty)
-    used, profile = _as_tested(source, itemsize, axis.timeline(options.period), options)
+    rows = slabs.padded_length(len(axis.rows), [options])
+    sample = load(source, axis.timeline(options.period), options, rows, 1, itemsize, locate=True)
+    if status := int(estimate(sample, options)["status"][0]):
+        raise _untestable(status)
 
     present = axis.rows >= 0
     latest = axis.rows[np.maximum.accumulate(np.where(present, np.arange(len(present)), 0))]
     values = np.where(present, source[latest, 0], np.nan)
     name = "" if series.name is None else series.name
     where = place(series) if isinstance(series, xr.DataArray) else ""
-    blocks = _across_blocks(series, given, options)
-    return Examination(name, where, times[latest], values, used, profile, options, blocks)
+    return Opened(name, where, times[latest], values, options, sample)
+
+
+def examine(series: Any, given: Mapping[str, Any]) -> Examination:
+    opened = open_series(series, TAU_SB, given)
+    profile = _variance_profile(_residuals(opened.sample, opened.options))
+    blocks = _across_blocks(series, given, opened.options)
+    return Examination(opened, opened.sample.observed[:, 0], profile, blocks)
 
 
 def _refuse_all_but_one_series(series: Any, given: Mapping[str, Any]) -> None:
@@ -114,21 +130,13 @@ def _untestable(status: int) -> ValueError:
 
 
 @np.errstate(all="ignore")
-def _as_tested(
-    source: NDArray[Any], itemsize: int, timeline: Timeline, options: Options
-) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
-    """Take the test's own steps. Return which slots it uses, and the variance profile."""
-    rows = slabs.padded_length(len(timeline.rows), [options])
-    sample = load(source, timeline, options, rows, 1, itemsize, locate=True)
+def _residuals(sample: Sample, options: Options) -> NDArray[np.float64]:
     found = estimate(sample, options)
-    if found["status"][0] != Status.ok:
-        raise _untestable(int(found["status"][0]))
-    assert sample.observed is not None
     whitened, _ = prewhiten(*admit(sample, options), options["convention"])
     y, rho = whitened.y[0, : int(whitened.nobs[0]), 0], found["rho"][0]
     e = y[1:] - rho * y[:-1]
     shift = (1 - rho) * whitened.origin[0] if options["convention"] == "r" else -e.mean()
-    return sample.observed[:, 0], _variance_profile(np.r_[0, e + shift])
+    return np.r_[0, e + shift]
 
 
 def _variance_profile(u: NDArray[np.float64]) -> NDArray[np.float64]:

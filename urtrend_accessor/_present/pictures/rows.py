@@ -42,6 +42,19 @@ def _statistics(ax: Axes, result: Arranged) -> None:
         ranks = np.arange(len(order)) + 1
         style.marks(ax, critical, ranks, "|", 1.5 * size, color=style.INK, label=name, zorder=1.9)
         handles.append(style.key(name, "|", style.INK))
+    if "transform" in result.fields and size > CROWDED:
+        words = np.array(result.source.meanings("transform"))[
+            result["transform"][order].astype(int)
+        ]
+        right = ax.secondary_yaxis("right")
+        right.set_yticks(
+            np.arange(len(order)) + 1,
+            words,
+            fontsize=min(style.SMALL, 1.1 * size),
+            color=style.GREY,
+        )
+        right.tick_params(length=0)
+        right.spines[:].set_visible(False)
     style.legend(ax, [*handles, *_caution_key(result)])
 
 

@@ -31,6 +31,10 @@ def label(value: Any) -> str:
     return text if len(text) <= LONGEST_LABEL else f"{text[:half]}…{text[1 - half :]}"
 
 
+def pvalue(value: Any) -> str:
+    return "p < 0.001" if value < 0.001 else f"p = {value:.3f}"
+
+
 def call_name(result: Arranged, call: str) -> str:
     test = result.source.option("test", [call])
     if call == test or (call in PAPER_SETTINGS and result.source.axis == "setting"):
@@ -55,7 +59,9 @@ def title(result: Arranged) -> str:
     elif result.of_orders:
         text = f"Order of integration by {name}"
     else:
-        text = f"{name}{' test' if test else ''} of {NULLS[result.null]}"
+        text = f"{name}{' test' if test else ''} of {NULLS[result.null]}".replace(
+            "Screen test of", "Screen for"
+        )
         if result.calls and result.calls[0] != test:
             text += f" ({call_name(result, result.calls[0]).removeprefix(name + ' ')})"
     return f"{label(result.source.variable)}: {text}" if result.source.variable else text
@@ -76,7 +82,24 @@ def notes(result: Arranged) -> list[str]:
         count += f", {adjustment} adjusted"
     partly = result.several and (tested & (status > 0)).any()
     untested = _tally(status, STATUSES, "untested by some or all" if partly else "untested")
-    return [count, *untested, *_tally(caution, CAUTIONS, "with a caution")]
+    cautions = _tally(caution, tuple(c.short for c in CAUTIONS.values()), "with a caution")
+    if cautions:
+        cures = (
+            c.cure for code, c in enumerate(CAUTIONS.values()) if code and (caution == code).any()
+        )
+        cure, *others = dict.fromkeys(cures)
+        cautions[0] += f": {'use screen()' if others else cure}"
+    return [count, *_screened(result), *untested, *cautions]
+
+
+def _screened(result: Arranged) -> list[str]:
+    if "around" not in result.fields:
+        return []
+    kinds = ("", *(f"around a {kind}" for kind in result.source.meanings("around")))
+    twice = (result["order"] == 2).sum()
+    return _tally(result["around"] + 1, kinds, "stationary") + [f"{twice:,} of order 2"] * bool(
+        twice
+    )
 
 
 def _adjustment(result: Arranged) -> str | None:
@@ -85,6 +108,6 @@ def _adjustment(result: Arranged) -> str | None:
 
 def _tally(codes: Any, meanings: tuple[str, ...], what: str) -> list[str]:
     counts = {name.replace("_", " "): (codes == i).sum() for i, name in enumerate(meanings) if i}
-    found = {name.replace("both", "seasonal and drift"): n for name, n in counts.items() if n}
+    found = {name: n for name, n in counts.items() if n}
     parts = [f"{n:,} {name}" if len(found) > 1 else name for name, n in found.items()]
     return [f"{sum(found.values()):,} {what} ({', '.join(parts)})"] if found else []

@@ -1,0 +1,123 @@
+"""Seasonal cycles: fixed ones, estimated so that outliers do not enter, and wandering ones."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from ..._kernels.compiling import PerSeries, Slab, Tile, kernel
+from ..._kernels.lanes import clip, highest, maximum, where, zeros
+from ..._options import MIN_LENGTH
+from ..._steps.slabs import Floats, across, beside, by_row, room
+from . import sizes
+from .spikes import despike
+
+LEVEL = 0.001
+"""That of the test by which a cycle is reported."""
+SMOOTH = 18
+"""Or it has this many times the variance of a walk's seasonal means. White noise has 6."""
+
+
+class Cycle(NamedTuple):
+    values: Floats
+    """A slab of the cycle at each row; zeros for a series that spans under two periods."""
+    found: np.ndarray
+
+
+@kernel
+def _fit(
+    slab: Slab,
+    nobs: PerSeries,
+    positions: Slab,
+    period: int,
+    centre: PerSeries,
+    limit: PerSeries,
+    in_steps: bool,
+    scratch: Tile,
+    cycle: Slab,
+) -> None:
+    """Add to `cycle` the seasonal means of the values, or the sums of those of the steps."""
+    sums, counts = scratch, scratch + period
+    for k in range(len(slab)):
+        y, n, c = slab[k], nobs[k], cycle[k]
+        for s in range(2 * period):
+            scratch[s] = 0.0
+        for t in range(int(in_steps), highest(n)):
+            at = where(n > t, positions[k][t], 0.0)
+            value = (
+                clip(y[t] - y[t - 1] - centre[k], limit[k]) if in_steps else y[t] - centre[k] * t
+            )
+            sums[at] += where(n > t, value, 0.0)
+            counts[at] += where(n > t, 1.0, 0.0)
+        mean = seen = level = total = zeros(y)
+        for s in range(period):
+            sums[s] /= maximum(counts[s], 1.0)
+            mean, seen = mean + sums[s], seen + where(counts[s] > 0, 1.0, 0.0)
+        for s in range(period):
+            change = where(counts[s] > 0, sums[s] - mean / seen, 0.0)
+            level = level + change if in_steps else change
+            c[s] += where(n > 0, level, 0.0)
+            total += where(counts[s] > 0, c[s], 0.0)
+        for s in range(period):
+            c[s] -= where(n > 0, total / seen, 0.0)
+
+
+@kernel
+def _spread(slab: Slab, nobs: PerSeries, positions: Slab, out: Slab) -> None:
+    """Lay the cycles in `slab` out over time."""
+    for k in range(len(slab)):
+        for t in range(highest(nobs[k])):
+            out[k][t] = slab[k][where(nobs[k] > t, positions[k][t], 0.0)]
+
+
+@kernel
+def _moving_mean(slab: Slab, nobs: PerSeries, period: int, which: PerSeries, out: Slab) -> None:
+    for k in range(len(slab)):
+        y, total = slab[k], 0.0
+        for t in range(period - 1):
+            total += y[t]
+        for t in range(highest(nobs[k])):
+            if t + period <= len(y):
+                total += y[t + period - 1]
+            out[k][t] = where(which[k] > 0, total / period, y[t])
+            total -= y[t]
+
+
+def fixed_cycle(y: Floats, nobs: Floats, share: Floats, positions: Floats, period: int) -> Cycle:
+    """Means of the values make a start, even across gaps; clipped means of the steps correct it."""
+    n = np.where(nobs >= 2 * period, nobs, 0.0)
+    means, values, scratch = beside(y, period), beside(y, y.shape[1]), room(y, 2 * period)
+    means[:], values[:] = 0.0, 0.0
+    for turn in range(5):
+        rest = y - values
+        steps, limit = sizes.typical(rest, n, share), sizes.HUBER
+        if turn == 4:
+            rest, limit = despike(rest, n, steps)[0], 4.0
+        _fit(rest, n, positions, period, steps.centre, limit * steps.size, turn > 0, scratch, means)
+        _spread(means, n, positions, values)
+    # A sharp cycle stands out in the steps, a smooth one in the values. A walk has 1 in each.
+    sharp = sizes.changes(values, n, 1) / steps.size**2 * (n - period) / (period - 1)
+    smooth = 12 * sum(by_row(means) ** 2) * n / period**2 / sizes.changes(rest, n, period)
+    found = (n > 0) & (
+        (scipy.special.fdtrc(period - 1, n - period, sharp) < LEVEL) | (smooth > SMOOTH)
+    )
+    # A cycle too faint to report can still mislead, so what exceeds that of a walk comes out.
+    kept = np.where(found, 1, 1 - 1 / np.fmax(np.fmax(sharp, smooth), 1))
+    return Cycle(values * across(y, kept), found)
+
+
+def wanders(y: Floats, nobs: Floats, period: int) -> np.ndarray:
+    """Whether steps one period apart are more alike than those between, once the means are out."""
+    before, at, after = (sizes.changes(y, nobs, period + i) for i in (-1, 0, 1))
+    variance = sizes.changes(y, nobs, 1)
+    between = (at - period * variance) / (period * (period - 1))
+    apart = (before + after) / 2 - at
+    correlation = (apart - between) / (variance - between) + period / (nobs - period)
+    clear = correlation > np.maximum(0.25, 2.25 * sizes.standard_error(y, nobs))
+    return clear & (nobs >= max(4 * period, period + MIN_LENGTH))
+
+
+def moving_mean(y: Floats, nobs: Floats, period: int, which: np.ndarray) -> tuple[Floats, Floats]:
+    """Over one period, for the series `which`; and the lengths that are left."""
+    _moving_mean(y, nobs, period, which.astype(float), out := beside(y, y.shape[1]))
+    return out, nobs - which * (period - 1.0)
