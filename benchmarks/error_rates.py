@@ -138,7 +138,7 @@ def seasons(scaled: Callable[[int], int]) -> None:
     heading(
         "series",
         "cure",
-        *(f"T = {n}: {what}" for n in (100, 300) for what in ("plain", "`caution`", "cured")),
+        *(f"T = {n}: {what}" for n in (100, 300) for what in ("plain", "cured")),
     )
     designs: list[tuple[str, float, float, float, dict[str, Any]]] = [
         ("random walk", 1, 0, 0, {"pvalue": "simulated"}),
@@ -156,9 +156,7 @@ def seasons(scaled: Callable[[int], int]) -> None:
             )
             frame = pd.DataFrame(values, pd.date_range("1990", periods=length, freq="MS"))
             plain, cured = frame.urtrend.tau_sb(), frame.urtrend.tau_sb(**cure)
-            cells += [
-                percent(x.mean()) for x in (plain.reject, plain.caution != "none", cured.reject)
-            ]
+            cells += [percent(x.mean()) for x in (plain.reject, cured.reject)]
         row(name, ", ".join(f"`{key}={value!r}`" for key, value in cure.items()), *cells)
 
 

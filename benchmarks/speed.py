@@ -194,11 +194,14 @@ def start_up(arguments: argparse.Namespace) -> None:
         row(name, f"{time:.2f}", ratio(time / base, target), f"≤ {target}×")
 
 
-def bootstrap(arguments: argparse.Namespace) -> None:
+def panel(arguments: argparse.Namespace) -> tuple[str, pd.DataFrame]:
     if arguments.fred:
-        name, frame = "FRED-MD", pd.read_csv(arguments.fred, skiprows=[1], index_col=0)
-    else:
-        name, frame = "128 walks of 729", pd.DataFrame(walks(729, 128))
+        return "FRED-MD", pd.read_csv(arguments.fred, skiprows=[1], index_col=0)
+    return "128 walks of 729", pd.DataFrame(walks(729, 128))
+
+
+def bootstrap(arguments: argparse.Namespace) -> None:
+    name, frame = panel(arguments)
     columns = [column.dropna() for _, column in frame.items()]
     ours, plain, same = best(
         lambda: frame.urtrend.tau_sb(pvalue="bootstrap", missing="drop"),
@@ -212,8 +215,25 @@ def bootstrap(arguments: argparse.Namespace) -> None:
     row("loop of `adfuller` with our lag search", f"{same:.2f}", ratio(ours / same, np.inf), "")
 
 
+def screen(arguments: argparse.Namespace) -> None:
+    heading("`screen()`", "seconds", "peer", "ratio")
+    values = walks(600, arguments.cells)
+    for name, data in {"walks": values, "positive walks, tried in logs too": values + 1000}.items():
+        std = functools.partial(np.std, data, axis=0)
+        ours, peer = best(as_grid(data).urtrend.screen, std, repeats=2)
+        row(name, f"{ours:.1f}", "`numpy.std`", ratio(ours / peer, 60))
+    name, frame = panel(arguments)
+    columns = [column.dropna() for _, column in frame.items()]
+    ours, peer = best(
+        lambda: frame.urtrend.screen(missing="drop"),
+        lambda: [stattools.adfuller(column) for column in columns],
+        repeats=3,
+    )
+    row(name, f"{ours:.3f}", "loop of `adfuller`", ratio(ours / peer, 1))
+
+
 def main() -> None:
-    sections = {f.__name__: f for f in (grid, peers, single, start_up, bootstrap)}
+    sections = {f.__name__: f for f in (grid, peers, single, start_up, bootstrap, screen)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sections", nargs="*", help=f"some of {', '.join(sections)}; default: all")
     parser.add_argument("--cells", type=int, default=100_000)

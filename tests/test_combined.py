@@ -115,11 +115,13 @@ def test_make_stationary_on_every_container():
     assert_allclose(lazy.compute().value.sort_index(), wanted.value.sort_index())
 
     cells, wanted = (xr.DataArray(f.T, name="x", attrs={"units": "K"}) for f in (frame, expected))
-    xr.testing.assert_identical(cells.urtrend.make_stationary(), wanted)
+    record = cells.urtrend.make_stationary().urtrend_transform
+    assert list(record) == [0, 1, 2] and record.flag_meanings == "none difference difference_twice"
+    xr.testing.assert_identical(cells.urtrend.make_stationary().reset_coords(drop=True), wanted)
     with Tasks() as tasks:
         lazy = cells.chunk(date=70, dim_0=2).to_dataset().urtrend.make_stationary()
     assert tasks.keys == []
-    xr.testing.assert_identical(lazy.x.compute(), wanted)
+    xr.testing.assert_identical(lazy.x.compute().reset_coords(drop=True), wanted)
 
 
 def test_make_stationary_does_not_difference_across_an_absent_period():

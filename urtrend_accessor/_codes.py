@@ -44,11 +44,11 @@ CAUTIONS = {
         'set season="auto" and detrend=True',
     ),
     "outliers": Caution("outliers", "a spike or a jump", "use screen()"),
-    "trend": Caution(
-        "trend", "a gentle or bent trend, which looks like a unit root", "use screen()"
-    ),
     "variance": Caution(
         "rising variance", "a variance that rises", "take logs, or use screen() or tau_fb()"
+    ),
+    "trend": Caution(
+        "trend", "a gentle or bent trend, which looks like a unit root", "use screen()"
     ),
     "moving_average": Caution(
         "moving average", "noise around a slow movement, which may be a unit root", "use screen()"

@@ -84,7 +84,7 @@ class Method:
     flags: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """The words of each of those fields that holds codes."""
     cost: int = 1
-    """Roughly its time in those of τ-SB, by which work is cut into tasks."""
+    """How many times more time and memory than most it takes; its tasks and slabs are smaller."""
     own_seasons: bool = False
     """Whether it allows for seasons itself, and does without if the time axis has no period."""
     locates: bool = False

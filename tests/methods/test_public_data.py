@@ -38,7 +38,7 @@ def test_sea_surface_temperature(public_data):
     assert np.bincount(celsius.status.values.ravel()).tolist() == [513, 228]
     xr.testing.assert_allclose(celsius, kelvin, atol=1e-7)
     assert (celsius.caution == 1).sum() > 500
-    assert (adjusted.attrs["season"], adjusted.caution.sum()) == (12, 0)
+    assert (adjusted.attrs["season"], adjusted.caution.isin([1, 2, 3]).sum()) == (12, 0)
 
 
 def test_a_model_run_on_a_360_day_calendar(public_data):

@@ -245,3 +245,21 @@ assert "matplotlib.pyplot" not in sys.modules
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(ImportError, match=r"urtrend-accessor\[plot\]"):
         table.s01.urtrend.diagnose()
+
+
+def test_the_screen_is_drawn_with_its_transforms_outliers_and_trend():
+    t = np.arange(200)
+    noise = np.random.default_rng(0).standard_normal(200)
+    frame = pd.DataFrame({"walk": noise.cumsum(), "line": noise + t + 30 * (t == 50)})
+    ax = frame.urtrend.screen().urtrend.plot()
+    assert [label.get_text() for label in ax.child_axes[0].get_yticklabels()] == [
+        "remove line",
+        "difference",
+    ]
+    top, left, _ = frame["line"].urtrend.diagnose(test="screen")
+    lines = {line.get_label(): line for line in top.lines}
+    assert list(lines["outliers"].get_xdata()) == [50]
+    np.testing.assert_allclose(lines["trend"].get_ydata(), t, atol=0.3)
+    np.testing.assert_allclose(
+        left.lines[0].get_ydata(), frame["line"] - lines["trend"].get_ydata()
+    )

@@ -27,6 +27,7 @@ CALLS = {
     "compare": lambda x: ur.compare(x, **FEW),
     "sensitivity": ur.sensitivity,
     "order": ur.integration_order,
+    "screen": ur.screen,
 }
 
 
@@ -86,7 +87,10 @@ def test_format_1_still_opens(tmp_path):
         assert loaded.status.flag_meanings == expected.status.flag_meanings
         assert list(loaded.urtrend.summary().status_gaps) == [1, 1]
     table = pd.read_parquet(STORED / "format1" / "result.parquet")
-    pd.testing.assert_frame_equal(table, _stored_call(as_table(sample())), atol=1e-9)
+    fresh = _stored_call(as_table(sample()))
+    assert list(table.caution.cat.categories) == list(fresh.caution.cat.categories[:4])
+    fresh["caution"] = fresh.caution.cat.set_categories(table.caution.cat.categories)
+    pd.testing.assert_frame_equal(table, fresh, atol=1e-9)
     assert table.attrs == loaded.attrs
     assert list(table.urtrend.summary().tested) == [4, 4]
 

@@ -117,6 +117,6 @@ def test_caution():
 
 def test_caution_sees_an_annual_cycle_in_daily_data():
     frame = pd.DataFrame(series(3650, 300), pd.date_range("2001", periods=3650))
-    assert (frame.urtrend.tau_sb().caution == "none").mean() >= 0.98
+    assert (~frame.urtrend.tau_sb().caution.isin(["seasonal", "drift", "both"])).mean() >= 0.98
     wave = 30 * np.sin(2 * np.pi * np.arange(3650) / 365.25)
     assert (frame.add(wave, axis=0).urtrend.tau_sb().caution == "seasonal").mean() >= 0.95

@@ -57,6 +57,7 @@ def _table(result: Any) -> str:
             table[name] = table[name].astype(object).where(table[name].astype(object) != usual)
     if "transform" in table:
         table = table.drop(columns=["critical_value", "log"])
+        table["volatility"] = table["volatility"].map({True: "changing"})
     lines = _aligned(table.dropna(axis=1, how="all") if len(table) else table, keys)
     if cut:
         lines.insert(ENDS + 1, "...")

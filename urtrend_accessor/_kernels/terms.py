@@ -34,11 +34,11 @@ def _of_levels(n: Lanes, squares: Lanes, rho: Lanes, levels: Lanes, line: Lanes)
     """From the sums of squares of the steps, of the values and of their least-squares line.
 
     An AR(1) series has −4·rho·levels = squares; more than that is a slow movement under the noise.
-    A walk stays as near to its line as the second rule asks one time in ten.
+    A walk stays as near to its line as the second rule asks one time in fifteen.
     """
-    error = 1 / sqrt(n)
+    error = 1 / sqrt(maximum(n - 15, 1.0))  # wider than 1/√n, which is too narrow in short series
     slow = (rho < -2.5 * error) & (-4 * rho * levels > (1 + 9 * error) * squares)
-    straight = (levels - line < 0.025 * n * squares) & (line > 0.8 * levels)
+    straight = (levels - line < 0.02 * n * squares) & (line > 0.85 * levels)
     return where(slow, SLOW, 0.0) + where(straight, LINE, 0.0)
 
 

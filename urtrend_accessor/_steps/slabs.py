@@ -2,7 +2,7 @@
 
 import ctypes
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -56,7 +56,7 @@ def padded_length(length: int, calls: Iterable[Options]) -> int:
     return (length + max(lag_limit(length, options) for options in calls) + 7) | 1
 
 
-def capacity(length: int, calls: Iterable[Options], width: int = WIDTH) -> int:
+def capacity(length: int, calls: Sequence[Options], width: int = WIDTH) -> int:
     """How many series of this length go in one slab, or in its cross-product matrices."""
-    rows = padded_length(length, calls)
-    return max(1, SLAB_VALUES // (max(rows, (rows - length) ** 2) * width)) * width
+    rows, copies = padded_length(length, calls), max(options.method.cost for options in calls)
+    return max(1, SLAB_VALUES // copies // (max(rows, (rows - length) ** 2) * width)) * width

@@ -109,7 +109,7 @@ SCREEN = Method(
     flags={"around": trends.AROUND, "transform": transforming.TRANSFORMS},
     own_seasons=True,
     locates=True,
-    cost=8,
+    cost=4,
 )
 
 

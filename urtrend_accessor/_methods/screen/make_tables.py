@@ -24,9 +24,10 @@ def thetas(length: int) -> Floats:
     """The moving averages that are allowed for.
 
     As θ nears −1 a walk becomes white noise, and no test tells them apart (Faust 1996). So the
-    ladder ends where white noise is still found: at −0.58 for 100 values, and −0.8 for 300.
+    ladder ends where white noise is still found, and nears −1 so slowly that the evidence grows.
     """
-    return np.linspace(-1 + min(0.45, 9 / length ** (2 / 3)), 0.5, 9)
+    edge = np.interp(np.log(length), np.log([100, 300, 1200]), [-0.58, -0.8, -0.87])
+    return np.linspace(edge, 0.5, 9)
 
 
 @np.errstate(all="ignore")

@@ -1,5 +1,6 @@
 """The tests that make up the union, and the index of short-run correlation that they share."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -150,9 +151,15 @@ def members(treated: Treated) -> Members:
     volatile = np.log(ratio) > 10 * sizes.standard_error(y, nobs) / np.sqrt(treated.share)
     calm, unjumped = beside(y, y.shape[1]), beside(y, y.shape[1])
     _views(y, nobs, *steps, local, volatile.astype(float), sizes.OUTLYING, calm, unjumped)
-    c = trends.less_polynomials(calm, nobs, trends.HIGHEST_DEGREE)
-    u = trends.less_polynomials(unjumped, nobs, 1)
-    statistics = [nielsen(z, nobs) for z in (u[0], u[1], c[1], c[-1])]
-    statistics.append(sargan_bhargava(c[-1], nobs))
+    statistics = [
+        nielsen(z, nobs) for z in itertools.islice(trends.less_polynomials(unjumped, nobs), 2)
+    ]
+    for degree, z in enumerate(trends.less_polynomials(calm, nobs)):
+        if degree == 1:
+            statistics.append(nielsen(z, nobs))
+    # A high degree and the seasonal means of a few periods would leave nothing of a walk.
+    statistics += [
+        np.where(treated.few, np.nan, test(z, nobs)) for test in (nielsen, sargan_bhargava)
+    ]
     period = np.where(treated.wandering, 0, treated.season)
-    return Members(np.array(statistics), _index(c[-1], nobs, period), volatile)
+    return Members(np.array(statistics), _index(z, nobs, period), volatile)

@@ -63,11 +63,12 @@ def _fit(
 
 
 @kernel
-def _spread(slab: Slab, nobs: PerSeries, positions: Slab, out: Slab) -> None:
-    """Lay the cycles in `slab` out over time."""
+def _spread(slab: Slab, nobs: PerSeries, positions: Slab, y: Slab, out: Slab, rest: Slab) -> None:
+    """Lay the cycles in `slab` out over time, and take them out of `y`."""
     for k in range(len(slab)):
         for t in range(highest(nobs[k])):
-            out[k][t] = slab[k][where(nobs[k] > t, positions[k][t], 0.0)]
+            out[k][t] = value = slab[k][where(nobs[k] > t, positions[k][t], 0.0)]
+            rest[k][t] = y[k][t] - value
 
 
 @kernel
@@ -88,16 +89,17 @@ def fixed_cycle(y: Floats, nobs: Floats, share: Floats, positions: Floats, perio
     n = np.where(nobs >= 2 * period, nobs, 0.0)
     means, values, scratch = beside(y, period), beside(y, y.shape[1]), room(y, 2 * period)
     means[:], values[:] = 0.0, 0.0
+    rest, limit = y.copy(), sizes.HUBER
     for turn in range(5):
-        rest = y - values
-        steps, limit = sizes.typical(rest, n, share), sizes.HUBER
+        steps = sizes.typical(rest, n, share, rounds=2 * min(turn, 3))
         if turn == 4:
             rest, limit = despike(rest, n, steps)[0], 4.0
+            yearly = sizes.changes(rest, n, period)
         _fit(rest, n, positions, period, steps.centre, limit * steps.size, turn > 0, scratch, means)
-        _spread(means, n, positions, values)
+        _spread(means, n, positions, y, values, rest)
     # A sharp cycle stands out in the steps, a smooth one in the values. A walk has 1 in each.
     sharp = sizes.changes(values, n, 1) / steps.size**2 * (n - period) / (period - 1)
-    smooth = 12 * sum(by_row(means) ** 2) * n / period**2 / sizes.changes(rest, n, period)
+    smooth = 12 * sum(by_row(means) ** 2) * n / period**2 / yearly
     found = (n > 0) & (
         (scipy.special.fdtrc(period - 1, n - period, sharp) < LEVEL) | (smooth > SMOOTH)
     )

@@ -34,7 +34,7 @@ def _moving(slab: Slab, nobs: PerSeries, noise: PerSeries, share: PerSeries) -> 
 
 @kernel
 def _typical(
-    slab: Slab, nobs: PerSeries, share: PerSeries, centre: PerSeries, size: PerSeries
+    slab: Slab, nobs: PerSeries, share: PerSeries, rounds: int, centre: PerSeries, size: PerSeries
 ) -> None:
     for k in range(len(slab)):
         y, n, total = slab[k], nobs[k], 0.0
@@ -42,7 +42,7 @@ def _typical(
         for t in range(1, highest(n)):
             total += where(n > t, abs(y[t] - y[t - 1] - mean), 0.0)
         scale = PER_ABSOLUTE * total / moves
-        for _ in range(6):
+        for _ in range(rounds):
             total = squares = 0.0
             for t in range(1, highest(n)):
                 step = where(n > t, clip(y[t] - y[t - 1] - mean, HUBER * scale), 0.0)
@@ -109,10 +109,10 @@ def moving_share(y: Floats, nobs: Floats, noise: Floats) -> Floats:
     return share
 
 
-def typical(y: Floats, nobs: Floats, share: Floats) -> Steps:
+def typical(y: Floats, nobs: Floats, share: Floats, rounds: int = 6) -> Steps:
     """Huber's (1964) centre of the steps, and his scale of the `share` of them that move."""
     steps = Steps(*per_series(y, 2))
-    _typical(y, nobs, share, *steps)
+    _typical(y, nobs, share, rounds, *steps)
     return steps
 
 

@@ -33,6 +33,8 @@ class Treated(NamedTuple):
     log: np.ndarray
     season: Floats
     """The longest period found, or 0."""
+    few: np.ndarray
+    """Whether a cycle was estimated from under five periods."""
     wandering: np.ndarray
     """If so, `y` is the mean over a period, and is shorter."""
     outliers: Floats
@@ -90,4 +92,7 @@ def treat(sample: Sample, period: int, log: bool | str, given: bool = False) -> 
         wandering = (season == period) & seasons.wanders(smooth, nobs, period)
         smooth, nobs = seasons.moving_mean(smooth, nobs, period, wandering)
         share = np.where(wandering, 1.0, share)
-    return Treated(smooth, nobs, share, levels, found, spikes, logged, season, wandering, outliers)
+    few = (sample.nobs >= 2 * period) & (sample.nobs < 5 * period)
+    return Treated(
+        smooth, nobs, share, levels, found, spikes, logged, season, few, wandering, outliers
+    )

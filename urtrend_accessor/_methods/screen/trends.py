@@ -1,5 +1,6 @@
 """Trends: taking out polynomials and breaks, and choosing the simplest that fits."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ class Trend(NamedTuple):
     rho: Floats
     """The first autocorrelation of what is left."""
     residuals: Floats
-    """From that trend if they were asked for, else from a constant."""
+    """From that trend if they were asked for, else the series."""
 
 
 @kernel
@@ -78,32 +79,30 @@ def _whitened(slab: Slab, nobs: PerSeries, squares: PerSeries, rho: PerSeries) -
         squares[k], rho[k] = now - cross * cross / before, cross / before
 
 
-def less_polynomials(y: Floats, nobs: Floats, highest_degree: int) -> list[Floats]:
-    """The residuals of degree 0, 1 and so on, with zeros past each series' end."""
-    basis, older, residuals = beside(y, y.shape[1]), beside(y, y.shape[1]), [y]
-    for degree in range(highest_degree + 1):
-        _next_degree(residuals[-1], nobs, degree, basis, older, out := beside(y, y.shape[1]))
+def less_polynomials(y: Floats, nobs: Floats) -> Iterator[Floats]:
+    """The residuals of degree 0 to 5, with zeros past each end. Each overwrites the one before."""
+    basis, older, out = (beside(y, y.shape[1]) for _ in range(3))
+    for degree in range(HIGHEST_DEGREE + 1):
+        _next_degree(out if degree else y, nobs, degree, basis, older, out)
         basis, older = older, basis
-        residuals.append(out)
-    return residuals[1:]
+        yield out
 
 
-def less_break(z: Floats, nobs: Floats, sloped: bool = False, at_jump: bool = False) -> Floats:
-    _without_break(z, nobs, sloped, at_jump, out := beside(z, z.shape[1]))
-    return out
+def _candidates(y: Floats, nobs: Floats) -> Iterator[tuple[int, int, Floats]]:
+    """The kind, number of terms and residuals of each trend. A break's date counts as two."""
+    out = beside(y, y.shape[1])
+    for degree, z in enumerate(less_polynomials(y, nobs)):
+        yield min(degree, AROUND.index("curve")), degree, z
+        for at_jump in (False, True) if degree < 2 else ():
+            _without_break(z, nobs, bool(degree), at_jump, out)
+            yield AROUND.index("break"), degree + 3, out
 
 
 def simplest(y: Floats, nobs: Floats, keep_residuals: bool = False) -> Trend:
-    """The trend with the least BIC, for AR(1) noise. The date of a break counts as two terms."""
-    plain = less_polynomials(y, nobs, HIGHEST_DEGREE)
-    candidates = [(min(degree, 2), degree, z) for degree, z in enumerate(plain)] + [
-        (AROUND.index("break"), 3 + sloped, less_break(plain[sloped], nobs, sloped, at_jump))
-        for sloped in (False, True)
-        for at_jump in (False, True)
-    ]
+    """The trend with the least BIC, for AR(1) noise."""
     least, (kind, root) = np.full_like(nobs, np.inf), np.zeros((2, len(nobs)))
-    residuals = plain[0]
-    for code, terms, z in candidates:
+    residuals = y
+    for code, terms, z in _candidates(y, nobs):
         squares, rho = per_series(y, 2)
         _whitened(z, nobs, squares, rho)
         loss = nobs * np.log(squares) + terms * np.log(nobs)

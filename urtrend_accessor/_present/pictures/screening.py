@@ -1,6 +1,7 @@
 """The three pictures of what `screen()` did to one series."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,6 @@ from matplotlib.axes import Axes
 from ..._methods.screen import SCREEN, screen, sizes, transforming
 from ..._record import Floats
 from ..._result.reading import read
-from ..._time.timeline import Timeline
 from . import style, wording
 from .diagnosis import Three, time_axis
 from .examination import Opened, open_series
@@ -50,7 +50,7 @@ def examine(series: Any, given: Mapping[str, Any]) -> Screening:
     local, _ = sizes.near(
         treated.y, treated.nobs, sizes.typical(treated.y, treated.nobs, treated.share)
     )
-    slots = Timeline(np.arange(len(opened.values)), sample.timeline.season, sample.timeline.cycle)
+    slots = replace(sample.timeline, rows=np.arange(len(opened.values)))
     return Screening(
         opened,
         row,
@@ -81,8 +81,6 @@ def _series(ax: Axes, x: Any, found: Screening) -> None:
     if found.outlying.any():
         at, looks = found.outlying, {"color": "#d55e00", "mfc": "none", "label": "outliers"}
         handles.append(style.marks(ax, x[at], values[at], "o", 7, **looks))
-    if row["log"]:
-        ax.set_yscale("log")
     verdict = (
         f"Stationary around a {row['around']}"
         if row["order"] == 0
