@@ -25,7 +25,7 @@ COUNTS = ("lags", "block", "order", "season", "outliers")
 class Sign:
     """What is seen in a series before its test, as bits. With the verdict they give a caution."""
 
-    seasonal, drift, outlier, variance, slow, line = (2**bit for bit in range(6))
+    seasonal, drift, outlier, variance, slow, line, code = (2**bit for bit in range(7))
 
 
 class Caution(NamedTuple):
@@ -53,6 +53,11 @@ CAUTIONS = {
     "moving_average": Caution(
         "moving average", "noise around a slow movement, which may be a unit root", "use screen()"
     ),
+    "missing_code": Caution(
+        "missing code",
+        "a number such as -99.99 that seems to stand for a missing value",
+        "make it a missing value",
+    ),
 }
 """In the order of their codes, which users' files store: add to the end."""
 
@@ -60,6 +65,7 @@ CAUTIONS = {
 def caution_of(signs: int, stationary: bool) -> int:
     """The first caution that applies."""
     applies = {
+        "missing_code": signs & Sign.code,
         "both": signs & Sign.seasonal and signs & Sign.drift,
         "seasonal": signs & Sign.seasonal,
         "drift": signs & Sign.drift,

@@ -1,4 +1,4 @@
-"""`.urtrend`, and its registration on pandas, xarray and dask objects."""
+"""`.urtrend`, and its registration on pandas, xarray, dask and polars objects."""
 
 import functools
 import sys
@@ -52,33 +52,43 @@ def register() -> None:
     pd.api.extensions.register_dataframe_accessor("urtrend")(Accessor)
     xr.register_dataarray_accessor("urtrend")(Accessor)
     xr.register_dataset_accessor("urtrend")(Accessor)
-    if "dask.dataframe" in sys.modules:
-        _register_on_dask()
-    else:
-        sys.meta_path.insert(0, _DaskImport())
+    if hasattr(xr, "register_datatree_accessor"):
+        xr.register_datatree_accessor("urtrend")(Accessor)
+    sys.meta_path.insert(0, _OnImport())
+    for name, register_on in OPTIONAL.items():
+        if module := sys.modules.get(name):
+            register_on(module)
 
 
-def _register_on_dask() -> None:
+def _register_on_dask(module: Any) -> None:
     from dask.dataframe.extensions import register_dataframe_accessor
 
     register_dataframe_accessor("urtrend")(Accessor)
 
 
-class _DaskImport:
-    """Registers the accessor when the user imports dask.dataframe.
+def _register_on_polars(module: Any) -> None:
+    for kind in ("dataframe", "series", "lazyframe"):
+        getattr(module.api, f"register_{kind}_namespace")("urtrend")(Accessor)
 
-    Importing it ourselves would double our import time, and it needs pyarrow.
+
+OPTIONAL = {"dask.dataframe": _register_on_dask, "polars": _register_on_polars}
+
+
+class _OnImport:
+    """Registers the accessor when the user imports an optional library.
+
+    Importing those ourselves would double our import time.
     """
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        spec = PathFinder.find_spec(name, path) if name == "dask.dataframe" else None
+        spec = PathFinder.find_spec(name, path) if name in OPTIONAL else None
         if spec is not None and spec.loader is not None:
             execute = spec.loader.exec_module
 
             def execute_and_register(module: Any) -> None:
                 execute(module)
                 if module.__name__ == name:
-                    _register_on_dask()
+                    OPTIONAL[name](module)
 
             spec.loader.exec_module = execute_and_register  # type: ignore[method-assign]
         return spec

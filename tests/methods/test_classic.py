@@ -121,3 +121,11 @@ def test_pvalues_that_a_test_lacks():
         ur.enders_lee(series(50, 1), pvalue="asymptotic")
     with pytest.raises(ValueError, match="kpss has no pvalue='bootstrap'"):
         ur.kpss(series(50, 1), pvalue="bootstrap")
+
+
+@pytest.mark.parametrize("test", [ur.adf, ur.dfgls, ur.tau_sb])
+@pytest.mark.parametrize("options", [{"max_lags": 12}, {"lags": 6}, {"lags": 8}])
+def test_a_cycle_that_the_lags_fit_exactly_is_degenerate(test, options):
+    assert (
+        test(pd.Series(np.tile([3.0, 1, 4, 1, 5, 9, 2], 30)), **options)["status"] == "degenerate"
+    )

@@ -1,31 +1,109 @@
-"""Decode what xarray has left: a fill value is not a measurement."""
+"""Stored values as measurements, by the CF conventions and the NetCDF user's guide.
 
+xarray undoes packing, `_Unsigned` and declared fill values. It leaves the valid range, and the
+default fill of values that were never written.
+"""
+
+import re
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-UNWRITTEN = 9.969209968386869e36
-"""What NetCDF returns for a float that was never written. xarray masks only declared values."""
+ENCODED = {"_FillValue", "missing_value", "scale_factor", "add_offset", "_Unsigned"}
+RANGE = ("valid_range", "valid_min", "valid_max")
+DEFAULT_FILLS = {
+    "i2": -32767,
+    "i4": -2147483647,
+    "i8": -9223372036854775806,
+    "u2": 65535,
+    "u4": 4294967295,
+    "u8": 18446744073709551614,
+    **dict.fromkeys(["f4", "f8"], 9.969209968386869e36),
+}
+"""Bytes have none, since each of their values may be needed."""
 
 
-def _declared(variable: xr.Variable) -> bool:
-    declared = variable.attrs.keys() & {"_FillValue", "missing_value"}
-    return variable.dtype.kind in "fiu" and bool(declared)
+class _Invalid(NamedTuple):
+    """In decoded units: what lies outside `low` … `high`, or within `near` of `fill`."""
+
+    low: float
+    high: float
+    fill: float
+    near: float
+
+    def blank(self, values: NDArray[Any]) -> NDArray[Any]:
+        kind = np.result_type(values, np.float32)
+        with np.errstate(over="ignore"):  # a limit beyond float32 is none
+            low, high, lower, upper = np.array(
+                [self.low, self.high, self.fill - self.near, self.fill + self.near]
+            ).astype(kind)
+        least, most = (f.reduce(values, None, kind, initial=np.nan) for f in (np.fmin, np.fmax))
+        if not (least < low or most > high or (least <= upper and most >= lower)):
+            return values.astype(kind, copy=False)
+        invalid = (values < low) | (values > high) | ((values >= lower) & (values <= upper))
+        return np.where(invalid, kind.type(np.nan), values)
 
 
-def _stored_floats(variable: xr.Variable) -> bool:
-    return variable.dtype.char in "fd" and "dtype" in variable.encoding
+def _is_encoded(variable: xr.Variable) -> bool:
+    return variable.dtype.kind in "fiu" and bool(variable.attrs.keys() & ENCODED)
 
 
-def masked(variable: xr.Variable) -> xr.Variable:
-    if _stored_floats(variable):
-        variable = variable.copy(data=variable.where(variable != UNWRITTEN).data)
-    if not _declared(variable):
+def _as_stored(variable: xr.Variable) -> bool:
+    """Whether its attributes still describe it: arithmetic keeps them, but drops `encoding`."""
+    whole = variable.dtype.kind in "iu" and bool(variable.attrs.keys() & RANGE)
+    return variable.dtype.kind in "fiu" and (
+        "dtype" in variable.encoding or _is_encoded(variable) or whole
+    )
+
+
+def _limits(variable: xr.Variable) -> list[Any]:
+    """The least and greatest valid value, as 0-d arrays; None where no number is given."""
+    both = np.ravel(variable.attrs.get("valid_range", []))
+    given = both if len(both) == 2 else [variable.attrs.get(name) for name in RANGE[1:]]
+    limits = [np.squeeze(np.asarray(limit)) for limit in given]
+    return [limit if limit.dtype.kind in "fiu" and not limit.ndim else None for limit in limits]
+
+
+def _invalid(variable: xr.Variable) -> _Invalid:
+    """Of a variable that xarray has decoded."""
+    encoding, stored = variable.encoding, np.dtype(variable.encoding.get("dtype", variable.dtype))
+    scale, offset = (
+        float(np.ravel(encoding.get(*item))[0]) for item in (("scale_factor", 1), ("add_offset", 0))
+    )
+    whole, unsigned = stored.kind in "iu", str(encoding.get("_Unsigned")).lower() == "true"
+    low, high = -np.inf, np.inf
+    for side, limit in zip((-1, 1), _limits(variable), strict=True):
+        if limit is None:
+            continue
+        if unsigned and limit.dtype.kind == "i" and limit < 0:
+            limit = int(limit) + 256**stored.itemsize
+        elif whole and limit.dtype.kind == "f":  # against CF, but common: in unpacked units
+            limit, side = (limit - offset) / scale, side * np.sign(scale)
+        edge = (float(limit) + side * whole / 2) * scale + offset
+        low, high = (edge, high) if side * scale < 0 else (low, edge)
+    declared = whole and (unsigned or encoding.get("_FillValue") is not None)
+    fill = np.nan if declared else DEFAULT_FILLS.get(stored.str[1:], np.nan)
+    return _Invalid(low, high, fill * scale + offset, abs(scale) * (0.5 if whole else 1e30))
+
+
+def decoded(variable: xr.Variable) -> xr.Variable:
+    """Lazily, if the variable is lazy."""
+    if not _as_stored(variable):
         return variable
-    bare = xr.Dataset({"values": xr.Variable(variable.dims, variable.data, variable.attrs)})
-    return xr.decode_cf(bare, decode_times=False, decode_timedelta=False)["values"].variable
+    if _is_encoded(variable):
+        bare = xr.Dataset({"values": xr.Variable(variable.dims, variable.data, variable.attrs)})
+        variable = xr.decode_cf(bare, decode_times=False, decode_timedelta=False)["values"].variable
+    blank, kind = _invalid(variable).blank, np.result_type(variable.dtype, np.float32)
+    values = (
+        variable.data.map_blocks(blank, dtype=kind)
+        if variable.chunks is not None
+        else blank(variable.to_numpy())
+    )
+    attrs = {name: value for name, value in variable.attrs.items() if name not in RANGE}
+    return xr.Variable(variable.dims, values, attrs)
 
 
 @dataclass(frozen=True)
@@ -40,12 +118,40 @@ class _Undecoded:
         return _Undecoded(self.variable[where])
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> NDArray[Any]:
-        return masked(self.variable).to_numpy()
+        return decoded(self.variable).to_numpy()
 
 
-def masked_by_block(variable: xr.Variable) -> Any:
+def decoded_by_block(variable: xr.Variable) -> Any:
     """The values in memory, or a stand-in that decodes one block of them at a time."""
     values = variable.to_numpy()
-    if not (_declared(variable) or _stored_floats(variable)):
-        return values
-    return _Undecoded(variable.copy(data=values))
+    return _Undecoded(variable.copy(data=values)) if _as_stored(variable) else values
+
+
+def doubtful_range(name: Any, variable: xr.Variable) -> list[str]:
+    """A word on a valid range that was not applied, unless it is known to make no difference."""
+    low, high = _limits(variable)
+    if (low is None and high is None) or variable.dtype.kind != "f" or _as_stored(variable):
+        return []
+    if variable.chunks is None and not any(
+        limit is not None and beyond(variable.to_numpy(), limit).any()
+        for limit, beyond in ((low, np.less), (high, np.greater))
+    ):
+        return []
+    attribute = next(key for key in RANGE if key in variable.attrs)
+    return [
+        f"The {attribute} of {'the data' if name is None else repr(name)} was not applied: these "
+        "values do not come straight from a file, so it may be out of date. Mask any invalid "
+        "values with .where(), and delete the attribute."
+    ]
+
+
+def is_flag(variable: xr.Variable) -> bool:
+    """Whether its numbers are codes for categories."""
+    named = str(variable.attrs.get("standard_name", "")).endswith(("status_flag", "quality_flag"))
+    return named or bool(variable.attrs.keys() & {"flag_values", "flag_masks", "flag_meanings"})
+
+
+def grid_mapping(variable: xr.Variable) -> tuple[str, list[str]]:
+    """The attribute, and the variables that it names: "crs", or "crs: x y wgs84: lat lon"."""
+    text = str(variable.attrs.get("grid_mapping") or variable.encoding.get("grid_mapping") or "")
+    return text, re.findall(r"([^\s:]+)\s*:", text) or text.split()

@@ -1,5 +1,6 @@
 """An xarray object: a series for each cell of each variable."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Hashable
@@ -12,9 +13,9 @@ from .._result.request import Request
 from .._result.writing import describe
 from .._time.dimension import Gridded, find_dim, read_axis
 from .._time.timeline import Timeline
-from .cf import masked, masked_by_block
+from . import cf
 from .changing import RECORD, Change
-from .untested import report, tally
+from .untested import report, tally, warn
 
 
 class Grid:
@@ -22,16 +23,20 @@ class Grid:
         self.data, self.dim = data, find_dim(data, dim)
         self.axis = read_axis(data, self.dim)
         if isinstance(data, xr.DataArray):
+            if cf.is_flag(data.variable):
+                warn("these are flags, codes for categories, so a test of them means little")
             self.variables = {data.name: data.variable}
             return
         self.variables = {
             name: array.variable
             for name, array in data.data_vars.items()
-            if self.dim in array.dims and not _describes_time(data, name, array)
+            if self.dim in array.dims
+            and not _describes_time(data, name, array)
+            and not cf.is_flag(array.variable)
         }
         if not self.variables:
             raise ValueError(
-                f"no data variable has the dimension {self.dim!r}; choose another dim="
+                f"no data variable but flags has the dimension {self.dim!r}; choose another dim="
             )
 
     def _name(self, variable: Hashable, field: str) -> str:
@@ -43,6 +48,8 @@ class Grid:
         fields: dict[Hashable, xr.Variable] = {}
         for name, variable in self.variables.items():
             series = variable.transpose(self.dim, ...)
+            for doubt in cf.doubtful_range(name, variable):
+                warn(doubt)
             dims = (*filter(None, [request.axis]), *series.dims[1:])
             outcomes = self._outcomes(series, request, counts)
             mapping = _grid_mapping(self.data, variable)
@@ -64,7 +71,7 @@ class Grid:
         if series.chunks is not None:
             from .._engine import lazy
 
-            return lazy.run(masked(series).data, timeline, request.calls)
+            return lazy.run(cf.decoded(series).data, timeline, request.calls)
 
         def label(i: int) -> str:
             place = map(int, np.unravel_index(i, series.shape[1:]))
@@ -75,29 +82,32 @@ class Grid:
         return outcomes.reshape(len(request.calls), *series.shape[1:])
 
     def _in_memory(self, series: xr.Variable) -> Any:
-        return masked_by_block(series)
+        return cf.decoded_by_block(series)
 
     def _coordinates(self) -> xr.Coordinates:
         """Every coordinate that does not vary in time, and the variables that they refer to."""
         kept = self.data.coords.to_dataset().drop_dims([self.dim], errors="ignore")
         if isinstance(self.data, xr.Dataset):
             sources = [*kept.variables.values(), *self.variables.values()]
-            for name in {v.attrs.get(key) for v in sources for key in ("bounds", "grid_mapping")}:
+            named = [[v.attrs.get("bounds"), *cf.grid_mapping(v)[1]] for v in sources]
+            for name in dict.fromkeys(itertools.chain(*named)):
                 if name in self.data.data_vars and self.dim not in self.data[name].dims:
                     kept = kept.assign_coords({name: self.data[name].variable})
         return kept.copy().coords
 
     def change(self, result: xr.Dataset, change: Change) -> Gridded:
+        # After logs in some cells and not in others, a variable has no one unit.
+        stale = "valid_|_range" + "|^units$|^standard_name$" * (change.field == "transform")
         change = change.on(self.axis.calendar)
         timeline, changed, records = self.axis.timeline(change.request.period), {}, {}
         for name, variable in self.variables.items():
             if variable.dtype.kind in "fiub":
                 series, codes = (
-                    masked(variable).transpose(self.dim, ...),
+                    cf.decoded(variable).transpose(self.dim, ...),
                     result[self._name(name, change.field)],
                 )
                 values = _changed(series, codes.data, timeline, change)
-                attrs = {k: v for k, v in series.attrs.items() if not re.search("valid_|_range", k)}
+                attrs = {k: v for k, v in series.attrs.items() if not re.search(stale, k)}
                 changed[name] = xr.Variable(series.dims, values, attrs).transpose(*variable.dims)
                 flags = describe(RECORD, codes.dtype, change.words)
                 records[self._name(name, RECORD)] = xr.Variable(codes.dims, codes.data, flags)
@@ -141,6 +151,6 @@ def _describes_time(data: xr.Dataset, name: Hashable, array: xr.DataArray) -> bo
 
 
 def _grid_mapping(data: Gridded, variable: xr.Variable) -> dict[str, str]:
-    name = variable.attrs.get("grid_mapping") or variable.encoding.get("grid_mapping")
+    text, names = cf.grid_mapping(variable)
     known = data.variables if isinstance(data, xr.Dataset) else data.coords
-    return {"grid_mapping": name} if name in known else {}  # type: ignore[dict-item]
+    return {"grid_mapping": text} if names and all(name in known for name in names) else {}

@@ -10,10 +10,15 @@ import xarray as xr
 
 from .._result.request import Request
 from .._rules import Rule
+from . import arrow
 from .changing import Change
 from .grid import Grid, MaskedGrid
 from .long import LongTable
+from .tree import Tree
 from .wide import WideTable
+
+TABULAR = ("columns", "column_names", "colnames", "schema", "groups", "__dataframe__", "iloc")
+"""Attributes by which the tables of other libraries are known."""
 
 
 class Container(Protocol):
@@ -28,6 +33,12 @@ def open_container(data: Any, where: Mapping[str, Any]) -> Container:
     if isinstance(data, xr.DataArray | xr.Dataset):
         _only(where, "an xarray object", "dim")
         return Grid(data, where.get("dim"))
+    if isinstance(data, getattr(xr, "DataTree", ())):
+        _only(where, "an xarray object", "dim")
+        return Tree(data, where.get("dim"))
+    if arrow.library_of(data):
+        _only(where, "a table, whose time runs down the rows", "time", "by")
+        return arrow.ArrowTable(data, frame := arrow.to_pandas(data), open_container(frame, where))
     lazy_frames = sys.modules.get("dask.dataframe")
     if isinstance(data, pd.DataFrame | pd.Series):
         _only(where, "a pandas object, whose time runs down the rows", "time", "by")
@@ -41,8 +52,32 @@ def open_container(data: Any, where: Mapping[str, Any]) -> Container:
         return DaskTable(
             data.to_frame() if data.ndim == 1 else data, where.get("by"), where.get("time")
         )
+    _refuse_other_tables(data, where)
     _only(where, "an array", "axis")
     return _array(data, where.get("axis") or 0)
+
+
+def _refuse_other_tables(data: Any, where: Mapping[str, Any]) -> None:
+    """As an array, a table would lose its names and its time, and might be transposed."""
+    kind = type(data)
+    name = f"{kind.__module__.partition('.')[0]} {kind.__name__}".removeprefix("builtins ")
+    if isinstance(data, list | tuple) and data and where.get("axis") is None:
+        tabular = isinstance(data[0], Mapping | pd.Series | pd.DataFrame)
+        name += f" of {type(data[0]).__name__}"
+    elif isinstance(data, np.ndarray):
+        tabular, name = data.dtype.names is not None, "structured array"
+    else:
+        tabular = isinstance(data, Mapping) or any(
+            hasattr(kind, sign) or sign in getattr(data, "__dict__", ()) for sign in TABULAR
+        )
+    if tabular:
+        cure = (
+            "call .collect() first"
+            if kind.__name__ == "LazyFrame"
+            else "make it a pandas DataFrame"
+        )
+        cure = "give the table itself, with by=" if kind.__name__.endswith("GroupBy") else cure
+        raise TypeError(f"a {name} cannot be tested; {cure}")
 
 
 def _only(where: Mapping[str, Any], what: str, *allowed: str) -> None:

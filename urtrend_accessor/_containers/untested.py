@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .._codes import STATUSES, Status
+from .._codes import CAUTIONS, STATUSES, Sign, Status
 from .._options import MIN_LENGTH
 from .._result.reading import Result
 from .._result.request import Request
@@ -44,6 +44,12 @@ def tally(outcomes: np.ndarray, request: Request, label: Callable[[int], object]
         raise ValueError(
             f'missing="raise", and {counts[Status.gaps]} series have gaps, the first being '
             f'{first}; missing="trim" tests the others'
+        )
+    if (coded := (outcomes["signs"] & Sign.code).any(axis=0)).any() and not request.in_task:
+        _, cause, cure = CAUTIONS["missing_code"]
+        warn(
+            f"{coded.sum()} series, the first being {label(int(coded.argmax()))}, were tested "
+            f"with {cause}; {cure}"
         )
     return +counts
 

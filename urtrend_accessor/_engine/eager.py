@@ -6,6 +6,7 @@ import math
 import operator
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from .outcomes import untested
 BLOCK_WORK = 2**22
 """Values in a task, or up to twice as many: tens of milliseconds, next to a scheduler's few."""
 QUIET_SECONDS = 2.0
+SENT_AT_MOST = 4
 
 
 Part = tuple[Any, Timeline]
@@ -109,15 +111,27 @@ def progress_bar(shown: bool, at_once: bool) -> contextlib.AbstractContextManage
 
 
 def _run_on_cluster(client: Any, tasks: Sequence[Callable[[], Any]], shown: bool) -> list[Any]:
-    import dask
+    """Scattered, the data travel beside the graph and not in it.
+
+    The scheduler cannot replace what a lost worker held, so those tasks are sent again.
+    """
     import distributed
 
-    # Scattered, the data travel beside the graph and not in it.
-    graph = [dask.delayed(operator.call)(task) for task in client.scatter(list(tasks), hash=False)]
-    if shown:
-        graph = client.persist(graph)
+    results: dict[int, Any] = {}
+    for retries in reversed(range(SENT_AT_MOST)):
+        waiting = [i for i in range(len(tasks)) if i not in results]
         try:
-            distributed.wait(graph, timeout=QUIET_SECONDS)
-        except TimeoutError:
-            distributed.progress(graph, notebook=False)
-    return list(dask.compute(*graph, traverse=False))
+            sent = client.scatter([tasks[i] for i in waiting], hash=False)
+            futures = dict(zip(client.map(operator.call, sent, pure=False), waiting, strict=True))
+            if shown:
+                try:
+                    distributed.wait(list(futures), timeout=QUIET_SECONDS)
+                except TimeoutError:
+                    distributed.progress(list(futures), notebook=False)
+            for future in distributed.as_completed(futures, loop=client.loop):
+                results[futures[future]] = future.result()
+            break
+        except (CancelledError, distributed.comm.CommClosedError):
+            if not retries:
+                raise
+    return [results[i] for i in range(len(tasks))]

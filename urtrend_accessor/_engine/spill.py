@@ -35,10 +35,9 @@ def _work_dir(base: str) -> Any:
     return WorkSpace(os.path.join(base, "dask-scratch-space")).new_work_dir(prefix="urtrend-")
 
 
-def _new_path() -> Path:
-    base = dask.config.get("temporary-directory", None) or tempfile.gettempdir()
+def _new_path(base: str) -> Path:
     with _one_at_a_time:  # a second work folder would delete itself when dropped
-        folder = _work_dir(str(base)).dir_path if "distributed" in sys.modules else base
+        folder = _work_dir(base).dir_path if "distributed" in sys.modules else base
     return Path(folder, f"urtrend-{uuid.uuid4().hex}.chunk")
 
 
@@ -48,32 +47,34 @@ class _Spilled:
     Time is innermost in the file, so the series of one block lie together.
     """
 
-    def __init__(self, path: Path, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
-        self.path, self.shape, self.dtype = path, shape, dtype
-        weakref.finalize(self, path.unlink, missing_ok=True)
+    def __init__(self, base: str, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
+        self.base, self.path, self.shape, self.dtype = base, _new_path(base), shape, dtype
+        weakref.finalize(self, self.path.unlink, missing_ok=True)
 
     def __getitem__(self, where: tuple[slice, ...]) -> NDArray[Any]:
         return np.array(np.memmap(self.path, self.dtype, "r", shape=self.shape)[where])
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process gets a hard link of its own, so each can let go when it likes."""
-        link = _new_path()
+        link = _new_path(self.base)
         try:
             os.link(self.path, link)
         except OSError:  # a file system without links
             return np.asarray, (self[()],)
-        return _adopt, (link, self.shape, self.dtype)
+        return _adopt, (link, self.base, self.shape, self.dtype)
 
 
-def _adopt(link: Path, shape: tuple[int, ...], dtype: np.dtype[Any]) -> _Spilled:
-    return _Spilled(link.rename(_new_path()), shape, dtype)
+def _adopt(link: Path, base: str, shape: tuple[int, ...], dtype: np.dtype[Any]) -> _Spilled:
+    spilled = _Spilled(base, shape, dtype)
+    link.rename(spilled.path)
+    return spilled
 
 
-def _spill(chunk: NDArray[Any]) -> _Spilled:
+def _spill(base: str, chunk: NDArray[Any]) -> _Spilled:
     if np.ma.isMaskedArray(chunk):
         chunk = np.ma.filled(chunk.astype(np.result_type(chunk, np.float32)), np.nan)
     values = np.ascontiguousarray(np.moveaxis(chunk, 0, -1))
-    spilled = _Spilled(_new_path(), values.shape, values.dtype)
+    spilled = _Spilled(base, values.shape, values.dtype)
     spilled.path.touch(0o600, exist_ok=False)
     spilled.path.write_bytes(values.reshape(-1).view(np.uint8).data)
     return spilled
@@ -92,10 +93,12 @@ def rechunk_through_disk(values: Any, chunks: tuple[tuple[int, ...], ...]) -> An
     if values.dtype.hasobject or not all(map(all, values.chunks)):
         return values.rechunk(chunks, method="tasks")
     name = f"urtrend-regroup-{tokenize(values, chunks)}"
+    # Settled here: other processes may have other settings, and links cannot cross file systems.
+    base = os.path.abspath(dask.config.get("temporary-directory", None) or tempfile.gettempdir())
     graph: dict[Any, Any] = {}
     for column in itertools.product(*map(range, values.numblocks[1:])):
         keys = [(f"spill-{name}", t, *column) for t in range(values.numblocks[0])]
-        graph |= {key: (_spill, (values.name, *key[1:])) for key in keys}
+        graph |= {key: (_spill, base, (values.name, *key[1:])) for key in keys}
         graph[f"column-{name}", *column] = (_column, *keys)
     cuts = [list(_locate(old, new)) for old, new in zip(values.chunks[1:], chunks[1:], strict=True)]
     for index in itertools.product(*(range(len(axis)) for axis in cuts)):

@@ -52,7 +52,10 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Estimate:
         lags = search.choose(plan.rule, -search.mean)
     detrended = beside(y, y.shape[1])
     _gls_detrend(y, nobs, 13.5 if options.detrend else 7.0, options.detrend, detrended)
-    return Regression(sample, detrended, lags).t_ratio(lags, np.zeros_like(nobs))
+    model = Regression(sample, detrended, lags)
+    found = model.t_ratio(lags, np.zeros_like(nobs))
+    # A series that its lags and a constant fit exactly has no noise, whatever GLS left of its mean.
+    return found._replace(statistic=np.where(model.fit(lags).rss > 0, found.statistic, np.nan))
 
 
 DFGLS = Method(

@@ -9,7 +9,7 @@ import xarray as xr
 from .._codes import as_word
 from .._containers.untested import warn
 from .._inference.multiple import simes
-from .._result.reading import Result, read
+from .._result.reading import Result, is_tree, read
 
 SCREENED = ("order", "around", "log", "season", "outliers", "volatility")
 READ = ("decision", "status", "caution", "pvalue", "nobs", *SCREENED)
@@ -37,6 +37,8 @@ def summary(result: Any, /, weights: Any = None) -> Any:
     """
     if isinstance(result, xr.Dataset):
         result = result[[name for name in result.data_vars if str(name).endswith(READ)]].compute()
+    elif is_tree(result):
+        result = result.compute()
     if not (parts := read(result)):
         raise ValueError(
             "summary() takes a whole result, as in df.urtrend.tau_sb().urtrend.summary()"
@@ -51,8 +53,8 @@ def summary(result: Any, /, weights: Any = None) -> Any:
         if along := axis is not None and axis in table.index.names:
             calls = table.groupby(level=axis, sort=False)
         else:  # one test, perhaps selected from several
-            selected = part.gridded and axis in result.coords
-            calls = [(result[axis].item() if selected else None, table)]
+            selected = part.gridded and axis in part.data.coords
+            calls = [(part.data[axis].item() if selected else None, table)]
         for label, some in calls:
             verdict = _verdict(some, part.option("null", [label]))
             rows[(*variable, (axis, label)) if along else variable] = verdict

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,8 @@ class Result:
     data: Any
     attrs: Mapping[Any, Any]
     prefix: str = ""
+    group: str = ""
+    """The path to the Dataset in a DataTree, with its last slash."""
 
     def __contains__(self, field: str) -> bool:
         return self.prefix + field in self.data
@@ -34,7 +36,7 @@ class Result:
 
     @property
     def variable(self) -> str:
-        return self.prefix[:-1]
+        return self.group + self.prefix[:-1]
 
     @property
     def axis(self) -> Any:
@@ -90,6 +92,13 @@ class Result:
 
 def read(result: Any) -> list[Result]:
     """A part for each variable; none if this is not a result. A lazy table is computed."""
+    if is_tree(result):
+        paths = {f"{node.relative_to(result)}/".removeprefix("./"): node for node in result.subtree}
+        return [
+            replace(part, group=path)
+            for path, node in paths.items()
+            for part in read(node.to_dataset())
+        ]
     if isinstance(result, pd.Series) and "decision" in result.index:
         row, result = result, result.to_frame("" if result.name is None else result.name).T
         result.attrs = row.attrs
@@ -106,7 +115,13 @@ def read(result: Any) -> list[Result]:
     return [part for part in parts if all(field in part for field in CODED)]
 
 
+def is_tree(result: Any) -> bool:
+    return isinstance(result, getattr(xr, "DataTree", ()))
+
+
 def is_lazy(result: Any) -> bool:
+    if is_tree(result):
+        return any(node.to_dataset().chunks for node in result.subtree)
     return bool(result.chunks) if isinstance(result, xr.Dataset) else hasattr(result, "dask")
 
 

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._codes import Status
+from .._codes import Sign, Status
 from .._kernels import cleaning, terms
 from .._kernels.lanes import STRIPE
 from .._options import MIN_LENGTH, Options
 from .._time.timeline import Timeline
+from .sentinels import has_code
 from .slabs import Floats, across, allocate, beside, by_row, per_series, room
 
 NOISE = {2: 1e-3, 4: 2e-7, 8: 1e-13}
@@ -89,7 +90,9 @@ def load(
     slab = allocate(-(-source.shape[1] // width), rows, width)
     stripes = np.concatenate([timeline.rows, np.full(-len(timeline.rows) % STRIPE, -1)])
     cleaning.load(slab, source, stripes.reshape(-1, STRIPE), width, tally := beside(slab, 3))
-    return clean(slab, timeline, options, itemsize, locate, tally)
+    sample = clean(slab, timeline, options, itemsize, locate, tally)
+    sample.signs[has_code(source, tally[:, 1].ravel(), tally[:, 2].ravel())] |= Sign.code
+    return sample
 
 
 def clean(

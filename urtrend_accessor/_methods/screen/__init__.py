@@ -57,10 +57,9 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Estimate:
         "outliers": treated.outliers,
         "volatility": found.volatile,
     }
-    # Of all that misleads the single tests, only a cycle that it was kept from removing is left.
-    signs = (sample.signs & Sign.seasonal) * (
-        (sample.nobs < 2 * options.period) | (options.period == 1)
-    )
+    # Of what misleads the single tests, it is left with codes, and cycles that it cannot remove.
+    kept = (sample.nobs < 2 * options.period) | (options.period == 1)
+    signs = sample.signs & np.where(kept, Sign.seasonal | Sign.code, Sign.code)
     return Estimate(np.where(moves, statistic, np.nan), np.nan, trend.rho, extra=extra, signs=signs)
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..._calls.preparing import resolve
 from ..._codes import STATUSES, Status
 from ..._combined import compare
-from ..._containers.cf import masked
+from ..._containers.cf import decoded
 from ..._containers.columns import array_type, to_array
 from ..._containers.grid import Grid
 from ..._containers.untested import CURES, UntestedWarning
@@ -117,7 +117,7 @@ def _unpack(series: Any, given: Mapping[str, Any]) -> tuple[Axis, "pd.Index[Any]
         dated = [c for c in series.coords.values() if c.ndim and c.dtype.kind == "M"]
         own = grid.dim in series.indexes and series[grid.dim].dtype.kind in "MO"
         times = dated[0].to_index() if dated and not own else series.get_index(grid.dim)
-        return grid.axis, times, masked(series.variable).to_numpy()
+        return grid.axis, times, decoded(series.variable).to_numpy()
     table = WideTable(series, given.get("time"))
     if (dtype := array_type(series.dtype)) is None:
         raise _untestable(Status.not_numeric)
