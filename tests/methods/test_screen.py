@@ -211,3 +211,26 @@ def test_the_exam(public_data):
     )
     assert size.pop("MA(-0.8) shocks") <= 0.15 and max(size.values()) <= 0.07
     assert np.mean(list(power.values())) >= 0.92 and min(power.values()) >= 0.65
+
+
+def test_a_line_with_dropped_values_is_still_a_line():
+    values = np.where(
+        np.random.default_rng(0).random((T, 300)) < 0.1, np.nan, (NOISE + TIME / 2)[:, :300]
+    )
+    result = monthly(values).urtrend.screen(missing="drop")
+    assert (result["transform"] == "remove line").mean() > 0.9
+    made = monthly(values).urtrend.make_stationary(test="screen", missing="drop")
+    assert (made - NOISE[:, :300]).std().median() < 0.25
+
+
+def test_hourly_data_have_a_day_and_a_week():
+    hour = np.arange(1344)[:, None]
+    values = 0.3 * series(1344, 300) + 5 * np.sin(hour * np.pi / 12) + 8 * (hour // 24 % 7 > 4)
+    result = pd.DataFrame(values, pd.date_range("2020", periods=1344, freq="h")).urtrend.screen()
+    assert (result["season"] == 168).all() and result["reject"].mean() < 0.09
+
+
+def test_a_yearly_cycle_of_two_years_of_days_takes_little_of_the_noise():
+    noise, days = series(730, 50, rho=0), pd.date_range("2001", periods=730)
+    frame = pd.DataFrame(noise + 10 * np.sin(np.arange(730)[:, None] / 58.1), days)
+    assert (frame.urtrend.make_stationary(test="screen") - noise).std().median() < 0.25

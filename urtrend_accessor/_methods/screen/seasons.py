@@ -16,6 +16,7 @@ LEVEL = 0.001
 """That of the test by which a cycle is reported."""
 SMOOTH = 18
 """Or it has this many times the variance of a walk's seasonal means. White noise has 6."""
+LONG, WAVES = 48, 6
 
 
 class Cycle(NamedTuple):
@@ -84,6 +85,14 @@ def _moving_mean(slab: Slab, nobs: PerSeries, period: int, which: PerSeries, out
             total -= y[t]
 
 
+def _smoothed(means: Floats, precision: Floats) -> Floats:
+    """A long cycle has few values for each mean. Keep its first waves, and of the rest only what
+    exceeds the noise of those means."""
+    waves = np.fft.irfft(np.fft.rfft(means, axis=1)[:, : WAVES + 1], means.shape[1], axis=1)
+    ratio = precision * np.var(np.diff(by_row(means - waves).T.copy()), axis=1)
+    return waves + (means - waves) * across(means, 1 - 1 / np.fmax(ratio, 1))
+
+
 def fixed_cycle(y: Floats, nobs: Floats, share: Floats, positions: Floats, period: int) -> Cycle:
     """Means of the values make a start, even across gaps; clipped means of the steps correct it."""
     n = np.where(nobs >= 2 * period, nobs, 0.0)
@@ -100,9 +109,12 @@ def fixed_cycle(y: Floats, nobs: Floats, share: Floats, positions: Floats, perio
     # A sharp cycle stands out in the steps, a smooth one in the values. A walk has 1 in each.
     sharp = sizes.changes(values, n, 1) / steps.size**2 * (n - period) / (period - 1)
     smooth = 12 * sum(by_row(means) ** 2) * n / period**2 / yearly
-    found = (n > 0) & (
-        (scipy.special.fdtrc(period - 1, n - period, sharp) < LEVEL) | (smooth > SMOOTH)
-    )
+    # With thousands of seasons, the F test would take a small error of `steps.size` for a cycle.
+    significant = (scipy.special.fdtrc(period - 1, n - period, sharp) < LEVEL) & (sharp > 1.5)
+    found = (n > 0) & (significant | (smooth > SMOOTH))
+    if period > LONG:
+        means[:] = _smoothed(means, (n - period) / (period - 1) / steps.size**2)
+        _spread(means, n, positions, y, values, rest)
     # A cycle too faint to report can still mislead, so what exceeds that of a walk comes out.
     kept = np.where(found, 1, 1 - 1 / np.fmax(np.fmax(sharp, smooth), 1))
     return Cycle(values * across(y, kept), found)
@@ -114,7 +126,8 @@ def wanders(y: Floats, nobs: Floats, period: int) -> np.ndarray:
     variance = sizes.changes(y, nobs, 1)
     between = (at - period * variance) / (period * (period - 1))
     apart = (before + after) / 2 - at
-    correlation = (apart - between) / (variance - between) + period / (nobs - period)
+    removed = period / (nobs - period) if period <= LONG else 0.0  # by the seasonal means
+    correlation = (apart - between) / (variance - between) + removed
     clear = correlation > np.maximum(0.25, 2.25 * sizes.standard_error(y, nobs))
     return clear & (nobs >= max(4 * period, period + MIN_LENGTH))
 

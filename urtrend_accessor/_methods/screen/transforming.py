@@ -47,7 +47,11 @@ def in_units(sample: Sample, treated: Treated, y: Floats) -> Floats:
 
 
 def trend_of(treated: Treated) -> Floats:
-    return treated.y - trends.simplest(treated.y, treated.nobs, keep_residuals=True).residuals
+    return (
+        treated.y
+        + treated.skipped
+        - trends.simplest(treated.y, treated.nobs, keep_residuals=True).residuals
+    )
 
 
 @np.errstate(all="ignore")

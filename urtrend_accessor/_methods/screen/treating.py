@@ -13,7 +13,7 @@ from .spikes import despike
 
 LOG_GAIN = 3.0
 """In log-likelihood: the data must be twenty times as likely in logs."""
-WEEK = 7
+WEEK, HOURS = 7, 24
 YEARS = (360, 365, 366)
 
 
@@ -28,6 +28,8 @@ class Treated(NamedTuple):
     """The sample, or its log less that of its first value."""
     cycle: Floats | float
     """The cycles that were found."""
+    skipped: Floats | float
+    """The drift over closed gaps, which `y` lacks too."""
     spikes: Floats
     """A slab of what was taken off each value as a spike."""
     log: np.ndarray
@@ -72,27 +74,58 @@ def _positions(sample: Sample, period: int) -> Floats:
     return sample.at_slots(season)
 
 
+def _periods(sample: Sample, period: int, given: bool) -> tuple[int, ...]:
+    """Daily data may have a week beside their year, and finer data both beside their day."""
+    if period == 1 or given:
+        return (period,) * (period > 1)
+    if sample.timeline.cycle_length == HOURS:
+        return period, WEEK * period, round(365.25 * period)
+    return (WEEK, period) if period in YEARS else (period,)
+
+
+def _skipped(sample: Sample, y: Floats) -> Floats | float:
+    """The drift over the gaps that were closed. Left in, it would be a break at each of them."""
+    assert sample.slots is not None
+    end = across(y, np.maximum(sample.nobs - 1, 0).astype(np.intp))
+    span = np.take_along_axis(sample.slots, end, 1) - sample.slots[:, :1]
+    if not (span > end).any():
+        return 0.0
+    slope = np.where(span > end, (np.take_along_axis(y, end, 1) - y[:, :1]) / span, 0)
+    return slope * (sample.slots - sample.slots[:, :1] - np.arange(y.shape[1])[:, None])
+
+
 def treat(sample: Sample, period: int, log: bool | str, given: bool = False) -> Treated:
     """A period that the user has `given` counts as found."""
     nobs, (levels, logged) = sample.nobs, _in_logs(sample, log)
     share = sizes.moving_share(sample.y, nobs, sample.noise)
-    y, found, season = levels, 0.0, np.zeros_like(nobs)
-    # Daily data often have a weekly cycle beside the yearly one.
-    for length in (WEEK, period) if period in YEARS and not given else (period,):
-        if length > 1 and (nobs >= 2 * length).any():
-            days = np.arange(len(sample.timeline.rows))[None] % WEEK
-            positions = _positions(sample, period) if length == period else sample.at_slots(days)
+    y, found, season, few = levels, 0.0, np.zeros_like(nobs), np.zeros_like(logged)
+    for length in _periods(sample, period, given):
+        if (enough := nobs >= 2 * length).any():
+            counted = np.arange(len(sample.timeline.rows))[None] % length
+            positions = _positions(sample, period) if length == period else sample.at_slots(counted)
             cycle = seasons.fixed_cycle(y, nobs, share, positions, length)
-            counts = cycle.found | (given & (nobs >= 2 * length))
+            counts, few = cycle.found | (given & enough), few | (enough & (nobs < 5 * length))
             y, season = y - cycle.values, np.where(counts, length, season)
             found = found + cycle.values * across(y, counts)
+    skipped = 0.0 if sample.slots is None else _skipped(sample, y)
+    y = y - skipped if np.ndim(skipped) else y
     smooth, outliers = despike(y, nobs, sizes.typical(y, nobs, share))
     spikes, wandering = y - smooth, np.zeros_like(logged)
     if period > 1 and (season == period).any():  # a cycle that wanders has means that differ too
         wandering = (season == period) & seasons.wanders(smooth, nobs, period)
         smooth, nobs = seasons.moving_mean(smooth, nobs, period, wandering)
         share = np.where(wandering, 1.0, share)
-    few = (sample.nobs >= 2 * period) & (sample.nobs < 5 * period)
     return Treated(
-        smooth, nobs, share, levels, found, spikes, logged, season, few, wandering, outliers
+        smooth,
+        nobs,
+        share,
+        levels,
+        found,
+        skipped,
+        spikes,
+        logged,
+        season,
+        few,
+        wandering,
+        outliers,
     )

@@ -47,9 +47,8 @@ def examine(series: Any, given: Mapping[str, Any]) -> Screening:
 
     trend = placed(transforming.in_units(sample, treated, transforming.trend_of(treated)))
     unit = 1 if treated.log[0] else sample.scale[0]
-    local, _ = sizes.near(
-        treated.y, treated.nobs, sizes.typical(treated.y, treated.nobs, treated.share)
-    )
+    steps = sizes.typical(treated.y, treated.nobs, treated.share)
+    local, _ = sizes.near(treated.y, treated.nobs, steps)
     slots = replace(sample.timeline, rows=np.arange(len(opened.values)))
     return Screening(
         opened,
@@ -59,7 +58,7 @@ def examine(series: Any, given: Mapping[str, Any]) -> Screening:
         stationary=transforming.transform(
             opened.values[:, None], part.numbers("transform"), slots, options
         )[:, 0],
-        steps=np.abs(np.diff(placed(treated.y), prepend=np.nan)) / unit,
+        steps=np.abs(np.diff(placed(treated.y), prepend=np.nan) - steps.centre) / unit,
         local=placed(local) / unit,
     )
 
@@ -105,5 +104,7 @@ def _steps(ax: Axes, x: Any, found: Screening) -> None:
         *ax.plot(x, found.local, color=style.INK, lw=1.5, label="typical size"),
     ]
     changes = "changes, which is allowed for" if found.row["volatility"] else "is steady"
-    style.heading(ax, "Size of the steps", [f"The volatility {changes}"])
+    style.heading(
+        ax, "Size of the steps", ["Without seasons and drift", f"The volatility {changes}"]
+    )
     style.legend(ax, handles, drop=16)
