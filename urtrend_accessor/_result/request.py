@@ -19,7 +19,7 @@ from .._version import __version__
 Fields = dict[str, Any]
 """numpy or dask arrays. Counts and codes are floats where they can be missing."""
 CAUTION_CODES = np.array(
-    [caution_of(signs, verdict) for signs in range(2 * Sign.line) for verdict in (False, True)],
+    [caution_of(signs, verdict) for signs in range(2 * Sign.code) for verdict in (False, True)],
     np.int8,
 )
 
@@ -129,7 +129,7 @@ def _fields(outcomes: Any, options: Options) -> Fields:
         "reject": reject,
         "decision": np.where(np.isnan(deciding), np.nan, stationary),
         **take("rho", "lags", "block", "nobs", "status"),
-        "caution": _looked_up(CAUTION_CODES, 2 * outcomes["signs"] + stationary),
+        "caution": _looked_up(CAUTION_CODES, 2 * outcomes["signs"].astype(np.intp) + stationary),
     }
 
 
