@@ -6,6 +6,7 @@ Importing this package registers `.urtrend` on pandas, xarray and dask objects.
 from . import _registration, simulate
 from ._combined import compare, integration_order, make_stationary, sensitivity
 from ._containers.untested import UntestedWarning
+from ._io.public import read
 from ._methods.adf import adf
 from ._methods.dfgls import dfgls
 from ._methods.enders_lee import enders_lee
@@ -31,6 +32,7 @@ __all__ = [
     "make_stationary",
     "phillips_perron",
     "plot",
+    "read",
     "screen",
     "sensitivity",
     "simulate",

@@ -12,7 +12,6 @@ import xarray as xr
 from helpers import grid, mixed, monthly
 
 import urtrend_accessor as ur
-from urtrend_accessor import _cli
 from urtrend_accessor._cli import main, run
 from urtrend_accessor._io import writing
 from urtrend_accessor._result.reading import as_table
@@ -213,9 +212,12 @@ def test_a_closed_pipe_is_quiet():
     assert done.stderr.splitlines()[-1] == "urtrend: wrote out.csv"
 
 
-def test_without_the_extra(monkeypatch, capsys):
-    monkeypatch.setattr(_cli, "LIBRARIES", ("not_installed_anywhere",))
-    assert "pip install 'urtrend-accessor[cli]'" in refused("table.csv", capsys)
+def test_an_extra_is_asked_for_only_when_it_is_needed(monkeypatch, capsys):
+    for name in ("openpyxl", "netCDF4", "matplotlib", "charset_normalizer"):
+        monkeypatch.setitem(sys.modules, name, None)
+    assert urtrend("table.csv -o out.csv") == 0
+    for line in ("grid.nc", "table.csv -o out.xlsx", "table.csv --plot out.png"):
+        assert "pip install 'urtrend-accessor[cli]'" in refused(line, capsys)
 
 
 @pytest.mark.parametrize("source", ["table.csv", "table.csv --sensitivity", "grid.nc", "two.nc"])

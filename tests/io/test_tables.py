@@ -233,7 +233,7 @@ def test_limits(write, book, tmp_path, monkeypatch):
     pd.DataFrame({"a": np.zeros(1000)}).to_parquet(tmp_path / "data.parquet")
     monkeypatch.setattr(workbook, "MAX_BYTES", 10_000)
     monkeypatch.setattr(delimited, "MAX_BYTES", 100)
-    monkeypatch.setattr(parquet, "MAX_CELLS", 10)
+    monkeypatch.setattr(parquet, "MAX_TYPED_CELLS", 100)
     for path in (book(), write(lines()), tmp_path / "data.parquet"):
         with pytest.raises(UserError, match="past the limit"):
             read(path)

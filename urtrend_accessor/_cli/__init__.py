@@ -1,6 +1,5 @@
 """The `urtrend` command: files in, files out."""
 
-import importlib.util
 import io
 import os
 import sys
@@ -10,10 +9,6 @@ from .._io.messages import UserError
 from .arguments import parse
 from .messages import say
 
-LIBRARIES = (
-    "charset_normalizer", "openpyxl", "xlrd", "pyarrow", "netCDF4", "cftime", "zarr", "matplotlib",
-)  # fmt: skip
-
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit code."""
@@ -21,8 +16,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         args = parse(argv)
-        if absent := [name for name in LIBRARIES if importlib.util.find_spec(name) is None]:
-            raise UserError(f"the command needs {absent[0]}: pip install 'urtrend-accessor[cli]'")
         from .run import run
 
         run(args)

@@ -1,15 +1,13 @@
 """The flags."""
 
 import argparse
-import codecs
-import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, NoReturn
 
 from .._combined import COMPARED
-from .._io.hints import Hints
+from .._io.hints import CHOICES, Hints, header_rows, known_encoding
 from .._io.messages import UserError, flag
 from .._methods import METHODS
 from .._version import __version__
@@ -34,7 +32,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     )
     add = parser.add_argument
     add("files", nargs="+", type=Path, metavar="FILE",
-        help="CSV, TSV, Excel, Parquet, Zarr, or NetCDF files that make one grid.")  # fmt: skip
+        help="Text, Excel, Parquet, Stata, Zarr, or NetCDF files of one grid.")  # fmt: skip
     add("-o", "--output", type=Path, metavar="FILE",
         help="Write the result: .csv, .tsv, .xlsx, .parquet, .nc or .zarr.")  # fmt: skip
     add("--plot", type=Path, metavar="FILE", help="Draw the result: .png, .pdf or .svg.")
@@ -68,10 +66,15 @@ def given_options(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def _add_selection(add: Any) -> None:
+    add("--member", metavar="NAME", help="The file in a zip archive. Default: the largest.")
     add("--sheet", metavar="NAME", help="The sheet of a workbook.")
+    add("--table", type=int, metavar="N", help="Which of several tables in a file. Default: 1.")
     add("--columns", **SEVERAL, help="Only these columns; rows, if periods run across.")
     add("--by", **SEVERAL, help="The columns that name the series of a long table.")
     add("--time", **SEVERAL, help="The time column, or those of year, month or quarter, and day.")
+    add("--frequency", choices=CHOICES["frequency"],
+        help="Which periods to take, if a table mixes them. Default: the finest.")  # fmt: skip
+    add("--group", metavar="NAME", help="The group of a grid. Default: the first with data.")
     add("--variable", **SEVERAL, help="Only these variables of a grid.")
     add("--dim", metavar="NAME", help="The time dimension of a grid.")
 
@@ -95,11 +98,11 @@ def _add_tests(add: Any) -> None:
 
 def _add_spelling(add: Any) -> None:
     marks = {"action": "append", "default": [], "metavar": "MARK"}
-    add("--header", type=_rows, metavar="ROWS",
+    add("--header", type=_worded(header_rows), metavar="ROWS",
         help="The rows that hold the column names, such as 5 or 5-8; 0 for none.")  # fmt: skip
-    add("--encoding", type=_encoding, metavar="NAME", help="Such as cp1252 or shift_jis.")
-    add("--decimal", choices=["point", "comma"], help="The decimal mark.")
-    add("--dates", choices=["dmy", "mdy"], help="Day first or month first.")
+    add("--encoding", type=_worded(known_encoding), metavar="NAME", help="Such as cp1252.")
+    add("--decimal", choices=CHOICES["decimal"], help="The decimal mark.")
+    add("--dates", choices=CHOICES["dates"], help="Day first or month first.")
     add("--na", **marks, help="A cell that means missing. Can be repeated.")
     add("--zero", **marks, help="A cell that means zero. Can be repeated.")
 
@@ -114,16 +117,13 @@ def _value(text: str) -> int | float | str:
     return text
 
 
-def _rows(text: str) -> range:
-    found = re.fullmatch(r"([1-9]\d{0,6})(?:-(\d{1,7}))?", text)
-    rows = range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(0)
-    if not rows and text != "0":
-        raise argparse.ArgumentTypeError(f"give a row or a range such as 5-8, not {text!r}")
-    return rows
+def _worded(convert: Callable[[str], Any]) -> Callable[[str], Any]:
+    """argparse shows the words of only its own error."""
 
+    def checked(text: str) -> Any:
+        try:
+            return convert(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
 
-def _encoding(name: str) -> str:
-    try:
-        return codecs.lookup(name).name
-    except LookupError:
-        raise argparse.ArgumentTypeError(f"{name!r} is not a known encoding") from None
+    return checked

@@ -13,18 +13,24 @@ from .. import _combined
 from .._calls.preparing import resolve, single
 from .._engine.eager import progress_bar
 from .._io import destination, reading, writing
-from .._io.messages import Notes, UserError, blaming
+from .._io.messages import Notes, UserError, blaming, need
 from .._methods import METHODS
 from .._present.summary import summary as summarise
 from . import display
 from .arguments import given_options, hints
 from .messages import say, with_flags
 
+WRITING_NEEDS = {".xlsx": "openpyxl", ".parquet": "pyarrow", ".nc": "netCDF4", ".zarr": "zarr"}
+
 
 def run(args: Namespace) -> None:
     _check_options(args)
     destination.check(args.output, "-o", writing.WRITERS, args.files)
     destination.check(args.plot, "--plot", writing.PICTURES, args.files)
+    if args.output and (library := WRITING_NEEDS.get(args.output.suffix.lower())):
+        need(library, f"writing {args.output.suffix}")
+    if args.plot:
+        need("matplotlib", "--plot")
     notes: Notes = []
     with contextlib.ExitStack() as open_files:
         with _library():

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 from .messages import UserError, blaming
-from .reading import is_zarr
+from .sources import is_zarr
 
 
 def check(path: Path | None, flag: str, suffixes: Collection[str], inputs: Sequence[Path]) -> None:

@@ -3,24 +3,27 @@
 import warnings
 from collections.abc import Hashable
 from contextlib import ExitStack
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import xarray as xr
 from dask.array.core import normalize_chunks
 
 from .._containers.grid import Grid
+from .groups import choose_group
 from .hints import Hints
 from .messages import Notes, UserError, blaming, listed
+from .sources import Source
 
 CHUNK_BYTES = 2**26
 
 
 def read_grid(
-    hints: Hints, kind: str, notes: Notes, open_files: ExitStack
+    sources: list[Source], hints: Hints, notes: Notes, open_files: ExitStack
 ) -> tuple[xr.Dataset, dict[str, Any]]:
     with warnings.catch_warnings(action="ignore"):
-        parts = [_chunked(open_files.enter_context(_open(path, kind))) for path in hints.files]
+        group = choose_group(sources[0], hints.group, notes)
+        parts = [_chunked(_open_group(source, group, open_files)) for source in sources]
         data = parts[0] if len(parts) == 1 else _combine(parts, hints.dim)
     if unknown := [name for name in hints.variable if name not in data.data_vars]:
         raise UserError(f"--variable {unknown[0]!r} is not among {listed(data.data_vars, 20)}")
@@ -28,7 +31,8 @@ def read_grid(
     names = [name for name, variable in grid.variables.items() if variable.dtype.kind in "fiub"]
     if (unfit := [name for name in hints.variable if name not in names]) or not names:
         raise UserError(f"{listed(unfit or grid.variables)}: no numbers along {grid.dim!r}")
-    source = hints.files[0] if len(parts) == 1 else f"{len(parts)} files"
+    source = str(sources[0]) if len(parts) == 1 else f"{len(parts)} files"
+    source, kind = source if group == "/" else f"the group {group!r} of {source}", sources[0].kind
     sizes = ", ".join(f"{dim} {size}" for dim, size in data[names].sizes.items())
     notes.append(f"read {source} as {kind}: {listed(names)} ({sizes}), along {grid.dim!r}")
     skipped = [name for name in data.data_vars if name not in names]
@@ -38,17 +42,34 @@ def read_grid(
     return data.drop_vars(timed), {"dim": grid.dim}
 
 
-def _open(path: Path, kind: str) -> xr.Dataset:
+def _open_group(source: Source, group: str, open_files: ExitStack) -> xr.Dataset:
+    """With the coordinates of its dimensions, which may lie in the groups above it."""
+    data = open_files.enter_context(_open(source, group))
+    for parent in PurePosixPath(group).parents:
+        above = open_files.enter_context(_open(source, str(parent)))
+        shared = [dim for dim, size in data.sizes.items() if above.sizes.get(dim) == size]
+        data = data.assign_coords(
+            {dim: above[dim].variable for dim in shared if dim in above and dim not in data}
+        )
+    if source.unpacked:  # the temporary file is about to go
+        with blaming(source, f"read as {source.kind}"):
+            data.load().close()
+    return data
+
+
+def _open(source: Source, group: str) -> xr.Dataset:
+    path, kind = source.path, source.kind
     engine = "zarr" if kind == "Zarr" else "netcdf4"
     options: dict[str, Any] = {"engine": engine, "decode_timedelta": False, "cache": False}
-    with blaming(path, f"read as {kind}"):
+    options["group"] = group.lstrip("/") or None
+    with blaming(source, f"read as {kind}"):
         try:
             data = xr.open_dataset(path.resolve(), **options)
         except ValueError:  # "months since …" is beyond xarray, but the accessor reads it
             data = xr.open_dataset(path.resolve(), decode_times=False, **options)
     if kind == "NetCDF" and _cut_short(path, data):
         data.close()
-        raise UserError(f"{path} is shorter than its header says; download it again")
+        raise UserError(f"{source} is shorter than its header says; download it again")
     return data
 
 

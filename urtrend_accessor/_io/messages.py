@@ -1,9 +1,9 @@
 """How readers and writers word what they have to say."""
 
 import contextlib
+import importlib.util
 import unicodedata
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 
 Notes = list[str]
 """How a file was read. They are held back until it has been, so that an error stands alone."""
@@ -36,8 +36,21 @@ def listed(names: Iterable[object], most: int = 8) -> str:
     return ", ".join(map(quoted, each[:most])) + rest
 
 
+def refuse_past(path: object, size: int, limit: int, unit: str) -> None:
+    if size > limit:
+        raise UserError(
+            f"{path} is past the limit of {limit:,} {unit} for a table read into memory; "
+            "split it, store it as NetCDF or Zarr, or use the library on a dask DataFrame"
+        )
+
+
+def need(library: str, purpose: str) -> None:
+    if importlib.util.find_spec(library) is None:
+        raise UserError(f"{purpose} needs {library}: pip install 'urtrend-accessor[cli]'")
+
+
 @contextlib.contextmanager
-def blaming(path: Path, doing: str) -> Iterator[None]:
+def blaming(path: object, doing: str) -> Iterator[None]:
     """Libraries raise errors of every class over a damaged file or a full disk."""
     try:
         yield

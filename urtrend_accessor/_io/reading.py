@@ -1,75 +1,67 @@
-"""Tell a file's format by its content, and hand it to its reader."""
+"""Hand a file to the reader of its format."""
 
 import warnings
 from contextlib import ExitStack
-from pathlib import Path
 from typing import Any
 
 from .grids import read_grid
 from .hints import Hints
-from .messages import Notes, UserError, blaming, flag
-from .tables import delimited, layout, parquet, series, workbook
+from .messages import Notes, UserError, blaming, flag, need
+from .sources import Source, open_source
+from .tables import bulk, delimited, layout, parquet, series, stata, workbook
+from .tables.cells import Table
 
-SIGNATURES = {
-    b"\x89HDF": "NetCDF",
-    b"CDF\x01": "NetCDF",
-    b"CDF\x02": "NetCDF",
-    b"CDF\x05": "NetCDF",
-    b"PAR1": "Parquet",
-    b"PK\x03\x04": "xlsx",
-    b"\xd0\xcf\x11\xe0": "xls",
-}
-_TABLE = ("columns", "by", "time", "decimal", "dates", "na", "zero")
+_TABLE = ("columns", "by", "time", "frequency", "decimal", "dates", "na", "zero")
 FLAGS = {
-    "text": (*_TABLE, "header", "encoding"),
-    "xlsx": (*_TABLE, "header", "sheet"),
-    "xls": (*_TABLE, "header", "sheet"),
+    "text": (*_TABLE, "header", "table", "encoding"),
+    "xlsx": (*_TABLE, "header", "table", "sheet"),
+    "xls": (*_TABLE, "header", "table", "sheet"),
     "Parquet": _TABLE,
-    "NetCDF": ("variable", "dim"),
-    "Zarr": ("variable", "dim"),
+    "Stata": _TABLE,
+    "NetCDF": ("variable", "dim", "group"),
+    "Zarr": ("variable", "dim", "group"),
 }
 """The flags that apply to each format."""
+LIBRARIES = {
+    "xlsx": "openpyxl",
+    "xls": "xlrd",
+    "Parquet": "pyarrow",
+    "NetCDF": "netCDF4",
+    "Zarr": "zarr",
+}
 
 
 def read(hints: Hints, notes: Notes, open_files: ExitStack) -> tuple[Any, dict[str, Any]]:
     """The data, and the keywords that tell the library where its series are."""
-    path, kinds = hints.files[0], [_format(path) for path in hints.files]
-    if len(kinds) > 1 and set(kinds) != {"NetCDF"}:
-        raise UserError("only NetCDF files are read together; give one table or store at a time")
-    kind = kinds[0]
-    for name in sorted(set().union(*FLAGS.values()) - set(FLAGS[kind])):
-        if vars(hints)[name] not in (None, []):
-            raise UserError(f"{flag(name)} does not apply to {path}, which is {kind}")
-    if kind in ("NetCDF", "Zarr"):
-        return read_grid(hints, kind, notes, open_files)
-    # Readers warn of styles and extensions, which have no bearing on the values.
-    with blaming(path, f"read as {kind}"), warnings.catch_warnings(action="ignore"):
-        if kind == "Parquet":
-            table = parquet.read(path, notes)
-        elif kind == "text":
-            sheet = delimited.read(path, hints.encoding, notes)
-        else:
-            sheet = workbook.read(path, kind, hints.sheet, notes)
-    if kind != "Parquet":
-        table = layout.find_table(sheet, hints, notes)
+    with ExitStack() as unpacked:
+        sources = [open_source(path, hints.member, notes, unpacked) for path in hints.files]
+        source, kind = sources[0], sources[0].kind
+        if len(sources) > 1 and any(each.kind != "NetCDF" for each in sources):
+            raise UserError(
+                "only NetCDF files are read together; give one table or store at a time"
+            )
+        for name in sorted(set().union(*FLAGS.values()) - set(FLAGS[kind])):
+            if vars(hints)[name] not in (None, []):
+                raise UserError(f"{flag(name)} does not apply to {source}, which is {kind}")
+        if kind in LIBRARIES:
+            need(LIBRARIES[kind], f"reading {kind}")
+        if kind in ("NetCDF", "Zarr"):
+            return read_grid(sources, hints, notes, open_files)
+        table = _table(source, hints, notes)
     return series.arrange(table, hints, notes)
 
 
-def is_zarr(path: Path) -> bool:
-    return any((path / name).is_file() for name in ("zarr.json", ".zgroup"))
-
-
-def _format(path: Path) -> str:
-    if is_zarr(path):
-        return "Zarr"
-    if path.is_dir():
-        raise UserError(f"{path} is a folder, and not a Zarr store; name the files in it")
-    if path.exists() and not path.is_file():
-        raise UserError(f"{path} is not a regular file; save the data to one first")
-    with blaming(path, "read"), path.open("rb") as file:
-        start = file.read(4)
-    if not start:
-        raise UserError(f"{path} is empty")
-    if start.startswith(b"\x1f\x8b") or path.suffix.lower() == ".zip":
-        raise UserError(f"{path} is compressed; unpack it first")
-    return SIGNATURES.get(start, "text")
+def _table(source: Source, hints: Hints, notes: Notes) -> Table:
+    # Readers warn of styles and extensions, which have no bearing on the values.
+    with blaming(source, f"read as {source.kind}"), warnings.catch_warnings(action="ignore"):
+        if source.kind == "Parquet":
+            return parquet.read(source, notes)
+        if source.kind == "Stata":
+            return stata.read(source, notes)
+        if source.kind != "text":
+            sheet = workbook.read(source, hints.sheet, notes)
+        elif table := bulk.read(source, hints, notes):
+            return table
+        else:
+            sheet = delimited.read(source, hints, notes)
+    return layout.find_table(sheet, hints, notes)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .words import WORD, as_text, month_named
+from .words import WORD, as_text, month_or_season
 
 Dates = NDArray[np.datetime64]
 
@@ -31,6 +31,9 @@ DATES = (
 )  # fmt: skip
 """Spellings of a date, once its separators are blanks and its month is in English."""
 CLOCKS = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
+
+ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?")
+FREQUENCIES = ("year", "half", "quarter", "month", "day")
 
 _ENGLISH = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
 
@@ -66,6 +69,30 @@ def parse_dates(labels: Iterable[Any], dayfirst: bool | None = None) -> Dates:
     return _settle([best, *rivals], text.iloc[-1]) if rivals else best
 
 
+def parse_iso(labels: NDArray[np.object_]) -> Dates:
+    """What `parse_dates` gives for labels that are all spelled as the first, which fits `ISO`."""
+    first = str(labels[0])
+    spelling = "%Y-%m-%d" + first[10:11] + ["", "%H:%M", "%H:%M:%S"][min(first.count(":"), 2)]
+    dates = pd.to_datetime(labels, format=spelling, cache=False)
+    if dates.hasnans or not ISO.fullmatch(first):
+        raise ValueError("a label is no date")
+    return dates.to_numpy().astype("M8[us]")
+
+
+def frequency_of(label: Any) -> str | None:
+    """Which of `FREQUENCIES` a label is spelled in. 1990.10 may be a fraction, so it has none."""
+    text = as_text(label).strip()
+    if re.fullmatch(r"\d+\.\d+", text):
+        return None
+    for pattern, months in PERIODS:
+        if re.fullmatch(pattern, text, re.I):
+            return {12: "year", 6: "half", 3: "quarter", 1: "month"}[months]
+    named = re.fullmatch(r"\d{4}\W*([^\W\d]+)\.?|([^\W\d]+)\W*\d{4}", text)
+    if named and month_or_season(named[1] or named[2]):
+        return "month"
+    return "day" if ISO.fullmatch(text) else None
+
+
 def _readings(text: "pd.Series[str]", dayfirst: bool | None) -> Iterator[Dates]:
     sample = text.iloc[:: len(text) // 16 + 1]
     for pattern, months in PERIODS:
@@ -93,7 +120,7 @@ def _readings(text: "pd.Series[str]", dayfirst: bool | None) -> Iterator[Dates]:
 
 
 def _in_english(word: re.Match[str]) -> str:
-    return _ENGLISH.split()[month - 1] if (month := month_named(word[0])) else word[0]
+    return _ENGLISH.split()[month - 1] if (month := month_or_season(word[0])) else word[0]
 
 
 def _parse(text: "pd.Series[str]", spelling: str) -> Dates:

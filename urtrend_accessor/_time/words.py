@@ -20,10 +20,12 @@ _MONTH_NAMES = (
 )
 """English, German, French, Spanish, Italian, Portuguese and Dutch, without accents."""
 MONTHS = {name: i + 1 for i, names in enumerate(_MONTH_NAMES) for name in names.split()}
+SEASONS = {"djfmamjjasondj"[i : i + 3]: i + 1 for i in range(12)}
+"""Running three-month seasons, each with its middle month: DJF 1950 is January 1950."""
 WORD = re.compile(r"[^\W\d_]+")
 DATE = re.compile(r".*(?<!up)(?<!candi)(?<!man)date|datum|fecha", re.I)
-YEAR = re.compile(r"years?|yr|jahr|ann[ée]e|año|anno|ano|jaar", re.I)
-QUARTER = re.compile(r"(?i)q|qtr|quart(er|al)?|trimestre")
+YEAR = re.compile(r"years?|yr|fy|fyear|fiscal[_ ]?year|jahr|ann[ée]e|año|anno|ano|jaar", re.I)
+QUARTER = re.compile(r"(?i)q|f?qtr|fiscal[_ ]?quarter|quart(er|al)?|trimestre")
 MONTH = re.compile(r"(?i)m|mm|mo|mon|month|monat|mois|mes|mese|maand")
 DAY = re.compile(r"(?i)day|tag|jour|dia")
 _TIME = re.compile(
@@ -51,11 +53,15 @@ def month_named(label: Any) -> int | None:
     return MONTHS.get(plain.strip().lower().rstrip("."))
 
 
+def month_or_season(label: Any) -> int | None:
+    return month_named(label) or SEASONS.get(str(label).strip().lower())
+
+
 def month_of(label: Any, name: Any) -> int | None:
     """The month that a label names or numbers, or with which its quarter starts."""
     found = re.fullmatch(r"(?i)([a-z]*)\s?(\d\d?)(?:\.?\s?([a-z]+))?", as_text(label).strip())
     if not found:
-        return month_named(label)
+        return month_or_season(label)
     unit, number = found[1] or found[3] or str(name), int(found[2])
     if QUARTER.fullmatch(unit):
         return 3 * number - 2 if 1 <= number <= 4 else None

@@ -1,19 +1,22 @@
 """What the readers hand on, and how much of it they accept."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..messages import UserError, listed
+from ..messages import UserError, listed, refuse_past
 
 MAX_BYTES = 100 * 10**6
 MAX_CELLS = 10 * 10**6
-PARQUET_FACTOR = 10
-"""Parquet's values are typed, and take about a tenth of the memory of cells of text."""
+"""The limits on what is read cell by cell."""
+MAX_TYPED_BYTES = 10**9
+MAX_TYPED_CELLS = 200 * 10**6
+"""The limits on what a library reads straight into arrays."""
+FAR = 256
+"""So many empty columns part a stray cell from the table."""
 
 Cell = str | float
 """Text without outer blanks, or a number that a workbook stores as one."""
@@ -29,6 +32,22 @@ class Sheet:
     widths: NDArray[np.int64] | None = None
     """The fields in each line of a text file."""
     separator: str = ""
+    comments: dict[int, str] = field(default_factory=dict)
+    """The comment lines of a text file, by row number."""
+    merged: frozenset[int] = frozenset()
+    """The numbers of the rows in which one cell spans several columns."""
+    from_1904: bool = False
+    """Whether a workbook counts its days from 1904."""
+
+    def part(self, down: slice, across: slice) -> "Sheet":
+        cells, rows = self.cells[down, across], self.rows[down]
+        filled = cells != ""
+        used, width = filled.any(axis=1), np.flatnonzero(filled.any(axis=0)).max(initial=-1) + 1
+        widths = None if self.widths is None else self.widths[down][used] - across.start
+        before = self.rows[down.start - 1] if down.start else 0
+        comments = {n: text for n, text in self.comments.items() if before < n < rows[-1]}
+        cells = cells[used, :width]
+        return replace(self, cells=cells, rows=rows[used], widths=widths, comments=comments)
 
 
 @dataclass(frozen=True)
@@ -36,6 +55,13 @@ class Table:
     frame: pd.DataFrame
     """Columns of cells, or typed ones, under distinct names; indexed by row number."""
     separator: str = ""
+    from_1904: bool = False
+    decimal: str | None = None
+    """The decimal mark, if typed columns were read with it."""
+    codes: tuple[str, ...] = ()
+    """Numbers that the file declares to mean missing."""
+    folded: bool = False
+    """Whether it is one monthly series, with a row for each year."""
 
     def find(self, names: Sequence[str], flag: str) -> list[str]:
         """Columns by name or, failing that, by number."""
@@ -49,7 +75,7 @@ class Table:
         return list(dict.fromkeys(filter(None, found)))
 
 
-def make_sheet(path: Path, rows: Iterable[tuple[int, list[Cell]]], separator: str = "") -> Sheet:
+def make_sheet(path: object, rows: Iterable[tuple[int, list[Cell]]], separator: str = "") -> Sheet:
     kept, numbers, widths, widest = [], [], [], 0
     for number, row in rows:
         width = len(row)
@@ -65,14 +91,6 @@ def make_sheet(path: Path, rows: Iterable[tuple[int, list[Cell]]], separator: st
     for target, row in zip(cells, kept, strict=True):
         target[: len(row)] = row
     return Sheet(cells, np.array(numbers), np.array(widths) if separator else None, separator)
-
-
-def refuse_past(path: Path, size: int, limit: int, unit: str) -> None:
-    if size > limit:
-        raise UserError(
-            f"{path} is past the limit of {limit:,} {unit} for a table read into memory; "
-            "split it, store it as NetCDF or Zarr, or use the library on a dask DataFrame"
-        )
 
 
 def distinct(names: Sequence[str]) -> list[str]:

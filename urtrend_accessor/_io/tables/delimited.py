@@ -2,17 +2,25 @@
 
 import codecs
 import csv
+import functools
+import importlib.util
 import io
 import re
 from collections.abc import Iterator
-from pathlib import Path
+from dataclasses import replace
+
+import numpy as np
 
 from ..._time.words import could_be_time
-from ..messages import Notes, UserError
-from .cells import MAX_BYTES, MAX_CELLS, Cell, Sheet, make_sheet, refuse_past
+from ..hints import Hints
+from ..messages import Notes, UserError, refuse_past
+from ..sources import Source
+from .cells import MAX_BYTES, MAX_CELLS, Cell, Sheet, make_sheet
+from .comments import find_comments, is_marked
 from .numbers import is_number
 
 SEPARATORS = {",": "commas", "\t": "tabs", ";": "semicolons", "|": "bars", " ": "spaces"}
+_UNLESS_PLAIN = "{}, unless all rows are plain numbers and labels,"
 BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -21,23 +29,46 @@ BYTE_ORDER_MARKS = {
 }
 
 
-def read(path: Path, encoding: str | None, notes: Notes) -> Sheet:
-    refuse_past(path, path.stat().st_size, MAX_BYTES, "bytes")
-    raw = path.read_bytes()
-    encoding = encoding or _encoding(raw, notes)
+def read(source: Source, hints: Hints, notes: Notes) -> Sheet:
+    refuse_past(source, source.path.stat().st_size, MAX_BYTES, _UNLESS_PLAIN.format("bytes"))
+    raw = source.path.read_bytes()
+    encoding = hints.encoding or _encoding(raw, notes)
     try:
-        text = raw.decode(encoding).removeprefix("\ufeff")
+        text = raw.decode(encoding)
     except UnicodeError:
         raise UserError(
-            f"{path} is not {encoding} text; name its encoding with --encoding"
+            f"{source} is not {encoding} text; name its encoding with --encoding"
         ) from None
+    sheet = parse(text, source, hints)
+    notes.insert(0, describe(source, encoding, sheet.separator))
+    return sheet
+
+
+def describe(source: Source, encoding: str, separator: str) -> str:
+    return f"read {source} as {encoding} text, separated by {SEPARATORS[separator]}"
+
+
+def parse(text: str, source: Source, hints: Hints) -> Sheet:
     if "\0" in text:
-        raise UserError(f"{path} is not CSV, TSV, Excel, Parquet or NetCDF, or needs --encoding")
+        raise UserError(
+            f"{source} is not text, Excel, Parquet, Stata or NetCDF, or needs --encoding"
+        )
+    text = text.removeprefix("\ufeff").removesuffix("\x1a")
     separator = _separator(text)
+    refuse_past(source, _count_cells(text, separator), MAX_CELLS, _UNLESS_PLAIN.format("cells"))
+    lines = io.StringIO(text, newline=None).readlines()
+    comments, names = find_comments(lines, separator, hints.header or ())
+    for number in (*comments, *names):
+        lines[number - 1] = "\n"
+    rows = ((number, [*names.get(number, row)]) for number, row in _rows(lines, separator))
+    return replace(make_sheet(source, rows, separator), comments=comments)
+
+
+def _count_cells(text: str, separator: str) -> int:
     if separator != " ":
-        refuse_past(path, text.count(separator), MAX_CELLS, "cells")
-    notes.insert(0, f"read {path} as {encoding} text, separated by {SEPARATORS[separator]}")
-    return make_sheet(path, _rows(text, separator), separator)
+        return text.count(separator) + text.count("\n")
+    printed = np.frombuffer(text.encode(errors="replace"), np.uint8) > ord(" ")
+    return max(int(np.count_nonzero(printed[1:] > printed[:-1])), text.count("\n"))
 
 
 def _encoding(raw: bytes, notes: Notes) -> str:
@@ -46,11 +77,13 @@ def _encoding(raw: bytes, notes: Notes) -> str:
             return name
     if b"\0" not in raw and raw.decode("utf-8", "ignore").encode() == raw:
         return "utf-8"
-    from charset_normalizer import from_bytes
+    guess = "cp1252"
+    if importlib.util.find_spec("charset_normalizer"):
+        from charset_normalizer import from_bytes
 
-    # A few accents fit most code pages, so the commonest one wins wherever it fits.
-    matches = from_bytes(raw, cp_isolation=["cp1252"]) or from_bytes(raw)
-    guess = best.encoding if (best := matches.best()) else "cp1252"
+        # A few accents fit most code pages, so the commonest one wins wherever it fits.
+        matches = from_bytes(raw, cp_isolation=[guess]) or from_bytes(raw)
+        guess = best.encoding if (best := matches.best()) else guess
     notes.append(
         f"warning: the file is not UTF-8 and names no code page; {guess} is a guess. "
         "If names look wrong, give --encoding"
@@ -67,8 +100,10 @@ def _separator(text: str) -> str:
     if declared := re.match(r'"?sep=([,;|\t])', text):
         return declared[1]
     lines = text[: 2**20].splitlines()
+    lines = [line for line in lines if not is_marked(line)] or lines
     sample = [line[:2000] for line in lines[:: len(lines) // 100 + 1]]
 
+    @functools.cache
     def score(separator: str) -> tuple[bool, int]:
         rows = list(csv.reader(sample, delimiter=separator, skipinitialspace=True))
         cells = [cell.strip() for row in rows if len(row) > 1 for cell in row]
@@ -81,8 +116,7 @@ def _separator(text: str) -> str:
     return best if score(best)[0] else " " if score(" ")[0] else ","
 
 
-def _rows(text: str, separator: str) -> Iterator[tuple[int, list[Cell]]]:
-    lines = io.StringIO(text, newline=None)
+def _rows(lines: list[str], separator: str) -> Iterator[tuple[int, list[Cell]]]:
     source = (line.strip() + "\n" for line in lines) if separator == " " else lines
     reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
     number = 1

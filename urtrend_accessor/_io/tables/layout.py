@@ -1,45 +1,149 @@
-"""Find the table among a sheet's titles, rows of units and codes, and footnotes."""
+"""Find the table of a sheet, and the names of its columns."""
 
-import re
+from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._time.signs import counts_time, periods_among, spells_dates
-from ..._time.words import as_text, could_be_time, is_named_time
+from ..._time.signs import holds_years
+from ..._time.words import as_text, is_named_time
 from ..hints import Hints
 from ..messages import Notes, UserError, quoted
 from .cells import Sheet, Table, distinct
-from .numbers import is_mark, is_number
+from .codes import looks_like_code
+from .numbers import is_number, read_cell
+from .rows import TOP, Rows, find_rows, is_detail
+from .several import choose_table
 
-TOP = 200
-"""The header is sought in this many rows."""
-_TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|insgesamt|mean|average):?")
+_MONTHS_ACROSS = "year Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
+
+
+@dataclass(frozen=True)
+class Layout:
+    sheet: Sheet
+    header: list[int]
+    body: list[int]
+    names: list[str]
+    folded: bool = False
+
+    def table(self) -> Table:
+        sheet, body = self.sheet, self.body
+        frame = pd.DataFrame(sheet.cells[body], sheet.rows[body], self.names, dtype=object)
+        codes = _declared_codes(sheet.cells[body[-1] + 1 : body[-1] + 2])
+        return Table(frame, sheet.separator, sheet.from_1904, codes=codes, folded=self.folded)
+
+    def describe(self, notes: Notes, after: int = 0, omitted: int = 0) -> None:
+        """The sheet may lack some `omitted` rows of data, which come `after` a row number."""
+
+        def span(numbers: Any) -> str:
+            first, last = (n + omitted * (n > after) for n in (numbers[0], numbers[-1]))
+            return f"row {first}" if first == last else f"rows {first}-{last}"
+
+        sheet, rows = self.sheet, self.sheet.rows
+        names = f"names in {span(rows[self.header])}" if self.header else "no names"
+        notes.append(f"{names}, data in {span(rows[self.body])}")
+        if sheet.comments:
+            count = len(sheet.comments)
+            notes.append(f"skipped {count} comment line{'s' * (count > 1)} in "
+                         f"{span(sorted(sheet.comments))}")  # fmt: skip
+        skipped = np.setdiff1d(np.arange(len(rows)), [*self.header, *self.body])
+        runs = np.split(skipped, np.flatnonzero(np.diff(skipped) > 1) + 1) if len(skipped) else []
+        for run in runs[:5]:
+            text = next(cell for cell in sheet.cells[run[0]] if cell != "")
+            notes.append(f"skipped {span(rows[run])}: {quoted(as_text(text))}")
+        if runs[5:]:
+            notes.append(f"skipped {sum(map(len, runs[5:]))} more rows")
 
 
 def find_table(sheet: Sheet, hints: Hints, notes: Notes) -> Table:
-    cells = sheet.cells
-    if not any(map(is_number, cells[: 10 * TOP].ravel())):
+    layout = find_layout(sheet, hints, notes)
+    layout.describe(notes)
+    return layout.table()
+
+
+def find_layout(whole: Sheet, hints: Hints, notes: Notes) -> Layout:
+    if not any(map(is_number, whole.cells[: 10 * TOP].ravel())):
         raise UserError(f"found no numbers in {hints.files[0]}")
-    header = None if hints.header is None else _given_header(sheet, hints.header)
-    below = header[-1] + 1 if header else 0
-    if (across := _row_of_periods(cells, header)) is not None:
-        header, body = header or [across], _rows_of_series(cells, across + 1)
-    else:
-        body = _rows_of_times(cells, below, hints.time)
-    if not body:
-        raise UserError("found no rows of data below the header; see --header")
-    if header is None:
-        header = _find_header(sheet, body)
-    _refuse_second_header(sheet, body)
-    _refuse_ragged(sheet, header[-1:], body)
-    _describe(sheet, header, body, notes)
-    names = [" ".join(" ".join(map(as_text, column)).split()) for column in cells[header].T]
-    if header and is_named_time(corner := cells[header[-1], 0]):
+    header = None if hints.header is None else _given_header(whole, hints.header)
+    rows = find_rows(whole.cells, header, hints.time)
+    sheet = choose_table(whole, rows, hints, notes)
+    if sheet is not whole:
+        header = None if hints.header is None else _given_header(sheet, hints.header)
+        rows = find_rows(sheet.cells, header, hints.time)
+    if header is None and (folded := _months_across(sheet, rows, hints, notes)):
+        return folded
+    if rows.across is not None:
+        header = header or [rows.across]
+    elif header is None:
+        header = _with_groups(sheet, _find_header(sheet, rows.body))
+    _refuse_second_header(sheet, rows.body)
+    _refuse_ragged(sheet, header[-1:], rows.body)
+    return Layout(sheet, header, rows.body, _names(sheet.cells[header]))
+
+
+def _names(header: Any) -> list[str]:
+    header = header.copy()
+    if len(header) > 1 and all(header[-1, 1:] != "") and _repeats(header[-1, 1:]):
+        for row in header[:-1, 1:]:  # a merged cell that was saved as text leaves blanks
+            row[:] = row[np.maximum.accumulate(np.arange(len(row)) * (row != ""))]
+    parts = [[part for part, _ in groupby(map(as_text, column))] for column in header.T]
+    names = [" ".join(" ".join(column).split()) for column in parts]
+    if len(header) and is_named_time(corner := header[-1, 0]):
         names[0] = as_text(corner)  # what stands above it is the title
-    frame = pd.DataFrame(cells[body], sheet.rows[body], distinct(names), dtype=object)
-    return Table(frame, sheet.separator)
+    return distinct(names)
+
+
+def _repeats(names: Any) -> bool:
+    return len(set(names) - {""}) < (names != "").sum()
+
+
+def _with_groups(sheet: Sheet, header: list[int]) -> list[int]:
+    """With the rows above whose cells each stand over several names."""
+    while (top := header[0]) and sheet.rows[top] - sheet.rows[top - 1] == 1:
+        groups = sheet.cells[top - 1, 1:]
+        # Between spaces, the words of a title would pass for groups.
+        grouped = sheet.separator != " " or _repeats(groups)
+        needed = grouped and len(header) == 1 and _repeats(sheet.cells[top])
+        spans = sheet.rows[top - 1] in sheet.merged
+        if len(set(groups) - {""}) < 2 or not (needed or spans):
+            break
+        header = [top - 1, *header]
+    return header
+
+
+def _months_across(sheet: Sheet, rows: Rows, hints: Hints, notes: Notes) -> Layout | None:
+    """A year and twelve numbers in each row, with no names above them."""
+    cells, body = sheet.cells, rows.body
+    filled = (cells != "").sum(axis=1)
+    # NOAA's files begin with their first and last year.
+    declared = len(body) > 2 and filled[body[0]] == 2 and holds_years(cells[body[0], 1:2])
+    body = body[1:] if declared else body
+    width = np.flatnonzero((cells[body] != "").any(axis=0))[-1] + 1
+    years = cells[body, 0]
+    if rows.anchor != 0 or not holds_years(years) or _repeats(years):
+        return None
+    asked = hints.time[1:] == ["month"]
+    if not (width == 13 or (asked and width > 13)) or any(
+        np.isin(filled[: body[0]], (width - 1, width))
+    ):
+        return None
+    _refuse_second_header(sheet, body)
+    _refuse_ragged(sheet, [], body)
+    said = "read each row as a year and its twelve months"
+    notes.append(
+        said if declared or asked else f"warning: {said}; --header 0 makes them twelve series"
+    )
+    names = distinct([*_MONTHS_ACROSS.split(), *[""] * (cells.shape[1] - 13)])
+    return Layout(sheet, [], body, names, folded=True)
+
+
+def _declared_codes(below: Any) -> tuple[str, ...]:
+    """A code such as -99.99, alone in the line under the table."""
+    cells = below[below != ""]
+    reading = read_cell(cells[0]) if len(cells) == 1 else None
+    return (as_text(cells[0]),) if reading and looks_like_code(reading.point) else ()
 
 
 def _given_header(sheet: Sheet, rows: range) -> list[int]:
@@ -49,86 +153,6 @@ def _given_header(sheet: Sheet, rows: range) -> list[int]:
     return header
 
 
-def _has_values(row: Any) -> bool:
-    return any(is_number(cell) or (cell != "" and is_mark(cell)) for cell in row)
-
-
-def _row_of_periods(cells: Any, header: list[int] | None) -> int | None:
-    """The header, if periods run across it. It comes before any row that is mostly numbers."""
-    for i in range(min(TOP, len(cells))) if header is None else header[-1:]:
-        if periods := periods_among(cells[i].tolist()):
-            return i if 2 * len(periods) > (cells[i] != "").sum() else None
-        if 2 * sum(map(is_number, cells[i])) > max(cells.shape[1], 4):
-            break
-    return None
-
-
-def _rows_of_series(cells: Any, start: int) -> list[int]:
-    periods = periods_among(cells[start - 1].tolist())
-    filled = (cells[:, periods] != "").any(axis=1)
-    labels = (cells[:, : periods[0]] != "").sum(axis=1)
-    # A footnote has one cell; a series without data has as many labels as the others.
-    usual = max(labels[start:][filled[start:]].max(initial=0), 2)
-    last = max((i for i in range(start, len(cells)) if _has_values(cells[i, periods])), default=-1)
-    first = next(
-        (i for i in range(start, last) if labels[i] or any(map(is_number, cells[i]))), last
-    )
-    return [i for i in range(max(first, start), len(cells)) if i <= last or labels[i] >= usual]
-
-
-def _rows_of_times(cells: Any, start: int, given: list[str]) -> list[int]:
-    anchor = _anchor(cells, start, given)
-    if anchor is None:
-        return _rows_of_numbers(cells, start)
-    column, others = cells[:, anchor], np.delete(cells, anchor, axis=1)
-    timely = {cell: could_be_time(cell) for cell in pd.unique(column)}
-    if not start:  # above its name, a column may hold the day of the download
-        start = next((i + 1 for i, cell in enumerate(column[:TOP]) if is_named_time(cell)), 0)
-
-    def is_data(i: int) -> bool:
-        if timely[column[i]]:
-            return bool((others[i] != "").any()) or not others.shape[1]
-        return bool(re.search(r"\d\d", column[i])) and _has_values(others[i])
-
-    def is_undated(i: int) -> bool:
-        """Its year may stand further up; if not, it is refused later."""
-        return _has_values(others[i]) and (column[i] == "" or is_mark(column[i]))
-
-    rows = [i for i in range(start, len(cells)) if timely[column[i]] or _has_values(cells[i])]
-    first = next((i for i in rows if is_data(i) and (start or timely[column[i]])), len(cells))
-    last = next(
-        (i for i in reversed(rows) if (is_data(i) or is_undated(i)) and not _is_total(cells[i])), -1
-    )
-    return [i for i in rows if first <= i <= last]
-
-
-def _anchor(cells: Any, start: int, given: list[str]) -> int | None:
-    """The likeliest time column, which serves only to tell rows of data from others."""
-    signs = []
-    for position, column in enumerate(cells.T):
-        top = [as_text(cell) for cell in column[: start or TOP]]
-        body = [cell for cell in pd.unique(column[start:]) if cell != ""]
-        named = any(map(is_named_time, top))
-        sign = len(body) > 2 and (3 * spells_dates(body) or 2 * named or counts_time(body[:300]))
-        chosen = bool(given) and (given[0] in top or given[0] == str(position + 1))
-        usable = bool(chosen or sign) and 2 * sum(map(could_be_time, body)) > len(body)
-        signs.append((chosen and usable, sign * usable))
-    return signs.index(max(signs)) if any(max(signs)) else None
-
-
-def _is_total(row: Any) -> bool:
-    """Labelled as one, and with no date: "Total" can also be a key of a long table."""
-    dated = any(re.fullmatch(r"[12]\d{3}(\D.*)?|.*\D[12]\d{3}", as_text(cell)) for cell in row)
-    return not dated and any(_TOTAL.fullmatch(as_text(cell)) for cell in row)
-
-
-def _rows_of_numbers(cells: Any, start: int) -> list[int]:
-    rows = [i for i in range(start, len(cells)) if _has_values(cells[i])]
-    if not rows:
-        return []
-    return list(range(start or rows[0], rows[-1] + 1 - _is_total(cells[rows[-1]])))
-
-
 def _find_header(sheet: Sheet, body: list[int]) -> list[int]:
     """The first row that names every series; or else all the rows that name some, to be joined."""
     cells, sample = sheet.cells, sheet.cells[body[:: len(body) // TOP + 1]]
@@ -136,11 +160,13 @@ def _find_header(sheet: Sheet, body: list[int]) -> list[int]:
     used = (sample != "").any(axis=0)
     series = np.flatnonzero(numeric & (np.cumsum(used) > 1)) if used.sum() > 1 else used
     above = [i for i in range(max(body[0] - TOP, 0), body[0]) if any(cells[i, series] != "")]
-    above = above or list(range(body[0]))[-1:]
+    above = [i for i in above if not is_detail(cells[i])] or list(range(body[0]))[-1:]
     if not above:
         raise UserError(
             f"row {sheet.rows[body[0]]} looks like data, and no names stand above it; "
             f"give --header {sheet.rows[body[0]]} if it holds the names, or --header 0 for none"
+            + "; --time 1 month joins twelve months across"
+            * (cells.shape[1] == 14)
         )
     timed = [i for i in above if any(map(is_named_time, cells[i]))]
     if len(timed) == 1 and all(cells[timed[0], series] != ""):
@@ -163,7 +189,7 @@ def _refuse_second_header(sheet: Sheet, body: list[int]) -> None:
         if (sheet.cells[i] != "").sum() > 1 and sheet.cells[i].tolist() not in above:
             raise UserError(
                 f"row {sheet.rows[i]} has words and no time; if it starts another table, "
-                "put that in a file of its own"
+                "choose one with --table"
             )
 
 
@@ -181,19 +207,3 @@ def _refuse_ragged(sheet: Sheet, header: list[int], body: list[int]) -> None:
             f"row {sheet.rows[rows[odd]]} has {widths[odd]} fields where most have {usual}; "
             "look for a stray separator, an unquoted decimal comma or a line cut short"
         )
-
-
-def _describe(sheet: Sheet, header: list[int], body: list[int], notes: Notes) -> None:
-    names = f"names in {_span(sheet.rows[header])}" if header else "no names"
-    notes.append(f"{names}, data in {_span(sheet.rows[body])}")
-    skipped = np.setdiff1d(np.arange(len(sheet.rows)), [*header, *body])
-    runs = np.split(skipped, np.flatnonzero(np.diff(skipped) > 1) + 1) if len(skipped) else []
-    for run in runs[:5]:
-        text = next(cell for cell in sheet.cells[run[0]] if cell != "")
-        notes.append(f"skipped {_span(sheet.rows[run])}: {quoted(as_text(text))}")
-    if runs[5:]:
-        notes.append(f"skipped {sum(map(len, runs[5:]))} more rows")
-
-
-def _span(rows: Any) -> str:
-    return f"row {rows[0]}" if len(rows) == 1 else f"rows {rows[0]}-{rows[-1]}"

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,12 +10,11 @@ import pandas as pd
 
 from ..hints import Hints
 from ..messages import Notes, UserError, listed, quoted
-from .cells import Cell
+from .cells import Cell, Table
 
 MISSING = re.compile(r"(?i)|\.+|…|:(\s*[a-z]{1,3})?|\*{2,}|#?n/?a|n\.a\.?|<na>|nan|null|none")
 DASHES = re.compile(r"[-–—−]+")
 """Statistical offices print a dash for zero, and others for a missing value."""
-SENTINELS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 999.9, 9999, 99999)
 
 _PLAIN = re.compile(r"-?\d+(?:\.\d+)?")
 _DRESSED = re.compile(
@@ -85,18 +85,23 @@ def holds_numbers(column: "pd.Series[Any]", hints: Hints) -> bool:
 class Numbers:
     """Reads the series of one table, which share a decimal mark."""
 
-    def __init__(self, hints: Hints, separator: str) -> None:
-        self.hints, self.separator = hints, separator
+    def __init__(self, hints: Hints, table: Table) -> None:
+        self.hints = replace(
+            hints, na=[*hints.na, *(c for c in table.codes if c not in hints.zero)]
+        )
+        self.separator, self.decimal = table.separator, hints.decimal or table.decimal
         self.marks: Counter[str] = Counter()
         self.flags: set[str] = set()
 
     def read(self, frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-        cells = {str(n): column for n, column in frame.items() if column.dtype == object}
-        decimal = self.hints.decimal or self._decimal(cells)
+        cells = {str(n): frame[n] for n in frame.columns[frame.dtypes.eq(object)]}
+        decimal = self.decimal or self._decimal(cells)
         if decimal == "comma":
             notes.append("numbers have a decimal comma")
-        columns = {n: self._column(cells[n], decimal) if n in cells else frame[n] for n in frame}
-        values = pd.DataFrame(columns, frame.index)
+        values = frame
+        if cells:
+            read = {n: self._column(cells[n], decimal) if n in cells else frame[n] for n in frame}
+            values = pd.DataFrame(read, frame.index)
         for mark in self.hints.na:
             if (reading := read_cell(mark)) and (code := getattr(reading, decimal)) is not None:
                 found = values == code
@@ -106,7 +111,6 @@ class Numbers:
             notes.append(f"read {', '.join(marks)}")
         if self.flags:
             notes.append(f"dropped flags after numbers: {listed(sorted(self.flags))}")
-        _warn_of_sentinels(values, notes)
         return values
 
     def _decimal(self, columns: dict[str, "pd.Series[Any]"]) -> str:
@@ -170,19 +174,3 @@ def _why_unreadable(cell: str) -> str:
     if cell.startswith("(") and is_number(cell.strip("()")):
         return "is negative to an accountant, but uncertain to a statistician; drop the brackets"
     return "is not a number; correct it, or give it to --na if it is a gap"
-
-
-def _warn_of_sentinels(values: pd.DataFrame, notes: Notes) -> None:
-    """-999 far from all other values of its column is more likely a code than a measurement."""
-    for name, column in values.items():
-        array = column.to_numpy(float)
-        coded = np.isin(array, SENTINELS)
-        rest = array[~coded & np.isfinite(array)]
-        if coded.any() and len(rest):
-            code = array[coded][0]
-            if np.abs(rest - code).min() > np.ptp(rest) or code < 0 <= rest.min():
-                notes.append(
-                    f"warning: {code:g} in column {quoted(name)} is tested as a number; "
-                    f"if it means missing, give --na={code:g}"
-                )
-                return

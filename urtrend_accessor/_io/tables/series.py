@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,13 @@ import pandas as pd
 
 from ..._result.writing import LONG_NAMES
 from ..._time.signs import could_be_measured, periods_among
-from ..._time.words import as_text, could_be_time, is_named_time, month_named
+from ..._time.words import as_text, could_be_time, is_named_time, month_named, month_of
 from ..hints import Hints
 from ..messages import Notes, UserError, listed, quoted
 from .cells import Table
+from .codes import warn_of_codes
 from .numbers import Numbers, holds_numbers
-from .times import read_times, time_columns
+from .times import of_one_frequency, read_times, time_columns
 
 RESERVED = {*LONG_NAMES, "decision", "status", "caution", "test", "setting", "variable", "time"}
 """Names that a result needs for itself."""
@@ -43,22 +45,28 @@ def _dated(frame: pd.DataFrame, periods: list[str]) -> bool:
 
 def _down(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame:
     frame, by = table.frame, table.find(hints.by, "--by")
-    months = [name for name in frame.columns if month_named(name)]
-    folded = len(months) == 12 == len(set(map(month_named, months)))
-    if folded and hints.time[1:] == ["month"]:
+    months = _month_columns(list(frame.columns))
+    if months and (table.folded or hints.time[1:] == ["month"]):
+        year = table.find(hints.time[:1], "--time") or [frame.columns[0]]
+        hints = replace(hints, time=[*year, "month"])
         return _down(_unfolded(table, months, hints), hints, notes)
     others = frame.drop(columns=[*by, *table.find(hints.columns, "--columns")])
     when = table.find(hints.time, "--time") or time_columns(others)
     if len(when) > 3 or set(when) & set(by):
         raise UserError("--time takes a time, or a year, month and day, and none of --by")
-    stamps = _stamps(frame, when, hints, notes)
+    if len(when) == 1:
+        if not (kept := of_one_frequency(frame[when[0]].to_numpy(), hints.frequency, notes)).all():
+            table = replace(table, frame=(frame := frame[kept]))
+    elif hints.frequency:
+        raise UserError("--frequency needs one time column; see --time")
+    stamps = _stamps(table, when, hints, notes)
     names, labels = _value_columns(table, [*by, *when], stamps if when else None, hints, notes)
     if not when and labels and not (hints.columns or by):
         raise UserError(
             f"found no times, down the rows or across the header, and {quoted(labels[0])} holds "
             "text; name them with --time and --header, or name --columns to take rows in order"
         )
-    if folded and when and not hints.columns:
+    if months and when and not hints.columns:
         notes.append(
             f"each of {months[0]} to {months[-1]} is a yearly series; "
             f"--time {when[0]} month joins them into one monthly series"
@@ -66,7 +74,10 @@ def _down(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame:
     keys = _keys(frame, by)
     _warn_of_near_twins(keys, notes)
     keep = _unrepeated(keys, stamps, frame[labels], notes)
-    values = Numbers(hints, table.separator).read(frame.loc[keep, names], notes)
+    values = Numbers(hints, table).read(
+        frame[names] if keep.all() else frame.loc[keep, names], notes
+    )
+    warn_of_codes(values, notes)
     if not by:
         return values.set_axis(stamps.rename("time")).rename_axis(columns="series")
     notes.append(f"a series for each {listed(by)}, with values in {listed(names)}")
@@ -74,24 +85,35 @@ def _down(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame:
     return values.set_axis(pd.MultiIndex.from_arrays(levels, names=[*keys.columns, "time"]))
 
 
+def _month_columns(names: list[str]) -> list[str]:
+    """The twelve that are named or numbered as months, or else as running seasons."""
+    readers: list[Any] = [month_named, lambda name: month_of(name, "month")]
+    for month in readers if len(names) < 100 else ():
+        months = [name for name in names if month(name)]
+        if len(months) == 12 == len(set(map(month, months))):
+            return months
+    return []
+
+
 def _unfolded(table: Table, months: list[str], hints: Hints) -> Table:
     keys = table.find([*hints.by, hints.time[0]], "--time")
     long = table.frame.melt(keys, months, "month", "value", ignore_index=False)
     cells = {name: object for name, dtype in long.dtypes.items() if dtype.kind == "O"}
-    return Table(long.astype(cells).sort_index(kind="stable"), table.separator)
+    return replace(table, frame=long.astype(cells).sort_index(kind="stable"), folded=False)
 
 
-def _stamps(frame: pd.DataFrame, when: list[str], hints: Hints, notes: Notes) -> "pd.Index[Any]":
+def _stamps(table: Table, when: list[str], hints: Hints, notes: Notes) -> "pd.Index[Any]":
+    frame = table.frame
     if not when:
         steps = np.diff(frame.index)
-        if len(set(steps)) > 1 and not hints.by:
+        if (steps != steps[:1]).any() and not hints.by:
             raise UserError(
                 f"row {frame.index[int(steps.argmax())] + 1} is blank, and no time column says "
                 "whether that is a gap; delete it, or write NA in it"
             )
         notes.append("warning: found no time column; rows are taken in order, oldest first")
         return pd.RangeIndex(len(frame))
-    stamps = read_times(frame[when], hints.dates, notes)
+    stamps = read_times(frame[when], hints.dates, notes, table.from_1904)
     if not hints.time and could_be_measured(stamps):
         raise UserError(
             f"{listed(when)} is named like a time but is in no order; give it to --time to sort "
@@ -102,7 +124,8 @@ def _stamps(frame: pd.DataFrame, when: list[str], hints: Hints, notes: Notes) ->
 
 
 def _extent(stamps: "pd.Index[Any]") -> str:
-    return f"{stamps.nunique():,} times from {_shown(stamps.min())} to {_shown(stamps.max())}"
+    count = len(stamps) if stamps.is_monotonic_increasing and stamps.is_unique else stamps.nunique()
+    return f"{count:,} times from {_shown(stamps.min())} to {_shown(stamps.max())}"
 
 
 def _shown(stamp: Any) -> str:
@@ -137,7 +160,7 @@ def _no_series(column: "pd.Series[Any]", stamps: Any, long: bool) -> str | None:
     unnamed = name == "index" or (name.startswith("column ") and name[7:].isdigit())
     if unnamed and (column == "").all():
         return "with neither name nor values"
-    if long and column.nunique() <= 1:
+    if long and column.iloc[:100].nunique() <= 1 and column.nunique() <= 1:
         return "with one value throughout"
     if not unnamed and not any(map(is_named_time, [name, *name.split()[:1]])):
         return None
@@ -152,7 +175,7 @@ def _no_series(column: "pd.Series[Any]", stamps: Any, long: bool) -> str | None:
 
 
 def _keys(frame: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    keys = frame[by].astype(object).where(frame[by].notna(), "").apply(_as_names)
+    keys = pd.DataFrame({name: _as_names(frame[name]) for name in by}, frame.index)
     if by and (blank := (keys == "").all(axis=1)).any():
         raise UserError(f"row {blank.idxmax()} has nothing in {listed(by)} to name its series")
     return keys.rename(columns=lambda name: f"{name}_" if name in RESERVED else name)
@@ -160,8 +183,9 @@ def _keys(frame: pd.DataFrame, by: list[str]) -> pd.DataFrame:
 
 def _as_names(column: "pd.Series[Any]") -> "pd.Series[Any]":
     """Spellings that look alike must not split a series in two."""
-    alike = {c: unicodedata.normalize("NFC", " ".join(as_text(c).split())) for c in column.unique()}
-    return column.map(alike)
+    codes, cells = pd.factorize(column)
+    names = [unicodedata.normalize("NFC", " ".join(as_text(cell).split())) for cell in cells]
+    return pd.Series(pd.Series([*names, ""]).array.take(codes), column.index)
 
 
 def _warn_of_near_twins(keys: pd.DataFrame, notes: Notes) -> None:
@@ -176,6 +200,8 @@ def _warn_of_near_twins(keys: pd.DataFrame, notes: Notes) -> None:
 
 def _unrepeated(keys: pd.DataFrame, stamps: Any, labels: pd.DataFrame, notes: Notes) -> Any:
     """Which rows belong to series that have each time once."""
+    if keys.columns.empty and stamps.is_monotonic_increasing and stamps.is_unique:
+        return np.ones(len(stamps), bool)
     rows = keys.assign(time=stamps)
     repeated = rows.duplicated().to_numpy()
     if not repeated.any():
@@ -203,13 +229,16 @@ def _unrepeated(keys: pd.DataFrame, stamps: Any, labels: pd.DataFrame, notes: No
 
 
 def _across(table: Table, periods: list[str], hints: Hints, notes: Notes) -> pd.DataFrame:
-    frame = table.frame
+    frame, every = table.frame, periods
+    periods = np.array(every)[
+        of_one_frequency(np.array(every, object), hints.frequency, notes)
+    ].tolist()
     header = pd.Series(periods, ["of names"] * len(periods), object, "periods")
     stamps = read_times(header.to_frame(), hints.dates, notes)
     if stamps.has_duplicates:
         raise UserError(f"the header repeats the time {_shown(stamps[stamps.duplicated()][0])}")
     notes.append(f"periods run across the columns: {_extent(stamps)}")
-    labels = Table(_unpacked(_label_columns(frame, periods, hints)))
+    labels = Table(_unpacked(_label_columns(frame, every, hints)))
     by = labels.find(hints.by, "--by") or _shortest_key(labels.frame)
     keys = _keys(labels.frame, by) if by else frame.index.to_series().astype(str).to_frame("row")
     if (repeated := keys.duplicated()).any():
@@ -218,9 +247,11 @@ def _across(table: Table, periods: list[str], hints: Hints, notes: Notes) -> pd.
     notes.append(f"a series in each row, named by {listed(keys.columns)}")
     notes += [f"skipped columns: {listed(others)}"] * bool(others)
     keep = _chosen_rows(labels.frame, hints.columns)
-    values = Numbers(hints, table.separator).read(frame.loc[keep, periods], notes)
+    values = Numbers(hints, table).read(frame.loc[keep, periods], notes)
     names = keys[keep].set_index(list(keys.columns)).index
-    return pd.DataFrame(values.to_numpy().T, stamps.rename("time"), names)
+    data = pd.DataFrame(values.to_numpy().T, stamps.rename("time"), names)
+    warn_of_codes(data, notes, "series")
+    return data
 
 
 def _label_columns(frame: pd.DataFrame, periods: list[str], hints: Hints) -> pd.DataFrame:

@@ -2,15 +2,19 @@
 
 import contextlib
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..._time.finding import SeveralTimes, find_time
-from ..._time.labels import BadLabel, as_times, join
-from ..._time.text import AmbiguousDates
+from ..._time.labels import BadLabel, as_times, join, looks_like_years
+from ..._time.text import FREQUENCIES, AmbiguousDates, frequency_of, parse_dates
 from ..._time.words import as_text
 from ..messages import Notes, UserError, listed, quoted
+
+_1900_TO_1904 = np.timedelta64(1462, "D")
 
 
 def time_columns(frame: pd.DataFrame) -> list[str]:
@@ -20,18 +24,55 @@ def time_columns(frame: pd.DataFrame) -> list[str]:
     return [frame.columns[position] for position in key.columns] if key else []
 
 
-def read_times(frame: pd.DataFrame, order: str | None, notes: Notes) -> "pd.Index[Any]":
+def of_one_frequency(labels: Any, asked: str | None, notes: Notes) -> Any:
+    """Which labels to keep, where years, quarters and months are mixed: by default the finest."""
+    codes, distinct = pd.factorize(labels if labels.dtype == object else labels[:0])
+    kinds = list(takewhile(bool, map(frequency_of, distinct)))
+    if len(kinds) < len(distinct):
+        kinds = []
+    found = [kind for kind in FREQUENCIES if kind in kinds]
+    if asked and asked not in found:
+        there = f"there are {listed(found)}" if found else "the times are not spelled as periods"
+        raise UserError(f"--frequency {asked} is not in the table; {there}")
+    # One odd label is a mistake, which is refused later.
+    if len(found) < 2 or not (asked or sum(kinds.count(kind) > 1 for kind in found) > 1):
+        return np.ones(len(labels), bool)
+    chosen = asked or [kind for kind in found if kinds.count(kind) > 1][-1]
+    others = [kind for kind in found if kind != chosen]
+    said = f"read the times by {chosen} and skipped those by {' and '.join(others)}"
+    notes.append(said if asked else f"warning: {said}; --frequency {others[-1]} chooses those")
+    return (np.array(kinds) == chosen)[codes]
+
+
+def read_times(
+    frame: pd.DataFrame, order: str | None, notes: Notes, from_1904: bool = False
+) -> "pd.Index[Any]":
     """Dates, or numbers that the library reads as dates or as an order."""
     parts = [pd.Index(column) for _, column in frame.items()]
     with _reworded(frame, order):
         if len(parts) > 1:
             times, note = join(parts), ""
-        elif (blank := parts[0].isna() | (parts[0] == "")).any():
+        elif (blank := parts[0].isna() | (parts[0].dtype == object and parts[0] == "")).any():
             reason = "is blank, so this row has no time; fill it in"
             raise _refusal(frame.iloc[:, 0], blank.argmax(), reason)
         else:
             times, note = as_times(parts[0], parts[0].name, order == "dmy" if order else None)
+    if from_1904 and "counted from 1900" in note:
+        times, note = times + _1900_TO_1904, note.replace("from 1900", "from 1904")
     notes += filter(None, [note])
+    return _digits_as_dates(times)
+
+
+def _digits_as_dates(times: "pd.Index[Any]") -> "pd.Index[Any]":
+    """192607 and 19260701 become dates; years and counts stay numbers."""
+    if times.dtype.kind not in "iu" or not len(times):
+        return times
+    for scale in (100, 10000):
+        months = times.to_numpy() // (scale // 100) % 100
+        if looks_like_years(times.to_numpy() // scale) and 1 <= months.min() <= months.max() <= 12:
+            codes, labels = times.factorize()
+            dates = parse_dates(labels)
+            return times if np.isnat(dates).any() else pd.Index(dates[codes])
     return times
 
 
