@@ -13,6 +13,7 @@ from .._engine.values import as_floats
 from .._options import Options
 from .._record import Floats
 from .._result.request import Request
+from .._time.batches import Batch
 from .._time.calendar import Calendar
 from .._time.timeline import Timeline
 from .columns import array_type, to_array
@@ -30,10 +31,16 @@ class Change:
     """Takes (time, series…) and the codes, and gives the same shape."""
 
     def on(self, calendar: Calendar) -> Self:
-        return replace(self, request=self.request.on(calendar))
+        return replace(self, request=self.request.on_each([calendar]))
 
     def __call__(self, values: NDArray[Any], codes: Floats, timeline: Timeline) -> NDArray[Any]:
         return self.function(values, codes, timeline, self.request.calls[0])
+
+    def of_batch(self, batch: Batch, of_row: NDArray[Any], codes: Floats) -> NDArray[Any]:
+        """The new values of the batch's rows."""
+        settled = self.on(batch.calendar)
+        timeline = batch.timeline(settled.request.period)
+        return batch.pick_up(settled(batch.lay_out(of_row), codes[batch.series], timeline))
 
     def codes(self, result: Any) -> Floats:
         """From a table, or the row of a lone series."""

@@ -6,17 +6,16 @@ from typing import Any
 
 import dask
 import dask.dataframe as dd
-import numpy as np
 import pandas as pd
 
 from .._engine.outcomes import untested
 from .._result.request import Request
 from .._result.writing import make_table
-from .._time.calendar import Calendar
 from .._time.finding import as_list, find_time, look_up
 from .._time.words import is_named_time
 from .changing import Change
-from .long import LongTable, Neighbours, calendar_of
+from .long import Doubts, LongTable, report_doubts
+from .parts import Tested
 from .untested import tally
 from .wide import WideTable
 
@@ -37,13 +36,9 @@ class DaskTable:
         self.layout = LongTable(self.empty, by, self.time)
         self.partitions = flat.shuffle(on=as_list(by)).to_delayed()
 
-        # The calendar is that of the whole table, or results would depend on the partitioning.
-        # It is found from the keys alone, so that no partition of values waits in memory for it.
+        # Labels are read together, or 01/02/1990 could mean something else in each partition.
         stamps = flat[as_list(self.time)].drop_duplicates(split_out=1).to_delayed()
         self.labels = dask.delayed(_time_labels)(stamps, self.time)
-        skeleton = flat[names].shuffle(on=as_list(by)).to_delayed()
-        steps = [dask.delayed(_neighbours)(part, by, self.time, self.labels) for part in skeleton]
-        self.calendar = dask.delayed(calendar_of)(steps)
 
     def test(self, request: Request) -> Any:
         hidden = dask.delayed(replace(request, in_task=True, quiet=True), traverse=False)
@@ -52,7 +47,7 @@ class DaskTable:
             index = self.empty.columns[:0]
         else:
             tested = [self._on(_test_partition, part, hidden) for part in self.partitions]
-            table = dask.delayed(_join)(tested, hidden, self.calendar)
+            table = dask.delayed(_join)(tested, hidden)
             index = self.layout.series_index()
         meta = make_table(untested(request.calls, 0), request, index)
         return _lazy_frame([table], meta)
@@ -74,7 +69,7 @@ class DaskTable:
         return dask.delayed(WideTable)(dask.delayed(pd.concat)(self.data.to_delayed()), self.time)
 
     def _on(self, function: Any, partition: Any, *arguments: Any) -> Any:
-        table = dask.delayed(LongTable)(partition, self.by, self.time, self.labels, self.calendar)
+        table = dask.delayed(LongTable)(partition, self.by, self.time, self.labels)
         return dask.delayed(function)(table, *arguments)
 
 
@@ -104,22 +99,24 @@ def _time_labels(parts: Sequence[pd.DataFrame], time: Any) -> "pd.Index[Any]":
     return key.values.dropna().unique()
 
 
-def _neighbours(part: pd.DataFrame, by: Any, time: Any, labels: "pd.Index[Any]") -> Neighbours:
-    return LongTable(part.assign(_urtrend=np.nan), by, time, labels).neighbours()
+_Partition = tuple[Tested, "pd.Index[Any]", Doubts]
 
 
-def _test_partition(table: LongTable, request: Request) -> tuple[np.ndarray, "pd.Index[Any]"]:
-    request = request.on(table.calendar)
-    outcomes, index = table.outcomes(request), table.series_index()
-    tally(outcomes, request, lambda i: repr(index[i]))
-    return outcomes, index
+def _test_partition(table: LongTable, request: Request) -> _Partition:
+    (tested, doubts), index = table.run(request), table.series_index()
+    tally(tested.outcomes, request, lambda i: repr(index[i]))
+    return tested, index, doubts
 
 
-def _join(tested: Sequence[Any], request: Request, calendar: Calendar) -> pd.DataFrame:
-    indexes = [index for _, index in tested if len(index)] or [tested[0][1]]
+def _join(partitions: Sequence[_Partition], request: Request) -> pd.DataFrame:
+    indexes = [index for _, index, _ in partitions if len(index)] or [partitions[0][1]]
     index = indexes[0].append(indexes[1:])
     keys = index.to_frame(index=False).set_axis(range(index.nlevels), axis=1)
-    by_key = [level for level, name in enumerate(index.names) if name != "variable" or not level]
+    by_key: Any = [
+        level for level, name in enumerate(index.names) if name != "variable" or not level
+    ]
     order = keys.sort_values(by_key, kind="stable").index.to_numpy()
-    outcomes = np.concatenate([outcomes for outcomes, _ in tested], axis=1)[:, order]
-    return make_table(outcomes, request.on(calendar), index[order])
+    tested, index = Tested.join([tested for tested, _, _ in partitions], order), index[order]
+    request = tested.settle(request, lambda i: repr(index[i]))
+    report_doubts([doubts for _, _, doubts in partitions])
+    return make_table(tested.outcomes, request, index)

@@ -44,6 +44,8 @@ class Grid:
 
     def test(self, request: Request) -> xr.Dataset:
         request = request.on(self.axis.calendar)
+        if self.axis.notice:
+            warn(self.axis.notice)
         counts: Counter[int] = Counter()
         fields: dict[Hashable, xr.Variable] = {}
         for name, variable in self.variables.items():

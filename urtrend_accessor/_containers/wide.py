@@ -1,5 +1,6 @@
 """A pandas table with a column for each series."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,14 +8,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._codes import Status
-from .._engine.outcomes import untested
+from .._options import MIN_LENGTH
 from .._result.request import Request
 from .._result.writing import make_row, make_table
 from .._time.axis import Axis
-from .._time.finding import find_time, refuse_undated, runs_across
+from .._time.batches import Batch, own_batches
+from .._time.finding import find_time, passed_over, refuse_undated, runs_across
+from .._time.ragged import Flags, Ragged
+from .._time.spacing import Spacing
 from .changing import Change, floats_of, with_columns
 from .columns import array_type, column_types, is_one_array, to_array
+from .parts import Part, run
 from .untested import report, tally, warn
 
 WIDE = 10_000
@@ -56,46 +60,87 @@ class WideTable:
         self.frame = frame = data.to_frame(0) if isinstance(data, pd.Series) else data
         key = find_time(frame.iloc[:, :0] if lone and data.dtype.kind in "MO" else frame, time)
         self.time_columns = list(key.columns) if key else []
-        self.series = np.delete(np.arange(frame.shape[1]), self.time_columns)
+        self.series = np.arange(frame.shape[1])
+        if self.time_columns:
+            self.series = np.delete(self.series, self.time_columns)
         if key is None and runs_across(frame):
             warn("the columns look like dates, but time must run down; test the transpose, .T")
         self.times = frame.index if key is None else key.times.rename(key.name)
-        self.axis = Axis.plain(len(frame))
-        if key and len(frame):
+        if not (key and len(frame)):
+            self.axis = Axis.plain(len(frame), "" if key or lone else passed_over(frame))
+        else:
             cure = "if the table is in long format, name its series with by="
             self.axis = Axis.of(key.times, key.name, cure)
             refuse_undated(frame, key, self.series)
 
     def test(self, request: Request) -> Any:
-        request = request.on(self.axis.calendar)
-        outcomes = self._outcomes(request)
-        if isinstance(self.data, pd.Series):
-            report(request, tally(outcomes, request, lambda i: repr(pd.Index([self.data.name])[i])))
+        lone = isinstance(self.data, pd.Series)
+        labels = None if lone else self.frame.columns.delete(self.time_columns)
+
+        def label(i: int) -> str:
+            return repr((pd.Index([self.data.name]) if labels is None else labels)[i])
+
+        parts = list(self._parts())
+        tested = run(parts, request, len(self.series))
+        request, outcomes = tested.settle(request, label), tested.outcomes
+        if self.axis.notice and any(
+            part.times is self.axis and (outcomes["nobs"][:, part.series] >= MIN_LENGTH).any()
+            for part in parts
+        ):
+            warn(self.axis.notice)
+        report(request, tally(outcomes, request, label))
+        if labels is None:
             return make_row(outcomes, request, self.data.name)
-        labels = self.frame.columns.delete(self.time_columns)
-        report(request, tally(outcomes, request, lambda i: repr(labels[i])))
         return make_table(outcomes, request, labels)
 
-    def _outcomes(self, request: Request) -> np.ndarray:
-        codes, dtypes = column_types(self.frame)
+    def _parts(self) -> Iterator[Part]:
+        lone = self.data.ndim == 1
+        codes, dtypes = (np.zeros(1, int), [self.data.dtype]) if lone else column_types(self.frame)
         codes, types = codes[self.series], [array_type(dtype) for dtype in dtypes]
-        groups = {
-            kind: np.flatnonzero(np.array([other is kind for other in types])[codes])
-            for kind in types
-            if kind is not None
-        }
-        timeline = self.axis.timeline(request.period)
-        parts = [
-            (self._values(self.series[which], kind), timeline)
-            for kind, which in groups.items()
-            if len(which)
-        ]
-        tested = request.run(parts)
-        if len(parts) == 1 and tested.shape[1] == len(self.series):
-            return tested
-        outcomes = untested(request.calls, len(self.series), Status.not_numeric)
-        outcomes[:, np.concatenate([np.arange(0), *groups.values()])] = tested
-        return outcomes
+        for kind in dict.fromkeys(kind for kind in types if kind is not None):
+            which = np.flatnonzero(np.array([other is kind for other in types])[codes])
+            if len(which) and len(sparse := which[self._sparse(self.series[which])]):
+                batches, own, values = self._on_their_own(self.series[sparse], kind)
+                yield from (Part(sparse[b.series], b.lay_out(values), b) for b in batches)
+                which = np.setdiff1d(which, sparse[own], assume_unique=True)
+            if len(which):
+                yield Part(which, self._values(self.series[which], kind), self.axis)
+
+    def _sparse(self, positions: NDArray[np.intp]) -> Flags:
+        """The columns that may have a calendar of their own: no value follows another at once."""
+        rows = self.axis.rows
+        if not self.axis.calendar.clock.per_day or len(rows) <= MIN_LENGTH:
+            return np.zeros(len(positions), bool)
+        if self.axis.notice:
+            return np.ones(len(positions), bool)
+        # Two rows clear most columns, which spares a pass over the table.
+        pair = rows[len(rows) // 2 :][:2]
+        some = self.data.to_numpy()[pair] if self.data.ndim == 1 else self.frame.take(pair)
+        absent: Any = np.asarray(pd.isna(some)).reshape(2, -1).any(axis=0)
+        sparse: Flags = absent[positions] | (pair.min() < 0)
+        for start in range(0, len(left := np.flatnonzero(sparse)), WIDE):
+            block = left[start : start + WIDE]
+            present = self.frame.iloc[:, positions[block]].notna().to_numpy()[rows]
+            present[rows < 0] = False
+            sparse[block] = present.any(axis=0) & ~(present[1:] & present[:-1]).any(axis=0)
+        return sparse
+
+    def _on_their_own(
+        self, positions: NDArray[np.intp], dtype: np.dtype[Any]
+    ) -> tuple[list[Batch], Flags, NDArray[Any]]:
+        """Of these columns, those that have one; and the values of all, end to end."""
+        axis, count = self.axis, len(positions)
+        assert axis.stamps is not None
+        rows = axis.rows[axis.rows >= 0]
+        values = np.asarray(_Columns(self.frame, positions, dtype))[rows].T.ravel()
+        times = Ragged(axis.stamps, np.tile(np.arange(len(rows)), count), np.full(count, len(rows)))
+        shared = Spacing([axis.calendar], np.zeros(count, int), np.full(count, bool(axis.notice)))
+        return *own_batches(times, pd.notna(values), shared), values
+
+    def axis_of_lone_series(self) -> Axis:
+        if all(part.times is self.axis for part in self._parts()):
+            return self.axis
+        return Axis.of(self.times.where(self.data.notna().to_numpy()), self.times.name, "")
 
     def _values(self, positions: NDArray[np.intp], dtype: np.dtype[Any]) -> Any:
         frame = self.frame
@@ -105,12 +150,14 @@ class WideTable:
         )
 
     def change(self, result: Any, change: Change) -> Any:
-        change, numeric = (
-            change.on(self.axis.calendar),
-            np.atleast_1d(result["status"] != "not_numeric"),
-        )
-        positions, timeline = self.series[numeric], self.axis.timeline(change.request.period)
-        values = change(
-            floats_of(self.frame.iloc[:, positions]), change.codes(result)[numeric], timeline
-        )
+        numeric = np.atleast_1d(result["status"] != "not_numeric")
+        positions, codes = self.series[numeric], change.codes(result)[numeric]
+        shared, before = change.on(self.axis.calendar), floats_of(self.frame.iloc[:, positions])
+        values = shared(before, codes, self.axis.timeline(shared.request.period))
+        if len(sparse := np.flatnonzero(self._sparse(positions))):
+            rows = self.axis.rows[self.axis.rows >= 0]
+            old, new = (table[np.ix_(rows, sparse)].T.flatten() for table in (before, values))
+            for batch in self._on_their_own(positions[sparse], np.dtype(object))[0]:
+                new[batch.rows] = change.of_batch(batch, old, codes[sparse])
+            values[np.ix_(rows, sparse)] = new.reshape(len(sparse), -1).T
         return with_columns(self.data, self.frame, positions, values, change.record(result))

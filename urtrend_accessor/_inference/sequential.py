@@ -87,9 +87,8 @@ def _model(sample: Sample, timeline: Timeline, options: Options) -> _Model:
         signs = np.diff(slabs.by_row(y[:, : slots.shape[1]]), axis=0, prepend=0)
         shocks = np.copysign(np.sqrt(np.abs(np.diff(slots.T, axis=0, prepend=0))), signs)
         order, theta = np.zeros_like(nobs), np.zeros((0, len(nobs)))
-    return _Model(
-        shocks, theta, order.astype(np.int64), nobs.astype(np.int64), slots, timeline.season
-    )
+    season = timeline.seasons(options.removed_period)
+    return _Model(shocks, theta, order.astype(np.int64), nobs.astype(np.int64), slots, season)
 
 
 def stabilise(theta: Floats) -> Floats:
@@ -155,7 +154,7 @@ def _statistics(model: _Model, options: Options, series: Integers, batch: range)
         if options.method.null == "stationary":
             _whiten(slab, weights[part[:, 3]])
         season = model.season if len(model.season) == 1 else model.season[part[:, 0]]
-        sample = clean(slab, replace(plain, season=season), steps)
+        sample = clean(slab, replace(plain, season=season, period=steps.removed_period), steps)
         statistics.append(estimate(sample, steps, last_use=True)["statistic"])
     return options.method.leftward(np.concatenate(statistics)).reshape(len(series), -1)
 

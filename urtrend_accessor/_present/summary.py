@@ -58,7 +58,7 @@ def summary(result: Any, /, weights: Any = None) -> Any:
         for label, some in calls:
             verdict = _verdict(some, part.option("null", [label]))
             rows[(*variable, (axis, label)) if along else variable] = verdict
-            asymptotic = part.option("pvalue", [label]) == "asymptotic"
+            asymptotic = "asymptotic" in str(part.option("pvalue", [label]))
             doubtful |= asymptotic and _rests_on_short_series(some, verdict)
     if doubtful:
         warn(

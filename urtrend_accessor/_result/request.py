@@ -12,7 +12,7 @@ from .._engine import eager
 from .._inference.multiple import adjust
 from .._inference.simulated import in_turn
 from .._options import Options
-from .._time.calendar import Calendar
+from .._time.calendar import NO_PERIOD, Calendar
 from .._time.timeline import Timeline
 from .._version import __version__
 
@@ -35,6 +35,8 @@ class Request:
     """Whether this already runs in a dask task, which must not schedule more work."""
     quiet: bool = False
     """Whether to say nothing of untested series."""
+    variants: tuple[tuple[Options, ...], ...] = ()
+    """The calls for each period, where season="auto" means several."""
 
     def run(self, parts: Sequence[tuple[Any, Timeline]]) -> np.ndarray:
         """Outcomes of (call, series) for arrays in memory, each with its timeline."""
@@ -52,15 +54,34 @@ class Request:
         own = self.calls[0].method.flags if self.axis is None else {}
         return {"decision": DECISIONS, "status": STATUSES, "caution": tuple(CAUTIONS), **own}
 
+    @property
+    def has_auto(self) -> bool:
+        return any(call.season == "auto" for call in self.calls)
+
+    @property
+    def needs_period(self) -> bool:
+        return any(call.season == "auto" and not call.method.own_seasons for call in self.calls)
+
     def on(self, calendar: Calendar) -> Self:
-        """The request with season="auto" settled."""
-        calls = (
-            replace(call, season=calendar.natural_period(needed=not call.method.own_seasons))
-            if call.season == "auto"
-            else call
-            for call in self.calls
+        """The request with season="auto" settled, for series that all have this calendar."""
+        if self.needs_period and calendar.natural_period is None:
+            raise ValueError(NO_PERIOD)
+        return self.on_each([calendar])
+
+    def on_each(self, calendars: Sequence[Calendar]) -> Self:
+        """The same for several calendars. One without a period gets no seasons."""
+        if not self.has_auto:
+            return self
+        variants = tuple(
+            tuple(
+                replace(call, season=period if period > 1 else None)
+                if call.season == "auto"
+                else call
+                for call in self.calls
+            )
+            for period in sorted({calendar.natural_period or 1 for calendar in calendars})
         )
-        return replace(self, calls=tuple(calls))
+        return replace(self, calls=variants[0], variants=variants)
 
     def fields(self, outcomes: Any) -> Fields:
         each = [_fields(outcomes[i], options) for i, options in enumerate(self.calls)]
@@ -74,7 +95,7 @@ class Request:
 
     def attrs(self) -> dict[str, Any]:
         """Options that all calls share stand alone; the others as "<label> <option>"."""
-        each = [call.resolved() for call in self.calls]
+        each = [_resolved(calls) for calls in zip(*self.variants or [self.calls], strict=True)]
         attrs = {k: v for k, v in each[0].items() if all(other.get(k) == v for other in each)}
         if self.axis:
             for label, options in zip(self.labels, each, strict=True):
@@ -110,7 +131,18 @@ class OrderRequest(Request):
         }
 
     def attrs(self) -> dict[str, Any]:
-        return Request(self.calls[:1]).attrs() | {"max_order": len(self.calls) - 1}
+        levels = Request(self.calls[:1], variants=tuple(calls[:1] for calls in self.variants))
+        return levels.attrs() | {"max_order": len(self.calls) - 1}
+
+
+def _resolved(variants: Sequence[Options]) -> dict[str, Any]:
+    """An option that differs between series lists its values, as in "4, 12"."""
+    attrs: dict[str, Any] = variants[0].resolved()
+    for other in variants[1:]:
+        for name, value in other.resolved().items():
+            if str(value) not in str(attrs.setdefault(name, value)).split(", "):
+                attrs[name] = f"{attrs[name]}, {value}"
+    return attrs
 
 
 def _fields(outcomes: Any, options: Options) -> Fields:

@@ -117,7 +117,7 @@ def clean(
         seen = _survey(slab, length)
     period = options.removed_period
     if period > 1 or options.detrend:
-        season = timeline.season if period > 1 else np.zeros((1, length), np.int64)
+        season = timeline.seasons(period)
         scratch = room(slab, 3 * period + 3)
         terms.remove_terms(slab, length, seen.first, season, period, options.detrend, scratch)
         noise = np.maximum(noise, 1e-15 * seen.values)  # the rounding of a mean grows with T

@@ -7,7 +7,10 @@ import numpy as np
 import pandas as pd
 
 from .calendar import Calendar
-from .stamps import Clock, read_stamps
+from .notices import Doubt
+from .ragged import Ragged
+from .spacing import find_even, find_spacing
+from .stamps import Clock, Stamps, read_stamps
 from .timeline import Integers, Timeline
 
 
@@ -17,11 +20,15 @@ class Axis:
     """The row in each slot, oldest first; −1 for an absent period."""
     places: Integers
     calendar: Calendar
+    stamps: Stamps | None = None
+    """Those of the slots that have a row."""
+    notice: str = ""
+    """What the user must be told, if the order, the gaps or the seasons are in doubt."""
 
     @classmethod
-    def plain(cls, length: int) -> "Axis":
+    def plain(cls, length: int, notice: str = "") -> "Axis":
         rows = np.arange(length, dtype=np.int64)
-        return cls(rows, rows, Calendar(Clock()))
+        return cls(rows, rows, Calendar(Clock()), None, notice)
 
     @classmethod
     def of(cls, labels: "pd.Index[Any]", name: Any, cure: str) -> "Axis":
@@ -38,22 +45,18 @@ class Axis:
                 raise ValueError(
                     f"the time stamp {labels[order[repeated.argmax()]]} repeats; {cure}"
                 )
-        calendar = Calendar.of(stamps.clock, stamps.ticks[:-1], stamps.ticks[1:])
+        if (calendar := find_even(stamps)) is not None:
+            return cls(rows, calendar.places(stamps.ticks), calendar, stamps)
+        times = Ragged(stamps, np.arange(len(rows)), np.array([len(rows)]))
+        calendars, (code,), (odd,) = find_spacing(times)
+        calendar = calendars[code]
+        notice = Doubt.at(times, odd, calendar).about() if odd else ""
         places = calendar.places(stamps.ticks)
-        if not calendar.regular:
-            return cls(rows, places, calendar)
+        if not calendar.regular or places[-1] - places[0] + 1 == len(rows):
+            return cls(rows, places, calendar, stamps, notice)
         slots = np.full(places[-1] - places[0] + 1, -1, np.int64)
         slots[places - places[0]] = rows
-        return cls(slots, np.arange(places[0], places[-1] + 1), calendar)
+        return cls(slots, np.arange(places[0], places[-1] + 1), calendar, stamps, notice)
 
     def timeline(self, period: int) -> Timeline:
-        return make_timeline(self.calendar, self.rows, self.places[None], period)
-
-
-def make_timeline(calendar: Calendar, rows: Integers, places: Integers, period: int) -> Timeline:
-    """`places` has a column for each slot, and one row or a row for each series."""
-    counts = np.arange(len(rows), dtype=np.int64)[None]
-    season = calendar.seasons(places, counts, period) if period > 1 else np.zeros_like(counts)
-    cycle, length, coarse = calendar.cycle(places if calendar.days else counts)
-    cycle = cycle if length > 1 else cycle[:1]
-    return Timeline(rows, season.astype(np.int64, copy=False), cycle, length, coarse)
+        return self.calendar.timeline(self.rows, self.places[None], period)

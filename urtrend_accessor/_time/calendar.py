@@ -5,147 +5,125 @@ from typing import Literal
 
 import numpy as np
 
-from .stamps import Clock
-from .timeline import Integers
+from .stamps import MONTH_STARTS, Clock
+from .timeline import Integers, Timeline
+
+Unit = Literal["months", "days", "dates", "daily", "minutes", "uneven", "numbers"]
+_DAYS = {"months": 365.25 / 12, "minutes": 1 / 1440, "numbers": 0.0}
+NO_PERIOD = (
+    'season="auto" needs dates at a known frequency, and this time axis has none; '
+    "give the period, such as season=12"
+)
 
 
 @dataclass(frozen=True)
 class Calendar:
-    """A *place* is a stamp's number on a regular axis, or its tick where rows are consecutive."""
+    """A *place* is a stamp's number on a regular axis, or its tick where rows are consecutive.
+
+    The regular units are a fixed number of "months" or "days", and the same "dates" in each year.
+    """
 
     clock: Clock
-    unit: Literal["rows", "months", "days"] = "rows"
+    unit: Unit = "numbers"
     step: int = 1
-    """Months or days from one place to the next; ticks, typically, from one row to the next."""
+    """Months, minutes or else days from one row to the next, usually."""
     phase: int = 0
-    """The day of place 0."""
+    """For "days", the day of place 0. For "dates", 1 if they allow for 29 February."""
+    shift: int = 0
+    """Ticks that move every stamp into the period that it stands for."""
+    marks: tuple[int, ...] = ()
+    """The days of the year ("dates"), of a short week ("daily"), or times of day ("minutes")."""
     weekends: bool = True
-    times_of_day: tuple[int, ...] = ()
-    days_of_year: tuple[int, ...] = ()
-
-    @classmethod
-    def of(cls, clock: Clock, earlier: Integers, later: Integers) -> "Calendar":
-        """Infer the calendar from the ticks of all the pairs of neighbours within a series."""
-        if not clock.per_day or not len(earlier):
-            return cls(clock)
-        days = later // clock.per_day - earlier // clock.per_day
-        if days.min() > 0:
-            start, end = clock.months(earlier), clock.months(later)
-            months, step = end - start, int(days.min())
-            by_days = step > 1 and not (days % step).any()
-            # Every 30 days is monthly in a 360-day calendar, but not in ours.
-            in_step = months.min() > 0 and np.array_equal(days * months.min(), months * step)
-            if by_days and not in_step:
-                return cls(clock, "days", step, int(earlier.min() // clock.per_day % step))
-            if months.min() and not (months % months.min()).any():
-                return cls(clock, "months", int(months.min()))
-            for step in (12, 3, 1):  # stamps that wander within their year, quarter or month
-                if (end // step > start // step).all():
-                    return cls(clock, "months", step)
-        typical = max(int(np.quantile(later - earlier, 0.5, method="lower")), 1)
-        ticks = np.concatenate([earlier, later])
-        weekends = bool(clock.year_days or (_weekday(ticks // clock.per_day) > 4).any())
-        if typical < 0.9 * clock.per_day:
-            times = (
-                np.unique(ticks % clock.per_day) if 86400 * typical >= clock.per_day else ticks[:0]
-            )
-            return cls(
-                clock, "rows", typical, 0, weekends, times_of_day=tuple(times[:86400].tolist())
-            )
-        dates = np.unique(clock.calendar_day(ticks)).tolist() if typical > 2 * clock.per_day else []
-        return cls(clock, "rows", typical, 0, weekends, days_of_year=tuple(dates))
 
     @property
     def regular(self) -> bool:
         """Whether an absent period is a gap."""
-        return self.unit != "rows"
+        return self.unit in ("months", "days", "dates")
 
     @property
     def days(self) -> float:
         """The usual number of days between observations."""
-        if self.unit == "rows":
-            return self.step / self.clock.per_day if self.clock.per_day else 0.0
-        return self.step * (365.25 / 12 if self.unit == "months" else 1)
+        return self.step * _DAYS.get(self.unit, 1.0)
 
     def places(self, ticks: Integers) -> Integers:
+        ticks = ticks + self.shift
         if self.unit == "months":
             return self.clock.months(ticks) // self.step
         if self.unit == "days":
-            return (ticks // self.clock.per_day - self.phase) // self.step
+            return (ticks // self.clock.per_day - self.phase + self.step // 2) // self.step
+        if self.unit == "dates":
+            day = self.clock.date(ticks) if self.phase else self.clock.day_of_year(ticks)
+            return self.clock.months(ticks) // 12 * len(self.marks) + self._mark(day)
         return ticks
+
+    @property
+    def natural_period(self) -> int | None:
+        """What season="auto" means: 1 for annual data, and None if it is not known."""
+        if self.unit == "months":
+            return max(12 // self.step, 1) if 12 % self.step == 0 or self.step % 12 == 0 else None
+        if self.marks:
+            return len(self.marks)
+        if self.unit == "daily":
+            return self.clock.year_days or 365
+        if self.unit == "days":
+            return {7: 52, 91: 4, 364: 1, 365: 1}.get(self.step)
+        if self.unit == "uneven":
+            return 52 if self.step == 7 else 12 if 27 <= self.step <= 32 else None
+        return None
+
+    def timeline(self, rows: Integers, places: Integers, period: int) -> Timeline:
+        """`places` has a column for each slot, and one row or a row for each series."""
+        counts = np.arange(len(rows), dtype=np.int64)[None]
+        season = self._seasons(places, counts, period) if period > 1 else np.zeros_like(counts)
+        cycle, length, coarse = self._cycle(places)
+        return Timeline(rows, season, cycle, length, coarse, period)
+
+    def _mark(self, values: Integers) -> Integers:
+        """The latest mark that each value has reached, going round."""
+        return (np.searchsorted(self.marks, values, "right") - 1) % len(self.marks)
 
     def _ticks(self, places: Integers) -> Integers:
         return (places * self.step + self.phase) * self.clock.per_day if self.regular else places
 
-    def natural_period(self, needed: bool = True) -> int | None:
-        """What season="auto" means; None for annual data, and for others if it is not `needed`."""
-        if self.unit == "months" and (12 % self.step == 0 or self.step % 12 == 0):
-            return 12 // self.step if self.step < 12 else None
-        if 0 < self.days < 0.9 and 1 < len(self.times_of_day) <= round(1 / self.days):
-            return len(self.times_of_day)
-        if 0.9 <= self.days <= 1.1:
-            return (self.clock.year_days or 365) if self.weekends else 5
-        if 6.5 <= self.days <= 7.5:
-            return 52
-        if self.unit == "rows" and 27 <= self.days <= 32:
-            return 12
-        if 1 < len(self.days_of_year) <= 400 / max(self.days, 1):
-            return len(self.days_of_year)
-        if not needed:
-            return None
-        raise ValueError(
-            'season="auto" needs dates at a known frequency, and this time axis has none; '
-            "give the period, such as season=12"
-        )
-
-    def seasons(self, places: Integers, counts: Integers, period: int) -> Integers:
+    def _seasons(self, places: Integers, counts: Integers, period: int) -> Integers:
         """Positions 0 … period − 1, or `period` itself for one that most years lack.
 
         `counts` number the rows, and serve where the calendar has no cycle of that length.
         """
-        clock, days = self.clock, self.days
-        if self.unit == "months":
-            return places % period
-        if not days:
-            return counts % period
-        ticks = self._ticks(places)
-        year = clock.year_days or 365
-        if days < 0.9:
-            per_day = len(self.times_of_day)
-            slot = np.searchsorted(self.times_of_day, ticks % clock.per_day)
+        clock, year = self.clock, self.clock.year_days or 365
+        if self.unit == "minutes" and (per_day := len(self.marks)):
+            slot = self._mark(places % clock.per_day)
             if period == per_day * year:
-                day = clock.calendar_day(ticks)
-                return np.where(day == year, 58, day) * per_day + slot
-            if per_day and (period == per_day or (self.weekends and period % per_day == 0)):
-                return (ticks // clock.per_day * per_day + slot) % period
-        elif days <= 1.1:
+                return clock.date(places) * per_day + slot
+            if self.weekends or per_day % period == 0:
+                return (places // clock.per_day * per_day + slot) % period
+        elif self.unit == "daily":
             if period == year or (period == 366 and not clock.year_days):
-                day = clock.calendar_day(ticks)
+                day = clock.calendar_day(places)
                 return np.where(day == year, period, day)
-            if period == 5 and not self.weekends:
-                return _weekday(ticks // clock.per_day)
-            if self.weekends or period == 7:
-                return ticks // clock.per_day % period
-        elif 6.5 <= days <= 7.5 and period == 52:
-            return clock.day_of_year(ticks) // 7
-        elif 27 <= days <= 32 and period == 12:
-            return clock.months(ticks) % 12
-        elif period == len(self.days_of_year):
-            return np.searchsorted(self.days_of_year, clock.calendar_day(ticks))
+            if period == len(self.marks):
+                return self._mark(clock.weekday(places))
+            if not self.marks or period == 7:
+                return places // clock.per_day % period
+        elif self.unit in ("days", "uneven"):
+            if self.step == 7 and period == 52:
+                return clock.day_of_year(self._ticks(places)) // 7
+            if 27 <= self.step <= 32 and period == 12:
+                return clock.months(self._ticks(places)) % 12
         return (places if self.regular else counts) % period
 
-    def cycle(self, places: Integers) -> tuple[Integers, int, bool]:
+    def _cycle(self, places: Integers) -> tuple[Integers, int, bool]:
         """Where `caution` looks for seasons: positions, how many, and whether they are coarse."""
-        if self.unit == "months" and 12 % self.step == 0:
+        if self.unit == "months" and self.step < 12 and 12 % self.step == 0:
             return places % (12 // self.step), 12 // self.step, False
-        if self.unit == "months" or not self.days:
-            return np.zeros_like(places), 1, False
-        if self.days < 0.9:
-            hours = places % self.clock.per_day // (self.clock.per_day // 24)
-            return hours, 24, self.days < 1 / 25
-        return self.clock.months(self._ticks(places)) % 12, 12, self.days < 27
-
-
-def _weekday(days: Integers) -> Integers:
-    """Monday is 0; day 0 was a Thursday."""
-    return (days + 3) % 7
+        if self.unit in ("months", "numbers"):
+            return np.zeros_like(places[:1]), 1, False
+        if self.unit == "minutes":
+            return places % self.clock.per_day // (self.clock.per_day // 24), 24, self.step < 58
+        if self.unit == "dates":
+            starts = MONTH_STARTS[self.clock.year_days or 365]
+            months = np.searchsorted(starts, self.marks, "right") - 1
+            return months[places % len(months)], 12, self.step < 27
+        if self.unit == "days" and self.step == 91:
+            return places % 4, 4, False
+        return self.clock.months(self._ticks(places)) % 12, 12, self.step < 27

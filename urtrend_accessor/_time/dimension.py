@@ -1,17 +1,25 @@
 """Find the time dimension of an xarray object, and read its labels."""
 
+import contextlib
+import re
+import warnings
 from collections.abc import Callable, Hashable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
 from .axis import Axis
+from .finding import find_time
 from .labels import BadLabel, as_times
+from .notices import unordered
 from .text import month_starts
 from .words import is_named_time
 
 Gridded = xr.DataArray | xr.Dataset
+LONG_UNITS = {r"mon(th)?s?": 365.25 / 12, r"(common_)?y(ea)?rs?|a": 365.25, r"weeks?": 7}
+"""Units that xarray does not decode, in days."""
 
 
 def _units(coordinate: xr.Variable) -> str:
@@ -72,10 +80,12 @@ def read_axis(data: Gridded, dim: Hashable) -> Axis:
     dated = {n: c for n, c in along.items() if _is_cf_time(n, c) or _holds_dates(n, c)}
     if dim not in dated and dated:
         name = next(iter(_narrow(dated)))
-    elif dim in along and not stacked:
+    elif stacked:
+        return _stacked(data.indexes[dim], dim)
+    elif dim in along:
         name = dim
     else:
-        name = None if stacked else next(iter(_narrow(along)), None)
+        name = next(iter(_narrow(along)), None)
     if name is None or not data.sizes[dim]:
         return Axis.plain(data.sizes[dim])
     labels = _labels(along[name])
@@ -92,14 +102,43 @@ def read_axis(data: Gridded, dim: Hashable) -> Axis:
         return Axis.plain(data.sizes[dim])
 
 
+def _stacked(index: "pd.Index[Any]", dim: Hashable) -> Axis:
+    """The levels are read as those of a table."""
+    with contextlib.suppress(ValueError):
+        if key := find_time(pd.DataFrame(index=index), None):
+            return Axis.of(key.times, key.name, "")
+    cure = "give the stacked dimension a coordinate of dates, or sort it oldest first"
+    return Axis.plain(len(index), unordered(dim, cure))
+
+
 def _labels(coordinate: xr.Variable) -> "pd.Index[Any]":
     values = coordinate.to_numpy()
     if values.dtype.kind not in "iuf":
         return pd.Index(values)
     values, units = values.astype(values.dtype.newbyteorder("=")), _units(coordinate)
-    if " since " not in units:
-        return pd.Index(values)
-    if (months := {"month": 1, "year": 12}.get(units.split()[0].lower().rstrip("s"))) is not None:
-        return pd.Index(month_starts(1970, ((values - values.min()) * months).round() + 1))
-    undecoded = xr.Dataset({"time": ("step", values, {**coordinate.encoding, **coordinate.attrs})})
-    return pd.Index(xr.decode_cf(undecoded, mask_and_scale=False)["time"].to_numpy())
+    if " since " in units and len(values) and np.isfinite(values).all():
+        return _counted(values, units, {**coordinate.encoding, **coordinate.attrs})
+    if units.startswith("day as %Y%m%d"):  # as CDO writes it, with the time of day as a fraction
+        days = pd.to_datetime(np.floor(values).astype(int).astype(str), "coerce", format="%Y%m%d")
+        if not days.hasnans:
+            return days + pd.to_timedelta((values % 1 * 1440).round(), "min")
+    backward = re.search(r"(?i)\b(before|ago|B\.?P|b2k)\b", units)
+    return pd.Index(-values.astype(float) if backward else values)
+
+
+def _counted(values: Any, units: str, attrs: dict[Any, Any]) -> "pd.Index[Any]":
+    """Without a usable origin, any other gives the same spacing; without a unit, there is order."""
+    unit, origin = (part.strip() for part in units.split(" since ", 1))
+    if days := next((n for u, n in LONG_UNITS.items() if re.fullmatch(u, unit, re.I)), None):
+        values, unit = values.astype(float) * days, "days"
+        months = (values - values.min()) / (365.25 / 12)
+        whole = months.round()
+        if np.abs(months - whole).max() < 0.15 and len(set(whole)) == len(set(months)):
+            return pd.Index(month_starts(1970, whole + 1))
+        values = (values * 24).round(3) / 24
+    for start in (origin, "2000-01-01"):
+        coded = xr.Dataset({"time": ("step", values, attrs | {"units": f"{unit} since {start}"})})
+        with contextlib.suppress(ValueError, OverflowError), warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of a choice between kinds of date that is ours
+            return pd.Index(xr.decode_cf(coded, mask_and_scale=False)["time"].to_numpy())
+    return pd.Index(values)

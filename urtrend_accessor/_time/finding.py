@@ -1,6 +1,7 @@
 """Find where a table keeps its time, be it a DataFrame or the cells of a file."""
 
 import functools
+import re
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,9 +9,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from . import signs, words
+from . import notices, signs, words
 from .labels import BadLabel, as_times, join
 from .stamps import read_stamps
+
+SURE_STEPS = ("time", "t", "period", "ds")
+STEPS = re.compile(
+    r"t|(?i:ds|period|step|epoch|date(time)?|day|week|month|quarter"
+    r"|time([_ ]?(step|stamp|idx|index|id))?)"
+)
+"""Names of a column of whole numbers that is the time if it can be; under SURE_STEPS it must be."""
+FINER = {"dy|dd": 31, "hour|hr|hh": 24, "minute": 59}
+"""Names of the parts of a time after its month, and their highest values."""
+_OTHER_NAMES = re.compile(
+    f"{STEPS.pattern}|(?i:f?qtr|fiscal[_ ]?quarter|mo|mon|mm|{'|'.join(FINER)})"
+)
 
 
 class SeveralTimes(ValueError):
@@ -64,10 +77,14 @@ def find_time(
     """
     if time is not None:
         return _joined([look_up(frame, name, "time") for name in as_list(time)])
+    if isinstance(frame.index, pd.DatetimeIndex) and not any(key.level == 0 for key in keys):
+        return Key(frame.index, frame.index.name, level=0)  # what the search would end with
     constant = None
     for found, others in _candidates(frame, keys, loosely):
         # A column with one date throughout is the day of the download.
-        if len(frame) > 1 and found and all(k.columns and k.values.nunique() == 1 for k in found):
+        if len(frame) > 1 and found and all(k.columns and _constant(k) for k in found):
+            if others and not _constant(joined := _choose(found, others)):
+                return joined  # one year, with its months and days
             constant = constant or found[0]
         elif found:
             return _choose(found, others)
@@ -86,7 +103,7 @@ def _candidates(
     taken, used = {key.level for key in keys}, {i for key in keys for i in key.columns}
     levels = [_level(frame, i) for i in range(frame.index.nlevels) if i not in taken]
     numbered = [key for key in levels if key.values.dtype.kind in "iuf"]
-    dated = [k for k in levels if words.is_named_time(k.name) or (k not in numbered and _dated(k))]
+    dated = [k for k in levels if _is_named(k) or (k not in numbered and _dated(k))]
     yield dated, levels
 
     dtypes = frame.dtypes.tolist()
@@ -95,11 +112,11 @@ def _candidates(
         positions |= {i for i, dtype in enumerate(dtypes) if dtype.kind not in "iufcb"}
     if frame.columns.dtype.kind not in "iuf":
         names = enumerate(frame.columns.tolist())
-        positions |= {i for i, name in names if words.is_named_time(name) or name == "qtr"}
+        positions |= {i for i, name in names if _may_hold_time(name)}
     columns = [_column(frame, i) for i in sorted(positions - used)]
     yield [key for key in columns if _spelled(key)], []
 
-    named = [key for key in columns if words.is_named_time(key.name)]
+    named = [key for key in columns if _is_named(key)]
     if loosely:
         yield [key for key in named if _could_be_meant(key)], columns
         yield [key for key in columns if signs.counts_time(key.labels[:300])], columns
@@ -107,11 +124,19 @@ def _candidates(
     yield [key for key in named if _dated(key) or (_is_year(key) and _parts(named))], columns
     if not keys or frame.index.nlevels > 1:
         yield [key for key in numbered if _dated(key)], []
-    yield [key for key in named if key.name in ("time", "t", "period") and _counts_steps(key)], []
+    yield [key for key in columns if key.name in SURE_STEPS and _counts_steps(key)], []
     beside_keys = len(levels) == 1 < frame.index.nlevels
     yield [key for key in levels if key.values.dtype.kind in ("iufm" if beside_keys else "m")], []
+    yield [key for key in columns if _numbers_rows(key, keys)], []
     # Dates in a spelling that we cannot read must be refused, not passed over.
-    yield [k for k in named if k.values.dtype.kind == "O" and str(k.name).lower() == "date"], []
+    yield (
+        [
+            k
+            for k in columns
+            if k.values.dtype.kind == "O" and str(k.name).lower() in ("date", "ds")
+        ],
+        [],
+    )
 
 
 def _column(frame: pd.DataFrame, position: int) -> Key:
@@ -121,6 +146,19 @@ def _column(frame: pd.DataFrame, position: int) -> Key:
 
 def _level(frame: pd.DataFrame, level: int) -> Key:
     return Key(frame.index.get_level_values(level), frame.index.names[level], level=level)
+
+
+def _constant(key: Key) -> bool:
+    """The first rows nearly always tell."""
+    return key.values[:1000].nunique() <= 1 and key.values.nunique() == 1
+
+
+def _may_hold_time(name: Hashable) -> bool:
+    return words.is_named_time(name) or bool(_OTHER_NAMES.fullmatch(str(name)))
+
+
+def _is_named(key: Key) -> bool:
+    return key.name == "ds" or words.is_named_time(key.name)
 
 
 def _spelled(key: Key) -> bool:
@@ -158,6 +196,15 @@ def _counts_steps(key: Key) -> bool:
     return kind in "iufm" and not signs.could_be_measured(key.values)
 
 
+def _numbers_rows(key: Key, keys: Sequence[Key]) -> bool:
+    """Whole numbers, in order or evenly spaced, that no series repeats."""
+    if not STEPS.fullmatch(str(key.name)) or key.values.dtype.kind not in "iu":
+        return False
+    if not len(key.values) or signs.could_be_measured(key.values):
+        return False
+    return pd.MultiIndex.from_arrays([k.values for k in (*keys, key)]).is_unique
+
+
 def _choose(found: list[Key], others: list[Key]) -> Key:
     years = [key for key in found if others and _is_year(key)]
     if years and (parts := _parts([key for key in others if key not in years])):
@@ -185,7 +232,7 @@ def _is_year(key: Key) -> bool:
 
 
 def _parts(keys: list[Key]) -> list[Key]:
-    """The month or quarter that goes with a year, and the day if there is one."""
+    """The month or quarter that goes with a year, and the day, hour and minute if any."""
     counts = {}
     for key in keys:
         labels = key.labels if key.values.nunique() < 40 else []
@@ -193,8 +240,23 @@ def _parts(keys: list[Key]) -> list[Key]:
         named = str(key.name).lower() in ("quarter", "qtr", "month") and not _dated(key)
         if named or (len(months) > 1 and np.mean([month is not None for month in months]) > 0.7):
             counts[key] = len(set(months)), str(key.name).lower() == "month"
+    if not counts:
+        return []
+    parts = [max(counts, key=counts.__getitem__)]
     days = [key for key in keys if words.DAY.fullmatch(str(key.name))]
-    return [max(counts, key=counts.__getitem__), *days[:1]] if counts else []
+    for names, most in FINER.items():
+        alike = [key for key in keys if re.fullmatch(names, str(key.name), re.I)]
+        found = days or [key for key in alike if _whole_up_to(key, most)]
+        if not found:
+            break
+        parts, days = [*parts, found[0]], []
+    return parts
+
+
+def _whole_up_to(key: Key, most: int) -> bool:
+    """Whether `dd` is a day, and not degree days."""
+    numbers = pd.to_numeric(pd.Series(key.labels, dtype=object), errors="coerce")
+    return bool(numbers.isin(range(most + 1)).all())
 
 
 def _joined(keys: list[Key]) -> Key:
@@ -202,6 +264,18 @@ def _joined(keys: list[Key]) -> Key:
         return keys[0]
     dates = join([key.values.rename(key.name) for key in keys])
     return Key(dates, tuple(key.name for key in keys), sum((key.columns for key in keys), ()))
+
+
+def passed_over(frame: pd.DataFrame, keys: Sequence[Key] = ()) -> str:
+    """A notice if, with no time found, a column of text or whole numbers is named like one."""
+    if frame.columns.dtype.kind in "iuf":
+        return ""
+    used = {position for key in keys for position in key.columns}
+    for position, name in enumerate(frame.columns.tolist()):
+        named = STEPS.fullmatch(str(name)) or words.YEAR.fullmatch(str(name))
+        if named and position not in used and frame.iloc[:, position].dtype.kind in "iuO":
+            return notices.unordered(name, "if it is the time, name it with time=")
+    return ""
 
 
 def runs_across(frame: pd.DataFrame) -> bool:

@@ -1,5 +1,7 @@
 """Turn text, spelled-out numbers and the parts of a date into dates or plain numbers."""
 
+import datetime
+import functools
 import re
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -7,8 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .text import month_starts, parse_dates
+from .fiscal import read_dates
+from .text import month_starts
 from .words import DATE, as_text, is_numeric, month_of
+
+_CLOCK = (("m8[h]", 24, "an hour"), ("m8[m]", 59, "a minute"))
 
 
 class BadLabel(ValueError):
@@ -64,9 +69,30 @@ def _read_distinct(labels: Any, name: Any, dayfirst: bool | None) -> tuple[Any, 
         values = as_floats(cells)
         whole = not (values % 1).any() and np.abs(values).max() < 2**62
         return _from_numbers(cells, pd.Index(values.astype(np.int64) if whole else values), name)
-    dates = pd.Index(parse_dates(cells, dayfirst))
+    if (zoned := _with_offsets(cells)) is not None:
+        return zoned, ""
+    dates = pd.Index(read_dates(cells, dayfirst))
     mostly_numbers = dates.hasnans and 0.5 < numeric.mean() < 1
     return pd.Index(np.where(numeric, 0.0, np.nan)) if mostly_numbers else dates, ""
+
+
+def _with_offsets(cells: list[Any]) -> "pd.Index[Any] | None":
+    """Text whose local times alone would lose its order, as when the clock is put back."""
+    offset = r"(?<=:\d\d)(\.\d+)?(?:Z|\s?[+-]\d\d(?::?\d\d)?)$"
+    if not re.search(offset, str(cells[0]).strip()):
+        return None
+    text = pd.Index(cells).astype(str).str.strip()
+    utc, local = (
+        pd.to_datetime(some, format="ISO8601", errors="coerce", utc=True).tz_localize(None)
+        for some in (text, text.str.replace(offset, r"\1", regex=True))
+    )
+    if utc.hasnans:
+        return None
+    if (np.diff(local.to_numpy()[utc.argsort()]).astype(np.int64) > 0).all() and utc.is_unique:
+        return local
+    zones = map(datetime.timezone, (local - utc).to_pytimedelta())
+    pairs = zip(local.to_pydatetime(), zones, strict=True)
+    return pd.Index([time.replace(tzinfo=zone) for time, zone in pairs], dtype=object)
 
 
 def _from_numbers(cells: Any, numbers: "pd.Index[Any]", name: Any) -> tuple[Any, str]:
@@ -94,13 +120,14 @@ def _months_after_point(cells: Any, values: Any) -> Any:
 
 
 def join(parts: Sequence["pd.Index[Any]"]) -> "pd.Index[Any]":
-    """Dates from a year, a month or quarter, and perhaps a day, each under its name."""
+    """Dates from a year, a month or quarter, and perhaps a day, hour and minute."""
     names = [part.name for part in parts]
     refusal = (
         f"cannot make a time of {names}; time= takes one column or level, "
-        "or a year, a 'quarter' (1 to 4) or 'month' (1 to 12), and perhaps a day"
+        "or a year, a 'quarter' (1 to 4) or 'month' (1 to 12), "
+        "and perhaps a day, hour and minute"
     )
-    if not 2 <= len(parts) <= 3:
+    if not 2 <= len(parts) <= 5:
         raise ValueError(refusal)
 
     def each(part: "pd.Index[Any]", read: Callable[[Any], int | None], what: str) -> Any:
@@ -121,7 +148,14 @@ def join(parts: Sequence["pd.Index[Any]"]) -> "pd.Index[Any]":
         dates = first + (each(day[0], lambda label: _whole(label, 31), "a day") - 1).astype("m8[D]")
         if (late := dates.astype("M8[M]") > first.astype("M8[M]")).any():
             raise BadLabel(refusal, day[0].name, late.argmax(), "a day of its month")
+    for clock, (unit, most, what) in zip(day[1:], _CLOCK, strict=False):
+        after = each(clock, functools.partial(_counted_from_zero, most=most), what)
+        dates = dates + (after - 1).astype(unit)
     return pd.Index(dates)
+
+
+def _counted_from_zero(label: Any, most: int) -> int | None:
+    return _whole(as_floats([label])[0] + 1, most + 1) if is_numeric(label) else None
 
 
 def _whole(label: Any, most: int) -> int | None:

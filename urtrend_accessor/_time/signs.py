@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .fiscal import read_dates
 from .labels import as_floats, looks_like_years
-from .text import AmbiguousDates, parse_dates
+from .text import AmbiguousDates
 from .words import as_text, could_be_time, is_numeric
 
 
@@ -23,7 +24,7 @@ def spells_dates(labels: Any) -> bool:
     if 2 * len(dates) <= len(sample):
         return False
     try:
-        return bool(2 * (~np.isnat(parse_dates(dates))).sum() > len(sample))
+        return bool(2 * (~np.isnat(read_dates(dates))).sum() > len(sample))
     except AmbiguousDates:
         return True
 

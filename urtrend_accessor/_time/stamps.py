@@ -1,5 +1,7 @@
 """Time labels of every kind, as integers."""
 
+import calendar
+import datetime
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -51,6 +53,15 @@ class Clock:
         leap = self.day_of_year(ticks + (365 - day) * self.per_day) == 365
         return np.where(leap & (day == 59), 365, day - (leap & (day > 59)))
 
+    def date(self, ticks: Integers) -> Integers:
+        """As `calendar_day`, but 29 February counts as the 28th."""
+        day = self.calendar_day(ticks)
+        return day if self.year_days else np.where(day == 365, 58, day)
+
+    def weekday(self, ticks: Integers) -> Integers:
+        """Monday is 0; day 0 was a Thursday."""
+        return (ticks // self.per_day + 3) % 7
+
 
 @dataclass(frozen=True)
 class Stamps:
@@ -59,9 +70,22 @@ class Stamps:
     order: Any
     """What to sort by: unlike the local clock, it never turns back."""
     clock: Clock = Clock()
+    zoned: bool = False
+    """Whether `order` counts ticks too, on a clock that does not jump where the local one does."""
 
     def __getitem__(self, which: Any) -> "Stamps":
         return replace(self, ticks=self.ticks[which], order=self.order[which])
+
+    def spell(self, i: int) -> str:
+        clock, tick = self.clock, self.ticks[i : i + 1]
+        if not clock.per_day:
+            return str(self.order[i])
+        year, month = divmod(int(clock.months(tick)[0]), 12)
+        day = clock.day_of_year(tick)[0]
+        leap = clock.year_days or 365 + calendar.isleap(1970 + year)
+        date = f"{1970 + year:04}-{month + 1:02}-{day - MONTH_STARTS[leap][month] + 1:02}"
+        seconds = int(tick[0]) % clock.per_day * SECONDS // clock.per_day
+        return f"{date} {datetime.timedelta(seconds=seconds)}" if seconds else date
 
 
 def read_stamps(times: "pd.Index[Any]", name: Any) -> Stamps:
@@ -74,14 +98,18 @@ def read_stamps(times: "pd.Index[Any]", name: Any) -> Stamps:
             return _from_periods(pd.PeriodIndex(values))
         if not getattr(values[0], "tzinfo", None):
             return _from_datetime64(values.astype("M8[us]"))
-        times = pd.to_datetime(values, utc=True)
+        offsets = np.array([value.utcoffset() for value in values], "m8[us]")
+        utc = pd.to_datetime(values, utc=True).tz_localize(None).to_numpy().astype("M8[us]")
+        return replace(_from_datetime64(utc + offsets), order=utc.view(np.int64), zoned=True)
     if isinstance(times, pd.PeriodIndex):
         return _from_periods(times)
     if times.dtype.kind != "M":
         return _from_numbers(times.to_numpy(), name)
+    if isinstance(times.dtype, np.dtype):
+        return _from_datetime64(times.to_numpy())
     index = pd.DatetimeIndex(times)
     local = _from_datetime64(index.tz_localize(None).to_numpy())
-    return replace(local, order=index.asi8) if index.tz else local  # type: ignore[attr-defined]
+    return replace(local, order=index.asi8, zoned=True) if index.tz else local  # type: ignore[attr-defined]
 
 
 def _from_datetime64(dates: Any) -> Stamps:
@@ -107,8 +135,9 @@ def _from_cftime(dates: Any) -> Stamps:
         days = (year - 1970) * year_days + MONTH_STARTS[year_days][month - 1] + day - 1
     else:
         days = _from_months(year, month).ticks + day - 1
-    order = ((year * 13 + month) * 32 + day) * SECONDS + second
-    return Stamps(days * SECONDS + second, order, Clock(SECONDS, year_days))
+    # The Julian calendar has leap days that ours has not.
+    order = (days if year_days else np.array([d.toordinal() for d in dates])) * SECONDS + second
+    return Stamps(days * SECONDS + second, order, Clock(SECONDS, year_days), not year_days)
 
 
 def _from_numbers(values: Any, name: Any) -> Stamps:

@@ -25,17 +25,34 @@ class Timeline:
     cycle_length: int = 1
     coarse: bool = False
     """Whether several slots in a row share a position of `cycle`, as days share a month."""
+    period: int = 1
+    """The last value of `season`, which stands for a position that most years lack."""
+
+    def __post_init__(self) -> None:
+        """Kernels index by these tables without a check, so no bad one may exist."""
+        for table, end in ((self.season, self.period + 1), (self.cycle, self.cycle_length)):
+            shaped = table.dtype == np.int64 and table.shape[1:] == self.rows.shape
+            if not shaped or (table.size and table.view(np.uint64).max() >= end):
+                raise IndexError("a season lies outside its cycle; please report this as a bug")
 
     @classmethod
     def plain(cls, length: int, period: int = 1) -> "Timeline":
         """Rows as they stand."""
         rows = np.arange(length, dtype=np.int64)
         zeros = np.zeros((1, length), np.int64)
-        return cls(rows, (rows % period)[None] if period > 1 else zeros, zeros)
+        return cls(rows, (rows % period)[None] if period > 1 else zeros, zeros, period=period)
 
     @property
     def shared(self) -> bool:
         return len(self.season) == 1 and len(self.cycle) == 1
+
+    def seasons(self, period: int) -> Integers:
+        """`season`, for a kernel that has made room for `period`."""
+        if period == 1:
+            return np.zeros((1, len(self.rows)), np.int64)
+        if period != self.period:
+            raise IndexError(f"this timeline has the period {self.period}, and not {period}")
+        return self.season
 
     def of(self, series: slice) -> "Timeline":
         """The timeline of some of the series."""

@@ -69,7 +69,7 @@ def _in_logs(sample: Sample, wanted: bool | str) -> tuple[Floats, np.ndarray]:
 
 def _positions(sample: Sample, period: int) -> Floats:
     """A slab of each value's season. One that most years lack counts as the one before it."""
-    season = sample.timeline.season
+    season = sample.timeline.seasons(period)
     season = np.where(season == period, np.roll(season, 1, axis=1) % period, season)
     return sample.at_slots(season)
 

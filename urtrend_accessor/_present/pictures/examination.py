@@ -121,7 +121,7 @@ def _unpack(series: Any, given: Mapping[str, Any]) -> tuple[Axis, "pd.Index[Any]
     table = WideTable(series, given.get("time"))
     if (dtype := array_type(series.dtype)) is None:
         raise _untestable(Status.not_numeric)
-    return table.axis, table.times, to_array(series, dtype)
+    return table.axis_of_lone_series(), table.times, to_array(series, dtype)
 
 
 def _untestable(status: int) -> ValueError:
