@@ -119,3 +119,34 @@ def test_grids(public_data, tmp_path, name):
     assert main([str(public_data / name), "-o", str(tmp_path / "out.nc")]) == 0
     expected = ur.tau_sb(xr.load_dataset(public_data / name, decode_timedelta=False))
     xr.testing.assert_equal(xr.load_dataset(tmp_path / "out.nc", decode_timedelta=False), expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "layout", "times"),
+    [
+        ("fama_french_factors.csv", "", (4, 1, ","), months("1926-07", 1136)),
+        ("fama_french_factors.csv", "--table 2", (1143, 1, ","), range(1927, 2021)),
+        ("mauna_loa_co2.csv", "", (52, 3, ","), months("1958-03", 773)),
+        ("oni.txt", "", (1, 2, r"\s+"), months("1950-01", 897)),
+        ("berkeley_earth.txt", "", (86, 2, r"\s+"), months("1850-01", 2094)),
+        ("berkeley_earth.txt", "--table 2", (2187, 2, r"\s+"), months("1850-01", 2094)),
+        ("ons_mgsx.csv", "", (280, 1, ","), months("1971-02", 654)),
+        ("ons_mgsx.csv", "--frequency quarter", (62, 1, ","), months("1971-01", 218, 3)),
+    ],
+)
+def test_blocks_of_rows(public_data, name, flags, layout, times):
+    path, (above, labels, separator) = public_data / name, layout
+    table = pd.read_csv(path, sep=separator, header=None, skiprows=above, nrows=len(times), **EXACT)
+    data, _ = read(path, *flags.split())
+    assert_same(data, table.iloc[:, labels:], times, data.columns)
+
+
+def test_nino(public_data):
+    values = np.loadtxt(public_data / "nino34.csv", skiprows=1, max_rows=71)[:, 1:].ravel()
+    expected = pd.DataFrame({"value": np.where(values == -99.99, np.nan, values)})
+    assert_same(read(public_data / "nino34.csv")[0], expected, months("1948-01", 852))
+
+
+def test_lutkepohl(public_data):
+    expected = pd.read_stata(public_data / "lutkepohl2.dta").drop(columns="qtr")
+    assert_same(read(public_data / "lutkepohl2.dta")[0], expected, months("1960-01", 92, 3))

@@ -69,7 +69,7 @@ def parse_dates(labels: Iterable[Any], dayfirst: bool | None = None) -> Dates:
     return _settle([best, *rivals], text.iloc[-1]) if rivals else best
 
 
-def parse_iso(labels: NDArray[np.object_]) -> Dates:
+def parse_iso(labels: NDArray[Any]) -> Dates:
     """What `parse_dates` gives for labels that are all spelled as the first, which fits `ISO`."""
     first = str(labels[0])
     spelling = "%Y-%m-%d" + first[10:11] + ["", "%H:%M", "%H:%M:%S"][min(first.count(":"), 2)]

@@ -28,6 +28,8 @@ HEAD, TAIL = (2**15, 16), (2**13, 8)
 CHUNK_CELLS = 2**20
 MARKS = ("NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL", "None", ".", "..", "...", ":")
 """Marks that are expected between the ends, even if neither end has them."""
+_MEASURED = re.compile(r"-?\d{1,3}[.,]\d{1,3}(\d\d+)?|-?\d{3}[.,]\d+")
+"""A number that is no time, be it a year with a fraction or a month with its year."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -40,6 +42,7 @@ class _Plan:
     when: list[str]
     decimal: str
     marks: set[str]
+    long: bool
 
 
 def read(source: Source, hints: Hints, notes: Notes) -> Table | None:
@@ -48,11 +51,12 @@ def read(source: Source, hints: Hints, notes: Notes) -> Table | None:
     encoding = hints.encoding or "utf-8"
     if size < MIN_BYTES or not re.fullmatch(r"utf-8(-sig)?|ascii|cp125\d|iso8859-\d+", encoding):
         return None
+    said: Notes = []
     with source.path.open("rb") as file:
         head, tail = _ends(file, size)
         try:
             sheet = delimited.parse(b"".join(head + tail).decode(encoding), source, hints)
-            found = layout.find_layout(sheet, hints, said := [])
+            found = layout.find_layout(sheet, hints, said)
             plan = _plan(found.table(), hints)
         except (UserError, ValueError):
             return None
@@ -103,10 +107,13 @@ def _plan(sample: Table, hints: Hints) -> _Plan | None:
     by, names = sample.find(hints.by, "--by"), list(frame.columns)
     periods = [names[i] for i in periods_among(names)]
     across = 2 * len(periods) > len(names)
-    others = frame.drop(columns=[*by, *sample.find(hints.columns, "--columns")])
+    cells = dict(zip(names, map(set, frame.to_numpy().T.tolist()), strict=True))
+    measured = [
+        n for n in names if not is_named_time(n) and all(map(_MEASURED.fullmatch, cells[n]))
+    ]
+    others = frame.drop(columns=[*by, *sample.find(hints.columns, "--columns"), *measured])
     when = sample.find(hints.time, "--time") or ([] if across else time_columns(others))
     labels = {*by, *when, *filter(is_named_time, names), *({*names} - {*periods} if across else ())}
-    cells = dict(zip(names, map(set, frame.to_numpy().T.tolist()), strict=True))
     numeric = {name: cells[name] for name in names if name not in labels}
     if not (decimal := _decimal(numeric, sample.separator, hints)):
         return None
@@ -124,7 +131,9 @@ def _plan(sample: Table, hints: Hints) -> _Plan | None:
         elif all(map(ISO.fullmatch, cells[name])):
             kinds[name] = "date"
     marks = {mark for mark in marks if not is_number(mark)} - set(hints.zero)
-    return _Plan(sample, kinds, when, decimal, marks) if "value" in kinds.values() else None
+    return (
+        _Plan(sample, kinds, when, decimal, marks, bool(by)) if "value" in kinds.values() else None
+    )
 
 
 def _decimal(columns: dict[str, set[str]], separator: str, hints: Hints) -> str | None:
@@ -161,7 +170,9 @@ def _parse(file: BinaryIO, plan: _Plan, counts: Counter[str], encoding: str) -> 
     types = {"value": float, "whole": np.int64}
     options: dict[str, Any] = {
         "sep": r"\s+" if separator == " " else separator,
-        "dtype": {i: types.get(kind, object) for i, kind in enumerate(kinds)},
+        "dtype": {
+            i: types.get(kind, "category" if plan.long else object) for i, kind in enumerate(kinds)
+        },
         "na_values": {i: list(plan.marks) for i in numeric},
         "chunksize": CHUNK_CELLS // len(kinds) + 1,
         "nrows": length,
@@ -188,7 +199,7 @@ def _parse(file: BinaryIO, plan: _Plan, counts: Counter[str], encoding: str) -> 
             values[:, done : done + len(chunk)] = chunk[numeric].to_numpy().T
             done += len(chunk)
             for i, parts in labels.items():
-                parts.append(_label(chunk[i].to_numpy(), kinds[i], separator, in_labels))
+                parts.append(_label(chunk[i], kinds[i], separator, in_labels))
     # pandas fills up a line that is cut short, and may read a point where the mark is a comma.
     complete = separator == " " or counts[separator] == length * (width - 1) + in_labels[separator]
     if done != length or not complete or counts["\0"] or counts["."] > in_labels["."]:
@@ -204,13 +215,18 @@ def _parse(file: BinaryIO, plan: _Plan, counts: Counter[str], encoding: str) -> 
 def _label(cells: Any, kind: str, separator: str, seen: Counter[str]) -> Any:
     """A chunk of a column that holds no series. Separators and points in its text are counted."""
     if kind == "whole":
-        return cells
-    if kind == "date":
-        return parse_iso(cells)
-    codes, distinct = pd.factorize(cells)
-    joined = "".join(distinct)
+        return cells.to_numpy()
+    if cells.dtype != object:
+        codes, distinct = cells.cat.codes.to_numpy(), cells.cat.categories.to_numpy(object)
+    elif kind == "date":
+        return parse_iso(cells.to_numpy())
+    else:
+        codes, distinct = pd.factorize(cells.to_numpy())
     if (codes < 0).any() or (separator == " " and "" in distinct):
         raise ValueError("a line is cut short")
+    if kind == "date":
+        return parse_iso(distinct)[codes]
+    joined = "".join(distinct)
     for character in (separator, "."):
         if character in joined:
             seen[character] += int(np.array([c.count(character) for c in distinct])[codes].sum())

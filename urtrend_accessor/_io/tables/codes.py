@@ -39,7 +39,7 @@ def _spelled(value: Any) -> str:
 def _suspects(values: Any) -> list[Any]:
     """Codes at either end of a series, from the outside in; then one that is its mode."""
     rest, found = values[np.isfinite(values)], []
-    peeled = []
+    peeled: list[tuple[Any, int]] = []
     while len(rest) and len(peeled) < 4:
         ends = [end for end in (rest.min(), rest.max()) if end == -1 or looks_like_code(end)]
         if not ends:

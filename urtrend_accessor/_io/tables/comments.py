@@ -56,7 +56,7 @@ def _names(
     block: list[int], text: dict[int, str], below: list[str], separator: str, header: Container[int]
 ) -> dict[int, list[str]]:
     """The last comment with a name for each column, and one above it that groups those names."""
-    found = {}
+    found: dict[int, list[str]] = {}
     worded = [number for number in block if re.search(r"\w", text[number])]
     for number in reversed(worded):
         cells = _as_names(text[number], separator, len(below))

@@ -24,6 +24,7 @@ _DRESSED = re.compile(
     # Not k, m or bn, which would change the size of the number.
     r"\s*(?P<flag>(?!bn)[bcdefinprsuz]{1,3}|[EPR]|\*+|†|\([a-z]\)|\[\w{1,2}\])?"
 )
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，＋－％", "0123456789.,+-%")
 _INFINITE = re.compile(r"(?i)[-+]?inf(inity)?")
 
 
@@ -50,7 +51,7 @@ def read_cell(cell: Cell) -> Reading | None:
         return Reading(cell, cell)
     if _INFINITE.fullmatch(cell):
         return Reading(float(cell), float(cell))
-    found = _DRESSED.fullmatch(cell)
+    found = _DRESSED.fullmatch(cell if cell.isascii() else cell.translate(_FULL_WIDTH))
     if not found or len(signs := found["sign"] + found["inner"] + found["minus"]) > 1:
         return None
     sign, exponent = "" if signs in ("", "+") else "-", found["exponent"] or ""
@@ -94,7 +95,7 @@ class Numbers:
         self.flags: set[str] = set()
 
     def read(self, frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-        cells = {str(n): frame[n] for n in frame.columns[frame.dtypes.eq(object)]}
+        cells = {str(n): frame[str(n)] for n, kind in frame.dtypes.items() if kind == np.dtype("O")}
         decimal = self.decimal or self._decimal(cells)
         if decimal == "comma":
             notes.append("numbers have a decimal comma")

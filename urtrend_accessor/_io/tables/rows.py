@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._time.signs import counts_time, periods_among, spells_dates
-from ..._time.words import as_text, could_be_time, is_named_time
+from ..._time.words import as_text, could_be_time, is_named_time, is_numeric
 from ..messages import UserError
 from .numbers import is_mark, is_number
 
@@ -104,7 +104,8 @@ def _anchor(cells: Any, start: int, given: list[str]) -> int | None:
         top = [as_text(cell) for cell in column[: start or TOP]]
         body = [cell for cell in pd.unique(column[start:][beside]) if cell != ""]
         named = any(map(is_named_time, top))
-        sign = len(body) > 2 and (3 * spells_dates(body) or 2 * named or counts_time(body[:300]))
+        spelled = not all(map(is_numeric, body)) and spells_dates(body)
+        sign = len(body) > 2 and (3 * spelled or 2 * named or counts_time(body[:300]))
         chosen = bool(given) and (given[0] in top or given[0] == str(position + 1))
         usable = bool(chosen or sign) and 2 * sum(map(could_be_time, body)) > len(body)
         signs.append((chosen and usable, sign * usable))

@@ -73,16 +73,19 @@ def _down(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame:
         )
     keys = _keys(frame, by)
     _warn_of_near_twins(keys, notes)
-    keep = _unrepeated(keys, stamps, frame[labels], notes)
+    index = stamps.rename("time")
+    if by:
+        levels: list[Any] = [*(column for _, column in keys.items()), stamps]
+        index = pd.MultiIndex.from_arrays(levels, names=[*keys.columns, "time"])
+    keep = _unrepeated(keys, stamps, index.duplicated(), frame[labels], notes)
     values = Numbers(hints, table).read(
         frame[names] if keep.all() else frame.loc[keep, names], notes
     )
     warn_of_codes(values, notes)
     if not by:
-        return values.set_axis(stamps.rename("time")).rename_axis(columns="series")
+        return values.set_axis(index).rename_axis(columns="series")
     notes.append(f"a series for each {listed(by)}, with values in {listed(names)}")
-    levels = [*(column[keep] for _, column in keys.items()), stamps[keep]]
-    return values.set_axis(pd.MultiIndex.from_arrays(levels, names=[*keys.columns, "time"]))
+    return values.set_axis(index if keep.all() else index[keep])
 
 
 def _month_columns(names: list[str]) -> list[str]:
@@ -198,14 +201,13 @@ def _warn_of_near_twins(keys: pd.DataFrame, notes: Notes) -> None:
                 break
 
 
-def _unrepeated(keys: pd.DataFrame, stamps: Any, labels: pd.DataFrame, notes: Notes) -> Any:
+def _unrepeated(
+    keys: pd.DataFrame, stamps: Any, repeated: Any, labels: pd.DataFrame, notes: Notes
+) -> Any:
     """Which rows belong to series that have each time once."""
-    if keys.columns.empty and stamps.is_monotonic_increasing and stamps.is_unique:
-        return np.ones(len(stamps), bool)
-    rows = keys.assign(time=stamps)
-    repeated = rows.duplicated().to_numpy()
     if not repeated.any():
         return ~repeated
+    rows = keys.assign(time=stamps)
     at = int(repeated.argmax())
     problem = f"row {rows.index[at]} repeats the time {_shown(stamps[at])}"
     helpful = {

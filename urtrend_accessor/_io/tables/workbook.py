@@ -85,7 +85,7 @@ def _report_formulas(sheet: Sheet, notes: Notes) -> None:
             f"formulas were never calculated, first in row {sheet.rows[row]}, column {column + 1}; "
             "open the file in a spreadsheet and save it"
         )
-        if not any(map(is_number, sheet.cells[:, 1:].flat)):
+        if not any(map(is_number, sheet.cells[:, 1:].ravel().tolist())):
             raise UserError(said)
         notes.append(f"warning: {said}")
 

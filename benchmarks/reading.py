@@ -1,0 +1,115 @@
+"""How fast read() is beside pandas.read_csv, and how soon it answers input past a limit.
+
+    python benchmarks/reading.py [--mb 50] [--repeats 3] [--shapes wide long ...] [--limits]
+
+Each reading runs in a process of its own. Imports are left out of its time but not of its peak
+memory, and the fastest of the repeats is shown.
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+MEASURE = """
+import json, re, sys, time, warnings
+import pandas as pd, urtrend_accessor as ur
+warnings.simplefilter("ignore")
+call, keywords = {"pandas": pd.read_csv, "ours": ur.read}[sys.argv[1]], json.loads(sys.argv[3])
+times = []
+for _ in range(int(sys.argv[4])):
+    start, processor = time.perf_counter(), time.process_time()
+    try:
+        answer = str(call(sys.argv[2], **keywords).shape)
+    except ValueError as error:
+        answer = str(error).removeprefix(sys.argv[2])[:50]
+    times.append((time.perf_counter() - start, time.process_time() - processor))
+peak = int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) * 1024 / 1e6
+print(json.dumps([*map(min, zip(*times)), peak, answer]))
+"""
+SHAPES = {"narrow": 10, "wide": 200, "long": 2}
+"""The number of columns of values."""
+
+
+def write_table(path, shape, megabytes):
+    """Random walks with four decimals. One block of values is written under ever new labels."""
+    width, length = SHAPES[shape], 2000
+    walks = 100 + np.random.default_rng(0).normal(size=(length, width)).cumsum(axis=0)
+    block = [",".join(f"{value:.4f}" for value in row) for row in walks]
+    days = pd.date_range("2000-01-01", periods=length).strftime("%Y-%m-%d").tolist()
+    with path.open("w") as file:
+        names = ["id", "date"] if shape == "long" else ["date"]
+        file.write(",".join([*names, *(f"x{i}" for i in range(width))]) + "\n")
+        part = 0
+        while file.tell() < megabytes * 10**6:
+            if shape == "long":
+                labels = [f"s{part},{day}" for day in days]
+            else:
+                minutes = np.datetime64("2000-01-01T00:00:00") + 60 * (
+                    part * length + np.arange(length)
+                )
+                labels = minutes.astype(str).tolist()
+            file.writelines(f"{label},{row}\n" for label, row in zip(labels, block, strict=True))
+            part += 1
+
+
+def measure(who, path, repeats=1, **keywords):
+    words = [sys.executable, "-c", MEASURE, who, path, json.dumps(keywords), str(repeats)]
+    return json.loads(subprocess.run(words, capture_output=True, check=True).stdout)
+
+
+def compare(folder, shape, megabytes, repeats):
+    write_table(path := folder / "table.csv", shape, megabytes)
+    theirs = measure("pandas", path, repeats)
+    ours = measure("ours", path, repeats, **({"by": "id"} if shape == "long" else {}))
+    print(
+        f"{shape:7}{path.stat().st_size / 1e6:4.0f} MB {ours[3]:15} pandas {theirs[0]:.2f} s "
+        f"({theirs[1]:.2f} of processor), {theirs[2]:.0f} MB; read() {ours[0]:.2f} s "
+        f"({ours[1]:.2f}), {ours[2]:.0f} MB; ratio {ours[0] / theirs[0]:.1f} "
+        f"({ours[1] / theirs[1]:.1f})",
+        flush=True,
+    )
+
+
+def limits(folder):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    for row in [("year", "y"), *((1960 + i, i % 7 + 0.5) for i in range(60))]:
+        book.active.append(row)
+    book.active["XFD1048576"] = "note"
+    book.save(folder / "far cell.xlsx")
+    with (folder / "2 GB.csv").open("wb") as file:
+        file.truncate(2 * 10**9)
+    (folder / "12 million cells.csv").write_text("a,b,c\n" + "1 p,2 p,3 p\n" * 4 * 10**6)
+    with (
+        zipfile.ZipFile(
+            folder / "1.1 GB.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1
+        ) as packed,
+        packed.open("a.csv", "w") as file,
+    ):
+        for _ in range(1100):
+            file.write(b"1,1\n" * 250_000)
+    for name in ("far cell.xlsx", "2 GB.csv", "12 million cells.csv", "1.1 GB.zip"):
+        seconds, processor, _, answer = measure("ours", folder / name)
+        print(f"{name:22}{seconds:.2f} s ({processor:.2f} of processor)  {answer}", flush=True)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--mb", type=int, default=50)
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--shapes", nargs="*", choices=SHAPES, default=list(SHAPES))
+    parser.add_argument("--limits", action="store_true")
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        for shape in args.shapes:
+            compare(Path(name), shape, args.mb, args.repeats)
+        if args.limits:
+            limits(Path(name))
