@@ -175,6 +175,12 @@ def test_stamps_without_a_calendar_get_a_notice(times, cause):
             ur.tau_sb(data, **where, **({"time": "date"} if data.ndim == 2 else {}))
 
 
+def test_pentads_of_a_model_calendar_have_seasons():
+    pentads = xr.date_range("2000", periods=219, freq="5D", calendar="noleap", use_cftime=True)
+    y = values(219, 73)
+    same(ur.tau_sb(xr.DataArray(y, {"time": pentads}), **AUTO), ur.tau_sb(y, season=73, **FEW))
+
+
 def test_weekends_holidays_and_nights_get_none():
     ur.tau_sb(pd.Series(values(N - 8), DAYS.delete([3, *range(40, 47)])))
     hours = every("bh")

@@ -69,12 +69,15 @@ def _batch(times: Ragged, calendar: Calendar, series: Integers, room: int) -> Ba
     starts, rows = counts.cumsum() - counts, slice(None)
     if len(series) < len(times.counts):
         rows = np.repeat(times.starts[series] - starts, counts) + np.arange(counts.sum())  # type: ignore[assignment]
-    if counts.min() == len(ticks):  # every series has every stamp
-        places = calendar.places(ticks)
-        if not calendar.regular or places[-1] - places[0] + 1 == len(ticks):
-            return Batch(
-                calendar, series, rows, np.ones((len(series), len(ticks)), bool), places[None]
-            )
+    ends = times.starts[series], times.starts[series] + counts - 1
+    first, final = times.moment[np.stack(ends)].astype(np.int64)
+    start, stop = first.min(), final.max() + 1
+    if stop - start <= room and (final - first + 1 == counts).all():
+        # Each series is an unbroken run of the table's stamps, so those can be the slots.
+        places, slots = calendar.places(ticks[start:stop]), np.arange(start, stop)
+        if not calendar.regular or (np.diff(places) == 1).all():
+            filled = (slots >= first[:, None]) & (slots <= final[:, None])
+            return Batch(calendar, series, rows, filled, places[None])
     moment = times.moment[rows]
     at = (
         calendar.places(ticks)[moment]

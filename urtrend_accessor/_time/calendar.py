@@ -66,6 +66,8 @@ class Calendar:
         if self.unit == "daily":
             return self.clock.year_days or 365
         if self.unit == "days":
+            if (year := self.clock.year_days) and year % self.step == 0:
+                return year // self.step
             return {7: 52, 91: 4, 364: 1, 365: 1}.get(self.step)
         if self.unit == "uneven":
             return 52 if self.step == 7 else 12 if 27 <= self.step <= 32 else None
