@@ -76,7 +76,9 @@ def _down(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame:
     index = stamps.rename("time")
     if by:
         levels: list[Any] = [*(column for _, column in keys.items()), stamps]
-        index = pd.MultiIndex.from_arrays(levels, names=[*keys.columns, "time"])
+        keyed = pd.MultiIndex.from_arrays(levels, names=[*keys.columns, "time"])
+        levels = [*(level.astype(str) for level in keyed.levels[:-1]), keyed.levels[-1]]
+        index = keyed.set_levels(levels, verify_integrity=False)
     keep = _unrepeated(keys, stamps, index.duplicated(), frame[labels], notes)
     values = Numbers(hints, table).read(
         frame[names] if keep.all() else frame.loc[keep, names], notes
@@ -188,7 +190,8 @@ def _as_names(column: "pd.Series[Any]") -> "pd.Series[Any]":
     """Spellings that look alike must not split a series in two."""
     codes, cells = pd.factorize(column)
     names = [unicodedata.normalize("NFC", " ".join(as_text(cell).split())) for cell in cells]
-    return pd.Series(pd.Series([*names, ""]).array.take(codes), column.index)
+    blank = [""] * bool((codes < 0).any())
+    return pd.Series(pd.Categorical([*names, *blank]).take(codes), column.index)
 
 
 def _warn_of_near_twins(keys: pd.DataFrame, notes: Notes) -> None:
@@ -217,7 +220,7 @@ def _unrepeated(
     }
     spoiled = np.ones(len(rows), bool)
     if len(keys.columns):
-        series = keys.groupby(list(keys.columns)).ngroup().to_numpy()
+        series = keys.groupby(list(keys.columns), observed=True).ngroup().to_numpy()
         spoiled = np.isin(series, series[repeated])
     if spoiled.all() or 0 in helpful.values():
         best = [name for name, left in helpful.items() if left == min(helpful.values())]
@@ -225,7 +228,7 @@ def _unrepeated(
         raise UserError(
             f"{problem}; if the table is long, give --by the columns that name a series{hint}"
         )
-    lost = keys[spoiled].drop_duplicates().agg(", ".join, axis=1)
+    lost = keys[spoiled].drop_duplicates().astype(str).agg(", ".join, axis=1)
     notes.append(f"warning: left out {listed(lost)}: {problem}, and no column tells the rows apart")
     return ~spoiled
 
@@ -250,7 +253,7 @@ def _across(table: Table, periods: list[str], hints: Hints, notes: Notes) -> pd.
     notes += [f"skipped columns: {listed(others)}"] * bool(others)
     keep = _chosen_rows(labels.frame, hints.columns)
     values = Numbers(hints, table).read(frame.loc[keep, periods], notes)
-    names = keys[keep].set_index(list(keys.columns)).index
+    names = keys[keep].astype(str).set_index(list(keys.columns)).index
     data = pd.DataFrame(values.to_numpy().T, stamps.rename("time"), names)
     warn_of_codes(data, notes, "series")
     return data
