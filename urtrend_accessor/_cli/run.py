@@ -11,9 +11,11 @@ import xarray as xr
 
 from .. import _combined
 from .._calls.preparing import resolve, single
+from .._containers.untested import CodeWarning
 from .._engine.eager import progress_bar
 from .._io import destination, reading, writing
 from .._io.messages import Notes, UserError, blaming, need
+from .._io.tables.codes import CodesNamed
 from .._methods import METHODS
 from .._present.summary import summary as summarise
 from . import display
@@ -38,6 +40,8 @@ def run(args: Namespace) -> None:
         for note in notes:
             say(note)
         with _library():
+            if any(isinstance(note, CodesNamed) for note in notes):
+                warnings.simplefilter("ignore", CodeWarning)
             result = _test(data, args, given_options(args) | where | {"progress": args.progress})
             if isinstance(result, xr.Dataset):
                 shown = sys.stderr.isatty() if args.progress is None else args.progress

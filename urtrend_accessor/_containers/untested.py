@@ -26,6 +26,10 @@ class UntestedWarning(UserWarning):
     """Some series were left untested, and an option or a change to the data would cure that."""
 
 
+class CodeWarning(UserWarning):
+    """Some series were tested with a number that seems to stand for a missing value."""
+
+
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn at the first line outside this package."""
     package, frame, level = str(Path(__file__).parents[1]), sys._getframe(), 1
@@ -49,7 +53,8 @@ def tally(outcomes: np.ndarray, request: Request, label: Callable[[int], object]
         _, cause, cure = CAUTIONS["missing_code"]
         warn(
             f"{coded.sum()} series, the first being {label(int(coded.argmax()))}, were tested "
-            f"with {cause}; {cure}"
+            f"with {cause}; {cure}",
+            CodeWarning,
         )
     return +counts
 

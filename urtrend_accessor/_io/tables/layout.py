@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._steps.sentinels import is_usual
 from ..._time.signs import holds_years
 from ..._time.words import as_text, is_named_time
 from ..hints import Hints
 from ..messages import Notes, UserError, quoted
 from .cells import Sheet, Table, distinct
-from .codes import looks_like_code
 from .numbers import is_number, read_cell
 from .rows import TOP, Rows, find_rows, is_detail
 from .several import choose_table
@@ -34,20 +34,24 @@ class Layout:
         codes = _declared_codes(sheet.cells[body[-1] + 1 : body[-1] + 2])
         return Table(frame, sheet.separator, sheet.from_1904, codes=codes, folded=self.folded)
 
-    def describe(self, notes: Notes, after: int = 0, omitted: int = 0) -> None:
-        """The sheet may lack some `omitted` rows of data, which come `after` a row number."""
+    def describe(
+        self, notes: Notes, after: int = 0, omitted: int = 0, comments: list[int] | None = None
+    ) -> None:
+        """The sheet may lack some `omitted` rows of data, which come `after` a row number.
 
-        def span(numbers: Any) -> str:
+        The rows of all `comments` are then given too.
+        """
+
+        def span(numbers: Any, omitted: int = omitted) -> str:
             first, last = (n + omitted * (n > after) for n in (numbers[0], numbers[-1]))
             return f"row {first}" if first == last else f"rows {first}-{last}"
 
         sheet, rows = self.sheet, self.sheet.rows
         names = f"names in {span(rows[self.header])}" if self.header else "no names"
         notes.append(f"{names}, data in {span(rows[self.body])}")
-        if sheet.comments:
-            count = len(sheet.comments)
-            notes.append(f"skipped {count} comment line{'s' * (count > 1)} in "
-                         f"{span(sorted(sheet.comments))}")  # fmt: skip
+        if marked := sorted(sheet.comments if comments is None else comments):
+            count = len(marked)
+            notes.append(f"skipped {count} comment line{'s' * (count > 1)} in {span(marked, 0)}")
         skipped = np.setdiff1d(np.arange(len(rows)), [*self.header, *self.body])
         runs = np.split(skipped, np.flatnonzero(np.diff(skipped) > 1) + 1) if len(skipped) else []
         for run in runs[:5]:
@@ -143,7 +147,8 @@ def _declared_codes(below: Any) -> tuple[str, ...]:
     """A code such as -99.99, alone in the line under the table."""
     cells = below[below != ""]
     reading = read_cell(cells[0]) if len(cells) == 1 else None
-    return (as_text(cells[0]),) if reading and looks_like_code(reading.point) else ()
+    coded = reading and reading.point not in (None, -1) and is_usual(reading.point)
+    return (as_text(cells[0]),) if coded else ()
 
 
 def _given_header(sheet: Sheet, rows: range) -> list[int]:
