@@ -221,7 +221,8 @@ def test_the_fast_path_reads_what_the_careful_one_does(write, monkeypatch, separ
     ]
     day = days[70]
     middles = [rows[70], [day, "NA", "1"], [day, "1"], [day, "1", "2", "3"], [day, "1.234", "1p"],
-               [day, "1.234", "1"], ["", "", ""], [], ["date", "x", "y"]]  # fmt: skip
+               [day, "1.234", "1"], ["", "", ""], [], ["date", "x", "y"],
+               ["# revised"], ["#date", "x", "y"], ["#" + day, "1", "2"], ['# 5"']]  # fmt: skip
     monkeypatch.setattr(bulk, "HEAD", (400, 8))
     monkeypatch.setattr(bulk, "TAIL", (300, 4))
     monkeypatch.setattr(bulk, "CHUNK_CELLS", 209)
@@ -231,13 +232,13 @@ def test_the_fast_path_reads_what_the_careful_one_does(write, monkeypatch, separ
         monkeypatch.setattr(bulk, "MIN_BYTES", 10**9)
         careful = outcome(path)
         monkeypatch.setattr(bulk, "MIN_BYTES", 0)
-        if i < 2:
+        if i < 2 or middle in ([], ["# revised"]):
             assert bulk.read(sources.Source(path, "text", ""), Hints([path]), [])
         if isinstance(careful, str):
             assert outcome(path) == careful
         else:
             pd.testing.assert_frame_equal(fast := outcome(path), careful, check_exact=True)
-            assert i or fast.attrs == careful.attrs
+            assert 0 < i < 7 or fast.attrs == careful.attrs
 
 
 def test_the_fast_path_reads_a_long_table(write, monkeypatch):

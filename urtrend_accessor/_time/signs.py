@@ -48,9 +48,10 @@ def holds_years(labels: Any) -> bool:
 
 def could_be_measured(times: "pd.Index[Any]") -> bool:
     """Numbers in no order and at no steady step: sorting by them would shuffle every series."""
+    if times.dtype.kind not in "iufm":
+        return False
     values = times.dropna().unique()
-    ordered = values.is_monotonic_increasing or values.is_monotonic_decreasing
-    if ordered or times.dtype.kind not in "iufm":
+    if values.is_monotonic_increasing or values.is_monotonic_decreasing:
         return False
     steps = np.diff(np.sort(values.to_numpy().astype(float)))
     return bool(np.isclose(steps, np.median(steps), rtol=0.02).mean() < 0.7)

@@ -3,13 +3,16 @@
 It gives up on whatever the careful path might read differently, which then takes the whole file.
 """
 
+import contextlib
 import dataclasses
 import re
+import tempfile
 from collections import Counter
 from typing import Any, BinaryIO
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import union_categoricals
 
 from ..._time.signs import periods_among
 from ..._time.text import ISO, parse_iso
@@ -19,6 +22,7 @@ from ..messages import Notes, UserError, listed, refuse_past
 from ..sources import Source
 from . import delimited, layout
 from .cells import MAX_TYPED_BYTES, MAX_TYPED_CELLS, Table
+from .interruptions import Removed, copy_rows
 from .numbers import MISSING, is_number, read_cell
 from .times import time_columns
 
@@ -42,7 +46,7 @@ class _Plan:
     when: list[str]
     decimal: str
     marks: set[str]
-    long: bool
+    by: list[str]
 
 
 def read(source: Source, hints: Hints, notes: Notes) -> Table | None:
@@ -61,27 +65,62 @@ def read(source: Source, hints: Hints, notes: Notes) -> Table | None:
         except (UserError, ValueError):
             return None
         rows = found.sheet.rows[found.body]
-        whole = found.sheet is sheet and len(rows) == rows[-1] - rows[0] + 1
+        whole = found.sheet is sheet and len(rows) == found.body[-1] - found.body[0] + 1
         if not (plan and whole and rows[0] < len(head) < rows[-1]):
             return None
         start = sum(map(len, head[: rows[0] - 1]))
         end = size - sum(map(len, tail[rows[-1] - len(head) :]))
-        counts = _count(file, start, end, "\n\0" + sheet.separator + "." * (plan.decimal == ","))
-        refuse_past(source, counts["\n"] * len(plan.kinds), MAX_TYPED_CELLS, "cells")
-        file.seek(start)
-        try:
-            frame = _parse(file, plan, counts, encoding)
-        except (ValueError, TypeError, OverflowError):
-            return None
+        frame, removed = _rows(source, file, range(start, end), plan, encoding), Removed([], [])
+        # Without a time, a blank line may be a gap.
+        if frame is None and plan.when:
+            frame, removed = _interrupted_rows(source, file, range(start, end), plan, encoding)
     if frame is None or _has_other_rows(frame, plan):
         return None
-    frame.index = pd.RangeIndex(rows[0], rows[0] + len(frame))
+    count = len(frame) + len(removed.lines)
+    frame.index = pd.RangeIndex(rows[0], rows[0] + count).delete(removed.lines)
+    comments = [rows[0] + line for line in removed.comments]
+    if comments and not plan.by and _may_start_anew(frame[plan.when], comments):
+        return None
+    omitted = count - (rows[-1] - rows[0] + 1)
+    comments += [n + omitted * (n > rows[0]) for n in sheet.comments if not rows[0] < n < rows[-1]]
     notes += [delimited.describe(source, encoding, sheet.separator), *said]
-    found.describe(notes, after=len(head), omitted=len(frame) - len(rows))
+    found.describe(notes, len(head), omitted, comments)
     if seen := sorted(plan.marks.intersection(plan.sample.frame.to_numpy().ravel()) - {""}):
         notes.append(f"read {listed(seen)} as missing")
     decimal = "comma" if plan.decimal == "," else "point"
     return dataclasses.replace(plan.sample, frame=frame, decimal=decimal)
+
+
+def _rows(
+    source: Source, file: BinaryIO, offsets: range, plan: _Plan, encoding: str
+) -> pd.DataFrame | None:
+    characters = "\n\0" + plan.sample.separator + "." * (plan.decimal == ",")
+    counts = _count(file, offsets.start, offsets.stop, characters)
+    refuse_past(source, counts["\n"] * len(plan.kinds), MAX_TYPED_CELLS, "cells")
+    file.seek(offsets.start)
+    try:
+        return _parse(file, plan, counts, encoding)
+    except (ValueError, TypeError, OverflowError):
+        return None
+
+
+def _interrupted_rows(
+    source: Source, file: BinaryIO, offsets: range, plan: _Plan, encoding: str
+) -> tuple[pd.DataFrame | None, Removed]:
+    file.seek(offsets.start)
+    with tempfile.TemporaryFile() as copy, contextlib.suppress(UnicodeError):
+        removed = copy_rows(file, len(offsets), copy, plan.sample.separator, encoding)
+        if removed and removed.lines:
+            return _rows(source, copy, range(copy.tell()), plan, encoding), removed
+    return None, Removed([], [])
+
+
+def _may_start_anew(times: pd.DataFrame, comments: list[int]) -> bool:
+    """After a comment, times that repeat or are spelled otherwise start another table."""
+    after = times.index.searchsorted(comments)
+    above, below = (times.iloc[at, 0].astype(str).str.len().to_numpy() for at in (after - 1, after))
+    repeated = times.iloc[:, 0].duplicated().to_numpy()[after]
+    return bool((above != below).any() or repeated.any())
 
 
 def _ends(file: BinaryIO, size: int) -> tuple[list[bytes], list[bytes]]:
@@ -131,9 +170,7 @@ def _plan(sample: Table, hints: Hints) -> _Plan | None:
         elif all(map(ISO.fullmatch, cells[name])):
             kinds[name] = "date"
     marks = {mark for mark in marks if not is_number(mark)} - set(hints.zero)
-    return (
-        _Plan(sample, kinds, when, decimal, marks, bool(by)) if "value" in kinds.values() else None
-    )
+    return _Plan(sample, kinds, when, decimal, marks, by) if "value" in kinds.values() else None
 
 
 def _decimal(columns: dict[str, set[str]], separator: str, hints: Hints) -> str | None:
@@ -171,7 +208,7 @@ def _parse(file: BinaryIO, plan: _Plan, counts: Counter[str], encoding: str) -> 
     options: dict[str, Any] = {
         "sep": r"\s+" if separator == " " else separator,
         "dtype": {
-            i: types.get(kind, "category" if plan.long else object) for i, kind in enumerate(kinds)
+            i: types.get(kind, "category" if plan.by else object) for i, kind in enumerate(kinds)
         },
         "na_values": {i: list(plan.marks) for i in numeric},
         "chunksize": CHUNK_CELLS // len(kinds) + 1,
@@ -207,7 +244,9 @@ def _parse(file: BinaryIO, plan: _Plan, counts: Counter[str], encoding: str) -> 
     names = list(plan.kinds)
     frame = pd.DataFrame(values.T, columns=[names[i] for i in numeric], copy=False)
     for i, parts in labels.items():
-        column = np.concatenate(parts)
+        column: Any = np.concatenate(parts) if kinds[i] != "text" else union_categoricals(parts)
+        if kinds[i] == "text" and names[i] not in plan.by:
+            column = column.categories.to_numpy(object)[column.codes]
         frame.insert(i, names[i], pd.Series(column, dtype=column.dtype, copy=False))
     return frame
 
@@ -230,7 +269,8 @@ def _label(cells: Any, kind: str, separator: str, seen: Counter[str]) -> Any:
     for character in (separator, "."):
         if character in joined:
             seen[character] += int(np.array([c.count(character) for c in distinct])[codes].sum())
-    return np.array([cell.strip() for cell in distinct], object)[codes]
+    stripped, cells = pd.factorize(np.array([cell.strip() for cell in distinct], object))
+    return pd.Categorical.from_codes(stripped[codes], pd.Index(cells, dtype=object))
 
 
 def _has_other_rows(frame: pd.DataFrame, plan: _Plan) -> bool:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Container
 
+from ..._time.text import frequency_of
 from ..._time.words import could_be_time, is_named_time
 from .numbers import is_mark, is_number
 
@@ -27,15 +28,21 @@ def find_comments(
     widths = [len(_fields(line, separator)) for line in plain if not is_marked(line)] or [0]
     usual = max(widths, key=widths.count)
     first = next((i for i, line in enumerate(lines) if line.strip() and not is_marked(line)), 0)
+    starts = [_fields(line, separator)[0] for line in plain if not is_marked(line)]
+    dated = 2 * sum(frequency_of(cell) is not None for cell in starts) > len(starts)
+    notes = set()  # among dated rows, a comment with numbers names nothing
     for i in marked:
         cells = _fields(lines[i], separator)
-        # "% change" or "#1" can name a series.
-        if i < first or separator == " " or len(cells) != usual or not _is_data(cells[1:]):
+        # "% change" or "#1" can name a series, unless the rows start with their dates.
+        series = len(cells) == usual and _is_data(cells[1:]) and not dated
+        if i < first or separator == " " or not series:
             comments[i + 1] = lines[i].strip()
+        if dated and i > first and _is_data(cells[1:]):
+            notes.add(i + 1)
     block: list[int] = []
     for number, line in enumerate(lines, 1):
         if number in comments:
-            block.append(number)
+            block += [number] * (number not in notes)
         elif block and line.strip():
             names |= _names(block, comments, _fields(line, separator), separator, header)
             block = []
