@@ -4,6 +4,7 @@ xarray undoes packing, `_Unsigned` and declared fill values. It leaves the valid
 default fill of values that were never written.
 """
 
+import functools
 import re
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -67,12 +68,15 @@ def _limits(variable: xr.Variable) -> list[Any]:
     return [limit if limit.dtype.kind in "fiu" and not limit.ndim else None for limit in limits]
 
 
+def _packing(variable: xr.Variable) -> list[float]:
+    defaults = (("scale_factor", 1), ("add_offset", 0))
+    return [float(np.ravel(variable.encoding.get(*item))[0]) for item in defaults]
+
+
 def _invalid(variable: xr.Variable) -> _Invalid:
     """Of a variable that xarray has decoded."""
     encoding, stored = variable.encoding, np.dtype(variable.encoding.get("dtype", variable.dtype))
-    scale, offset = (
-        float(np.ravel(encoding.get(*item))[0]) for item in (("scale_factor", 1), ("add_offset", 0))
-    )
+    scale, offset = _packing(variable)
     whole, unsigned = stored.kind in "iu", str(encoding.get("_Unsigned")).lower() == "true"
     low, high = -np.inf, np.inf
     for side, limit in zip((-1, 1), _limits(variable), strict=True):
@@ -89,6 +93,30 @@ def _invalid(variable: xr.Variable) -> _Invalid:
     return _Invalid(low, high, fill * scale + offset, abs(scale) * (0.5 if whole else 1e30))
 
 
+def _spelled_fills(variable: xr.Variable) -> list[_Invalid]:
+    """A `missing_value` that was written as text, which xarray passes over."""
+    encoding = variable.encoding
+    text = encoding.get("missing_value", variable.attrs.get("missing_value"))
+    try:
+        codes = (
+            [float(word) for word in text.replace(",", " ").split()]
+            if isinstance(text, str)
+            else []
+        )
+    except ValueError:
+        return []
+    scale, offset = _packing(variable)
+    whole = np.dtype(encoding.get("dtype", variable.dtype)).kind in "iu"
+    near = abs(scale) / 2 if whole else 0.0
+    return [_Invalid(-np.inf, np.inf, code * scale + offset, near) for code in codes]
+
+
+def _blank(values: NDArray[Any], rules: list[_Invalid]) -> NDArray[Any]:
+    for rule in rules:
+        values = rule.blank(values)
+    return values
+
+
 def decoded(variable: xr.Variable) -> xr.Variable:
     """Lazily, if the variable is lazy."""
     if not _as_stored(variable):
@@ -96,7 +124,8 @@ def decoded(variable: xr.Variable) -> xr.Variable:
     if _is_encoded(variable):
         bare = xr.Dataset({"values": xr.Variable(variable.dims, variable.data, variable.attrs)})
         variable = xr.decode_cf(bare, decode_times=False, decode_timedelta=False)["values"].variable
-    blank, kind = _invalid(variable).blank, np.result_type(variable.dtype, np.float32)
+    blank = functools.partial(_blank, rules=[_invalid(variable), *_spelled_fills(variable)])
+    kind = np.result_type(variable.dtype, np.float32)
     values = (
         variable.data.map_blocks(blank, dtype=kind)
         if variable.chunks is not None

@@ -1,6 +1,7 @@
 """Tell a file's format by its content, and unpack it if it is compressed."""
 
 import gzip
+import re
 import tempfile
 import zipfile
 from contextlib import ExitStack
@@ -11,6 +12,7 @@ from typing import Any
 from .messages import Notes, UserError, blaming, listed, refuse_past
 
 MAX_UNPACKED = 10**9
+_DOCUMENT = re.compile(r"(?i)(^|/)(read_?me|licen[cs]e)(\.\w+)?$|\.(pdf|docx?|html?|md|xml|json)$")
 SIGNATURES = {
     b"\x89HDF": "NetCDF",
     b"CDF\x01": "NetCDF",
@@ -103,10 +105,10 @@ def _unzip(path: Path, member: str | None, target: Path, notes: Notes) -> str:
         if "mimetype" in sizes:
             raise UserError(f"{path} is an OpenDocument file; save it as .xlsx or .csv")
         if member is None:
-            member = max(sizes, key=sizes.__getitem__)
+            member = max(sizes, key=lambda name: (not _DOCUMENT.search(name), sizes[name]))
             if others := [name for name in sizes if name != member]:
                 notes.append(
-                    f"warning: read the largest file of the archive, {member!r}, and skipped "
+                    f"warning: read the largest data file of the archive, {member!r}, and skipped "
                     f"{listed(others)}; --member chooses another"
                 )
         if member not in sizes:

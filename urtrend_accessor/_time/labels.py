@@ -11,9 +11,10 @@ import pandas as pd
 
 from .fiscal import read_dates
 from .text import month_starts
-from .words import DATE, as_text, is_numeric, month_of
+from .words import DATE, DAY_OF_YEAR, as_text, is_numeric, month_of
 
 _CLOCK = (("m8[h]", 24, "an hour"), ("m8[m]", 59, "a minute"))
+_TIME_OF_DAY = r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?"
 
 
 class BadLabel(ValueError):
@@ -33,7 +34,7 @@ def as_floats(labels: Sequence[Any]) -> Any:
 
 
 def as_times(
-    labels: "pd.Index[Any]", name: Any, dayfirst: bool | None = None
+    labels: "pd.Index[Any]", name: Any, dayfirst: bool | None = None, from_1904: bool = False
 ) -> tuple["pd.Index[Any]", str]:
     """Dates of some type or numbers, and a note if the reading is not the obvious one."""
     if isinstance(labels, pd.CategoricalIndex):
@@ -41,7 +42,7 @@ def as_times(
     if labels.dtype.kind in "Mm" or isinstance(labels, pd.PeriodIndex):
         return labels, ""
     codes, distinct = labels.factorize()
-    times, note = _read_distinct(distinct, name, dayfirst)
+    times, note = _read_distinct(distinct, name, dayfirst, from_1904)
     unread = times.isna()
     if unread.any():
         at = int(np.isin(codes, np.flatnonzero(unread)).argmax())
@@ -58,17 +59,20 @@ def as_times(
     return pd.Index(pd.api.extensions.take(times.array, codes, allow_fill=True)), note
 
 
-def _read_distinct(labels: Any, name: Any, dayfirst: bool | None) -> tuple[Any, str]:
+def _read_distinct(
+    labels: Any, name: Any, dayfirst: bool | None, from_1904: bool
+) -> tuple[Any, str]:
     if not len(labels) or hasattr(labels[0], "year"):
         return labels, ""
     if labels.dtype.kind in "iuf":
-        return _from_numbers(labels, labels, name)
+        return _from_numbers(labels, labels, name, from_1904)
     cells = labels.tolist()
     numeric = np.array([is_numeric(cell) for cell in cells])
     if numeric.all() and not all(re.fullmatch(r"\d\d?\.\d{4}", str(cell)) for cell in cells):
         values = as_floats(cells)
         whole = not (values % 1).any() and np.abs(values).max() < 2**62
-        return _from_numbers(cells, pd.Index(values.astype(np.int64) if whole else values), name)
+        numbers = pd.Index(values.astype(np.int64) if whole else values)
+        return _from_numbers(cells, numbers, name, from_1904)
     if (zoned := _with_offsets(cells)) is not None:
         return zoned, ""
     dates = pd.Index(read_dates(cells, dayfirst))
@@ -95,14 +99,20 @@ def _with_offsets(cells: list[Any]) -> "pd.Index[Any] | None":
     return pd.Index([time.replace(tzinfo=zone) for time, zone in pairs], dtype=object)
 
 
-def _from_numbers(cells: Any, numbers: "pd.Index[Any]", name: Any) -> tuple[Any, str]:
+def _from_numbers(
+    cells: Any, numbers: "pd.Index[Any]", name: Any, from_1904: bool
+) -> tuple[Any, str]:
     values = numbers.to_numpy(float)
     if looks_like_years(values) and (months := _months_after_point(cells, values)) is not None:
         note = f"read {as_text(cells[0])} and the like as a year and its month or quarter"
         return pd.Index(month_starts(np.floor(values), months)), note
+    if len(values) > 4 and looks_like_years(values / 10) and set(values % 10) == {1, 2, 3, 4}:
+        note = f"read {as_text(cells[0])} and the like as a year and its quarter"
+        return pd.Index(month_starts(values // 10, values % 10 * 3 - 2)), note
     if DATE.fullmatch(str(name)) and values.min() >= 3000 and values.max() < 80000:
-        dates = np.datetime64("1899-12-30", "s") + (values * 86400).round().astype("m8[s]")
-        return pd.Index(dates), f"read {name!r} as a spreadsheet's day numbers, counted from 1900"
+        year, origin = (1904, "1904-01-01") if from_1904 else (1900, "1899-12-30")
+        dates = np.datetime64(origin, "s") + (values * 86400).round().astype("m8[s]")
+        return pd.Index(dates), f"read {name!r} as a spreadsheet's day numbers, counted from {year}"
     return numbers, ""
 
 
@@ -119,13 +129,16 @@ def _months_after_point(cells: Any, values: Any) -> Any:
     return np.array([int(re.split("[.,]", str(cell))[1]) for cell in cells])
 
 
-def join(parts: Sequence["pd.Index[Any]"]) -> "pd.Index[Any]":
-    """Dates from a year, a month or quarter, and perhaps a day, hour and minute."""
+def join(parts: Sequence["pd.Index[Any]"], dayfirst: bool | None = None) -> "pd.Index[Any]":
+    """Dates from a year, a month or quarter, and perhaps a day, hour and minute.
+
+    Or from a year and its day, or a date and its time of day.
+    """
     names = [part.name for part in parts]
     refusal = (
         f"cannot make a time of {names}; time= takes one column or level, "
         "or a year, a 'quarter' (1 to 4) or 'month' (1 to 12), "
-        "and perhaps a day, hour and minute"
+        "and perhaps a day, hour and minute; or a year and a 'doy'; or a date and a time of day"
     )
     if not 2 <= len(parts) <= 5:
         raise ValueError(refusal)
@@ -138,11 +151,19 @@ def join(parts: Sequence["pd.Index[Any]"]) -> "pd.Index[Any]":
         return values
 
     year, part, *day = parts
+    if not day and holds_clock(part):
+        return _with_clock(year, part, dayfirst, refusal)
     if year.dtype == object:  # reports print each year only once
         year = year[np.maximum.accumulate(np.arange(len(year)) * (year != ""))]
+    years = each(year, lambda label: _whole(label, 9999), "a year")
+    if not day and DAY_OF_YEAR.fullmatch(str(part.name)):
+        days = each(part, lambda label: _whole(label, 366), "a day of its year")
+        dates = month_starts(years, 1) + (days - 1).astype("m8[D]")
+        if (late := dates >= month_starts(years + 1, 1)).any():
+            raise BadLabel(refusal, part.name, late.argmax(), "a day of its year")
+        return pd.Index(dates)
     first = dates = month_starts(
-        each(year, lambda label: _whole(label, 9999), "a year"),
-        each(part, lambda label: month_of(label, part.name), "a month or a quarter"),
+        years, each(part, lambda label: month_of(label, part.name), "a month or a quarter")
     )
     if day:
         dates = first + (each(day[0], lambda label: _whole(label, 31), "a day") - 1).astype("m8[D]")
@@ -152,6 +173,23 @@ def join(parts: Sequence["pd.Index[Any]"]) -> "pd.Index[Any]":
         after = each(clock, functools.partial(_counted_from_zero, most=most), what)
         dates = dates + (after - 1).astype(unit)
     return pd.Index(dates)
+
+
+def holds_clock(labels: "pd.Index[Any]") -> bool:
+    """Whether they start with a time of day, such as 13:30."""
+    return len(labels) > 0 and bool(re.fullmatch(_TIME_OF_DAY, str(labels[0])))
+
+
+def _with_clock(
+    days: "pd.Index[Any]", clock: "pd.Index[Any]", dayfirst: bool | None, refusal: str
+) -> "pd.Index[Any]":
+    fields = clock.astype(str).str.extract(f"^{_TIME_OF_DAY}$").astype(float).to_numpy()
+    if (unread := np.isnan(fields[:, 0])).any():
+        raise BadLabel(refusal, clock.name, unread.argmax(), "a time of day")
+    dates = as_times(days, days.name, dayfirst)[0]
+    if dates.inferred_type not in ("date", "datetime", "datetime64"):
+        raise BadLabel(refusal, days.name, 0, "a date")
+    return pd.DatetimeIndex(dates) + (np.nan_to_num(fields) @ [3600, 60, 1]).astype("m8[s]")
 
 
 def _counted_from_zero(label: Any, most: int) -> int | None:

@@ -18,9 +18,12 @@ PERIODS = (
     (rf"(?:[XYF]|YR)?{_YEAR}(?:\.0|\s?A1?| \[YR\d+\])?", 12),
     (rf"{_YEAR}[-:/. ]?[SH](?P<part>[12])", 6),
     (rf"{_YEAR}[-:/. ]?Q0?(?P<part>[1-4])", 3),
+    (rf"{_YEAR}:(?P<part>[1-4])", 3),
+    (rf"(?P<part>[1-4])Q[-/ ]?{_YEAR}", 3),
     (rf"Q(?P<part>[1-4])[-:/. ]?{_YEAR}", 3),
     (rf"{_YEAR}[-:/ ]?M(?P<part>0?[1-9]|1[0-2])", 1),
-    (rf"{_YEAR}[-/.]?(?P<part>0[1-9]|1[0-2])", 1),
+    (rf"{_YEAR}[-/.:_]?(?P<part>0[1-9]|1[0-2])", 1),
+    (rf"{_YEAR}年(?P<part>0?[1-9]|1[0-2])月", 1),
 )
 """Spellings of a period, and its length in months."""
 
@@ -109,6 +112,7 @@ def _readings(text: "pd.Series[str]", dayfirst: bool | None) -> Iterator[Dates]:
         )
         yield local if len(np.unique(local)) == len(local) else _parse(text, "ISO8601")
     else:
+        text = text.str.replace(r"^(\d\d?)([A-Za-z]{3})(\d\d)", r"\1 \2 \3", regex=True)
         text = text.str.replace(WORD, _in_english, regex=True)
         text = text.str.replace(r"[-/., ]+", " ", regex=True).str.strip()
         sample = text[sample.index]

@@ -28,6 +28,7 @@ YEAR = re.compile(r"years?|yr|fy|fyear|fiscal[_ ]?year|jahr|ann[ée]e|año|anno|
 QUARTER = re.compile(r"(?i)q|f?qtr|fiscal[_ ]?quarter|quart(er|al)?|trimestre")
 MONTH = re.compile(r"(?i)m|mm|mo|mon|month|monat|mois|mes|mese|maand")
 DAY = re.compile(r"(?i)day|tag|jour|dia")
+DAY_OF_YEAR = re.compile(r"(?i)doy|yday|day[_ ]?of[_ ]?year")
 _TIME = re.compile(
     r"t|dates|datetime|timestamp|quarter|month|week|day|yyyy(mm(dd)?)?|ymd?|year_?mon(th)?"
     rf"|(.*[_ ])?(time|year|period)|(time|date)_.*|{DATE.pattern}|{YEAR.pattern}"

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ..._result.writing import LONG_NAMES
+from ..._time.labels import holds_clock
 from ..._time.signs import could_be_measured, periods_among
-from ..._time.words import as_text, could_be_time, is_named_time, month_named, month_of
+from ..._time.words import DAY_OF_YEAR, as_text, could_be_time, is_named_time, month_named, month_of
 from ..hints import Hints
 from ..messages import Notes, UserError, listed, quoted
 from .cells import Table
@@ -60,6 +61,11 @@ def _down(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame:
     elif hints.frequency:
         raise UserError("--frequency needs one time column; see --time")
     stamps = _stamps(table, when, hints, notes)
+    keys = _keys(frame, by)
+    index = _index(keys, stamps)
+    if when:
+        times = index.levels[-1] if isinstance(index, pd.MultiIndex) else stamps
+        notes.append(f"time in {listed(when)}: {_extent(times)}")
     names, labels = _value_columns(table, [*by, *when], stamps if when else None, hints, notes)
     if not when and labels and not (hints.columns or by):
         raise UserError(
@@ -71,15 +77,10 @@ def _down(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame:
             f"each of {months[0]} to {months[-1]} is a yearly series; "
             f"--time {when[0]} month joins them into one monthly series"
         )
-    keys = _keys(frame, by)
     _warn_of_near_twins(keys, notes)
-    index = stamps.rename("time")
-    if by:
-        levels: list[Any] = [*(column for _, column in keys.items()), stamps]
-        keyed = pd.MultiIndex.from_arrays(levels, names=[*keys.columns, "time"])
-        levels = [*(level.astype(str) for level in keyed.levels[:-1]), keyed.levels[-1]]
-        index = keyed.set_levels(levels, verify_integrity=False)
-    keep = _unrepeated(keys, stamps, index.duplicated(), frame[labels], notes)
+    if (repeated := index.duplicated()).any() and len(when) == 1:
+        _refuse_part_of_time(frame.drop(columns=[*by, *when]), when[0], index)
+    keep = _unrepeated(keys, stamps, repeated, frame[labels], notes)
     values = Numbers(hints, table).read(
         frame[names] if keep.all() else frame.loc[keep, names], notes
     )
@@ -88,6 +89,15 @@ def _down(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame:
         return values.set_axis(index).rename_axis(columns="series")
     notes.append(f"a series for each {listed(by)}, with values in {listed(names)}")
     return values.set_axis(index if keep.all() else index[keep])
+
+
+def _index(keys: pd.DataFrame, stamps: "pd.Index[Any]") -> "pd.Index[Any]":
+    if not len(keys.columns):
+        return stamps.rename("time")
+    levels: list[Any] = [*(column for _, column in keys.items()), stamps]
+    keyed = pd.MultiIndex.from_arrays(levels, names=[*keys.columns, "time"])
+    levels = [*(level.astype(str) for level in keyed.levels[:-1]), keyed.levels[-1]]
+    return keyed.set_levels(levels, verify_integrity=False)
 
 
 def _month_columns(names: list[str]) -> list[str]:
@@ -124,7 +134,6 @@ def _stamps(table: Table, when: list[str], hints: Hints, notes: Notes) -> "pd.In
             f"{listed(when)} is named like a time but is in no order; give it to --time to sort "
             "by it, or to --columns if it is a series"
         )
-    notes.append(f"time in {listed(when)}: {_extent(stamps)}")
     return stamps
 
 
@@ -202,6 +211,20 @@ def _warn_of_near_twins(keys: pd.DataFrame, notes: Notes) -> None:
             if twin != name:
                 notes.append(f"warning: {quoted(twin)} and {quoted(name)} are different series")
                 break
+
+
+def _refuse_part_of_time(others: pd.DataFrame, time: str, index: "pd.Index[Any]") -> None:
+    """Times that repeat for want of their day or hour are no sign of a long table."""
+    for name, column in others.items():
+        finer = DAY_OF_YEAR.fullmatch(str(name)) or holds_clock(pd.Index(column.iloc[:1]))
+        if (
+            finer
+            and column.to_frame().set_index(index).set_index(name, append=True).index.is_unique
+        ):
+            raise UserError(
+                f"times repeat in {quoted(time)}; if {quoted(name)} completes them, "
+                "give both columns to --time"
+            )
 
 
 def _unrepeated(

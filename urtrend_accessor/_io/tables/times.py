@@ -14,8 +14,6 @@ from ..._time.text import FREQUENCIES, AmbiguousDates, frequency_of, parse_dates
 from ..._time.words import as_text
 from ..messages import Notes, UserError, listed, quoted
 
-_1900_TO_1904 = np.timedelta64(1462, "D")
-
 
 def time_columns(frame: pd.DataFrame) -> list[str]:
     """One column, or a year with its month or quarter and day; none if there is no time."""
@@ -49,16 +47,15 @@ def read_times(
 ) -> "pd.Index[Any]":
     """Dates, or numbers that the library reads as dates or as an order."""
     parts = [pd.Index(column) for _, column in frame.items()]
+    dayfirst = order == "dmy" if order else None
     with _reworded(frame, order):
         if len(parts) > 1:
-            times, note = join(parts), ""
+            times, note = join(parts, dayfirst), ""
         elif (blank := parts[0].isna() | (parts[0].dtype == object and parts[0] == "")).any():
             reason = "is blank, so this row has no time; fill it in"
             raise _refusal(frame.iloc[:, 0], blank.argmax(), reason)
         else:
-            times, note = as_times(parts[0], parts[0].name, order == "dmy" if order else None)
-    if from_1904 and "counted from 1900" in note:
-        times, note = times + _1900_TO_1904, note.replace("from 1900", "from 1904")
+            times, note = as_times(parts[0], parts[0].name, dayfirst, from_1904)
     notes += filter(None, [note])
     return _digits_as_dates(times)
 
