@@ -10,11 +10,15 @@ from ._io.public import read
 from ._methods.adf import adf
 from ._methods.dfgls import dfgls
 from ._methods.enders_lee import enders_lee
+from ._methods.hegy import hegy
 from ._methods.kpss import kpss
 from ._methods.phillips_perron import phillips_perron
 from ._methods.screen import screen
 from ._methods.tau_fb import tau_fb
 from ._methods.tau_sb import tau_sb
+from ._methods.variance_ratio import variance_ratio
+from ._methods.zivot_andrews import zivot_andrews
+from ._panel import panel
 from ._present.pictures import diagnose, plot
 from ._present.summary import summary
 from ._version import __version__
@@ -27,9 +31,11 @@ __all__ = [
     "dfgls",
     "diagnose",
     "enders_lee",
+    "hegy",
     "integration_order",
     "kpss",
     "make_stationary",
+    "panel",
     "phillips_perron",
     "plot",
     "read",
@@ -39,6 +45,8 @@ __all__ = [
     "summary",
     "tau_fb",
     "tau_sb",
+    "variance_ratio",
+    "zivot_andrews",
 ]
 
 _registration.register()

@@ -18,7 +18,7 @@ class Status:
 STATUSES = tuple(name for name in vars(Status) if not name.startswith("_"))
 DECISIONS = ("unit root", "stationary")
 """Each in the order of its codes."""
-COUNTS = ("lags", "block", "order", "season", "outliers")
+COUNTS = ("lags", "block", "order", "season", "outliers", "seasonal_roots")
 """Whole numbers that can be missing."""
 
 

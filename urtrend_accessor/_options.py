@@ -7,7 +7,7 @@ from typing import Any, Literal
 from ._record import Method, Option
 from ._rules import FLAG, Rule, fraction, refuse_unknown, seed_from, whole
 
-MIN_LENGTH = 20
+MIN_LENGTH = Method.shortest
 BOOTSTRAP_RESAMPLES = 1999
 
 Missing = Literal["trim", "drop", "longest", "interpolate", "raise"]

@@ -71,7 +71,7 @@ class Method:
     """Asymptotic p-values and critical values, from `statistic`, `nobs`, `lags` and `block`."""
     limit_detrends: bool = False
     """Whether `limit` holds after `detrend=True` too."""
-    null: Literal["unit root", "stationary"] = "unit root"
+    null: Literal["unit root", "stationary", "random walk"] = "unit root"
     leftward: Callable[[Any], Any] = np.asarray
     """Puts the statistic on a scale where small values reject and the tail is like a normal one."""
     from_leftward: Callable[[Any], Any] = np.asarray
@@ -79,20 +79,29 @@ class Method:
     """Completes options that depend on each other, once each has been checked."""
     extras: tuple[str, ...] = ()
     """What it finds beside the usual fields. They become fields, if it runs alone."""
+    further: Mapping[str, Callable[[Any], Any]] = field(default_factory=dict)
+    """The `leftward` of those that are statistics, whose simulated p-values are "pvalue_<name>"."""
     report: Callable[[dict[str, Any], dict[str, Any], "Options"], dict[str, Any]] | None = None
     """Makes other fields of the extras, given those and the usual fields. They may be lazy."""
     flags: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """The words of each of those fields that holds codes."""
+    shortest: int = 20
+    """No series with fewer values is tested."""
     cost: int = 1
     """How many times more time and memory than most it takes; its tasks and slabs are smaller."""
     own_seasons: bool = False
     """Whether it allows for seasons itself, and does without if the time axis has no period."""
+    periods: tuple[int, ...] = ()
+    """If it tests for seasonal unit roots, the periods that it takes."""
     locates: bool = False
     """Whether it reads `sample.slots`."""
 
     @property
     def pvalues(self) -> list[str]:
-        asymptotic, bootstrap = self.limit is not None, self.null == "unit root"
+        asymptotic, bootstrap = (
+            self.limit is not None,
+            self.null != "stationary" and not self.periods,
+        )
         return ["asymptotic"] * asymptotic + ["simulated"] + ["bootstrap"] * bootstrap
 
     # By name, so that the copy which a worker unpickles finds that worker's simulations.

@@ -9,8 +9,20 @@ from typing import Any, Concatenate, ParamSpec
 import pandas as pd
 import xarray as xr
 
-from . import _combined
-from ._methods import adf, dfgls, enders_lee, kpss, phillips_perron, screen, tau_fb, tau_sb
+from . import _combined, _panel
+from ._methods import (
+    adf,
+    dfgls,
+    enders_lee,
+    hegy,
+    kpss,
+    phillips_perron,
+    screen,
+    tau_fb,
+    tau_sb,
+    variance_ratio,
+    zivot_andrews,
+)
 from ._present import pictures, summary
 
 P = ParamSpec("P")
@@ -38,6 +50,10 @@ class Accessor:
     enders_lee = _method(enders_lee.enders_lee)
     kpss = _method(kpss.kpss)
     phillips_perron = _method(phillips_perron.phillips_perron)
+    zivot_andrews = _method(zivot_andrews.zivot_andrews)
+    variance_ratio = _method(variance_ratio.variance_ratio)
+    hegy = _method(hegy.hegy)
+    panel = _method(_panel.panel)
     compare = _method(_combined.compare)
     sensitivity = _method(_combined.sensitivity)
     integration_order = _method(_combined.integration_order)

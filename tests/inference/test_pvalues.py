@@ -72,7 +72,7 @@ def test_pvalues_have_no_floor(pvalue):
 
 def test_the_simulated_tail_against_a_run_forty_times_larger():
     options = make_options(TAU_SB, {"lags": 0})
-    large = simulated.draw(options, 40, 2_000_000, stream=-1 % 2**32)
+    large = simulated.draw(options, 40, 2_000_000, stream=-1 % 2**32)[0]
     rates = [
         (
             large

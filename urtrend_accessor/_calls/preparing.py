@@ -50,7 +50,9 @@ def resolve(
 def _share(method: Method, given: Mapping[str, Any], methods: list[Method]) -> dict[str, Any]:
     def meant(name: str) -> bool:
         option = method.options[name]
-        contested = option.yields and any(m.options.get(name, option) != option for m in methods)
-        return not contested or given[name] in option.rule.words
+        others = [m.options[name] for m in methods if m.options.get(name, option) != option]
+        if not (option.yields and others) or given[name] in option.rule.words:
+            return True
+        return not isinstance(given[name], str) and all(other.yields for other in others)
 
     return {name: given[name] for name in method.options if name in given and meant(name)}

@@ -10,8 +10,9 @@ from .._combined import COMPARED
 from .._io.hints import CHOICES, Hints, header_rows, known_encoding
 from .._io.messages import UserError, flag
 from .._methods import METHODS
+from .._panel import TESTS as PANEL_TESTS
 from .._version import __version__
-from .messages import OPTIONS, with_flags
+from .messages import OPTIONS, RECORDS, with_flags
 
 SEVERAL: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "metavar": "NAME"}
 
@@ -47,6 +48,12 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     args.test = [name for name in asked if name != "all"]
     if args.sensitivity and (args.test or args.integration_order):
         parser.error("--sensitivity goes with neither --test nor --integration-order")
+    if args.panel is not None and (
+        args.test or args.sensitivity or args.integration_order or args.plot
+    ):
+        parser.error(
+            "--panel goes with none of --test, --sensitivity, --integration-order and --plot"
+        )
     if args.integration_order and len(args.test) > 1:
         parser.error("--integration-order takes one --test")
     if args.max_order is not None and not args.integration_order:
@@ -82,12 +89,18 @@ def _add_selection(add: Any) -> None:
 def _add_tests(add: Any) -> None:
     add("--test", **SEVERAL, choices=[*METHODS, "all"],
         help=f"{', '.join(METHODS)}, or all for the first six. Default: tau_sb.")  # fmt: skip
+    add("--panel", nargs="*", choices=PANEL_TESTS, metavar="NAME",
+        help="Test all series together: by these panel tests, or the usual ten.")  # fmt: skip
+    add(
+        "--weights", choices=["area"], help="Weight a grid's cells in the shares and in pooled_tau."
+    )
     add("--sensitivity", action="store_true", help="Run the paper's seven block lengths.")
     add("--integration-order", action="store_true", help="Find each series' order of integration.")
     add("--max-order", type=int, metavar="N", help="The highest order considered. Default: 2.")
     for name, option in OPTIONS.items():
-        docs = dict.fromkeys(m.options[name].doc for m in METHODS.values() if name in m.options)
-        text, default = with_flags(" ".join(docs) if name == "lags" else option.doc), option.default
+        docs = dict.fromkeys(m.options[name].doc for m in RECORDS if name in m.options)
+        text = with_flags(" ".join(docs) if name in ("lags", "convention") else option.doc)
+        default = option.default
         if option.rule.number is bool:
             text += f" Default: {({True: 'yes', False: 'no'}).get(default, default)}."
             add(flag(name), action=argparse.BooleanOptionalAction, help=text)

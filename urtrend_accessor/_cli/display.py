@@ -9,7 +9,9 @@ import xarray as xr
 from .._codes import CAUTIONS
 from .._io.messages import printable
 from .._methods import METHODS
-from .._result.reading import as_table, spelled_out
+from .._panel.verdicts import CAUTIONS as PANEL_CAUTIONS
+from .._panel.verdicts import left_out
+from .._result.reading import as_table, is_panel, spelled_out
 from .messages import with_flags
 
 MOST_ROWS = 300
@@ -22,15 +24,25 @@ USUAL = {"status": "ok", "caution": "", "volatility": False}
 
 
 def report(result: Any, summary: Any) -> str:
+    if is_panel(result):
+        return "\n\n".join([_heading(result.attrs), _panel(result)])
     return "\n\n".join([_heading(result.attrs), _table(result), _summary(summary)])
 
 
 def _heading(attrs: dict[str, Any]) -> str:
     test = METHODS.get(attrs.get("test", ""))
     title = f"{test.title} (null: {test.null})" if test else "Several tests"
+    title = "Panel tests" if attrs.get("test") == "panel" else title
     if "max_order" in attrs:
         title = f"Order of integration by {title}"
-    hidden: tuple[str, ...] = ("test", "null", "axis", "urtrend_version", "urtrend_format")
+    hidden: tuple[str, ...] = (
+        "test",
+        "null",
+        "axis",
+        "urtrend_version",
+        "urtrend_format",
+        "left_out",
+    )
     hidden += ("rng",) * (attrs.get("pvalue") in ("asymptotic", "table"))
     options = [
         f"{name}={value}"
@@ -38,6 +50,23 @@ def _heading(attrs: dict[str, Any]) -> str:
         if name not in hidden and " " not in name and value != "none"
     ]
     return f"{title}: {', '.join(options)}"
+
+
+def _panel(result: pd.DataFrame) -> str:
+    table = result.drop(columns=["null", "reject"]).assign(
+        T=result["T"].round().astype(int),
+        caution=result["caution"].where(result["caution"] != "none"),
+        note=result["note"].map(with_flags).where(result["note"] != ""),
+    )
+    lines = [*_aligned(table.reset_index().dropna(axis=1, how="all"), result.index.nlevels), ""]
+    for null, rows in result.reset_index().groupby("null", sort=False):
+        lines.append(f"Null hypothesis of {', '.join(rows['test'].unique())}: {null}")
+    for name in result["caution"].unique():
+        _, cause, cure = PANEL_CAUTIONS[name]
+        lines += [f"Caution {name}: {cause}; {with_flags(cure)}"] * bool(cause)
+    if left := left_out(result):
+        lines.append(printable(f"Left out: {left}"))
+    return "\n".join(lines)
 
 
 def _table(result: Any) -> str:
@@ -55,6 +84,8 @@ def _table(result: Any) -> str:
     for name, usual in USUAL.items():
         if name in table:
             table[name] = table[name].astype(object).where(table[name].astype(object) != usual)
+    if "f_all" in table:  # -o has the statistic of each frequency
+        table = table.drop(columns=table.filter(regex=r"f_(\d|all)|t_pi").columns)
     if "transform" in table:
         table = table.drop(columns=["critical_value", "log"])
         table["volatility"] = table["volatility"].map({True: "changing"})
@@ -85,7 +116,7 @@ def _label(value: Any) -> str:
 
 def _value(value: Any) -> str:
     if not isinstance(value, float):
-        return str(value)
+        return printable(value).removesuffix(" 00:00:00")
     return f"{value:.2g}" if 0 < abs(value) < 0.001 else f"{value:.3f}"
 
 

@@ -17,6 +17,7 @@ from .._io import destination, reading, writing
 from .._io.messages import Notes, UserError, blaming, need
 from .._io.tables.codes import CodesNamed
 from .._methods import METHODS
+from .._panel import PANEL, panel
 from .._present.summary import summary as summarise
 from . import display
 from .arguments import given_options, hints
@@ -48,7 +49,7 @@ def run(args: Namespace) -> None:
                 bar = progress_bar(shown, at_once=bool(args.progress))
                 with bar, blaming(args.files[0], "test"), _library():
                     result = result.compute()
-            summary = summarise(result)
+            summary = None if args.panel is not None else summarise(result, args.weights)
     # Files come first: a reader that closes the pipe must not cost them.
     writing.save(result, summary, args.output, args.plot)
     for path in filter(None, (args.output, args.plot)):
@@ -59,12 +60,17 @@ def run(args: Namespace) -> None:
 def _check_options(args: Namespace) -> None:
     """A mistyped option should not wait for a large file."""
     tests = ["tau_sb", "tau_fb"] if args.sensitivity else args.test or ["tau_sb"]
+    methods = [METHODS[test] for test in tests] if args.panel is None else [PANEL]
     with _library(), warnings.catch_warnings(action="ignore"):
-        resolve(" or ".join(tests), [(METHODS[test], {}) for test in tests], given_options(args))
+        resolve(
+            " or ".join(m.name for m in methods), [(m, {}) for m in methods], given_options(args)
+        )
 
 
 def _test(data: Any, args: Namespace, options: dict[str, Any]) -> Any:
     test, *others = args.test or ["tau_sb"]
+    if args.panel is not None:
+        return panel(data, args.panel or None, weights=args.weights, **options)
     if args.sensitivity:
         return _combined.sensitivity(data, **options)
     if args.integration_order:

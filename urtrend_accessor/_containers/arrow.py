@@ -1,6 +1,7 @@
 """Tables of polars and pyarrow. They are tested as pandas tables, whose `attrs` a result needs."""
 
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from .._result.request import Request
 from .changing import RECORD, Change
+from .panel import Panel
 
 if TYPE_CHECKING:
     from .opening import Container
@@ -53,6 +55,9 @@ class ArrowTable:
 
     def test(self, request: Request) -> Any:
         return self.table.test(request)
+
+    def panels(self) -> Iterator[Panel]:
+        return self.table.panels()
 
     def change(self, result: Any, change: Change) -> Any:
         """The user's kind of table again. Columns that are no series keep their types."""

@@ -1,6 +1,6 @@
 """A dask DataFrame: the pandas code, run lazily on partitions that hold whole series."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +15,7 @@ from .._time.finding import as_list, find_time, look_up
 from .._time.words import is_named_time
 from .changing import Change
 from .long import Doubts, LongTable, report_doubts
+from .panel import Panel
 from .parts import Tested
 from .untested import tally
 from .wide import WideTable
@@ -49,7 +50,8 @@ class DaskTable:
             tested = [self._on(_test_partition, part, hidden) for part in self.partitions]
             table = dask.delayed(_join)(tested, hidden)
             index = self.layout.series_index()
-        meta = make_table(untested(request.calls, 0), request, index)
+        empty = WideTable(self.empty, self.time) if self.by is None else self.layout
+        meta = make_table(untested(request.calls, 0), replace(request, times=empty.labels), index)
         return _lazy_frame([table], meta)
 
     def change(self, result: Any, change: Change) -> Any:
@@ -64,6 +66,12 @@ class DaskTable:
         if self.by is not None and self.indexed:
             return frame.map_partitions(pd.DataFrame.set_index, self.index_name)
         return frame
+
+    def panels(self) -> Iterator[Panel]:
+        frame = self.data.compute()
+        return (
+            WideTable(frame, self.time) if self.by is None else LongTable(frame, self.by, self.time)
+        ).panels()
 
     def _wide(self) -> Any:
         return dask.delayed(WideTable)(dask.delayed(pd.concat)(self.data.to_delayed()), self.time)

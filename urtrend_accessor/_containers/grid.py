@@ -3,18 +3,22 @@
 import itertools
 import re
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
+from pandas.api.extensions import ExtensionArray
 
-from .._result.request import Request
+from .._result.request import DATED, Request, as_numpy
 from .._result.writing import describe
 from .._time.dimension import Gridded, find_dim, read_axis
 from .._time.timeline import Timeline
 from . import cf
 from .changing import RECORD, Change
+from .panel import Panel
 from .untested import report, tally, warn
 
 
@@ -39,11 +43,21 @@ class Grid:
                 f"no data variable but flags has the dimension {self.dim!r}; choose another dim="
             )
 
+    @property
+    def labels(self) -> "pd.Index[Any]":
+        """Of the time steps: their dates, if any coordinate has those."""
+        along = [c for c in self.data.coords.values() if c.dims == (self.dim,)]
+        dated = [c for c in along if c.dtype.kind == "M"]
+        own = self.dim in self.data.indexes and self.data[self.dim].dtype.kind in "MO"
+        return dated[0].to_index() if dated and not own else self.data.get_index(self.dim)
+
     def _name(self, variable: Hashable, field: str) -> str:
         return field if isinstance(self.data, xr.DataArray) else f"{variable}_{field}"
 
     def test(self, request: Request) -> xr.Dataset:
         request = request.on(self.axis.calendar)
+        if any(DATED in call.method.extras for call in request.calls):
+            request = replace(request, times=self.labels[self.axis.rows])
         if self.axis.notice:
             warn(self.axis.notice)
         counts: Counter[int] = Counter()
@@ -58,6 +72,7 @@ class Grid:
             for field, values in request.fields(outcomes).items():
                 if (key := self._name(name, field)) in fields:
                     raise ValueError(f"two results would be named {key!r}; rename {name!r}")
+                values = as_numpy(values) if isinstance(values, ExtensionArray) else values
                 attrs = describe(field, values.dtype, request.flags.get(field)) | mapping
                 fields[key] = xr.Variable(dims, _as_leaf(values), attrs)
         coords = self._coordinates()
@@ -85,6 +100,20 @@ class Grid:
 
     def _in_memory(self, series: xr.Variable) -> Any:
         return cf.decoded_by_block(series)
+
+    def panels(self) -> Iterator[Panel]:
+        for name, variable in self.variables.items():
+            series = variable.transpose(self.dim, ...)
+            values = self._in_memory(series) if series.chunks is None else cf.decoded(series).data
+            coords = {
+                k: c.variable
+                for k, c in self.data.coords.items()
+                if set(c.dims) <= set(series.dims[1:])
+            }
+            like = xr.DataArray(np.broadcast_to(0, series.shape[1:]), coords, series.dims[1:])
+            yield Panel(
+                name if isinstance(self.data, xr.Dataset) else None, values, self.axis, like
+            )
 
     def _coordinates(self) -> xr.Coordinates:
         """Every coordinate that does not vary in time, and the variables that they refer to."""

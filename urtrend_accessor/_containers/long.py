@@ -1,6 +1,6 @@
 """A pandas table with a row for each series and time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,16 +10,22 @@ from numpy.typing import NDArray
 from .._options import MIN_LENGTH
 from .._result.request import Request
 from .._result.writing import make_table, with_level
+from .._time.axis import Axis
 from .._time.batches import Batch, batches, own_batches, spacing_of
 from .._time.finding import Key, as_list, find_time, look_up, passed_over, refuse_undated
+from .._time.labels import as_times
 from .._time.notices import Doubt
 from .._time.ragged import Flags
+from .._time.timeline import Integers
 from .changing import Change, floats_of, with_columns
 from .columns import array_type, to_array
+from .panel import Panel
 from .parts import Part, Tested, run
 from .sorting import Sorting
 from .untested import report, tally, warn
 
+SPARSEST = 20
+"""A panel may have this many cells for each row of the table."""
 Doubts = tuple[int, Any, Doubt | None]
 """How many groups have steps that their calendars do not explain; the first, and its step."""
 
@@ -65,7 +71,7 @@ class LongTable:
             refuse_undated(frame, when, self.columns)
         self.sort = Sorting(keys, when, all_labels)
         self.index, self.times = self.sort.index, self.sort.times
-        self.spacing = spacing_of(self.times)
+        self.spacing, self.when = spacing_of(self.times), when
 
     def test(self, request: Request) -> pd.DataFrame:
         (tested, doubts), index = self.run(request), self.series_index()
@@ -76,6 +82,35 @@ class LongTable:
         counts = tally(tested.outcomes, request, lambda i: repr(index[i]))
         report(request, counts, *self._numbers_as_text())
         return make_table(tested.outcomes, request, index)
+
+    @property
+    def labels(self) -> "pd.Index[Any]":
+        return self.when.values if self.when else self.frame.index
+
+    def _rows(self) -> Integers:
+        return self.sort(np.arange(len(self.frame)))
+
+    def panels(self) -> Iterator[Panel]:
+        times, rows, count = self.times, self._rows(), len(self.index)
+        length = len(times.stamps.ticks)
+        if length * count > max(SPARSEST * len(rows), 10**7):
+            raise ValueError("a panel needs series that share their time stamps; round them first")
+        axis = Axis.plain(length, self.notice)
+        if self.when and length:
+            first = rows[np.unique(times.moment, return_index=True)[1]]
+            axis = Axis.of(
+                as_times(self.when.values[first], self.when.name)[0],
+                self.when.name,
+                "give all series one time zone",
+            )
+        for i in self.columns:
+            column = self.frame.iloc[:, i]
+            kind = np.dtype(object) if (known := array_type(column.dtype)) is None else known
+            values = np.full((length, count), np.nan, kind)
+            values[times.moment, np.repeat(self.sort.rank, times.counts)] = to_array(column, kind)[
+                rows
+            ]
+            yield Panel(column.name if len(self.columns) > 1 else None, values, axis, self.index)
 
     def series_index(self) -> "pd.Index[Any]":
         if len(self.columns) == 1:
@@ -103,8 +138,10 @@ class LongTable:
             if (kind := array_type(column.dtype)) is not None:
                 values = self.sort(to_array(column, kind))
                 some, on_rows[:, i] = self._batches(values)
-                parts += [Part(rank[b.series] * count + i, b.lay_out(values), b) for b in some]
-        tested = run(parts, request, len(rank) * count)
+                parts += [
+                    Part(rank[b.series] * count + i, b.lay_out(values), b, self._rows) for b in some
+                ]
+        tested = run(parts, request, len(rank) * count, self.labels)
         enough = (tested.outcomes["nobs"] >= MIN_LENGTH).any(axis=0).reshape(-1, count)[rank]
         return tested, self._doubts(np.asarray((on_rows & enough).any(axis=1)))
 
@@ -131,7 +168,7 @@ class LongTable:
         positions = np.array(self.columns)[numeric]
         values, rows = (
             floats_of(self.frame.iloc[:, positions]),
-            self.sort(np.arange(len(self.frame))),
+            self._rows(),
         )
         changed = np.full(values.shape, np.nan)
         for j, i in enumerate(numeric):

@@ -1,7 +1,7 @@
 """Choose the code that knows the user's kind of object."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, Protocol
 
 import numpy as np
@@ -14,6 +14,7 @@ from . import arrow
 from .changing import Change
 from .grid import Grid, MaskedGrid
 from .long import LongTable
+from .panel import Panel
 from .tree import Tree
 from .wide import WideTable
 
@@ -24,6 +25,9 @@ TABULAR = ("columns", "column_names", "colnames", "schema", "groups", "__datafra
 class Container(Protocol):
     def test(self, request: Request) -> Any:
         """Run the tests and label the result."""
+
+    def panels(self) -> Iterator[Panel]:
+        """For each variable, all its series together."""
 
     def change(self, result: Any, change: Change) -> Any:
         """The data, changed as the result of `test` says."""

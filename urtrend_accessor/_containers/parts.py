@@ -1,15 +1,16 @@
 """Test the series of a table, which need not share a calendar, and say what is in doubt."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from .._codes import Status
 from .._engine.outcomes import untested
 from .._options import MIN_LENGTH
-from .._result.request import Request
+from .._result.request import DATED, Request
 from .._time.axis import Axis
 from .._time.batches import Batch
 from .._time.calendar import NO_PERIOD, Calendar
@@ -24,6 +25,17 @@ class Part(NamedTuple):
     values: Any
     """As (time, series)."""
     times: Axis | Batch
+    rows: Callable[[], Integers] | None = None
+    """For a Batch, the row of the table behind each of the rows that it was made from."""
+
+    def rows_at(self, slots: np.ndarray) -> np.ndarray:
+        """The row of the table in one slot of each series; NaN where the slot is."""
+        at = np.nan_to_num(slots).astype(np.intp)
+        if isinstance(self.times, Axis):
+            return np.where(np.isnan(slots), np.nan, np.r_[self.times.rows, 0][at])
+        assert self.rows is not None
+        table = self.times.lay_out(self.rows().astype(float))
+        return np.where(np.isnan(slots), np.nan, table[at, np.arange(table.shape[1])])
 
 
 @dataclass(frozen=True)
@@ -32,6 +44,8 @@ class Tested:
     calendars: list[Calendar]
     code: Integers
     """The calendar of each series; −1 if it holds no numbers."""
+    times: "pd.Index[Any]"
+    """The labels whose positions `break_time` holds."""
 
     @classmethod
     def join(cls, some: Sequence["Tested"], order: Integers) -> "Tested":
@@ -40,12 +54,19 @@ class Tested:
             codes.append(np.where(tested.code < 0, -1, tested.code + len(calendars)))
             calendars += tested.calendars
         outcomes = np.concatenate([tested.outcomes for tested in some], axis=1)
-        return cls(outcomes[:, order], calendars, np.concatenate(codes)[order])
+        if DATED in (outcomes.dtype.names or ()):
+            starts = np.cumsum([0, *(len(tested.times) for tested in some)])[:-1]
+            outcomes[DATED] += np.repeat(starts, [len(tested.code) for tested in some])
+        times = some[0].times.append([tested.times for tested in some[1:]])
+        return cls(outcomes[:, order], calendars, np.concatenate(codes)[order], times)
 
     def settle(self, request: Request, label: Callable[[int], str]) -> Request:
         """The request as it was carried out, on the series that are long enough to tell."""
-        if not request.has_auto or not self.calendars:
+        request = replace(request, times=self.times)
+        if not self.calendars:
             return request
+        if not request.has_auto:
+            return request.checked()
         code = np.where(self.outcomes["nobs"].max(axis=0) >= MIN_LENGTH, self.code, -1)
         used = [self.calendars[i] for i in np.unique(code) if i >= 0] or self.calendars
         if request.needs_period and any(c.natural_period is None for c in used):
@@ -54,11 +75,14 @@ class Tested:
             unknown = np.array([*(c.natural_period is None for c in self.calendars), False])[code]
             if unknown.any():
                 warn(Doubt(UNSEASONED).about(label(int(unknown.argmax())), unknown.sum() - 1))
-        return request.on_each(used)
+        return request.on_each(used).checked()
 
 
-def run(parts: Sequence[Part], request: Request, count: int) -> Tested:
-    """The outcomes of `count` series, of which those in no part hold no numbers."""
+def run(parts: Sequence[Part], request: Request, count: int, times: "pd.Index[Any]") -> Tested:
+    """The outcomes of `count` series, of which those in no part hold no numbers.
+
+    `times` has the label of each row of the table.
+    """
     calendars, code = [part.times.calendar for part in parts], np.full(count, -1)
     alike: dict[int, tuple[Request, list[Part]]] = {}
     for i, part in enumerate(parts):
@@ -70,6 +94,13 @@ def run(parts: Sequence[Part], request: Request, count: int) -> Tested:
     for period, (settled, some) in alike.items():
         found = settled.run([(part.values, part.times.timeline(period)) for part in some])
         if whole:
-            return Tested(found, calendars, code)
-        outcomes[:, np.concatenate([part.series for part in some])] = found
-    return Tested(outcomes, calendars, code)
+            outcomes = found
+        else:
+            outcomes[:, np.concatenate([part.series for part in some])] = found
+    if DATED not in (outcomes.dtype.names or ()):
+        return Tested(outcomes, calendars, code, times[:0])
+    for part in parts:
+        outcomes[DATED][:, part.series] = part.rows_at(outcomes[DATED][:, part.series])
+    known = ~np.isnan(outcomes[DATED])
+    rows, outcomes[DATED][known] = np.unique(outcomes[DATED][known], return_inverse=True)
+    return Tested(outcomes, calendars, code, times[rows.astype(np.intp)])

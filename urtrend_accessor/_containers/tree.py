@@ -1,6 +1,6 @@
 """An xarray DataTree: each group is a Dataset of its own."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import xarray as xr
@@ -9,6 +9,7 @@ from .._result.request import Request
 from .._time.dimension import find_dim
 from .changing import Change
 from .grid import Grid
+from .panel import Panel
 from .untested import warn
 
 
@@ -36,6 +37,11 @@ class Tree:
         return xr.DataTree.from_dict(
             {path: grid.test(request) for path, grid in self.grids.items()}
         )
+
+    def panels(self) -> Iterator[Panel]:
+        for path, grid in self.grids.items():
+            for one in grid.panels():
+                yield one._replace(variable=f"{path}/{one.variable}".removeprefix("./"))
 
     def change(self, result: Any, change: Change) -> Any:
         changed = {

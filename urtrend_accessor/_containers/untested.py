@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from .._codes import CAUTIONS, STATUSES, Sign, Status
-from .._options import MIN_LENGTH
 from .._result.reading import Result
 from .._result.request import Request
 
@@ -41,7 +40,9 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
 def tally(outcomes: np.ndarray, request: Request, label: Callable[[int], object]) -> Counter[int]:
     """Count curable series among outcomes of (call, series); raise for missing="raise"."""
     status = outcomes["status"].copy()
-    status[(status == Status.too_short) & (outcomes["nobs"] < MIN_LENGTH)] = Status.ok
+    status[(status == Status.too_short) & (outcomes["nobs"] < request.calls[0].method.shortest)] = (
+        Status.ok
+    )
     counts = Counter({reason: int((status == reason).any(axis=0).sum()) for reason in CURES})
     if counts[Status.gaps] and request.calls[0].missing == "raise":
         first = label(int((status[0] == Status.gaps).argmax()))

@@ -1,5 +1,6 @@
 """A pandas table with a column for each series."""
 
+import functools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -18,6 +19,7 @@ from .._time.ragged import Flags, Ragged
 from .._time.spacing import Spacing
 from .changing import Change, floats_of, with_columns
 from .columns import array_type, column_types, is_one_array, to_array
+from .panel import Panel
 from .parts import Part, run
 from .untested import report, tally, warn
 
@@ -66,6 +68,7 @@ class WideTable:
         if key is None and runs_across(frame):
             warn("the columns look like dates, but time must run down; test the transpose, .T")
         self.times = frame.index if key is None else key.times.rename(key.name)
+        self.labels = frame.index if key is None else key.values
         if not (key and len(frame)):
             self.axis = Axis.plain(len(frame), "" if key or lone else passed_over(frame))
         else:
@@ -81,7 +84,7 @@ class WideTable:
             return repr((pd.Index([self.data.name]) if labels is None else labels)[i])
 
         parts = list(self._parts())
-        tested = run(parts, request, len(self.series))
+        tested = run(parts, request, len(self.series), self.labels)
         request, outcomes = tested.settle(request, label), tested.outcomes
         if self.axis.notice and any(
             part.times is self.axis and (outcomes["nobs"][:, part.series] >= MIN_LENGTH).any()
@@ -93,6 +96,12 @@ class WideTable:
             return make_row(outcomes, request, self.data.name)
         return make_table(outcomes, request, labels)
 
+    def panels(self) -> Iterator[Panel]:
+        some = self.frame.iloc[:, self.series] if self.time_columns else self.frame
+        kinds = {array_type(dtype) for dtype in column_types(some)[1]}
+        kind = np.dtype(object) if None in kinds else np.result_type(np.float32, *kinds)  # type: ignore[arg-type]
+        yield Panel(None, to_array(some, kind), self.axis, some.columns)
+
     def _parts(self) -> Iterator[Part]:
         lone = self.data.ndim == 1
         codes, dtypes = (np.zeros(1, int), [self.data.dtype]) if lone else column_types(self.frame)
@@ -101,7 +110,8 @@ class WideTable:
             which = np.flatnonzero(np.array([other is kind for other in types])[codes])
             if len(which) and len(sparse := which[self._sparse(self.series[which])]):
                 batches, own, values = self._on_their_own(self.series[sparse], kind)
-                yield from (Part(sparse[b.series], b.lay_out(values), b) for b in batches)
+                rows = functools.partial(np.tile, self.axis.rows[self.axis.rows >= 0], len(sparse))
+                yield from (Part(sparse[b.series], b.lay_out(values), b, rows) for b in batches)
                 which = np.setdiff1d(which, sparse[own], assume_unique=True)
             if len(which):
                 yield Part(which, self._values(self.series[which], kind), self.axis)

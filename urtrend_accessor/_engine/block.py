@@ -58,8 +58,15 @@ def statistics(values: NDArray[Any], timeline: Timeline, calls: Sequence[Options
             outcomes["status"][:, series][:, not_numeric] = Status.not_numeric
     for options, out in zip(calls, outcomes, strict=True):
         if options.pvalue_method in ("asymptotic", "table"):
-            _complete(out, options.method.limit, options)
+            _complete(out, _from_limit, options)
     return outcomes
+
+
+def _from_limit(found: dict[str, Any], options: Options) -> dict[str, Any]:
+    assert options.method.limit is not None
+    return dict(
+        zip(("pvalue", "critical_value"), options.method.limit(found, options), strict=True)
+    )
 
 
 def _test_slab(
@@ -89,7 +96,7 @@ def _test_slab(
 def _may_resample(options: Options, timeline: Timeline) -> bool:
     if options.pvalue_method != "simulated":
         return options.pvalue == "bootstrap"
-    return bool(options.season) and (
+    return options.removed_period > 1 and (
         options.missing == "drop" or bool(sequential.skips(timeline, options.period).any())
     )
 
@@ -116,9 +123,10 @@ def add_simulated(
     return outcomes
 
 
-def _complete(out: np.ndarray, infer: Any, *arguments: Any) -> None:
+def _complete(out: np.ndarray, infer: Any, options: Options, *arguments: Any) -> None:
     pending = (out["status"] == Status.ok) & np.isnan(out["pvalue"])
     if pending.any():
         which = slice(None) if pending.all() else np.flatnonzero(pending)
-        needed = {name: out[name][which] for name in ("statistic", "nobs", "lags", "block")}
-        out["pvalue"][which], out["critical_value"][which] = infer(needed, *arguments)
+        needed = ("statistic", "nobs", "lags", "block", *options.method.further)
+        for name, values in infer({n: out[n][which] for n in needed}, options, *arguments).items():
+            out[name][which] = values

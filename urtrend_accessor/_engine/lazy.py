@@ -26,7 +26,7 @@ BLOCK_BYTES = 2**25
 
 def run(values: Any, timeline: Timeline, calls: Sequence[Options]) -> Any:
     """Outcomes of (call, series…), for a dask array of (time, series…)."""
-    blocks = _whole_series(values, max(16 * BLOCK_WORK // work(len(values), calls), 1))
+    blocks = whole_series(values, max(16 * BLOCK_WORK // work(len(values), calls), 1))
     # One key each, however many tasks use them.
     shared = [dask.delayed(item, pure=True, traverse=False) for item in (timeline, tuple(calls))]
     return da.map_blocks(
@@ -46,7 +46,7 @@ def _test_block(values: NDArray[Any], timeline: Timeline, calls: Sequence[Option
     return block.add_simulated(outcomes, calls).reshape(len(calls), *values.shape[1:])
 
 
-def _whole_series(values: Any, most: int) -> Any:
+def whole_series(values: Any, most: int) -> Any:
     """Blocks of all of time and at most `most` series, without ever holding all of the data."""
     if not values.size:
         return values.rechunk(-1)
@@ -79,7 +79,7 @@ def _split(chunks: tuple[tuple[int, ...], ...], most: int) -> list[tuple[int, ..
 def map_series(function: Any, values: Any, per_series: Any, *arguments: Any) -> Any:
     """`function(block, per_series of the block, *arguments)` on the blocks that `run` made."""
     chunks = ((len(values),), *per_series.chunks)
-    blocks = _whole_series(values, values.size).rechunk(chunks, method="tasks")
+    blocks = whole_series(values, values.size).rechunk(chunks, method="tasks")
     shared = [dask.delayed(item, pure=True, traverse=False) for item in arguments]
     meta = np.empty((0,) * blocks.ndim, np.result_type(values.dtype, np.float32))
     return da.map_blocks(function, blocks, per_series[None], *shared, meta=meta, chunks=chunks)

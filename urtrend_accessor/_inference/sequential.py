@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from .._kernels import resampling
 from .._options import BOOTSTRAP_RESAMPLES, Options
 from .._steps import slabs
+from .._steps.design import steps_of
 from .._steps.estimating import admit, estimate
 from .._steps.regression import Regression
 from .._steps.sample import Sample, clean
@@ -71,7 +72,7 @@ def infer(
 
 def _model(sample: Sample, timeline: Timeline, options: Options) -> _Model:
     y, nobs = sample.y, sample.nobs
-    slots = np.ascontiguousarray(np.argsort(~sample.observed.T, axis=1, kind="stable"), np.int64)
+    slots = _slots(sample)
     if options.pvalue == "bootstrap":
         admitted, plan = admit(sample, options)
         regression = Regression(admitted, y, plan.most)
@@ -89,6 +90,19 @@ def _model(sample: Sample, timeline: Timeline, options: Options) -> _Model:
         order, theta = np.zeros_like(nobs), np.zeros((0, len(nobs)))
     season = timeline.seasons(options.removed_period)
     return _Model(shocks, theta, order.astype(np.int64), nobs.astype(np.int64), slots, season)
+
+
+def own_steps(sample: Sample) -> _Model:
+    """Resample the steps as they are. Under a unit root, random signs then make an exact test."""
+    steps, none = slabs.by_row(steps_of(sample.y)), np.zeros(len(sample.nobs), np.int64)
+    nobs, theta = sample.nobs.astype(np.int64), np.zeros((0, len(none)))
+    return _Model(steps, theta, none, nobs, _slots(sample), sample.timeline.season)
+
+
+def _slots(sample: Sample) -> Integers:
+    assert sample.slots is not None
+    slots = slabs.by_row(sample.slots[:, : len(sample.timeline.rows)]).T
+    return np.ascontiguousarray(np.nan_to_num(slots), np.int64)
 
 
 def stabilise(theta: Floats) -> Floats:
@@ -123,7 +137,8 @@ def _resample(
     active, done = np.arange(len(series)), 0
     while len(active) and done < tiles:
         batch = range(done, min(done + min(max(done // 2, enough // 4), most_tiles), tiles))
-        values = _statistics(model, options, series[active], batch)
+        weights = np.array([_weights(options, number, length) for number in batch])
+        values = resampled(model, options, series[active], weights)
         # A resample too degenerate to test counts against rejecting.
         values = np.where(np.isfinite(values), values, observed[active, None])
         draws[active, batch.start * WIDTH : batch.stop * WIDTH] = values
@@ -135,14 +150,15 @@ def _resample(
     )
 
 
-def _statistics(model: _Model, options: Options, series: Integers, batch: range) -> Floats:
-    """The statistics, as (series, resample), of the tiles of resamples numbered in `batch`."""
-    length = model.slots.shape[1]
+def resampled(
+    model: _Model, options: Options, series: Integers, weights: Floats, by_date: bool = False
+) -> Floats:
+    """The statistics, as (series, resample), for some tiles of weights."""
+    length, tiles = model.slots.shape[1], len(weights)
     steps = replace(options, missing="drop", difference=0)
-    weights = np.array([_weights(options, number, length) for number in batch])
-    which = np.repeat(series, len(batch))
+    which = np.repeat(series, tiles)
     plan = np.column_stack(
-        [which, model.nobs[which], model.order[which], np.arange(len(which)) % len(batch)]
+        [which, model.nobs[which], model.order[which], np.arange(len(which)) % tiles]
     )
     size, plain = slabs.capacity(length, [steps]) // WIDTH, Timeline.plain(length)
     statistics = []
@@ -150,7 +166,9 @@ def _statistics(model: _Model, options: Options, series: Integers, batch: range)
         part = plan[start : start + size]
         slab = slabs.allocate(len(part), slabs.padded_length(length, [steps]), WIDTH)
         scratch = slabs.room(slab, length + len(model.theta) + 1)
-        resampling.wild_walks(slab, model.shocks, model.theta, model.slots, part, weights, scratch)
+        resampling.wild_walks(
+            slab, model.shocks, model.theta, model.slots, part, weights, by_date, scratch
+        )
         if options.method.null == "stationary":
             _whiten(slab, weights[part[:, 3]])
         season = model.season if len(model.season) == 1 else model.season[part[:, 0]]

@@ -7,7 +7,7 @@ p-value never depends on which other lengths are present.
 
 import functools
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +17,7 @@ from .._options import Options
 from .._steps import slabs
 from .._steps.estimating import estimate
 from .._steps.lengths import plan_for
-from .._steps.sample import load
+from .._steps.sample import Sample, load
 from .._time.timeline import Timeline
 from .quantiles import Blend, Floats
 from .tails import SCORES, smooth_quantiles
@@ -39,18 +39,28 @@ def in_turn(tasks: Sequence[Callable[[], Any]]) -> list[Any]:
 
 
 def infer(
-    outcomes: dict[str, Floats], options: Options, run: Runner = in_turn
-) -> tuple[Floats, Floats]:
+    outcomes: Mapping[str, Floats], options: Options, run: Runner = in_turn
+) -> dict[str, Floats]:
     """P-values and critical values. `run` runs the simulations that this process lacks."""
     null = replace(
         options, alpha=0.05, missing="trim", pvalue="simulated", adjust=None, difference=0
     )
     below, above, weight = rungs(outcomes["nobs"], null)
-    lengths = np.unique(np.concatenate([below, above]))
-    table = np.array(_quantiles([(null, int(length)) for length in lengths], run))
-    blend = Blend(SCORES, table, lengths.searchsorted(below), lengths.searchsorted(above), weight)
-    critical = options.method.from_leftward(blend.critical_value(options.alpha))
-    return blend.pvalue(options.method.leftward(outcomes["statistic"])), critical
+    lengths, method = np.unique(np.concatenate([below, above])), options.method
+    tables = np.stack(_quantiles([(null, int(length)) for length in lengths], run), axis=1)
+    main, *others = (
+        Blend(SCORES, table, lengths.searchsorted(below), lengths.searchsorted(above), weight)
+        for table in tables
+    )
+    found = {
+        f"pvalue_{name}": blend.pvalue(leftward(outcomes[name]))
+        for (name, leftward), blend in zip(method.further.items(), others, strict=True)
+    }
+    critical = method.from_leftward(main.critical_value(options.alpha))
+    return found | {
+        "pvalue": main.pvalue(method.leftward(outcomes["statistic"])),
+        "critical_value": critical,
+    }
 
 
 def rungs(nobs: Any, options: Options) -> tuple[Any, Any, Floats]:
@@ -73,7 +83,9 @@ def rungs(nobs: Any, options: Options) -> tuple[Any, Any, Floats]:
 
 def walks(length: int, options: Options) -> int:
     """How many series to simulate: fewer of long ones, whose tails are better behaved."""
-    return options.n_resamples or int(np.clip(10**8 // length, 10_000, 400_000))
+    return options.n_resamples or int(
+        np.clip(10**8 // (length * options.method.cost), 10_000, 400_000)
+    )
 
 
 def _quantiles(keys: list[tuple[Options, int]], run: Runner) -> list[Floats]:
@@ -96,28 +108,39 @@ def _quantiles(keys: list[tuple[Options, int]], run: Runner) -> list[Floats]:
 
 
 def _summarise(draws: list[Floats]) -> Floats:
-    values = np.concatenate(draws)
-    return smooth_quantiles(np.sort(values[np.isfinite(values)]))
+    return np.array([smooth_quantiles(np.sort(row[np.isfinite(row)])) for row in np.hstack(draws)])
 
 
 def _tasks(options: Options, length: int) -> list[Callable[[], Floats]]:
-    total, each = walks(length, options), max(TASK_VALUES // length // 8, 1) * 8
+    total, each = (
+        walks(length, options),
+        max(TASK_VALUES // (length * options.method.cost) // 8, 1) * 8,
+    )
     return [
         functools.partial(draw, options, length, min(each, total - start), start)
         for start in range(0, total, each)
     ]
 
 
-@np.errstate(all="ignore")
-def draw(options: Options, length: int, count: int, stream: int) -> Floats:
-    """The statistics of `count` Gaussian series that obey the null hypothesis."""
+def null_samples(
+    options: Options, length: int, count: int, stream: int
+) -> Iterator[tuple[Sample, int]]:
+    """Slabs of Gaussian series that obey the null hypothesis, each with its number of series."""
     rng = np.random.Generator(np.random.SFC64([options.rng, 1, length, stream]))
     timeline, rows = Timeline.plain(length, options.period), slabs.padded_length(length, [options])
-    size, statistics = slabs.capacity(length, [options]), []
+    size, lag = slabs.capacity(length, [options]), options.period if options.method.periods else 1
     for start in range(0, count, size):
         values = rng.standard_normal((min(size, count - start), length))
-        if options.method.null == "unit root":
-            np.cumsum(values, axis=1, out=values)
-        sample = load(values.T, timeline, options, rows, slabs.WIDTH)
-        statistics.append(estimate(sample, options, last_use=True)["statistic"][: len(values)])
-    return options.method.leftward(np.concatenate(statistics)).astype(np.float32)
+        for season in range(lag) if options.method.null != "stationary" else ():
+            np.cumsum(values[:, season::lag], axis=1, out=values[:, season::lag])
+        yield load(values.T, timeline, options, rows, slabs.WIDTH), len(values)
+
+
+@np.errstate(all="ignore")
+def draw(options: Options, length: int, count: int, stream: int) -> Floats:
+    """The statistic and any further ones, as (statistic, series), with small ones rejecting."""
+    parts, leftward = [], {"statistic": options.method.leftward, **options.method.further}
+    for sample, size in null_samples(options, length, count, stream):
+        found = estimate(sample, options, last_use=True)
+        parts.append([turn(found[name][:size]) for name, turn in leftward.items()])
+    return np.hstack(parts).astype(np.float32)

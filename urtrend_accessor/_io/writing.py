@@ -4,12 +4,15 @@ import contextlib
 import functools
 import itertools
 import math
+import numbers
 import re
 import warnings
 from collections.abc import Callable
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._present.pictures import plot
@@ -53,12 +56,14 @@ def _excel(result: Any, summary: Any, path: Path) -> None:
     table = as_table(result).reset_index()
     if len(table) >= EXCEL_ROWS:
         raise UserError(f"{len(table):,} rows do not fit an Excel sheet; write .parquet or .nc")
-    verdict = summary.to_frame().T if isinstance(summary, pd.Series) else summary.reset_index()
+    sheets = {"results": table}
+    if summary is not None:
+        sheets["summary"] = summary.to_frame().T if summary.ndim == 1 else summary.reset_index()
     options = pd.DataFrame(result.attrs.items(), columns=["option", "value"])
     book = openpyxl.Workbook(write_only=True)
-    for title, frame in {"results": table, "summary": verdict, "options": options}.items():
+    for title, frame in (sheets | {"options": options}).items():
         sheet = book.create_sheet(title)
-        for row in itertools.chain([frame.columns], frame.astype(object).itertuples(index=False)):
+        for row in itertools.chain([tuple(frame)], frame.astype(object).itertuples(index=False)):
             sheet.append([_cell(sheet, value) for value in row])
     book.save(path)
 
@@ -66,7 +71,10 @@ def _excel(result: Any, summary: Any, path: Path) -> None:
 def _cell(sheet: Any, value: Any) -> Any:
     if pd.isna(value):
         return None
-    if not isinstance(value, str) and value not in (math.inf, -math.inf):
+    if (
+        isinstance(value, numbers.Real | np.bool_)
+        or (isinstance(value, datetime) and not value.tzinfo)
+    ) and value not in (math.inf, -math.inf):
         return value
     from openpyxl.cell import WriteOnlyCell
 

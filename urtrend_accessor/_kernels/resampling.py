@@ -32,12 +32,14 @@ def wild_walks(
     slots: Indices,
     plan: Indices,
     weights: Tiles,
+    by_date: bool,
     steps: Tile,
 ) -> None:
     """Fill each tile with resamples of one series: Δy_t = Σ θ_i·Δy_{t−i} + w_t·shock_t.
 
     Row k of `plan` gives tile k's series, its length, its number of lags and its tile of
-    `weights`. Value t goes to the slot that the series' own value t came from.
+    `weights`. Value t goes to the slot that the series' own value t came from, and
+    `by_date` takes the weight of that slot too, which keeps the dependence between series.
     """
     for k in range(len(slab)):
         y, series, p, w = slab[k], plan[k, 0], plan[k, 2], weights[plan[k, 3]]
@@ -47,7 +49,7 @@ def wild_walks(
             steps[i] = 0.0
         y[slots[series, 0]] = level = 0.0
         for t in range(1, plan[k, 1]):
-            step = w[t] * shocks[t, series]
+            step = w[slots[series, t] if by_date else t] * shocks[t, series]
             for i in range(p):  # oldest lag first: only the last product waits for the last step
                 step += theta[p - 1 - i, series] * steps[t + i]
             steps[t + p] = step

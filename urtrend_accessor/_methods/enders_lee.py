@@ -9,14 +9,14 @@ from .._calls.preparing import single
 from .._calls.public import public
 from .._kernels.compiling import PerSeries, Slab, kernel
 from .._kernels.lanes import highest, maximum, where
-from .._options import GENERAL, Adjust, Missing, Names, Options, PValue, Season
+from .._options import Adjust, Missing, Names, Options, PValue, Season
 from .._record import Estimate, Floats, LagRule, Method, Option, Plan
 from .._rules import ABOVE_0, Rng, Rule
 from .._steps.lengths import lag_plan
 from .._steps.regression import Regression
 from .._steps.sample import Sample
 from .._steps.slabs import beside
-from .shared.lags import LAGGED, Lags, MaxLags
+from .shared.lags import TRENDED, Lags, MaxLags, always_detrended
 
 
 @kernel
@@ -64,10 +64,6 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Estimate:
     return model.t_ratio(model.choose(plan.rule))
 
 
-def _always_detrended(values: dict[str, Any]) -> dict[str, Any]:
-    return values | {"detrend": True}
-
-
 K = Option(
     1.0,
     Rule((), float, "a positive number", ABOVE_0),
@@ -77,8 +73,8 @@ ENDERS_LEE = Method(
     name="enders_lee",
     title="Enders-Lee",
     reference="Enders and Lee (2012).",
-    options=LAGGED | {"detrend": GENERAL["detrend"]._replace(default=True), "k": K},
-    settle=_always_detrended,
+    options=TRENDED | {"k": K},
+    settle=always_detrended,
     plan=_plan,
     estimate=_estimate,
 )

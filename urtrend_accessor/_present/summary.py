@@ -7,13 +7,18 @@ import pandas as pd
 import xarray as xr
 
 from .._codes import as_word
+from .._containers import weights as weighing
 from .._containers.untested import warn
 from .._inference.multiple import simes
-from .._result.reading import Result, is_tree, read
+from .._result.reading import Result, is_panel, is_tree, read
 
 SCREENED = ("order", "around", "log", "season", "outliers", "volatility")
 READ = ("decision", "status", "caution", "pvalue", "nobs", *SCREENED)
-NULLS = {"unit root": "every series has a unit root", "stationary": "every series is stationary"}
+NULLS = {
+    "random walk": "every series is a random walk",
+    "unit root": "every series has a unit root",
+    "stationary": "every series is stationary",
+}
 SHORT = 100
 """Below this length, asymptotic p-values are far too small in the tail that Simes relies on."""
 
@@ -24,8 +29,8 @@ def summary(result: Any, /, weights: Any = None) -> Any:
     Parameters
     ----------
     weights
-        A weight for each series, such as the area of each cell: a DataArray for a grid, a Series
-        for a table. They weight the shares; the counts and the p-value stay as they are.
+        A weight for each series: a Series for a table, and for a grid a DataArray or "area".
+        They weight the shares; the counts and the p-value stay as they are.
 
     Returns
     -------
@@ -39,6 +44,8 @@ def summary(result: Any, /, weights: Any = None) -> Any:
         result = result[[name for name in result.data_vars if str(name).endswith(READ)]].compute()
     elif is_tree(result):
         result = result.compute()
+    if is_panel(result):
+        raise ValueError("the result of panel() is already a verdict on the whole panel")
     if not (parts := read(result)):
         raise ValueError(
             "summary() takes a whole result, as in df.urtrend.tau_sb().urtrend.summary()"
@@ -84,33 +91,17 @@ def _of_rows(part: Result, weights: Any) -> Any:
     labels = part.data.index
     if labels.nlevels > 1 and part.axis is not None and part.axis in labels.names:
         labels = labels.droplevel(part.axis)
-    if isinstance(weights, pd.Series | dict):
-        weights = pd.Series(weights)
-        if weights.index.nlevels == 1 < labels.nlevels and weights.index.name in labels.names:
-            labels = labels.get_level_values(weights.index.name)
-        weights = (weights if weights.index.equals(labels) else weights.reindex(labels)).to_numpy()
-    elif np.shape(weights) != (len(labels),):
-        raise ValueError(
-            f"weights must be a Series with the result's labels, or {len(labels)} numbers"
-        )
-    return np.asarray(weights, float)
+    return weighing.of_rows(labels, weights)
 
 
 def _of_cells(part: Result, weights: Any) -> Any:
-    like = part["decision"]
-    if not isinstance(weights, xr.DataArray):
-        raise TypeError("weights must be a DataArray, such as numpy.cos(numpy.deg2rad(result.lat))")
-    if not set(weights.dims) <= set(like.dims):
-        raise ValueError(f"weights may have only the result's dimensions, {list(like.dims)}")
-    return part.flat(weights.reindex_like(like))
+    return part.flat(weighing.of_cells(part["decision"], weights))
 
 
 def _verdict(table: pd.DataFrame, null: str | None) -> dict[str, Any]:
     table = table[table["status"].notna().to_numpy()]  # cells that the user has masked
     tested = table["decision"].notna().to_numpy()
-    weight = table["weight"].to_numpy(float)[tested]
-    if not (np.isfinite(weight) & (weight >= 0)).all():
-        raise ValueError("weights must give every tested series a finite number of at least 0")
+    weight = weighing.check(table["weight"].to_numpy(float)[tested])
     verdict: dict[str, Any] = {"series": len(table), "tested": int(tested.sum())}
     verdict |= _counts(table["decision"][tested])
     weighed = _counts(table["decision"][tested], weight)

@@ -80,6 +80,8 @@ class Result:
             return self.data[present]
         columns = {field: self.flat(self[field]) for field in present}
         for field, values in columns.items():
+            if values.dtype == object:  # dates of a model's calendar, which no table format has
+                columns[field] = pd.Series(values).map(str, na_action="ignore").to_numpy()
             if meanings := self.meanings(field):
                 codes = np.nan_to_num(values, nan=-1).astype(np.int8)
                 columns[field] = pd.Categorical.from_codes(codes, pd.Index(meanings))
@@ -113,6 +115,10 @@ def read(result: Any) -> list[Result]:
     if (stored := result.attrs.get("urtrend_format", FORMAT)) > FORMAT:
         raise ValueError(f"this result has format {stored}; upgrade urtrend-accessor to read it")
     return [part for part in parts if all(field in part for field in CODED)]
+
+
+def is_panel(result: Any) -> bool:
+    return isinstance(result, pd.DataFrame) and result.attrs.get("test") == "panel"
 
 
 def is_tree(result: Any) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from .._codes import CAUTIONS, DECISIONS, FORMAT, STATUSES, Sign, caution_of, order_decisions
 from .._engine import eager
@@ -18,6 +19,7 @@ from .._version import __version__
 
 Fields = dict[str, Any]
 """numpy or dask arrays. Counts and codes are floats where they can be missing."""
+DATED = "break_time"
 CAUTION_CODES = np.array(
     [caution_of(signs, verdict) for signs in range(2 * Sign.code) for verdict in (False, True)],
     np.int8,
@@ -37,6 +39,8 @@ class Request:
     """Whether to say nothing of untested series."""
     variants: tuple[tuple[Options, ...], ...] = ()
     """The calls for each period, where season="auto" means several."""
+    times: "pd.Index[Any] | None" = None
+    """The labels whose positions `break_time` holds in the outcomes."""
 
     def run(self, parts: Sequence[tuple[Any, Timeline]]) -> np.ndarray:
         """Outcomes of (call, series) for arrays in memory, each with its timeline."""
@@ -66,7 +70,16 @@ class Request:
         """The request with season="auto" settled, for series that all have this calendar."""
         if self.needs_period and calendar.natural_period is None:
             raise ValueError(NO_PERIOD)
-        return self.on_each([calendar])
+        return self.on_each([calendar]).checked()
+
+    def checked(self) -> Self:
+        """Refuse a test of seasonal roots if no series has a period that it takes."""
+        for calls in zip(*self.variants or [self.calls], strict=True):
+            method = calls[0].method
+            if method.periods and not any(call.season in method.periods for call in calls):
+                cure = " or ".join(f"season={period}" for period in method.periods)
+                raise ValueError(f"{method.name} needs quarterly or monthly dates, or else {cure}")
+        return self
 
     def on_each(self, calendars: Sequence[Calendar]) -> Self:
         """The same for several calendars. One without a period gets no seasons."""
@@ -88,6 +101,8 @@ class Request:
         if self.axis is None:
             method = self.calls[0].method
             extra = {name: outcomes[0][name].copy() for name in method.extras}
+            if DATED in extra and self.times is not None:
+                extra[DATED] = _labels_at(self.times, extra[DATED])
             return each[0] | (
                 method.report(extra, each[0], self.calls[0]) if method.report else extra
             )
@@ -152,9 +167,11 @@ def _fields(outcomes: Any, options: Options) -> Fields:
     fields = take("statistic", "pvalue")
     deciding = fields["pvalue"]
     if options.adjust:
-        fields["pvalue_adjusted"] = deciding = _adjusted(deciding, options.adjust)
+        fields["pvalue_adjusted"] = deciding = adjusted(deciding, options.adjust)
     reject = deciding <= options.alpha
-    stationary = reject if options.method.null == "unit root" else ~reject
+    stationary = ~reject if options.method.null == "stationary" else reject
+    if options.method.null == "random walk":  # steps that are positively correlated reject it too
+        stationary = reject & (fields["statistic"] < 0)
     return {
         **fields,
         **take("critical_value"),
@@ -165,6 +182,26 @@ def _fields(outcomes: Any, options: Options) -> Fields:
     }
 
 
+def _labels_at(times: "pd.Index[Any]", positions: Any) -> Any:
+    """Missing where the position is. A table keeps the types of pandas."""
+    places = np.where(np.isnan(positions), len(times), positions).astype(np.intp)
+    if isinstance(times, pd.MultiIndex):
+        times = times.to_flat_index()
+    values = pd.Series(times).astype("Int64" if times.dtype.kind in "iu" else times.dtype)
+    padded = values.reindex(range(len(times) + 1))
+    if not hasattr(places, "dask") and places.ndim == 1:
+        return padded.array.take(places)
+    return _looked_up(as_numpy(padded.array), places)
+
+
+def as_numpy(labels: Any) -> np.ndarray:
+    if labels.dtype.kind in "iuf":
+        return labels.to_numpy(float, na_value=np.nan)
+    if labels.dtype.kind == "M":
+        return pd.DatetimeIndex(labels).tz_localize(None).to_numpy()
+    return labels.to_numpy() if labels.dtype.kind == "m" else labels.to_numpy(object, na_value=None)
+
+
 def _looked_up(table: np.ndarray, places: Any) -> Any:
     return (
         places.map_blocks(table.take, dtype=table.dtype)
@@ -173,7 +210,7 @@ def _looked_up(table: np.ndarray, places: Any) -> Any:
     )
 
 
-def _adjusted(pvalues: Any, method: str) -> Any:
+def adjusted(pvalues: Any, method: str) -> Any:
     if not hasattr(pvalues, "dask"):
         return adjust(np.asarray(pvalues), method)
     together = pvalues.rechunk(-1, method="tasks").map_blocks(adjust, method, dtype=float)

@@ -9,7 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from .._codes import COUNTS, as_word
-from .request import Request
+from .reading import is_panel
+from .request import DATED, Request, as_numpy
 
 LONG_NAMES = {
     "statistic": "test statistic",
@@ -28,6 +29,10 @@ LONG_NAMES = {
     "outliers": "number of outliers",
     "volatility": "changing volatility found",
     "transform": "what makes the series stationary",
+    "break_time": "last time before the break",
+    "ratio": "variance ratio",
+    "decision_seasonal": "decision at the seasonal frequencies",
+    "seasonal_roots": "seasonal frequencies with a unit root",
     "urtrend_transform": "what was done to make the series stationary",
 }
 
@@ -37,7 +42,7 @@ def make_table(outcomes: np.ndarray, request: Request, index: "pd.Index[Any]") -
     columns: dict[str, Any] = {}
     flags = request.flags
     for name, field in request.fields(outcomes).items():
-        values = field.T.ravel()
+        values = field if field.ndim == 1 else field.T.ravel()
         if name in flags:
             codes = np.fmax(values, -1).astype(np.int8)
             values = pd.Categorical.from_codes(codes, pd.Index(flags[name]), validate=False)
@@ -55,7 +60,7 @@ def make_row(outcomes: np.ndarray, request: Request, name: Any) -> Any:
     """The result for a lone series: its row, or a row for each call."""
     if request.axis:
         return make_table(outcomes, request, pd.RangeIndex(1)).droplevel(0)
-    values = {field: array.item() for field, array in request.fields(outcomes).items()}
+    values = {field: array.tolist()[0] for field, array in request.fields(outcomes).items()}
     for field, meanings in request.flags.items():
         values[field] = np.nan if np.isnan(values[field]) else meanings[int(values[field])]
     for field in values.keys() & COUNTS:
@@ -85,7 +90,17 @@ def as_dataset(result: Any) -> xr.Dataset:
     """A table's series lie along `series`, with their keys as coordinates."""
     if isinstance(result, xr.Dataset):
         # How the input was packed and chunked need not suit the output's format.
-        return result.drop_encoding()
+        dated = {
+            name: a.copy(data=storable(a.to_numpy()))
+            for name, a in result.items()
+            if str(name).endswith(DATED)
+        }
+        return result.assign(dated).drop_encoding()
+    if is_panel(result):
+        flat = result.reset_index()
+        return xr.Dataset(
+            {name: ("row", column.to_numpy()) for name, column in flat.items()}, attrs=result.attrs
+        )
     keys, axis = result.index.to_frame(index=False), result.attrs.get("axis")
     labels = keys.pop(axis).unique().tolist() if axis else [None]
     coords: dict[str, Any] = {
@@ -98,6 +113,15 @@ def as_dataset(result: Any) -> xr.Dataset:
     return xr.Dataset(fields, coords, result.attrs)
 
 
+def storable(times: np.ndarray) -> np.ndarray:
+    """Periods, and the dates of a model's calendar, as text: files have no missing one of those."""
+    return (
+        np.where(pd.isna(times), "", times.astype(str)).astype(object)
+        if times.dtype == object
+        else times
+    )
+
+
 def _variable(column: "pd.Series[Any]", axis: str | None, count: int) -> xr.Variable:
     attrs: dict[str, Any] = {}
     if isinstance(column.dtype, pd.CategoricalDtype):
@@ -108,6 +132,8 @@ def _variable(column: "pd.Series[Any]", axis: str | None, count: int) -> xr.Vari
         del attrs["long_name"]
     elif column.name in COUNTS:
         values = column.to_numpy(float, na_value=np.nan)
+    elif column.name == DATED:
+        values = storable(as_numpy(column.array))
     else:
         values = column.to_numpy()
     if axis:

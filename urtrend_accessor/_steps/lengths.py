@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._options import MIN_LENGTH, Options
+from .._options import Options
 from .._record import Floats, LagRule, Plan
 
 
@@ -34,7 +34,9 @@ def lag_plan(
 
 def plan_for(nobs: Floats, options: Options) -> Plan:
     plan = options.method.plan(nobs, options)
-    return plan._replace(enough=plan.enough & (nobs >= max(MIN_LENGTH, 2 * options.removed_period)))
+    return plan._replace(
+        enough=plan.enough & (nobs >= max(options.method.shortest, 2 * options.removed_period))
+    )
 
 
 @functools.lru_cache(256)

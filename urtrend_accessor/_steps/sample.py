@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .._codes import Sign, Status
 from .._kernels import cleaning, terms
 from .._kernels.lanes import STRIPE
-from .._options import MIN_LENGTH, Options
+from .._options import Options
 from .._time.timeline import Timeline
 from .sentinels import has_code
 from .slabs import Floats, across, allocate, beside, by_row, per_series, room
@@ -105,7 +105,7 @@ def clean(
 ) -> Sample:
     """Turn a slab of raw values into a Sample, in place. `locate` asks for `slots`."""
     length = len(timeline.rows)
-    raw = seen = _apply_gap_policy(slab, length, _survey(slab, length, tally), options.missing)
+    raw = seen = _apply_gap_policy(slab, length, _survey(slab, length, tally), options)
     scale = raw.scale
     noise = np.full(len(scale), NOISE[itemsize] * 2**options.difference)
     origin, motionless, signs = _inspect(slab, timeline, seen, scale, noise)
@@ -125,7 +125,7 @@ def clean(
         origin, motionless, signs = _inspect(slab, timeline, seen, np.ones_like(scale), noise)
     slots = np.where(np.isnan(slab), np.nan, np.arange(slab.shape[1])[:, None]) if locate else None
 
-    codes = _judge(raw, motionless, NOISE[itemsize], options.missing)
+    codes = _judge(raw, motionless, NOISE[itemsize], options)
     nobs = seen.values * (codes == Status.ok)
     for values in (slab,) if slots is None else (slab, slots):
         cleaning.align(values, nobs, seen.first, seen.last, slab.shape[1] - length)
@@ -137,9 +137,10 @@ def clean(
     )
 
 
-def _judge(raw: _Survey, motionless: Floats, noise: float, missing: str) -> NDArray[np.int8]:
+def _judge(raw: _Survey, motionless: Floats, noise: float, options: Options) -> NDArray[np.int8]:
     """Why each series cannot be tested. Of several reasons, the later one stands."""
-    gapped, short = raw.gapped & (missing != "drop"), raw.values < MIN_LENGTH
+    missing, short = options.missing, raw.values < options.method.shortest
+    gapped = raw.gapped & (missing != "drop")
     status = np.zeros(len(motionless), np.int8)
     status[motionless > 0] = Status.degenerate
     status[raw.spread <= noise] = Status.constant
@@ -158,14 +159,14 @@ def _survey(slab: Floats, length: int, tally: Floats | None = None) -> _Survey:
     return seen
 
 
-def _apply_gap_policy(slab: Floats, length: int, seen: _Survey, policy: str) -> _Survey:
-    if policy == "longest" and seen.gapped.any():
+def _apply_gap_policy(slab: Floats, length: int, seen: _Survey, options: Options) -> _Survey:
+    if options.missing == "longest" and seen.gapped.any():
         cleaning.keep_longest(slab, length)
         return _survey(slab, length)
-    if policy == "interpolate" and seen.gapped.any():
+    if options.missing == "interpolate" and seen.gapped.any():
         cleaning.interpolate(slab, length, room(slab, length))
         # Filled values are not evidence enough to lift a series over the minimum length.
-        filled = seen.gapped & (seen.values >= MIN_LENGTH)
+        filled = seen.gapped & (seen.values >= options.method.shortest)
         return seen._replace(values=np.where(filled, seen.last - seen.first + 1, seen.values))
     return seen
 

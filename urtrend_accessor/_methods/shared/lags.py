@@ -1,6 +1,6 @@
 """The options of a test that allows for serial correlation by lagged differences."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from ..._options import GENERAL
 from ..._record import Option
@@ -26,3 +26,9 @@ LAGGED = GENERAL | {
         'Where a lag search ends: a number, or "schwert" for ⌊12·(T/100)^¼⌋.',
     ),
 }
+TRENDED = LAGGED | {"detrend": GENERAL["detrend"]._replace(default=True)}
+"""For a test that always has a line; it settles its options with `always_detrended`."""
+
+
+def always_detrended(values: dict[str, Any]) -> dict[str, Any]:
+    return values | {"detrend": True}

@@ -59,7 +59,7 @@ def fixed(nobs: Floats, rule: int | str) -> Floats:
     return np.full_like(nobs, min(rule, 2**53) if isinstance(rule, int) else 0)
 
 
-def variance(y: Floats, nobs: Floats, rule: int | str) -> tuple[Floats, Floats, Floats]:
+def variance(y: Floats, nobs: Floats, rule: int | str | Floats) -> tuple[Floats, Floats, Floats]:
     """The long-run variance of a slab about its mean, its lags, and ΣS² of the partial sums."""
     sums, squares = beside(y, y.shape[1]), np.empty_like(nobs)
     _partial_sums(y, nobs, sums, squares)
@@ -70,7 +70,9 @@ def variance(y: Floats, nobs: Floats, rule: int | str) -> tuple[Floats, Floats, 
         _window_squares(sums, nobs, np.where(nobs > 0, lags + 1, 0.0), total)
         return total
 
-    if rule == "auto":
+    if isinstance(rule, np.ndarray):
+        lags = rule
+    elif rule == "auto":
         pilot = exact_floor(nobs ** (2 / 9))
         weighted = bartlett(pilot)
         s0 = weighted - bartlett(pilot - 1)

@@ -51,6 +51,8 @@ class Arranged:
     @property
     def null(self) -> str:
         """Read from the fields, since a selection may no longer say which test it is."""
+        if self.option("null") == "random walk":
+            return "random walk"
         agree = ((self["reject"] == 1) == (self["decision"] == STATIONARY))[self.tested]
         if agree.any() and not agree.all():
             raise ValueError("these rows mix tests of opposite nulls; select one test")

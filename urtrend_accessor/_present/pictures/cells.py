@@ -8,16 +8,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from ..._containers.geography import find, means
 from ..._record import Floats
 
-NAMES = {
-    "longitude": ("lon", "lons", "long", "longitude", "nav_lon", "xlong", "lon_rho", "tlong"),
-    "latitude": ("lat", "lats", "latitude", "nav_lat", "xlat", "lat_rho", "tlat"),
-}
-UNITS = {
-    "longitude": ("degrees_east", "degree_east", "degrees_e", "degree_e"),
-    "latitude": ("degrees_north", "degree_north", "degrees_n", "degree_n"),
-}
 GAP = 1.9
 """A step this many times those beside it skips cells, as between two selected regions."""
 
@@ -57,7 +50,7 @@ class Cells:
 
 
 def locate(grid: xr.DataArray) -> Cells:
-    lon, lat = _find(grid, "longitude"), _find(grid, "latitude")
+    lon, lat = find(grid, "longitude"), find(grid, "latitude")
     if lon is not None and lat is not None:
         if lon.ndim == lat.ndim == 2:
             return _curvilinear(lon.transpose(*grid.dims), lat.transpose(*grid.dims))
@@ -71,28 +64,14 @@ def locate(grid: xr.DataArray) -> Cells:
     return Cells(_side(grid[across]), _side(grid[down]), transposed, False)
 
 
-def _is(coordinate: xr.DataArray, what: str) -> bool:
-    """The standard name overrules the rest: a rotated pole's "lon" is no longitude."""
-    if "standard_name" in coordinate.attrs:
-        return str(coordinate.attrs["standard_name"]).lower() == what
-    units = str(coordinate.attrs.get("units", "")).lower()
-    named = str(coordinate.name).lower() in NAMES[what] and not units.startswith("rad")
-    return named or units in UNITS[what]
-
-
-def _find(grid: xr.DataArray, what: str) -> xr.DataArray | None:
-    found = [c for c in grid.coords.values() if c.ndim and c.dtype.kind in "fiu" and _is(c, what)]
-    return next((c for c in found if np.isfinite(c).all()), None)
-
-
 def _runs_across(grid: xr.DataArray, dim: Hashable) -> bool:
     named = str(dim).lower() in ("x", "rlon")
-    return named or grid[dim].attrs.get("axis") == "X" or _is(grid[dim], "longitude")
+    return named or grid[dim].attrs.get("axis") == "X" or means(grid[dim], "longitude")
 
 
 def _name(coordinate: xr.DataArray) -> str:
     for what, unit in (("longitude", "°E"), ("latitude", "°N")):
-        if _is(coordinate, what):
+        if means(coordinate, what):
             return f"{what} ({unit})"
     name, units = coordinate.attrs.get("long_name", coordinate.name), coordinate.attrs.get("units")
     return f"{name} ({units})" if units else str(name)
@@ -102,7 +81,7 @@ def _side(coordinate: xr.DataArray) -> Side:
     values, name = coordinate.to_numpy(), _name(coordinate)
     if values.dtype.kind in "fiu" and np.isfinite(values).all():
         places = values.astype(float)
-        if _is(coordinate, "longitude") and not _monotonic(places):
+        if means(coordinate, "longitude") and not _monotonic(places):
             unwrapped = np.unwrap(places, period=360)
             places = unwrapped if _monotonic(unwrapped) else places
         order = np.argsort(places)

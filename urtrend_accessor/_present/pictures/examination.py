@@ -114,10 +114,7 @@ def _unpack(series: Any, given: Mapping[str, Any]) -> tuple[Axis, "pd.Index[Any]
     """The time axis, and the label and value of each row."""
     if isinstance(series, xr.DataArray):
         grid = Grid(series, given.get("dim"))
-        dated = [c for c in series.coords.values() if c.ndim and c.dtype.kind == "M"]
-        own = grid.dim in series.indexes and series[grid.dim].dtype.kind in "MO"
-        times = dated[0].to_index() if dated and not own else series.get_index(grid.dim)
-        return grid.axis, times, decoded(series.variable).to_numpy()
+        return grid.axis, grid.labels, decoded(series.variable).to_numpy()
     table = WideTable(series, given.get("time"))
     if (dtype := array_type(series.dtype)) is None:
         raise _untestable(Status.not_numeric)

@@ -10,10 +10,11 @@ from ..._methods import METHODS
 from .arranging import Arranged
 
 ADJUSTMENTS = {"fdr_bh": "Benjamini-Hochberg", "fdr_by": "Benjamini-Yekutieli", "holm": "Holm"}
-NULLS = {"unit root": "a unit root", "stationary": "stationarity"}
+NULLS = {"unit root": "a unit root", "stationary": "stationarity", "random walk": "a random walk"}
 VERDICTS = {
     "unit root": ("unit root not rejected", "stationary"),
     "stationary": ("stationarity rejected", "stationarity not rejected"),
+    "random walk": ("no mean reversion found", "mean reversion"),
 }
 """For each null, what the decisions mean, in the order of their codes."""
 LONGEST_LABEL = 32
