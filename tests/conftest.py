@@ -1,6 +1,9 @@
+import os
 from pathlib import Path
 
 import pytest
+
+os.environ["URTREND_CACHE_DIR"] = ""  # a test must not depend on what an earlier run simulated
 
 PUBLIC_DATA = Path(__file__).parents[2] / "shared" / "data"
 

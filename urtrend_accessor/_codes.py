@@ -18,6 +18,8 @@ class Status:
 STATUSES = tuple(name for name in vars(Status) if not name.startswith("_"))
 DECISIONS = ("unit root", "stationary")
 """Each in the order of its codes."""
+DATED = "break_time"
+"""The field that holds a slot in the outcomes, and a time label in the result."""
 COUNTS = ("lags", "block", "order", "season", "outliers", "seasonal_roots")
 """Whole numbers that can be missing."""
 

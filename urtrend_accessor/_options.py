@@ -62,6 +62,10 @@ WHERE = {
     "progress": "Show a progress bar; by default, for long work in a terminal or notebook.",
 }
 """Keywords that say where the series are, and not how to test them."""
+WINDOWS = {
+    "window": "Test every window of this many time steps; the result gains an axis of their ends.",
+    "step": "The time steps from one window to the next; 1 if not given.",
+}
 
 
 @dataclass(frozen=True)

@@ -57,6 +57,8 @@ OPTIONAL_FLAG = Rule((None,), bool, described="True, False")
 
 def seed_from(rng: Rng) -> int:
     """One integer, so that every block and worker draws the same numbers, and attrs can say so."""
+    if type(rng) is int and rng >= 0:
+        return rng
     if isinstance(rng, np.random.RandomState):
         return int(rng.randint(2**31 - 1))
     if isinstance(rng, np.random.Generator | np.random.SeedSequence | np.random.BitGenerator):

@@ -7,14 +7,14 @@ import pytest
 
 import urtrend_accessor as ur
 from urtrend_accessor._methods import METHODS
-from urtrend_accessor._options import WHERE
+from urtrend_accessor._options import WHERE, WINDOWS
 
 
 @pytest.mark.parametrize("name", METHODS)
 def test_the_signature_has_the_options_and_defaults_of_the_record(name):
     _, *keywords = inspect.signature(getattr(ur, name)).parameters.values()
     defaults = {option: declared.default for option, declared in METHODS[name].options.items()}
-    assert {k.name: k.default for k in keywords} == defaults | dict.fromkeys(WHERE)
+    assert {k.name: k.default for k in keywords} == defaults | dict.fromkeys([*WHERE, *WINDOWS])
     assert all(k.kind == k.KEYWORD_ONLY and k.annotation is not k.empty for k in keywords)
 
 

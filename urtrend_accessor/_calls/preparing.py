@@ -1,14 +1,16 @@
 """Check the keywords of a call, open its data and run it."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from .._containers.opening import Container, open_container
 from .._containers.untested import warn
+from .._engine.windows import Windows
 from .._options import WHERE, Options, make_options
 from .._record import Method
 from .._result.request import Request
-from .._rules import OPTIONAL_FLAG, refuse_unknown, seed_from
+from .._rules import OPTIONAL_FLAG, refuse_unknown, seed_from, whole
 
 Setting = tuple[Method, Mapping[str, Any]]
 """A test, and options for it alone."""
@@ -17,8 +19,19 @@ Setting = tuple[Method, Mapping[str, Any]]
 def single(method: Method, arguments: Mapping[str, Any]) -> Any:
     """Run one test, given the `locals()` of its public function."""
     given = dict(arguments)
+    windows = _windows(method, given.pop("window", None), given.pop("step", None))
     container, request = prepare(method.name, given.pop("data"), [(method, {})], given)
-    return container.test(request)
+    return container.test(replace(request, windows=windows) if windows else request)
+
+
+def _windows(method: Method, window: Any, step: Any) -> Windows | None:
+    if window is None:
+        if step is not None:
+            raise ValueError("step= needs window=")
+        return None
+    return Windows(
+        whole(method.shortest).check("window", window), whole(1, None).check("step", step) or 1
+    )
 
 
 def prepare(

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from .._options import WHERE
+from .._options import WHERE, WINDOWS
 from .._record import Method
 from .._rules import refuse_unknown
 
@@ -48,10 +48,10 @@ def public(method: Method) -> Callable[[Callable[Concatenate[Any, P], Any]], Tes
     def decorate(function: Callable[Concatenate[Any, P], Any]) -> TestFunction[P]:
         @functools.wraps(function)
         def checked(data: Any, /, *args: P.args, **options: P.kwargs) -> Any:
-            refuse_unknown(method.name, options, [*method.options, *WHERE])
+            refuse_unknown(method.name, options, [*method.options, *WHERE, *WINDOWS])
             return function(data, *args, **options)
 
-        texts = {name: option.doc for name, option in method.options.items()} | WHERE
+        texts = {name: option.doc for name, option in method.options.items()} | WHERE | WINDOWS
         names = function.__kwdefaults__ or {}
         described = "".join(f"{name}\n{_paragraph(texts[name], '    ')}" for name in names)
         head, mark, examples = inspect.cleandoc(function.__doc__ or "").partition("Examples\n")

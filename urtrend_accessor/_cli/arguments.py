@@ -10,6 +10,7 @@ from .._combined import COMPARED
 from .._io.hints import CHOICES, Hints, header_rows, known_encoding
 from .._io.messages import UserError, flag
 from .._methods import METHODS
+from .._options import WINDOWS
 from .._panel import TESTS as PANEL_TESTS
 from .._version import __version__
 from .messages import OPTIONS, RECORDS, with_flags
@@ -56,6 +57,9 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         )
     if args.integration_order and len(args.test) > 1:
         parser.error("--integration-order takes one --test")
+    several = args.panel is not None or args.sensitivity or args.integration_order or args.test[1:]
+    if several and (args.window, args.step) != (None, None):
+        parser.error("--window takes one --test")
     if args.max_order is not None and not args.integration_order:
         parser.error("--max-order needs --integration-order")
     if both := set(args.na) & set(args.zero):
@@ -97,6 +101,8 @@ def _add_tests(add: Any) -> None:
     add("--sensitivity", action="store_true", help="Run the paper's seven block lengths.")
     add("--integration-order", action="store_true", help="Find each series' order of integration.")
     add("--max-order", type=int, metavar="N", help="The highest order considered. Default: 2.")
+    for name, text in WINDOWS.items():
+        add(flag(name), type=int, metavar="N", help=text)
     for name, option in OPTIONS.items():
         docs = dict.fromkeys(m.options[name].doc for m in RECORDS if name in m.options)
         text = with_flags(" ".join(docs) if name in ("lags", "convention") else option.doc)

@@ -26,7 +26,9 @@ USUAL = {"status": "ok", "caution": "", "volatility": False}
 def report(result: Any, summary: Any) -> str:
     if is_panel(result):
         return "\n\n".join([_heading(result.attrs), _panel(result)])
-    return "\n\n".join([_heading(result.attrs), _table(result), _summary(summary)])
+    return "\n\n".join(
+        [_heading(result.attrs), _table(result), _summary(summary, "window" in result.attrs)]
+    )
 
 
 def _heading(attrs: dict[str, Any]) -> str:
@@ -124,12 +126,12 @@ def _pvalue(value: float) -> str:
     return "<0.0001" if value < 0.0001 else f"{value:.4f}"
 
 
-def _summary(summary: Any) -> str:
+def _summary(summary: Any, windows: bool) -> str:
     if isinstance(summary, pd.Series):
         return "\n".join(_verdict(summary))
-    lines = []
-    for label, row in summary.astype(object).iterrows():
-        lines.append(printable(", ".join(label) if isinstance(label, tuple) else label) + ":")
+    lines = [f"The first and the last of {len(summary):,} windows:"] * windows
+    for label, row in (summary.iloc[[0, -1]] if windows else summary).astype(object).iterrows():
+        lines.append(", ".join(map(_value, label if isinstance(label, tuple) else [label])) + ":")
         lines += [f"  {line}" for line in _verdict(row)]
     return "\n".join(lines)
 

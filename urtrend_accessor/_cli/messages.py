@@ -5,13 +5,13 @@ import sys
 
 from .._io.messages import flag, printable
 from .._methods import METHODS
-from .._options import WHERE
+from .._options import WHERE, WINDOWS
 from .._panel import PANEL
 
 RECORDS = (*METHODS.values(), PANEL)
 OPTIONS = {name: option for m in reversed(RECORDS) for name, option in m.options.items()}
 """Every test's options, each as the first test that takes it has it."""
-_KEYWORD = "|".join([*OPTIONS, *WHERE, "max_order", "weights"])
+_KEYWORD = "|".join([*OPTIONS, *WHERE, "max_order", "weights", *WINDOWS])
 _REWORDED = (
     (r"drop the copies with \.drop_duplicates.*", "do the files overlap?"),
     (r"^([\w ]+)\(\) has no option '(\w+)'.*", r"\2= does not apply to \1"),

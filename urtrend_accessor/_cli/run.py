@@ -78,7 +78,9 @@ def _test(data: Any, args: Namespace, options: dict[str, Any]) -> Any:
         return _combined.integration_order(data, test=test, **highest, **options)
     if others:
         return _combined.compare(data, args.test, **options)
-    return single(METHODS[test], {"data": data, **options})
+    return single(
+        METHODS[test], {"data": data, "window": args.window, "step": args.step, **options}
+    )
 
 
 @contextlib.contextmanager

@@ -46,11 +46,18 @@ class DaskTable:
         if self.by is None:
             table = self._wide().test(hidden)
             index = self.empty.columns[:0]
+        elif request.windows:  # they lie on the time axis of the whole table
+            table = dask.delayed(LongTable)(
+                dask.delayed(pd.concat)(self.partitions), self.by, self.time
+            ).test(hidden)
+            index = self.layout.series_index()
         else:
             tested = [self._on(_test_partition, part, hidden) for part in self.partitions]
             table = dask.delayed(_join)(tested, hidden)
             index = self.layout.series_index()
         empty = WideTable(self.empty, self.time) if self.by is None else self.layout
+        if request.windows:
+            request = replace(request, axis=empty.labels.name or "time", labels=empty.labels)
         meta = make_table(untested(request.calls, 0), replace(request, times=empty.labels), index)
         return _lazy_frame([table], meta)
 

@@ -12,7 +12,8 @@ import pandas as pd
 import xarray as xr
 from pandas.api.extensions import ExtensionArray
 
-from .._result.request import DATED, Request, as_numpy
+from .._codes import DATED
+from .._result.request import Request, as_numpy
 from .._result.writing import describe
 from .._time.dimension import Gridded, find_dim, read_axis
 from .._time.timeline import Timeline
@@ -56,7 +57,9 @@ class Grid:
 
     def test(self, request: Request) -> xr.Dataset:
         request = request.on(self.axis.calendar)
-        if any(DATED in call.method.extras for call in request.calls):
+        if request.windows:
+            request = request.over_windows(self.axis, self.labels, self.dim)
+        elif any(DATED in call.method.extras for call in request.calls):
             request = replace(request, times=self.labels[self.axis.rows])
         if self.axis.notice:
             warn(self.axis.notice)
@@ -78,7 +81,11 @@ class Grid:
         coords = self._coordinates()
         if clash := {*fields, request.axis} & {*coords, *self.data.sizes.keys() - {self.dim}}:
             raise ValueError(f"the result needs the name {clash.pop()!r}; rename it in the input")
-        if request.axis:
+        if request.windows:
+            coords = coords.assign(
+                {self.dim: xr.Variable([self.dim], request.labels.to_flat_index())}
+            )
+        elif request.axis:
             coords = coords.assign({request.axis: np.array(request.labels, object)})
         report(request, counts)
         return xr.Dataset(fields, coords, request.attrs())
@@ -88,12 +95,17 @@ class Grid:
         if series.chunks is not None:
             from .._engine import lazy
 
-            return lazy.run(cf.decoded(series).data, timeline, request.calls)
+            later = lazy.run(cf.decoded(series).data, timeline, request.calls, request.windows)
+            return request.of_windows(later, timeline) if request.windows else later
 
         def label(i: int) -> str:
             place = map(int, np.unravel_index(i, series.shape[1:]))
             return f"at {dict(zip(series.dims[1:], place, strict=True))}"
 
+        if request.windows:
+            outcomes = request.run_windows(self._in_memory(series), timeline)
+            counts += tally(outcomes.reshape(len(request.labels), -1), request, label)
+            return outcomes
         outcomes = request.run([(self._in_memory(series), timeline)])
         counts += tally(outcomes, request, label)
         return outcomes.reshape(len(request.calls), *series.shape[1:])
@@ -112,7 +124,11 @@ class Grid:
             }
             like = xr.DataArray(np.broadcast_to(0, series.shape[1:]), coords, series.dims[1:])
             yield Panel(
-                name if isinstance(self.data, xr.Dataset) else None, values, self.axis, like
+                name if isinstance(self.data, xr.Dataset) else None,
+                values,
+                self.axis,
+                like,
+                self.labels,
             )
 
     def _coordinates(self) -> xr.Coordinates:

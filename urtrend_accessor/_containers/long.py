@@ -19,7 +19,7 @@ from .._time.ragged import Flags
 from .._time.timeline import Integers
 from .changing import Change, floats_of, with_columns
 from .columns import array_type, to_array
-from .panel import Panel
+from .panel import Panel, in_windows
 from .parts import Part, Tested, run
 from .sorting import Sorting
 from .untested import report, tally, warn
@@ -74,6 +74,8 @@ class LongTable:
         self.spacing, self.when = spacing_of(self.times), when
 
     def test(self, request: Request) -> pd.DataFrame:
+        if request.windows:
+            return in_windows(self.panels(), request, self.series_index())
         (tested, doubts), index = self.run(request), self.series_index()
         request = tested.settle(request, lambda i: repr(index[i]))
         if self.notice:
@@ -95,11 +97,13 @@ class LongTable:
         length = len(times.stamps.ticks)
         if length * count > max(SPARSEST * len(rows), 10**7):
             raise ValueError("a panel needs series that share their time stamps; round them first")
-        axis = Axis.plain(length, self.notice)
+        axis, labels = Axis.plain(length, self.notice), pd.Index(np.arange(length))
         if self.when and length:
-            first = rows[np.unique(times.moment, return_index=True)[1]]
+            labels = self.labels[rows[np.unique(times.moment, return_index=True)[1]]].rename(
+                self.when.name
+            )
             axis = Axis.of(
-                as_times(self.when.values[first], self.when.name)[0],
+                as_times(labels, self.when.name)[0],
                 self.when.name,
                 "give all series one time zone",
             )
@@ -110,7 +114,9 @@ class LongTable:
             values[times.moment, np.repeat(self.sort.rank, times.counts)] = to_array(column, kind)[
                 rows
             ]
-            yield Panel(column.name if len(self.columns) > 1 else None, values, axis, self.index)
+            yield Panel(
+                column.name if len(self.columns) > 1 else None, values, axis, self.index, labels
+            )
 
     def series_index(self) -> "pd.Index[Any]":
         if len(self.columns) == 1:

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._codes import Status
+from .._codes import DATED, Status
 from .._engine.outcomes import untested
 from .._options import MIN_LENGTH
-from .._result.request import DATED, Request
+from .._result.request import Request
 from .._time.axis import Axis
 from .._time.batches import Batch
 from .._time.calendar import NO_PERIOD, Calendar

@@ -19,7 +19,7 @@ from .._time.ragged import Flags, Ragged
 from .._time.spacing import Spacing
 from .changing import Change, floats_of, with_columns
 from .columns import array_type, column_types, is_one_array, to_array
-from .panel import Panel
+from .panel import Panel, in_windows
 from .parts import Part, run
 from .untested import report, tally, warn
 
@@ -80,6 +80,12 @@ class WideTable:
         lone = isinstance(self.data, pd.Series)
         labels = None if lone else self.frame.columns.delete(self.time_columns)
 
+        if request.windows:
+            table = in_windows(
+                self.panels(), request, pd.RangeIndex(1) if labels is None else labels
+            )
+            return table.droplevel(0) if lone else table
+
         def label(i: int) -> str:
             return repr((pd.Index([self.data.name]) if labels is None else labels)[i])
 
@@ -100,7 +106,13 @@ class WideTable:
         some = self.frame.iloc[:, self.series] if self.time_columns else self.frame
         kinds = {array_type(dtype) for dtype in column_types(some)[1]}
         kind = np.dtype(object) if None in kinds else np.result_type(np.float32, *kinds)  # type: ignore[arg-type]
-        yield Panel(None, to_array(some, kind), self.axis, some.columns)
+        yield Panel(
+            None,
+            to_array(some, kind),
+            self.axis,
+            some.columns,
+            self.labels.to_flat_index().rename(self.times.name),
+        )
 
     def _parts(self) -> Iterator[Part]:
         lone = self.data.ndim == 1

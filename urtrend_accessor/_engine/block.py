@@ -14,7 +14,7 @@ from .._inference import sequential, simulated
 from .._options import Options
 from .._steps import slabs
 from .._steps.estimating import estimate
-from .._steps.sample import Sample, load
+from .._steps.sample import Sample, clean, load, read
 from .._time.timeline import Timeline
 from .outcomes import untested
 from .values import Converted, as_columns, as_floats
@@ -79,38 +79,27 @@ def _test_slab(
 ) -> None:
     """Fill in `outcomes`, with the p-values that come from a series' own resamples."""
     rows = slabs.padded_length(len(timeline.rows), calls)
-    resampled = [_may_resample(options, timeline) for options in calls]
-    samples: dict[tuple[Any, ...], Sample] = {}
-    locate = any(resampled) or any(options.method.locates for options in calls)
-    for options, resample, out in zip(calls, resampled, outcomes, strict=True):
-        steps = (options.missing, options.removed_period, options.detrend, options.difference)
-        if steps not in samples:
-            samples[steps] = load(source, timeline, options, rows, width, itemsize, locate)
-        found = estimate(samples[steps], options, len(calls) == 1 and not locate)
+    locate = any(options.pvalue == "bootstrap" or options.method.locates for options in calls)
+    raw = read(source, timeline, calls[0], rows, width, itemsize)
+    samples: dict[tuple[int, bool, int], Sample] = {}
+    steps = [(options.removed_period, options.detrend, options.difference) for options in calls]
+    for options, step, out in zip(calls, steps, outcomes, strict=True):
+        if step not in samples:
+            samples[step] = clean(raw, options, locate, keep=len(samples) + 1 < len(set(steps)))
+        sample = samples[step]
+        found = estimate(sample, options, steps.count(step) == 1 and not locate)
         for name, values in found.items():
             out[name] = values[: len(out)]
-        if resample:
-            _resample(samples[steps], timeline, options, found, out)
-
-
-def _may_resample(options: Options, timeline: Timeline) -> bool:
-    if options.pvalue_method != "simulated":
-        return options.pvalue == "bootstrap"
-    return options.removed_period > 1 and (
-        options.missing == "drop" or bool(sequential.skips(timeline, options.period).any())
-    )
-
-
-def _resample(
-    sample: Sample, timeline: Timeline, options: Options, found: dict[str, Any], out: np.ndarray
-) -> None:
-    tested = found["status"] == Status.ok
-    sample = replace(sample, nobs=sample.nobs * tested)
-    if options.pvalue != "bootstrap":
-        tested &= sequential.needs_own_simulation(sample, timeline, options.period)
-    if len(which := np.flatnonzero(tested[: len(out)])):
-        inferred = sequential.infer(sample, timeline, options, found["statistic"], which)
-        out["pvalue"][which], out["critical_value"][which] = inferred
+        own = out["status"] == Status.ok
+        if options.pvalue_method == "simulated" and np.ndim(sample.gaps):
+            if (own := own & (out["gaps"] > simulated.noisiest(options.period))).any():
+                sample = load(source, timeline, options, rows, width, itemsize, locate=True)
+        elif options.pvalue != "bootstrap":
+            continue
+        if len(which := np.flatnonzero(own)):
+            sample = replace(sample, nobs=sample.nobs * (found["status"] == Status.ok))
+            inferred = sequential.infer(sample, timeline, options, found["statistic"], which)
+            out["pvalue"][which], out["critical_value"][which] = inferred
 
 
 def add_simulated(
@@ -127,6 +116,6 @@ def _complete(out: np.ndarray, infer: Any, options: Options, *arguments: Any) ->
     pending = (out["status"] == Status.ok) & np.isnan(out["pvalue"])
     if pending.any():
         which = slice(None) if pending.all() else np.flatnonzero(pending)
-        needed = ("statistic", "nobs", "lags", "block", *options.method.further)
+        needed = ("statistic", "nobs", "lags", "block", "gaps", *options.method.further)
         for name, values in infer({n: out[n][which] for n in needed}, options, *arguments).items():
             out[name][which] = values

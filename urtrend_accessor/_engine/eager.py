@@ -16,7 +16,7 @@ from .._inference.simulated import Runner, in_turn
 from .._options import BOOTSTRAP_RESAMPLES, Options
 from .._time.timeline import Timeline
 from . import block
-from .outcomes import untested
+from .outcomes import joined, untested
 
 BLOCK_WORK = 2**22
 """Values in a task, or up to twice as many: tens of milliseconds, next to a scheduler's few."""
@@ -43,12 +43,7 @@ def run(
     """
     total = sum(math.prod(values.shape[1:]) * work(len(t.rows), calls) for values, t in parts)
     results = (scheduled if total > BLOCK_WORK or always else in_turn)(list(_tasks(parts, calls)))
-    if len(results) == 1:
-        return block.add_simulated(results[0], calls, scheduled)
-    # As raw bytes: numpy would copy outcomes field by field.
-    empty = untested(calls, 0)
-    raw = np.concatenate([r.view(np.uint8) for r in [empty, *results]], axis=1)
-    return block.add_simulated(raw.view(empty.dtype), calls, scheduled)
+    return block.add_simulated(joined(results or [untested(calls, 0)]), calls, scheduled)
 
 
 def _tasks(parts: Sequence[Part], calls: Sequence[Options]) -> Iterator[Callable[[], np.ndarray]]:

@@ -17,33 +17,48 @@ from .._options import Options
 from .._time.timeline import Timeline
 from . import block
 from .eager import BLOCK_WORK, active_client, work
-from .outcomes import untested
+from .outcomes import joined, untested
 from .spill import rechunk_through_disk
+from .windows import Windows
 
 BLOCK_BYTES = 2**25
 """What a block is cut to when it has to be cut; several are in flight on a 1 GB worker."""
 
 
-def run(values: Any, timeline: Timeline, calls: Sequence[Options]) -> Any:
-    """Outcomes of (call, series…), for a dask array of (time, series…)."""
-    blocks = whole_series(values, max(16 * BLOCK_WORK // work(len(values), calls), 1))
+def run(
+    values: Any, timeline: Timeline, calls: Sequence[Options], windows: Windows | None = None
+) -> Any:
+    """Outcomes of (call, series…) or (1, window, series…), for a dask array of (time, series…)."""
+    count = len(windows.starts(len(timeline.rows))) if windows else 1
+    each = work(count * windows.length if windows else len(values), calls)
+    blocks = whole_series(values, max(16 * BLOCK_WORK // each, 1))
     # One key each, however many tasks use them.
-    shared = [dask.delayed(item, pure=True, traverse=False) for item in (timeline, tuple(calls))]
+    shared = [
+        dask.delayed(item, pure=True, traverse=False) for item in (timeline, tuple(calls), windows)
+    ]
+    chunks = ((len(calls),), *[(count,)] * bool(windows), *blocks.chunks[1:])
     return da.map_blocks(
         _test_block,
         blocks,
         *shared,
         token=f"urtrend-{calls[0].method.name}",
-        chunks=((len(calls),), *blocks.chunks[1:]),
-        meta=np.empty((0,) * blocks.ndim, untested(calls, 0).dtype),
+        chunks=chunks,
+        new_axis=[1] if windows else None,
+        meta=np.empty((0,) * len(chunks), untested(calls, 0).dtype),
     )
 
 
-def _test_block(values: NDArray[Any], timeline: Timeline, calls: Sequence[Options]) -> np.ndarray:
-    outcomes = block.statistics(values, timeline, calls)
+def _test_block(
+    values: NDArray[Any], timeline: Timeline, calls: Sequence[Options], windows: Windows | None
+) -> np.ndarray:
+    parts = windows.parts(values, timeline) if windows else [(values, timeline)]
+    outcomes = joined([block.statistics(*part, calls) for part in parts])
     if calls[0].missing == "raise" and (outcomes["status"] == Status.gaps).any():
         raise ValueError('a series has gaps and missing="raise"; missing="trim" shows which')
-    return block.add_simulated(outcomes, calls).reshape(len(calls), *values.shape[1:])
+    outcomes = block.add_simulated(outcomes, calls)
+    if windows:
+        return windows.arranged(outcomes, values.shape, timeline)
+    return outcomes.reshape(len(calls), *values.shape[1:])
 
 
 def whole_series(values: Any, most: int) -> Any:

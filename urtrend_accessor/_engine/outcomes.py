@@ -9,7 +9,7 @@ import numpy as np
 from .._codes import Status
 from .._options import Options
 
-NUMBERS = ("statistic", "pvalue", "critical_value", "rho", "lags", "block")
+NUMBERS = ("statistic", "pvalue", "critical_value", "rho", "lags", "block", "gaps")
 
 
 @functools.cache
@@ -26,3 +26,10 @@ def untested(calls: Sequence[Options], count: int, status: int = Status.empty) -
     outcomes, raw = np.empty((len(calls), count), blank.dtype), f"V{blank.itemsize}"
     outcomes.view(raw)[...] = blank.view(raw)
     return outcomes
+
+
+def joined(parts: Sequence[np.ndarray]) -> np.ndarray:
+    """Along the series, and as raw bytes: numpy would copy outcomes field by field."""
+    if len(parts) == 1:
+        return parts[0]
+    return np.concatenate([part.view(np.uint8) for part in parts], axis=1).view(parts[0].dtype)

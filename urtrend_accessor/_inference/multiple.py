@@ -1,31 +1,24 @@
 """Many tests at once."""
 
-from typing import Literal
-
 import numpy as np
 
 from .quantiles import Floats
 
 
 def adjust(pvalues: Floats, method: str) -> Floats:
-    """Adjusted p-values over the tested series; NaN stays NaN."""
-    tested = ~np.isnan(pvalues)
-    adjusted = np.full(pvalues.shape, np.nan)
+    """Adjusted p-values over the tested series; NaN stays NaN.
+
+    scipy.stats has the false discovery rules too, but takes longer to import than a call does.
+    """
+    flat, adjusted = pvalues.ravel(), np.full(pvalues.size, np.nan)
+    order = np.argsort(flat)[: np.count_nonzero(~np.isnan(flat))]
+    n, rank = len(order), np.arange(1, len(order) + 1)
     if method == "holm":
-        adjusted[tested] = _holm(pvalues[tested])
-    elif tested.any():
-        from scipy.stats import false_discovery_control  # slow to import
-
-        kind: Literal["bh", "by"] = "bh" if method == "fdr_bh" else "by"
-        adjusted[tested] = false_discovery_control(pvalues[tested], method=kind)
-    return adjusted
-
-
-def _holm(pvalues: Floats) -> Floats:
-    order = np.argsort(pvalues)
-    adjusted = np.empty_like(pvalues)
-    adjusted[order] = np.maximum.accumulate(pvalues[order] * np.arange(len(pvalues), 0, -1))
-    return np.minimum(adjusted, 1)
+        adjusted[order] = np.maximum.accumulate(flat[order] * rank[::-1])
+    else:
+        scaled = flat[order] * (n / rank) * (np.sum(1 / rank) if method == "fdr_by" else 1)
+        adjusted[order] = np.minimum.accumulate(scaled[::-1])[::-1]
+    return np.minimum(adjusted, 1).reshape(pvalues.shape)
 
 
 def simes(pvalues: Floats) -> float:

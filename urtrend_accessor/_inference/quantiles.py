@@ -34,17 +34,20 @@ class Blend(NamedTuple):
 
     def score(self, x: Floats) -> Floats:
         last = len(self.scores) - 2
-        segment = np.zeros(len(x), np.intp)
-        for bit in reversed(range(last.bit_length())):  # a binary search in every series' own row
-            trial = np.minimum(segment + (1 << bit), last)
-            segment = np.where(self._quantile(trial) <= x, trial, segment)
+        if isinstance(self.below, int) and self.below == self.above:
+            segment = self.quantiles[self.below, 1:-1].searchsorted(x, "right")
+        else:
+            segment = np.zeros(len(x), np.intp)
+            for bit in reversed(range(last.bit_length())):  # a binary search in each series' row
+                trial = np.minimum(segment + (1 << bit), last)
+                segment = np.where(self._quantile(trial) <= x, trial, segment)
         left, right = self._quantile(segment), self._quantile(segment + 1)
-        step = np.diff(self.scores)[segment]
+        step = self.scores[segment + 1] - self.scores[segment]
         return self.scores[segment] + step * (x - left) / (right - left)
 
     def critical_value(self, alpha: float) -> Floats:
         z = scipy.special.ndtri(alpha)
-        segment = np.clip(np.searchsorted(self.scores, z) - 1, 0, len(self.scores) - 2)
+        segment = self.scores[1:-1].searchsorted(z)
         left, right = self._quantile(segment), self._quantile(segment + 1)
         share = (z - self.scores[segment]) / (self.scores[segment + 1] - self.scores[segment])
         return left + share * (right - left)

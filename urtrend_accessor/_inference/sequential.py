@@ -16,7 +16,7 @@ from .._steps import slabs
 from .._steps.design import steps_of
 from .._steps.estimating import admit, estimate
 from .._steps.regression import Regression
-from .._steps.sample import Sample, clean
+from .._steps.sample import Sample, as_raw, clean
 from .._steps.slabs import WIDTH, Floats
 from .._time.timeline import Integers, Timeline
 from .tails import resampled_inference
@@ -35,24 +35,6 @@ class _Model:
     nobs: Integers
     slots: Integers
     season: Integers
-
-
-def skips(timeline: Timeline, period: int) -> NDArray[np.bool_]:
-    """Where the step from one slot to the next passes over a season."""
-    before, after = timeline.season[:, :-1], timeline.season[:, 1:]
-    return ((after - before) % period > 1) & (before < period) & (after < period)
-
-
-def needs_own_simulation(sample: Sample, timeline: Timeline, period: int) -> NDArray[np.bool_]:
-    """Series whose seasons do not follow one another, because values were dropped or are absent.
-
-    Each seasonal mean then comes from different years. That leaves seasonal noise in a wandering
-    series, which a simulation of unbroken walks would not show.
-    """
-    observed = sample.observed
-    within = np.maximum.accumulate(observed) & np.maximum.accumulate(observed[::-1])[::-1]
-    skipped = skips(timeline, period).T & within[1:] & within[:-1]
-    return np.asarray((within & ~observed).any(axis=0) | skipped.any(axis=0))
 
 
 def infer(
@@ -172,7 +154,9 @@ def resampled(
         if options.method.null == "stationary":
             _whiten(slab, weights[part[:, 3]])
         season = model.season if len(model.season) == 1 else model.season[part[:, 0]]
-        sample = clean(slab, replace(plain, season=season, period=steps.removed_period), steps)
+        sample = clean(
+            as_raw(slab, replace(plain, season=season, period=steps.removed_period)), steps
+        )
         statistics.append(estimate(sample, steps, last_use=True)["statistic"])
     return options.method.leftward(np.concatenate(statistics)).reshape(len(series), -1)
 

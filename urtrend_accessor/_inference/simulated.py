@@ -12,13 +12,15 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._options import Options
 from .._steps import slabs
 from .._steps.estimating import estimate
 from .._steps.lengths import plan_for
-from .._steps.sample import Sample, load
+from .._steps.sample import Sample, load, seasonal_noise
 from .._time.timeline import Timeline
+from . import stored
 from .quantiles import Blend, Floats
 from .tails import SCORES, smooth_quantiles
 
@@ -29,9 +31,14 @@ SPARE = 24
 """The ladder starts where a series has this many values beyond its block and lags."""
 TASK_VALUES = 2**22
 KEPT = 4096
+DROPPED, BETWEEN = (0.0, 0.1, 0.3, 0.6), 32
+"""The shares of dropped values that are simulated, and the steps of interpolation between two."""
+STEPS = BETWEEN * len(DROPPED)
 
-_known: dict[tuple[Options, int], Floats] = {}
-_locks: dict[tuple[Options, int], threading.Lock] = {}
+Key = tuple[Options, int, float]
+"""The options, the number of values, and the share of the slots that are dropped."""
+_known: dict[Key, Floats] = {}
+_locks: dict[Key, threading.Lock] = {}
 
 
 def in_turn(tasks: Sequence[Callable[[], Any]]) -> list[Any]:
@@ -46,12 +53,19 @@ def infer(
         options, alpha=0.05, missing="trim", pvalue="simulated", adjust=None, difference=0
     )
     below, above, weight = rungs(outcomes["nobs"], null)
-    lengths, method = np.unique(np.concatenate([below, above])), options.method
-    tables = np.stack(_quantiles([(null, int(length)) for length in lengths], run), axis=1)
-    main, *others = (
-        Blend(SCORES, table, lengths.searchsorted(below), lengths.searchsorted(above), weight)
-        for table in tables
+    holes = [_holes(outcomes["gaps"], lengths, options.period) for lengths in (below, above)]
+    # A row of the table for each length and step of dropped shares that some series needs.
+    rows, keys = pd.factorize(
+        np.r_[below * STEPS + holes[0], above * STEPS + holes[1]].astype(np.int64)
     )
+    mixes = [_mix(null, *divmod(int(key), STEPS)) for key in keys]
+    needed = list(dict.fromkeys(key for mix in mixes for key in mix))
+    known = dict(zip(needed, _quantiles(needed, run), strict=True))
+    tables = np.stack(
+        [sum(share * known[key] for key, share in mix.items()) for mix in mixes], axis=1
+    )
+    main, *others = (Blend(SCORES, table, *np.split(rows, 2), weight) for table in tables)
+    method = options.method
     found = {
         f"pvalue_{name}": blend.pvalue(leftward(outcomes[name]))
         for (name, leftward), blend in zip(method.further.items(), others, strict=True)
@@ -61,6 +75,50 @@ def infer(
         "pvalue": main.pvalue(method.leftward(outcomes["statistic"])),
         "critical_value": critical,
     }
+
+
+def noisiest(period: int) -> float:
+    """A series whose gaps leave more seasonal noise than this is simulated on its own.
+
+    Dropping a share of the values at random leaves about that share of a third of the period.
+    """
+    return period * DROPPED[-1] / 3
+
+
+@functools.lru_cache(KEPT)
+@np.errstate(all="ignore")
+def _noise_of_dropping(length: int, period: int) -> Floats:
+    """`Sample.gaps` for each share in DROPPED."""
+    noise = []
+    for share in DROPPED:
+        span = round(length / (1 - share))
+        slab = slabs.allocate(int(np.clip(2**15 // span, 2, 64)), span, slabs.WIDTH)
+        kept = _kept(np.random.default_rng(length), len(slab) * slabs.WIDTH, span, length)
+        slab[:] = np.where(kept, 0, np.nan).reshape(len(slab), -1, span).swapaxes(1, 2)
+        noise.append(
+            seasonal_noise(slab, Timeline.plain(span, period), period).mean() * length / span
+        )
+    return np.maximum.accumulate(noise)
+
+
+def _kept(rng: np.random.Generator, count: int, span: int, length: int) -> Any:
+    """As (series, slot): `length` of the slots, at random."""
+    return rng.permuted(np.broadcast_to(np.arange(span) < length, (count, span)), axis=1)
+
+
+def _holes(gaps: Floats, lengths: Floats, period: int) -> Any:
+    """For each series, the step at which random dropping leaves as much noise as its own gaps."""
+    steps, broken = np.zeros(len(gaps)), np.flatnonzero(gaps)
+    for length in pd.unique(lengths[broken]):
+        some, noise = broken[lengths[broken] == length], _noise_of_dropping(int(length), period)
+        steps[some] = np.interp(gaps[some], noise, BETWEEN * np.arange(len(DROPPED))).round()
+    return steps
+
+
+def _mix(options: Options, length: int, step: int) -> dict[Key, float]:
+    rung, rest = divmod(step, BETWEEN)
+    shares = {rung: 1 - rest / BETWEEN, rung + 1: rest / BETWEEN}
+    return {(options, length, DROPPED[i]): share for i, share in shares.items() if share}
 
 
 def rungs(nobs: Any, options: Options) -> tuple[Any, Any, Floats]:
@@ -88,59 +146,78 @@ def walks(length: int, options: Options) -> int:
     )
 
 
-def _quantiles(keys: list[tuple[Options, int]], run: Runner) -> list[Floats]:
+def _quantiles(keys: list[Key], run: Runner) -> list[Floats]:
     if len(_known) > KEPT:
         _known.clear()
-    found = {key: known for key in keys if (known := _known.get(key)) is not None}
+    found = {key: known for key in keys if (known := _recall(key)) is not None}
     missing = [key for key in keys if key not in found]
     if run is in_turn:  # inside a task: of the threads that want one simulation, one runs it
         for key in missing:
             with _locks.setdefault(key, threading.Lock()):
-                if (known := _known.get(key)) is None:
-                    known = _known[key] = _summarise(in_turn(_tasks(*key)))
-                found[key] = known
+                known = _recall(key)
+                found[key] = _keep(key, simulate(*key)) if known is None else known
     elif missing:
         tasks = [_tasks(*key) for key in missing]
         draws = iter(run([task for some in tasks for task in some]))
         for key, some in zip(missing, tasks, strict=True):
-            found[key] = _known[key] = _summarise([next(draws) for _ in some])
+            found[key] = _keep(key, _summarise([next(draws) for _ in some]))
     return [found[key] for key in keys]
+
+
+def _recall(key: Key) -> Floats | None:
+    if (known := _known.get(key)) is None and (known := stored.find(*key)) is not None:
+        _known[key] = known
+    return known
+
+
+def _keep(key: Key, quantiles: Floats) -> Floats:
+    _known[key] = quantiles
+    stored.save(*key, quantiles)
+    return quantiles
+
+
+def simulate(options: Options, length: int, dropped: float) -> Floats:
+    """The quantiles of the statistic and of any further ones, as (statistic, score)."""
+    return _summarise(in_turn(_tasks(options, length, dropped)))
 
 
 def _summarise(draws: list[Floats]) -> Floats:
     return np.array([smooth_quantiles(np.sort(row[np.isfinite(row)])) for row in np.hstack(draws)])
 
 
-def _tasks(options: Options, length: int) -> list[Callable[[], Floats]]:
+def _tasks(options: Options, length: int, dropped: float) -> list[Callable[[], Floats]]:
     total, each = (
         walks(length, options),
         max(TASK_VALUES // (length * options.method.cost) // 8, 1) * 8,
     )
     return [
-        functools.partial(draw, options, length, min(each, total - start), start)
+        functools.partial(draw, options, length, min(each, total - start), start, dropped)
         for start in range(0, total, each)
     ]
 
 
 def null_samples(
-    options: Options, length: int, count: int, stream: int
+    options: Options, length: int, count: int, stream: int, dropped: float = 0.0
 ) -> Iterator[tuple[Sample, int]]:
     """Slabs of Gaussian series that obey the null hypothesis, each with its number of series."""
     rng = np.random.Generator(np.random.SFC64([options.rng, 1, length, stream]))
-    timeline, rows = Timeline.plain(length, options.period), slabs.padded_length(length, [options])
-    size, lag = slabs.capacity(length, [options]), options.period if options.method.periods else 1
+    span, steps = round(length / (1 - dropped)), replace(options, missing="drop")
+    timeline, rows = Timeline.plain(span, options.period), slabs.padded_length(span, [options])
+    size, lag = slabs.capacity(span, [options]), options.period if options.method.periods else 1
     for start in range(0, count, size):
-        values = rng.standard_normal((min(size, count - start), length))
+        values = rng.standard_normal((min(size, count - start), span))
         for season in range(lag) if options.method.null != "stationary" else ():
             np.cumsum(values[:, season::lag], axis=1, out=values[:, season::lag])
-        yield load(values.T, timeline, options, rows, slabs.WIDTH), len(values)
+        if dropped:
+            values[~_kept(rng, len(values), span, length)] = np.nan
+        yield load(values.T, timeline, steps, rows, slabs.WIDTH), len(values)
 
 
 @np.errstate(all="ignore")
-def draw(options: Options, length: int, count: int, stream: int) -> Floats:
+def draw(options: Options, length: int, count: int, stream: int, dropped: float = 0.0) -> Floats:
     """The statistic and any further ones, as (statistic, series), with small ones rejecting."""
     parts, leftward = [], {"statistic": options.method.leftward, **options.method.further}
-    for sample, size in null_samples(options, length, count, stream):
+    for sample, size in null_samples(options, length, count, stream, dropped):
         found = estimate(sample, options, last_use=True)
         parts.append([turn(found[name][:size]) for name, turn in leftward.items()])
     return np.hstack(parts).astype(np.float32)

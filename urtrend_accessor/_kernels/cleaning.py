@@ -8,6 +8,7 @@ from .compiling import Indices, Lanes, PerSeries, Slab, Source, Tile, helper, ke
 from .lanes import (
     STRIPE,
     anywhere,
+    fma,
     highest,
     maximum,
     minimum,
@@ -102,6 +103,23 @@ def survey(
 
 
 @kernel
+def rescale(
+    slab: Slab, length: int, first: PerSeries, scale: PerSeries, order: int, out: Slab
+) -> None:
+    """scale·(y − its first value), differenced `order` times. `out` may be `slab`."""
+    for k in range(len(slab)):
+        y, z, factor = slab[k], out[k], scale[k]
+        level, before = y[first[k]] * factor, zeros(y) + nan
+        for t in range(length):
+            value = fma(y[t], factor, -level)
+            z[t], before = value - before if order else value, value
+        for _ in range(1, order):
+            before = zeros(y) + nan
+            for t in range(length):
+                z[t], before = z[t] - before, z[t]
+
+
+@kernel
 def keep_longest(slab: Slab, length: int) -> None:
     """Blank all but the longest unbroken run, the latest of equals."""
     for k in range(len(slab)):
@@ -137,13 +155,17 @@ def align(slab: Slab, count: PerSeries, first: PerSeries, last: PerSeries, paddi
     """Close up the `count` values of each series at the top, with `padding` zeros after them."""
     for k in range(len(slab)):
         y, n, start = slab[k], count[k], 0
+        common = highest(where(n > 0, first[k], 0.0))
         if anywhere((n > 0) & (last[k] - first[k] >= n)):
             cursor = zeros(y)
             for t in range(highest(last[k]) + 1):
                 value = y[t]
                 y[cursor] = value
                 cursor += where(value == value, 1.0, 0.0)
-        elif anywhere((n > 0) & (first[k] > 0)):
+        elif not anywhere((n > 0) & (first[k] < common)):
+            for t in range(highest(n) if common else 0):
+                y[t] = y[t + common]
+        else:
             while start < highest(n):
                 stop, shift = next_end(n, start), where(n > start, first[k], 0.0)
                 for t in range(start, stop):

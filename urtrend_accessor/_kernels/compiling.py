@@ -30,6 +30,7 @@ Indices: TypeAlias = Annotated[NDArray[Any], "indices"]
 Lanes: TypeAlias = Any
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_INT, _FLOAT = np.dtype(np.int64), np.dtype(float)
 _compiling = threading.Lock()
 _new_helpers: list[Callable[..., Any]] = []
 
@@ -41,7 +42,7 @@ def helper(function: Callable[..., Any]) -> Any:
 
 
 def _fits(array: NDArray[Any], kind: str, tiles: int, width: int) -> bool:
-    if array.dtype != (np.int64 if kind == "indices" else float) or not array.flags.c_contiguous:
+    if array.dtype != (_INT if kind == "indices" else _FLOAT) or not array.flags.c_contiguous:
         return False
     if kind == "per series":
         return array.shape == (tiles * width,)
@@ -61,13 +62,15 @@ class kernel:
         self.kinds = [(get_args(hint) or [hint])[-1] for hint in hints.values()]
         self.compiled: dict[tuple[int, str], Any] = {}
         self.source = self.kinds.index("source") if "source" in self.kinds else 0
-        self.arrays = [(i, k) for i, k in enumerate(self.kinds) if isinstance(k, str)]
+        self.arrays = [
+            (i, k) for i, k in enumerate(self.kinds) if isinstance(k, str) and k != "source"
+        ]
 
     def __call__(self, *args: Any) -> None:
         # The compiled code takes raw memory on trust, so this is the one check of it.
         tiles, _, width = args[0].shape
         for i, kind in self.arrays:
-            if kind != "source" and not _fits(args[i], kind, tiles, width):
+            if not _fits(args[i], kind, tiles, width):
                 raise TypeError(f"{self.function.__name__}: argument {i} is not a fitting {kind}")
         variant = width, {"f": "float32", "d": "float64"}[args[self.source].dtype.char]
         if variant not in self.compiled:

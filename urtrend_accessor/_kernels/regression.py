@@ -13,6 +13,18 @@ SINGULAR = 1e-11
 """A column with less than this share of its sum of squares unexplained is taken as dependent."""
 
 
+@helper
+def _three_lags(x: Tile, lagged: Tile, length: int) -> tuple[Lanes, Lanes, Lanes]:
+    """The sums of x_t times rows t + 2, t + 1 and t of `lagged`."""
+    c0 = c1 = c2 = zeros(x)
+    older, old = lagged[1], lagged[2]
+    for t in range(1, length):
+        value, new = x[t], lagged[t + 2]
+        c0, c1, c2 = fma(value, new, c0), fma(value, old, c1), fma(value, older, c2)
+        older, old = old, new
+    return c0, c1, c2
+
+
 @kernel
 def cross_products(
     slab: Slab, nobs: PerSeries, lags: int, room: Tile, gram: Slab, mean: PerSeries
@@ -41,13 +53,8 @@ def cross_products(
         g[0], g[size], g[size + 1] = end, sum_y, sum_yy
 
         for i in range(0, lags + 1, 3):
-            c0 = c1 = c2 = 0.0
-            lagged = room + (lags - i)
-            for t in range(1, length):
-                c0 = fma(d[t], lagged[t + 2], c0)
-                c1 = fma(d[t], lagged[t + 1], c1)
-                c2 = fma(d[t], lagged[t], c2)
-            g[(i + 2) * size + 2], g[(i + 3) * size + 2], g[(i + 4) * size + 2] = c0, c1, c2
+            column = g + ((i + 2) * size + 2)
+            column[0], column[size], column[2 * size] = _three_lags(d, room + (lags - i), length)
 
         tail = d + (length + 1)
         for i in range(lags + 1):
@@ -61,41 +68,50 @@ def cross_products(
                 row[j + 3] = g[(i + 1) * size + j + 2] - tail[i - 1] * tail[j]
 
 
-@helper
-def _centred_step(y: Tile, t: int, slope: Lanes) -> Lanes:
-    return y[t] - y[t - 1] - slope if t > 0 else zeros(y)
-
-
 @kernel
 def add_terms(
-    slab: Slab, nobs: PerSeries, lags: int, terms: Slab, count: int, gram: Slab, wider: Slab
+    slab: Slab,
+    nobs: PerSeries,
+    lags: int,
+    terms: Slab,
+    count: int,
+    room: Tile,
+    gram: Slab,
+    wider: Slab,
 ) -> None:
     """Widen X′X by `count` terms after the constant. Term e at time t is in row t·count + e."""
-    old, size = lags + 3, lags + 3 + count
+    old, size, term, d = lags + 3, lags + 3 + count, room, room + (len(slab[0]) + lags + 2)
+    for t in range(lags + 3):
+        room[len(slab[0]) + t] = 0.0
     for k in range(len(slab)):
-        y, n, z, g = slab[k], nobs[k], terms[k], wider[k]
+        y, n, z, g, length = slab[k], nobs[k], terms[k], wider[k], highest(nobs[k])
         end = maximum(n - 1, 0.0)
         slope = (y[end] - y[0]) / end
-        for i in range(size * size):
+        for i in range((size + 3) * size):
             g[i] = 0.0
         g[0] = end
         for i in range(1, old):
             for j in range(i + 1):
                 g[(i + count) * size + (j + count if j else 0)] = gram[k][i * old + j]
+        for t in range(1, length):
+            d[t] = where(n > t, y[t] - y[t - 1] - slope, 0.0)
         for e in range(count):
-            for column in range(size):
+            total = with_level = 0.0
+            for t in range(1, length):
+                term[t] = value = where(n > t, z[t * count + e], 0.0)
+                total, with_level = (
+                    total + value,
+                    fma(value, where(n > t, y[t - 1], 0.0), with_level),
+                )
+            g[(e + 1) * size], g[(count + 1) * size + e + 1] = total, with_level
+            for other in range(e + 1):
                 total = 0.0
-                for t in range(1, highest(n)):
-                    if column == 0:
-                        other = zeros(y) + 1
-                    elif column <= count:
-                        other = z[t * count + column - 1]
-                    elif column == count + 1:
-                        other = y[t - 1]
-                    else:
-                        other = _centred_step(y, t - (column - count - 2), slope)
-                    total += where(n > t, z[t * count + e] * other, 0.0)
-                g[column * size + e + 1 if column > e else (e + 1) * size + column] = total
+                for t in range(1, length):
+                    total += where(n > t, term[t] * z[t * count + other], 0.0)
+                g[(e + 1) * size + other + 1] = total
+            for i in range(0, lags + 1, 3):
+                column = g + ((count + 2 + i) * size + e + 1)
+                column[0], column[size], column[2 * size] = _three_lags(term, d + (-2 - i), length)
 
 
 @kernel

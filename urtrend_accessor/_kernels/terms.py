@@ -54,19 +54,21 @@ def rescale_and_inspect(
     positions: Indices,
     seasons: int,
     coarse: bool,
+    signed: bool,
     room: Tile,
+    out: Slab,
     origin: PerSeries,
     motionless: PerSeries,
     signs: PerSeries,
 ) -> None:
-    """Set y to scale·(y − its first value), and inspect d = Δy − slope while y is at hand.
+    """Write y = scale·(x − its first value) to `out`, and inspect d = Δy − slope meanwhile.
 
-    `signs` gets the bits of `Sign`. `motionless` gets 1 for a line,
-    or a line with a single step: either way there is no variance to estimate.
+    If `signed`, `signs` gets the bits of `Sign`. `motionless` gets 1 for a line, or a line with a
+    single step: either way there is no variance to estimate.
     """
-    sums, missing, slots = room, room + seasons, room + 2 * seasons
+    sums, missing, slots, running = room, room + seasons, room + 2 * seasons, room + 3 * seasons
     for k in range(len(slab)):
-        y, factor, row = slab[k], scale[k], k % positions.shape[0]
+        x, y, factor, row = slab[k], out[k], scale[k], k % positions.shape[0]
         if row == k:
             for s in range(seasons):
                 slots[s] = 0.0
@@ -74,28 +76,29 @@ def rescale_and_inspect(
                 slots[positions[row, t]] += 1
         for s in range(2 * seasons):
             room[s] = 0.0
-        origin[k] = level = y[first[k]] * factor
-        slope = (y[last[k]] * factor - level) / (last[k] - first[k])
+        origin[k] = level = x[first[k]] * factor
+        slope = (x[last[k]] * factor - level) / (last[k] - first[k])
         holes = anywhere((count[k] > 0) & (count[k] < length))
-        y[0] = fma(y[0], factor, -level)
-        squares = peak = products = d = earlier = total = totals = levels = gone = gone2 = 0.0
+        y[0] = before = fma(x[0], factor, -level)
+        squares = peak = products = d = zeros(y)
         for t in range(1, length):
-            y[t] = value = fma(y[t], factor, -level)
-            s, d_before, d = positions[row, t], d, value - y[t - 1] - slope
+            y[t] = value = fma(x[t], factor, -level)
+            s, d_before, d, before = positions[row, t], d, value - before - slope, value
             if holes:
                 missing[s] += where(d == d, 0.0, 1.0)
-                d, absent = where(d == d, d, 0.0), where(value == value, 0.0, t)
-                value, gone, gone2 = (
-                    where(absent > 0, 0.0, value),
-                    gone + absent,
-                    fma(absent, t, gone2),
-                )
-            # A sum of running sums weights each term by the rows that are left.
-            earlier, totals = earlier + squares, totals + total
-            total, levels = total + value, fma(value, value, levels)
-            squares, peak = squares + d * d, maximum(d * d, peak)
-            products = fma(d, d_before, products)
+                d = where(d == d, d, 0.0)
+            running[t] = squares = squares + d * d
+            peak, products = maximum(d * d, peak), fma(d, d_before, products)
             sums[s] += d
+        # A second loop, since these sums and those above do not fit the registers together.
+        # A sum of running sums weights each term by the rows that are left.
+        earlier = total = totals = levels = gone = gone2 = zeros(y)
+        for t in range(1, length if signed else 0):
+            value, totals, earlier = y[t], totals + total, earlier + running[t]
+            if holes:
+                absent, value = where(value == value, 0.0, t), where(value == value, value, 0.0)
+                gone, gone2 = gone + absent, fma(absent, t, gone2)
+            total, levels = total + value, fma(value, value, levels)
 
         n, within = zeros(y), squares
         mean = sums[seasons - 1] / maximum(slots[seasons - 1] - missing[seasons - 1], 1.0)
@@ -111,6 +114,9 @@ def rescale_and_inspect(
         flat = (least <= n * (noise[k] * noise[k] + 1e-15 * squares)) & (n >= FEWEST_STEPS)
         motionless[k] = where(flat, 1.0, 0.0)
 
+        if not signed:
+            signs[k] = 0.0
+            continue
         # Positively correlated increments make means look more significant than they are.
         within = maximum(within, 1e-15 * squares)
         correlation = minimum(maximum(products / within, 0.0), 0.95)
@@ -124,7 +130,7 @@ def rescale_and_inspect(
             marked = 1 - within / squares > (0.0 if coarse else MARKED) + df / n
             found += where((likelihood_ratio > limit) & (n >= 2 * df) & marked, SEASONAL, 0.0)
 
-        centre = (length - 1 - earlier / squares - first[k]) / (last[k] - first[k])
+        centre = (length - earlier / squares - first[k]) / (last[k] - first[k])
         found += _of_steps(n, squares, peak, centre)
         times, times2 = (
             length * (length - 1) / 2 - gone,
@@ -188,3 +194,39 @@ def remove_terms(
             for t in range(length):
                 if positions[row, t] == seasons:
                     y[t] -= jump / maximum(jumps, 1.0)
+
+
+@kernel
+def seasonal_noise(
+    slab: Slab, length: int, positions: Indices, seasons: int, room: Tile, out: PerSeries
+) -> None:
+    """The variance that removing seasonal means adds to a step of a walk with these gaps.
+
+    A season's mean holds each shock by the share of its values that come later. So the variance of
+    the difference of two means is the sum over time of the squared difference of those shares.
+    """
+    size = seasons + 1
+    counts, parts, apart, steps = room, room + size, room + 2 * size, room + 3 * size
+    for k in range(len(slab)):
+        y, row = slab[k], k % positions.shape[0]
+        for s in range(4 * size):
+            room[s] = 0.0
+        for t in range(length):
+            counts[positions[row, t]] += where(y[t] == y[t], 1.0, 0.0)
+        n = total = zeros(y)
+        for s in range(seasons):
+            parts[s], n = 1 / maximum(counts[s], 1.0), n + counts[s]
+        for s in range(seasons):
+            steps[s] = minimum(counts[s], counts[s - 1 if s else seasons - 1])
+        rate = zeros(y)
+        for t in range(length):
+            s = positions[row, t]
+            if s < seasons:  # pair s is season s with the one before it
+                after, change = s + 1 if s + 1 < seasons else 0, where(y[t] == y[t], parts[s], 0.0)
+                own, other = apart[s], apart[after]
+                rate += change * (
+                    steps[s] * (change - 2 * own) + steps[after] * (change + 2 * other)
+                )
+                apart[s], apart[after] = own - change, other + change
+            total += rate
+        out[k] = total / n

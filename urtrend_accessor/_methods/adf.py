@@ -43,7 +43,7 @@ def adf(
     alpha: float = 0.05, missing: Missing = "trim", season: Season = None, detrend: bool = False,
     pvalue: PValue = "auto", adjust: Adjust = None, n_resamples: int | None = None, rng: Rng = 0,
     dim: Hashable = None, axis: int | None = None, time: Names = None, by: Names = None,
-    progress: bool | None = None,
+    window: int | None = None, step: int | None = None, progress: bool | None = None,
 ) -> Any:  # fmt: skip
     """The augmented Dickey-Fuller test on every series of `data`.
 

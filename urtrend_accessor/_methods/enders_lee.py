@@ -86,7 +86,7 @@ def enders_lee(
     alpha: float = 0.05, missing: Missing = "trim", season: Season = None, detrend: bool = True,
     pvalue: PValue = "auto", adjust: Adjust = None, n_resamples: int | None = None, rng: Rng = 0,
     dim: Hashable = None, axis: int | None = None, time: Names = None, by: Names = None,
-    progress: bool | None = None,
+    window: int | None = None, step: int | None = None, progress: bool | None = None,
 ) -> Any:  # fmt: skip
     """Enders and Lee's Fourier LM test on every series of `data`.
 

@@ -172,7 +172,7 @@ def hegy(
     pvalue: Literal["auto", "simulated"] = "auto", adjust: Adjust = None,
     n_resamples: int | None = None, rng: Rng = 0,
     dim: Hashable = None, axis: int | None = None, time: Names = None, by: Names = None,
-    progress: bool | None = None,
+    window: int | None = None, step: int | None = None, progress: bool | None = None,
 ) -> Any:  # fmt: skip
     """The HEGY test on every quarterly or monthly series of `data`.
 

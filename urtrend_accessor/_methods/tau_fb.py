@@ -73,19 +73,40 @@ def _pooled_sums_of_runs(y: Tile, ends: Tile, nobs: Lanes, block: Lanes) -> tupl
     """
     length, b = STRETCH * nobs, STRETCH * block
     s1, s2, head = _first_window_of_runs(y, ends, b)
-    blocks, base = length - b, y[0]
+    blocks, base, top = length - b, y[0], y[head]
     j = tail = n = d = zeros(y)
+    # Each edge knows the end of its next run too, so that no turn waits for its own look-up.
+    tail_end, tail_next, head_end, head_next = (
+        ends[0],
+        ends[1],
+        ends[head] - b,
+        (ends + 1)[head] - b,
+    )
     while anywhere(j < blocks):
-        tail_end, head_end = ends[tail], ends[head] - b
-        shift, base, rise = y[tail] - base, y[tail], y[head] - y[tail]
-        tail += where(tail_end <= minimum(head_end, blocks - 1), 1.0, 0.0)
-        head += where(head_end <= minimum(tail_end, blocks - 1), 1.0, 0.0)
-        to = minimum(minimum(tail_end, head_end), blocks)
-        span, j, before = to - j, to, s1
-        s1 = fma(-b, shift, s1)
-        s2, growth = fma(-shift, before + s1, s2), span * rise * rise
+        to, rise = minimum(minimum(tail_end, head_end), blocks), top - base
+        span, j = to - j, to
+        growth = span * rise * rise
         n, d = n + growth, fma(span, s2, fma(growth, (span - 1) / 2, d))
         s1, s2 = fma(span, rise, s1), s2 + growth
+
+        behind, ahead = (
+            (tail_end <= head_end) & (to < blocks),
+            (tail_end > head_end) & (to < blocks),
+        )
+        tail, head = tail + where(behind, 1.0, 0.0), head + where(ahead, 1.0, 0.0)
+        run = where(behind, tail, head)
+        value, following = y[run], (ends + 1)[run]
+        tail_end, tail_next = (
+            where(behind, tail_next, tail_end),
+            where(behind, following, tail_next),
+        )
+        head_end, head_next = (
+            where(ahead, head_next, head_end),
+            where(ahead, following - b, head_next),
+        )
+        shift, before = where(behind, value - base, 0.0), s1
+        base, top, s1 = where(behind, value, base), where(ahead, value, top), fma(-b, shift, s1)
+        s2 = fma(-shift, before + s1, s2)
     return (n - _steps_of_runs(y, ends, highest(nobs) - 1, length, b)) / 2, d
 
 
@@ -169,7 +190,7 @@ def tau_fb(
     alpha: float = 0.05, missing: Missing = "trim", season: Season = None, detrend: bool = False,
     pvalue: PValue = "auto", adjust: Adjust = None, n_resamples: int | None = None, rng: Rng = 0,
     dim: Hashable = None, axis: int | None = None, time: Names = None, by: Names = None,
-    progress: bool | None = None,
+    window: int | None = None, step: int | None = None, progress: bool | None = None,
 ) -> Any:  # fmt: skip
     """Otto's fixed-b test, τ-FB, on every series of `data`.
 

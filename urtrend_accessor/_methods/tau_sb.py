@@ -112,7 +112,7 @@ def tau_sb(
     alpha: float = 0.05, missing: Missing = "trim", season: Season = None, detrend: bool = False,
     pvalue: PValue = "auto", adjust: Adjust = None, n_resamples: int | None = None, rng: Rng = 0,
     dim: Hashable = None, axis: int | None = None, time: Names = None, by: Names = None,
-    progress: bool | None = None,
+    window: int | None = None, step: int | None = None, progress: bool | None = None,
 ) -> Any:  # fmt: skip
     """Otto's small-b test, τ-SB, on every series of `data`.
 

@@ -138,7 +138,7 @@ def zivot_andrews(
     alpha: float = 0.05, missing: Missing = "trim", season: Season = None, detrend: bool = True,
     pvalue: PValue = "auto", adjust: Adjust = None, n_resamples: int | None = None, rng: Rng = 0,
     dim: Hashable = None, axis: int | None = None, time: Names = None, by: Names = None,
-    progress: bool | None = None,
+    window: int | None = None, step: int | None = None, progress: bool | None = None,
 ) -> Any:  # fmt: skip
     """The Zivot-Andrews test on every series of `data`.
 

@@ -50,7 +50,9 @@ def _with_chance_drift(seen: Seen, normals: Floats) -> Sample:
     count = np.maximum(sample.nobs - 1, 2)
     mean = np.nansum(steps, axis=0) / count
     error = np.sqrt(np.nansum((steps - mean) ** 2, axis=0) / (count * (count - 1)))
-    return replace(sample, y=sample.y + across(sample.y, normals * error - mean) * line(sample.y))
+    return replace(
+        sample, y=sample.y + across(sample.y, normals * error - mean) * line(sample.y), shared={}
+    )
 
 
 def _resamples(chosen: Integers, weights: Floats, seen: Seen) -> Totals:

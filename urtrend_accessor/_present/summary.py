@@ -57,7 +57,7 @@ def summary(result: Any, /, weights: Any = None) -> Any:
         weigh = _of_cells if part.gridded else _of_rows
         table = part.table(READ).assign(weight=1.0 if weights is None else weigh(part, weights))
         calls: Any
-        if along := axis is not None and axis in table.index.names:
+        if along := part.along:
             calls = table.groupby(level=axis, sort=False)
         else:  # one test, perhaps selected from several
             selected = part.gridded and axis in part.data.coords

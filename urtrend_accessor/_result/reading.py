@@ -43,6 +43,12 @@ class Result:
         """The name of the axis along several tests or settings; None if there was none."""
         return self.attrs.get("axis")
 
+    @property
+    def along(self) -> bool:
+        """Whether it still has that axis."""
+        names = self["decision"].dims if self.gridded else self.data.index.names
+        return self.axis is not None and self.axis in names
+
     def option(self, name: str, calls: Iterable[Any] = ()) -> Any:
         """None if those calls differ in it, or if it is not known which call this is."""
         values = {self.attrs.get(f"{call} {name}") for call in calls}
@@ -87,8 +93,7 @@ class Result:
                 columns[field] = pd.Categorical.from_codes(codes, pd.Index(meanings))
             elif field in COUNTS:
                 columns[field] = pd.array(values, "Int64")
-        along = self.axis in self["decision"].dims
-        index = pd.Index(self.flat(self.data[self.axis]), name=self.axis) if along else None
+        index = pd.Index(self.flat(self.data[self.axis]), name=self.axis) if self.along else None
         return pd.DataFrame(columns, index)
 
 

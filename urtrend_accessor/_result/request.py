@@ -8,18 +8,19 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from .._codes import CAUTIONS, DECISIONS, FORMAT, STATUSES, Sign, caution_of, order_decisions
+from .._codes import CAUTIONS, DATED, DECISIONS, FORMAT, STATUSES, Sign, caution_of, order_decisions
 from .._engine import eager
+from .._engine.windows import Windows
 from .._inference.multiple import adjust
 from .._inference.simulated import in_turn
 from .._options import Options
+from .._time.axis import Axis
 from .._time.calendar import NO_PERIOD, Calendar
 from .._time.timeline import Timeline
 from .._version import __version__
 
 Fields = dict[str, Any]
 """numpy or dask arrays. Counts and codes are floats where they can be missing."""
-DATED = "break_time"
 CAUTION_CODES = np.array(
     [caution_of(signs, verdict) for signs in range(2 * Sign.code) for verdict in (False, True)],
     np.int8,
@@ -32,7 +33,7 @@ class Request:
     progress: bool | None = None
     axis: str | None = None
     """The name of the result's axis along the calls, if it has one."""
-    labels: tuple[str, ...] = ()
+    labels: Any = ()
     in_task: bool = False
     """Whether this already runs in a dask task, which must not schedule more work."""
     quiet: bool = False
@@ -41,12 +42,36 @@ class Request:
     """The calls for each period, where season="auto" means several."""
     times: "pd.Index[Any] | None" = None
     """The labels whose positions `break_time` holds in the outcomes."""
+    windows: Windows | None = None
+    """If so, outcomes have an axis of windows after that of the one call, and `axis` names it."""
 
     def run(self, parts: Sequence[tuple[Any, Timeline]]) -> np.ndarray:
         """Outcomes of (call, series) for arrays in memory, each with its timeline."""
         scheduled = functools.partial(eager.run_tasks, progress=self.progress)
         runner = in_turn if self.in_task else scheduled
         return eager.run(parts, self.calls, runner, bool(self.progress))
+
+    def run_windows(self, values: Any, timeline: Timeline) -> np.ndarray:
+        """Outcomes of (1, window, series…)."""
+        assert self.windows is not None
+        found = self.run(list(self.windows.parts(values, timeline)))
+        return self.of_windows(self.windows.arranged(found, values.shape, timeline), timeline)
+
+    @property
+    def several(self) -> bool:
+        return self.axis is not None and self.windows is None
+
+    def over_windows(self, axis: Axis, labels: "pd.Index[Any]", name: Any) -> Self:
+        """With an axis of windows, each labelled by its last time. `labels` are by row."""
+        assert self.windows is not None
+        ends = axis.rows[self.windows.starts(len(axis.rows)) + self.windows.length - 1]
+        return replace(self, axis=name, labels=labels[ends[ends >= 0]], times=labels[axis.rows])
+
+    def of_windows(self, outcomes: Any, timeline: Timeline) -> Any:
+        """Outcomes of (1, window, series…) without the windows that end on an absent period."""
+        assert self.windows is not None
+        ends = timeline.rows[self.windows.starts(len(timeline.rows)) + self.windows.length - 1]
+        return outcomes if (ends >= 0).all() else outcomes[:, np.flatnonzero(ends >= 0)]
 
     @property
     def period(self) -> int:
@@ -55,7 +80,7 @@ class Request:
     @property
     def flags(self) -> dict[str, Sequence[str]]:
         """The meanings of the codes in each coded field."""
-        own = self.calls[0].method.flags if self.axis is None else {}
+        own = {} if self.several else self.calls[0].method.flags
         return {"decision": DECISIONS, "status": STATUSES, "caution": tuple(CAUTIONS), **own}
 
     @property
@@ -98,7 +123,7 @@ class Request:
 
     def fields(self, outcomes: Any) -> Fields:
         each = [_fields(outcomes[i], options) for i, options in enumerate(self.calls)]
-        if self.axis is None:
+        if not self.several:
             method = self.calls[0].method
             extra = {name: outcomes[0][name].copy() for name in method.extras}
             if DATED in extra and self.times is not None:
@@ -112,7 +137,9 @@ class Request:
         """Options that all calls share stand alone; the others as "<label> <option>"."""
         each = [_resolved(calls) for calls in zip(*self.variants or [self.calls], strict=True)]
         attrs = {k: v for k, v in each[0].items() if all(other.get(k) == v for other in each)}
-        if self.axis:
+        if self.windows:
+            attrs |= {"window": self.windows.length, "step": self.windows.step, "axis": self.axis}
+        elif self.axis:
             for label, options in zip(self.labels, each, strict=True):
                 attrs |= {f"{label} {k}": v for k, v in options.items() if k not in attrs}
             attrs["axis"] = self.axis

@@ -1,5 +1,6 @@
 """Fields as pandas and xarray objects."""
 
+import functools
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -8,9 +9,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._codes import COUNTS, as_word
+from .._codes import COUNTS, DATED, as_word
 from .reading import is_panel
-from .request import DATED, Request, as_numpy
+from .request import Request, as_numpy
 
 LONG_NAMES = {
     "statistic": "test statistic",
@@ -50,7 +51,7 @@ def make_table(outcomes: np.ndarray, request: Request, index: "pd.Index[Any]") -
             values = pd.arrays.IntegerArray(np.fmax(values, 0).astype(np.int64), np.isnan(values))
         columns[name] = values
     if request.axis:
-        index = with_level(index, pd.Index(request.labels, name=request.axis))
+        index = with_level(index, pd.Index(request.labels).to_flat_index().rename(request.axis))
     table = pd.DataFrame(columns, index=index, copy=False)
     table.attrs = request.attrs()  # type: ignore[assignment]
     return table
@@ -65,9 +66,16 @@ def make_row(outcomes: np.ndarray, request: Request, name: Any) -> Any:
         values[field] = np.nan if np.isnan(values[field]) else meanings[int(values[field])]
     for field in values.keys() & COUNTS:
         values[field] = pd.NA if np.isnan(values[field]) else int(values[field])
-    row = pd.Series(values, dtype=object, name=name)
+    cells = np.fromiter(values.values(), object, len(values))
+    row = pd.Series(cells, _index(tuple(values)).view(), dtype=object, name=name, copy=False)
     row.attrs = request.attrs()  # type: ignore[assignment]
     return row
+
+
+@functools.cache
+def _index(fields: tuple[str, ...]) -> "pd.Index[Any]":
+    """Making it anew would take a tenth of the time of a lone series."""
+    return pd.Index(fields)
 
 
 def with_level(outer: "pd.Index[Any]", inner: "pd.Index[Any]") -> pd.MultiIndex:
@@ -109,7 +117,11 @@ def as_dataset(result: Any) -> xr.Dataset:
     }
     fields = {name: _variable(column, axis, len(labels)) for name, column in result.items()}
     if axis:
-        coords[axis] = np.array(labels, object)
+        coords[axis] = (
+            storable(as_numpy(pd.Series(labels).array))
+            if "window" in result.attrs
+            else np.array(labels, object)
+        )
     return xr.Dataset(fields, coords, result.attrs)
 
 

@@ -35,4 +35,9 @@ def estimate(sample: Sample, options: Options, last_use: bool = False) -> dict[s
     numbers |= numbers.pop("extra")
     signs = sample.signs if numbers.pop("signs") is None else found.signs
     fields = {name: np.where(tested, values, np.nan) for name, values in numbers.items()}
-    return fields | {"nobs": sample.count, "status": status, "signs": signs * tested}
+    return fields | {
+        "nobs": sample.count,
+        "status": status,
+        "gaps": sample.gaps * tested,
+        "signs": signs * tested,
+    }

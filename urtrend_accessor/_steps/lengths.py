@@ -26,10 +26,12 @@ def lag_plan(
     A search keeps two rows for each coefficient: with fewer, every rule runs to its last lag.
     """
     if isinstance(rule.name, int):
-        return Plan(rule.name <= nobs // 2 - 2 - terms, np.full_like(nobs, rule.name), rule, block)
+        return Plan(
+            rule.name <= np.floor(nobs / 2) - 2 - terms, np.full_like(nobs, rule.name), rule, block
+        )
     asked = schwert(nobs) if max_lags == "schwert" else max_lags
-    most = np.minimum(np.minimum(asked, (nobs - 5 - 2 * terms) // 3), nobs - block - 2)
-    return Plan(nobs // 2 - 2 >= terms, np.maximum(most, 0), rule, block)
+    most = np.minimum(np.minimum(asked, np.floor((nobs - 5 - 2 * terms) / 3)), nobs - block - 2)
+    return Plan(nobs >= 2 * terms + 4, np.maximum(most, 0), rule, block)
 
 
 def plan_for(nobs: Floats, options: Options) -> Plan:

@@ -34,13 +34,15 @@ class Regression:
         self.terms = y if terms is None else terms
         self.count = 0 if terms is None else terms.shape[1] // y.shape[1]
         self.top = top = int(most.max())
-        self.mean = np.empty_like(nobs)
-        self.gram = beside(y, (top + 3) * (top + 5))
-        scratch = room(y, y.shape[1] + 2 * top + 5)
-        regression.cross_products(y, nobs, top, scratch, self.gram, self.mean)
+        shared, key = sample.shared if y is sample.y else {}, ("gram", top, nobs.tobytes())
+        if key not in shared:
+            shared[key] = beside(y, (top + 3) * (top + 5)), np.empty_like(nobs)
+            regression.cross_products(y, nobs, top, room(y, y.shape[1] + 2 * top + 5), *shared[key])
+        self.gram, self.mean = shared[key]
         if terms is not None:
-            wider = beside(y, (top + 3 + self.count) ** 2)
-            regression.add_terms(y, nobs, top, terms, self.count, self.gram, wider)
+            size, scratch = top + 3 + self.count, room(y, 2 * y.shape[1] + top + 3)
+            wider = beside(y, size * (size + 3))
+            regression.add_terms(y, nobs, top, terms, self.count, scratch, self.gram, wider)
             self.gram = wider
 
     def fit(self, order: Floats, offset: Floats | None = None) -> Fit:

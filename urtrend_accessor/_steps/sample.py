@@ -38,6 +38,9 @@ class Sample:
     timeline: Timeline
     slots: Floats | None = None
     """A slab of the slot that each value came from; kept if a test or resampling needs it."""
+    gaps: Floats | float = 0.0
+    """Where values are dropped, each seasonal mean comes from other years, and removing it leaves
+    noise in a walk: this is its variance, in those of a step. It is 0 for an unbroken series."""
     expendable: bool = False
     """Whether a test may overwrite y."""
     shared: dict[Any, Any] = field(default_factory=dict)
@@ -77,6 +80,38 @@ class _Survey(NamedTuple):
         return self.last - self.first >= np.maximum(self.values, 1)
 
 
+class Raw(NamedTuple):
+    """A slab of values as they were read, with the policy on gaps applied."""
+
+    slab: Floats
+    timeline: Timeline
+    seen: _Survey
+    itemsize: int = 8
+    signs: Any = None
+    """Those that the values themselves show; None where no caution is wanted."""
+
+
+def read(
+    source: NDArray[Any],
+    timeline: Timeline,
+    options: Options,
+    rows: int,
+    width: int,
+    itemsize: int = 8,
+) -> Raw:
+    """Copy the columns of `source` into tiles of `rows`, in their memory order."""
+    slab, length = allocate(-(-source.shape[1] // width), rows, width), len(timeline.rows)
+    stripes = np.concatenate([timeline.rows, np.full(-length % STRIPE, -1)])
+    cleaning.load(slab, source, stripes.reshape(-1, STRIPE), width, tally := beside(slab, 3))
+    signs = Sign.code * has_code(source, tally[:, 1].ravel(), tally[:, 2].ravel())
+    seen = _apply_gap_policy(slab, length, _survey(slab, length, tally), options)
+    return Raw(slab, timeline, seen, itemsize, signs)
+
+
+def as_raw(slab: Floats, timeline: Timeline) -> Raw:
+    return Raw(slab, timeline, _survey(slab, len(timeline.rows)))
+
+
 def load(
     source: NDArray[Any],
     timeline: Timeline,
@@ -86,55 +121,69 @@ def load(
     itemsize: int = 8,
     locate: bool = False,
 ) -> Sample:
-    """Copy the columns of `source` into tiles of `rows`, in their memory order, and clean them."""
-    slab = allocate(-(-source.shape[1] // width), rows, width)
-    stripes = np.concatenate([timeline.rows, np.full(-len(timeline.rows) % STRIPE, -1)])
-    cleaning.load(slab, source, stripes.reshape(-1, STRIPE), width, tally := beside(slab, 3))
-    sample = clean(slab, timeline, options, itemsize, locate, tally)
-    sample.signs[has_code(source, tally[:, 1].ravel(), tally[:, 2].ravel())] |= Sign.code
-    return sample
+    return clean(read(source, timeline, options, rows, width, itemsize), options, locate)
 
 
-def clean(
-    slab: Floats,
-    timeline: Timeline,
-    options: Options,
-    itemsize: int = 8,
-    locate: bool = False,
-    tally: Floats | None = None,
-) -> Sample:
-    """Turn a slab of raw values into a Sample, in place. `locate` asks for `slots`."""
-    length = len(timeline.rows)
-    raw = seen = _apply_gap_policy(slab, length, _survey(slab, length, tally), options)
-    scale = raw.scale
-    noise = np.full(len(scale), NOISE[itemsize] * 2**options.difference)
-    origin, motionless, signs = _inspect(slab, timeline, seen, scale, noise)
-
-    if options.difference:
-        for _ in range(options.difference):
-            slab[:, 1:length] = slab[:, 1:length] - slab[:, : length - 1]
-            slab[:, 0] = np.nan
-        seen = _survey(slab, length)
-    period = options.removed_period
+def clean(raw: Raw, options: Options, locate: bool = False, keep: bool = False) -> Sample:
+    """Make a Sample, in place unless told to `keep` the raw values. `locate` asks for `slots`."""
+    (slab, timeline, seen), period = raw[:3], options.removed_period
+    length, scale, y = len(timeline.rows), seen.scale, beside(slab, slab.shape[1]) if keep else slab
+    noise = np.full(len(scale), NOISE[raw.itemsize] * 2**options.difference)
+    if altered := options.difference or period > 1 or options.detrend:
+        cleaning.rescale(slab, length, seen.first, scale, options.difference, y)
+        seen = _survey(y, length) if options.difference else seen
     if period > 1 or options.detrend:
-        season = timeline.seasons(period)
-        scratch = room(slab, 3 * period + 3)
-        terms.remove_terms(slab, length, seen.first, season, period, options.detrend, scratch)
+        season, scratch = timeline.seasons(period), room(y, 3 * period + 3)
+        terms.remove_terms(y, length, seen.first, season, period, options.detrend, scratch)
         noise = np.maximum(noise, 1e-15 * seen.values)  # the rounding of a mean grows with T
-    if options.difference or period > 1 or options.detrend:
-        origin, motionless, signs = _inspect(slab, timeline, seen, np.ones_like(scale), noise)
-    slots = np.where(np.isnan(slab), np.nan, np.arange(slab.shape[1])[:, None]) if locate else None
-
-    codes = _judge(raw, motionless, NOISE[itemsize], options)
-    nobs = seen.values * (codes == Status.ok)
-    for values in (slab,) if slots is None else (slab, slots):
-        cleaning.align(values, nobs, seen.first, seen.last, slab.shape[1] - length)
-    if options.missing == "drop" and (closed_up := seen.gapped & (nobs > 0)).any():
-        closed_up &= _motionless_closed_up(slab, length, nobs, noise) > 0
-        codes[closed_up], nobs[closed_up] = Status.degenerate, 0
-    return Sample(
-        slab, nobs, seen.values, codes, signs.astype(np.int8), noise, scale, origin, timeline, slots
+    source, factor = (y, np.ones_like(scale)) if altered else (slab, scale)
+    origin, motionless, signs = _inspect(
+        source, y, timeline, seen, factor, noise, raw.signs is not None and not options.difference
     )
+    slots = np.where(np.isnan(y), np.nan, np.arange(y.shape[1])[:, None]) if locate else None
+
+    codes = _judge(raw.seen, motionless, NOISE[raw.itemsize], options)
+    nobs = seen.values * (codes == Status.ok)
+    gaps = _gaps(y, timeline, seen, nobs, period)
+    for values in (y,) if slots is None else (y, slots):
+        cleaning.align(values, nobs, seen.first, seen.last, y.shape[1] - length)
+    # A series with enough steps between neighbours has been judged by those.
+    if (
+        options.missing == "drop"
+        and (
+            few := (2 * nobs - (seen.last - seen.first + 2) < terms.FEWEST_STEPS) & (nobs > 0)
+        ).any()
+    ):
+        few &= _motionless_closed_up(y, length, nobs, noise) > 0
+        codes[few], nobs[few] = Status.degenerate, 0
+    signs = (signs if raw.signs is None else signs + raw.signs).astype(np.int8)
+    return Sample(y, nobs, seen.values, codes, signs, noise, scale, origin, timeline, slots, gaps)
+
+
+def seasonal_noise(slab: Floats, timeline: Timeline, period: int) -> Floats:
+    out, scratch = per_series(slab, 1)[0], room(slab, 4 * period + 4)
+    terms.seasonal_noise(slab, len(timeline.rows), timeline.seasons(period), period, scratch, out)
+    return out
+
+
+def _gaps(
+    y: Floats, timeline: Timeline, seen: _Survey, nobs: Floats, period: int
+) -> Floats | float:
+    if period == 1:
+        return 0.0
+    # A step from one slot to the next may pass over a season too, as over a holiday.
+    before, after = timeline.season[:, :-1], timeline.season[:, 1:]
+    skips = ((after - before) % period > 1) & (before < period) & (after < period)
+    so_far = np.pad(skips.cumsum(axis=1), [(0, 0), (1, 0)])
+    row, first, last = (
+        np.arange(len(nobs)) % len(so_far),
+        seen.first.astype(int),
+        seen.last.astype(int),
+    )
+    broken = (nobs > 0) & (seen.gapped | (so_far[row, last] > so_far[row, first]))
+    if not broken.any():
+        return 0.0
+    return np.where(broken, seasonal_noise(y, timeline, period) * nobs / (last - first + 1), 0.0)
 
 
 def _judge(raw: _Survey, motionless: Floats, noise: float, options: Options) -> NDArray[np.int8]:
@@ -172,13 +221,19 @@ def _apply_gap_policy(slab: Floats, length: int, seen: _Survey, options: Options
 
 
 def _inspect(
-    slab: Floats, timeline: Timeline, seen: _Survey, scale: Floats, noise: Floats
+    slab: Floats,
+    out: Floats,
+    timeline: Timeline,
+    seen: _Survey,
+    scale: Floats,
+    noise: Floats,
+    signed: bool = False,
 ) -> Floats:
     """Rescale; gives the origin, whether the series is motionless, and its signs."""
     findings, seasons = per_series(slab, 3), timeline.cycle_length
     terms.rescale_and_inspect(
         slab, len(timeline.rows), seen.values, seen.first, seen.last, scale, noise, timeline.cycle,
-        seasons, timeline.coarse, room(slab, 3 * seasons), *findings,
+        seasons, timeline.coarse, signed, room(slab, 3 * seasons + slab.shape[1]), out, *findings,
     )  # fmt: skip
     return findings
 
@@ -188,4 +243,4 @@ def _motionless_closed_up(slab: Floats, length: int, nobs: Floats, noise: Floats
     inside = np.arange(length)[:, None] < across(slab, nobs)
     copy = np.ascontiguousarray(np.where(inside, slab[:, :length], np.nan))
     seen = _survey(copy, length)
-    return _inspect(copy, Timeline.plain(length), seen, np.ones_like(nobs), noise)[1]
+    return _inspect(copy, copy, Timeline.plain(length), seen, np.ones_like(nobs), noise)[1]

@@ -58,5 +58,8 @@ def padded_length(length: int, calls: Iterable[Options]) -> int:
 
 def capacity(length: int, calls: Sequence[Options], width: int = WIDTH) -> int:
     """How many series of this length go in one slab, or in its cross-product matrices."""
-    rows, copies = padded_length(length, calls), max(options.method.cost for options in calls)
+    rows, copies = (
+        padded_length(length, calls),
+        max(options.method.cost for options in calls) * min(len(calls), 2),
+    )
     return max(1, SLAB_VALUES // copies // (max(rows, (rows - length) ** 2) * width)) * width

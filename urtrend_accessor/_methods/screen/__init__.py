@@ -117,7 +117,7 @@ def screen(
     data: Any, /, *, season: Season = "auto", log: bool | Literal["auto"] = "auto",
     alpha: float = 0.05, missing: Missing = "trim", adjust: Adjust = None, rng: Rng = 0,
     dim: Hashable = None, axis: int | None = None, time: Names = None, by: Names = None,
-    progress: bool | None = None,
+    window: int | None = None, step: int | None = None, progress: bool | None = None,
 ) -> Any:  # fmt: skip
     """A verdict on every series of `data` that needs no options.
 

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from ..._kernels.compiling import PerSeries, Slab, kernel
-from ..._kernels.lanes import highest, maximum, minimum, where
+from ..._kernels.lanes import anywhere, fma, highest, maximum, minimum, where
 from ..._record import Floats, Option
 from ..._rules import whole
 from ..._steps.lengths import exact_floor, schwert
@@ -47,10 +47,14 @@ def _window_squares(slab: Slab, nobs: PerSeries, width: PerSeries, out: PerSerie
     """
     for k in range(len(slab)):
         s, n, w = slab[k], nobs[k], width[k]
-        total = 0.0
+        last, widest, total = highest(n), highest(where(n > 0, w, 0.0)), 0.0
+        alike = not anywhere((n > 0) & (w < widest))
         for t in range(1, highest(n + w)):
-            inside = s[minimum(t, n)] - s[minimum(maximum(t - w, 0.0), n)]
-            total += where(n > 0, inside * inside, 0.0)
+            before = (
+                s[min(max(t - widest, 0), last)] if alike else s[minimum(maximum(t - w, 0.0), n)]
+            )
+            inside = s[min(t, last)] - before  # the sums stand still past each series' end
+            total = fma(inside, inside, total)
         out[k] = total
 
 

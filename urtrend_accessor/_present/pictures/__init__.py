@@ -3,8 +3,9 @@
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
+from ..._result.reading import read
 from ..._rules import Rule
-from .arranging import arrange
+from .arranging import arrange, chosen
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,7 +16,8 @@ def plot(result: Any, /, ax: "Axes | None" = None, *, variable: Hashable | None 
 
     A table shows its statistics in order against the critical value. A grid shows a map of the
     statistic, with rejections stippled and untested cells blank. `compare` and `sensitivity`
-    show their decisions, and `integration_order` its orders.
+    show their decisions, and `integration_order` its orders. Windows show the statistic over
+    time, or for many series the share that is stationary.
 
     Parameters
     ----------
@@ -27,10 +29,16 @@ def plot(result: Any, /, ax: "Axes | None" = None, *, variable: Hashable | None 
     _require_matplotlib("plot")
     from matplotlib.axes import Axes
 
-    from . import maps, rows
+    from . import maps, rolling, rows
 
     if ax is not None and not isinstance(ax, Axes):
         raise TypeError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
+    if (
+        (parts := read(result))
+        and "window" in parts[0].attrs
+        and (part := chosen(parts, variable)).along
+    ):
+        return rolling.draw(part, ax)
     found = arrange(result, variable)
     return rows.draw(found, ax) if found.grid is None else maps.draw(found, found.grid, ax)
 

@@ -66,7 +66,7 @@ class Arranged:
 
 def arrange(result: Any, variable: Hashable | None) -> Arranged:
     parts = read(result)
-    part = _chosen(parts, variable) if parts else None
+    part = chosen(parts, variable) if parts else None
     if part and "urtrend_format" not in part.attrs:
         raise ValueError(
             "this result has lost its attrs, which say what was tested; plot it as it was "
@@ -82,7 +82,7 @@ def arrange(result: Any, variable: Hashable | None) -> Arranged:
     return (_of_grid if part.gridded else _of_table)(part, names)
 
 
-def _chosen(parts: list[Result], variable: Hashable | None) -> Result:
+def chosen(parts: list[Result], variable: Hashable | None) -> Result:
     known = {part.variable: part for part in parts}
     if variable is None and len(parts) == 1:
         return parts[0]
