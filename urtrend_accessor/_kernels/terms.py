@@ -42,6 +42,26 @@ def _of_levels(n: Lanes, squares: Lanes, rho: Lanes, levels: Lanes, line: Lanes)
     return where(slow, SLOW, 0.0) + where(straight, LINE, 0.0)
 
 
+@helper
+def _about_a_line(y: Tile, length: int, count: Lanes, holes: bool) -> tuple[Lanes, Lanes]:
+    """The sums of squares of the values about their mean, and of their least-squares line."""
+    total = totals = squares = zeros(y)
+    times, times2 = (
+        total + length * (length - 1) / 2,
+        total + (length - 1) * length * (length - 0.5) / 3,
+    )
+    if holes:
+        for t in range(1, length):
+            value, absent = where(y[t] == y[t], y[t], 0.0), where(y[t] == y[t], 0.0, t)
+            times, times2 = times - absent, times2 - absent * t
+            totals, total, squares = totals + total, total + value, fma(value, value, squares)
+    else:
+        for t in range(1, length):
+            totals, total, squares = totals + total, total + y[t], fma(y[t], y[t], squares)
+    cross = (length - 1) * total - totals - times * total / count
+    return squares - total * total / count, cross * cross / (times2 - times * times / count)
+
+
 @kernel
 def rescale_and_inspect(
     slab: Slab,
@@ -66,7 +86,7 @@ def rescale_and_inspect(
     If `signed`, `signs` gets the bits of `Sign`. `motionless` gets 1 for a line, or a line with a
     single step: either way there is no variance to estimate.
     """
-    sums, missing, slots, running = room, room + seasons, room + 2 * seasons, room + 3 * seasons
+    sums, missing, slots = room, room + seasons, room + 2 * seasons
     for k in range(len(slab)):
         x, y, factor, row = slab[k], out[k], scale[k], k % positions.shape[0]
         if row == k:
@@ -80,25 +100,17 @@ def rescale_and_inspect(
         slope = (x[last[k]] * factor - level) / (last[k] - first[k])
         holes = anywhere((count[k] > 0) & (count[k] < length))
         y[0] = before = fma(x[0], factor, -level)
-        squares = peak = products = d = zeros(y)
+        squares = peak = products = earlier = d = zeros(y)
+        # A sum of running sums, as `earlier` is, weights each term by the rows that are left.
         for t in range(1, length):
             y[t] = value = fma(x[t], factor, -level)
             s, d_before, d, before = positions[row, t], d, value - before - slope, value
             if holes:
                 missing[s] += where(d == d, 0.0, 1.0)
                 d = where(d == d, d, 0.0)
-            running[t] = squares = squares + d * d
+            earlier, squares = earlier + squares, squares + d * d
             peak, products = maximum(d * d, peak), fma(d, d_before, products)
             sums[s] += d
-        # A second loop, since these sums and those above do not fit the registers together.
-        # A sum of running sums weights each term by the rows that are left.
-        earlier = total = totals = levels = gone = gone2 = zeros(y)
-        for t in range(1, length if signed else 0):
-            value, totals, earlier = y[t], totals + total, earlier + running[t]
-            if holes:
-                absent, value = where(value == value, 0.0, t), where(value == value, value, 0.0)
-                gone, gone2 = gone + absent, fma(absent, t, gone2)
-            total, levels = total + value, fma(value, value, levels)
 
         n, within = zeros(y), squares
         mean = sums[seasons - 1] / maximum(slots[seasons - 1] - missing[seasons - 1], 1.0)
@@ -130,15 +142,9 @@ def rescale_and_inspect(
             marked = 1 - within / squares > (0.0 if coarse else MARKED) + df / n
             found += where((likelihood_ratio > limit) & (n >= 2 * df) & marked, SEASONAL, 0.0)
 
-        centre = (length - earlier / squares - first[k]) / (last[k] - first[k])
+        centre = (length - 1 - earlier / squares - first[k]) / (last[k] - first[k])
         found += _of_steps(n, squares, peak, centre)
-        times, times2 = (
-            length * (length - 1) / 2 - gone,
-            (length - 1) * length * (length - 0.5) / 3 - gone2,
-        )
-        cross = (length - 1) * total - totals - times * total / count[k]
-        levels -= total * total / count[k]
-        line = cross * cross / (times2 - times * times / count[k])
+        levels, line = _about_a_line(y, length, count[k], holes)
         signs[k] = found + _of_levels(n, within, products / within, levels, line)
 
 

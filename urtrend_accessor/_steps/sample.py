@@ -233,7 +233,7 @@ def _inspect(
     findings, seasons = per_series(slab, 3), timeline.cycle_length
     terms.rescale_and_inspect(
         slab, len(timeline.rows), seen.values, seen.first, seen.last, scale, noise, timeline.cycle,
-        seasons, timeline.coarse, signed, room(slab, 3 * seasons + slab.shape[1]), out, *findings,
+        seasons, timeline.coarse, signed, room(slab, 3 * seasons), out, *findings,
     )  # fmt: skip
     return findings
 
