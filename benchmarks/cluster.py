@@ -5,12 +5,11 @@
 It needs three times that size in free disk space.
 """
 
-from timing import heading, machine, ratio, row, walks  # isort: skip
+from timing import heading, machine, row, walks  # isort: skip
 
 import argparse
 import logging
 import os
-import shutil
 import signal
 import tempfile
 import time
@@ -65,9 +64,11 @@ def read(path: Path) -> xr.DataArray:
     return xr.open_zarr(path, consolidated=False).y
 
 
-def run(client: distributed.Client, path: Path, kill_after: float = 0) -> tuple[xr.Dataset, float]:
+def run(
+    client: distributed.Client, path: Path, test: str = "tau_sb", kill_after: float = 0
+) -> tuple[xr.Dataset, float]:
     start = time.perf_counter()
-    future = client.compute(read(path).urtrend.tau_sb())
+    future = client.compute(getattr(read(path).urtrend, test)())
     if kill_after:
         victim = next(iter(client.run(os.getpid).values()))  # a worker of our own cluster
         time.sleep(kill_after)
@@ -92,40 +93,30 @@ def main() -> None:
         ) as cluster,
         distributed.Client(cluster) as client,
     ):
-        space, by_time, small = (Path(scratch, name) for name in ("space", "time", "small"))
+        space, by_time = Path(scratch, "space"), Path(scratch, "time")
         write_both(space, by_time, 1000, cells)
-        sample = read(space)[:, :: cells // 500]
-        expected = sample.compute().urtrend.tau_sb()
-        client.run(lambda: pd.Series(walks(99, 2)[:, 1]).urtrend.tau_sb())  # compile first
-
+        sample = read(space)[:, :: cells // 500].compute()
         heading(
-            f"{read(space).nbytes / 1e9:.1f} GB, 1,000 steps",
+            f"{read(space).nbytes / 1e9:.1f} GB, 1,000 days",
+            "chunked by",
             "seconds",
             "equals the in-memory sample",
         )
-        seconds = {}
-        for name, path in (("space", space), ("time", by_time)):
-            whole, seconds[name] = run(client, path)
-            equal = whole.isel(cell=slice(None, None, cells // 500)).identical(expected)
-            row(f"chunked by {name}", f"{seconds[name]:.0f}", str(equal))
-            again, elapsed = run(client, path, kill_after=seconds[name] / 2)
-            row(
-                "the same, a worker killed midway",
-                f"{elapsed:.0f}",
-                str(equal and again.identical(whole)),
-            )
-            client.wait_for_workers(2)
-
-        heading("against a tenth of the grid", "seconds", "ratio, target ≤ 12×")
-        for name, shape in (("the cells", (1000, cells // 10)), ("the length", (100, cells))):
-            write(small, *shape)
-            tenth = min(run(client, small)[1] for _ in range(2))
-            row(
-                f"ten times {name}",
-                f"{seconds['space']:.1f} against {tenth:.1f}",
-                ratio(seconds["space"] / tenth, 12),
-            )
-            shutil.rmtree(small)
+        for test in ("tau_sb", "screen"):
+            expected = getattr(sample.urtrend, test)()  # which compiles it, too
+            for name, path in (("space", space), ("time", by_time)):
+                whole, seconds = run(client, path, test)
+                equal = whole.isel(cell=slice(None, None, cells // 500)).identical(expected)
+                row(f"`{test}()`", name, f"{seconds:.0f}", str(equal))
+            if test == "tau_sb":
+                again, elapsed = run(client, by_time, test, kill_after=seconds / 2)
+                row(
+                    "the same, a worker killed midway",
+                    "time",
+                    f"{elapsed:.0f}",
+                    str(again.identical(whole)),
+                )
+                client.wait_for_workers(2)
 
 
 if __name__ == "__main__":

@@ -160,6 +160,33 @@ def seasons(scaled: Callable[[int], int]) -> None:
         row(name, ", ".join(f"`{key}={value!r}`" for key, value in cure.items()), *cells)
 
 
+def gaps(scaled: Callable[[int], int]) -> None:
+    lengths, rng = (120, 600), np.random.default_rng(15)
+    heading(
+        'monthly walks, `season=12, missing="drop"`',
+        *(f"{n} months: at 5%, at 0.1%" for n in lengths),
+    )
+    designs: dict[str, Callable[[Any, Any], Any]] = {
+        "5% of values at random": lambda t, u: u < 0.05,
+        "40% at random": lambda t, u: u < 0.4,
+        "70% of winter months": lambda t, u: (t % 12 < 3) & (u < 0.7),
+        "every winter month": lambda t, u: t % 12 < 3,
+        "one hole, an eighth of the span": lambda t, u: abs(t / len(t) - 0.45) < 1 / 16,
+    }
+    for name, absent in designs.items():
+        cells = []
+        for length in lengths:
+            values = sample(length, scaled(50_000))
+            values = np.where(
+                absent(np.arange(length)[:, None], rng.random(values.shape)), np.nan, values
+            )
+            pvalue = ur.tau_sb(values, season=12, missing="drop").pvalue
+            cells.append(
+                f"{percent((pvalue <= 0.05).mean())}, {percent((pvalue <= 0.001).mean(), 2)}"
+            )
+        row(name, *cells)
+
+
 def rivals(scaled: Callable[[int], int]) -> None:
     tests = ["tau_sb", "tau_fb", "adf", "dfgls", "enders_lee"]
     heading("trend of size 6; size / power at ρ = 0.9", "T", *(f"`{test}`" for test in tests))
@@ -184,7 +211,9 @@ def rivals(scaled: Callable[[int], int]) -> None:
 
 
 def main() -> None:
-    sections = {f.__name__: f for f in (rivals, seasons, simulated, discoveries, tails, bootstrap)}
+    sections = {
+        f.__name__: f for f in (rivals, seasons, gaps, simulated, discoveries, tails, bootstrap)
+    }
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sections", nargs="*", help=f"some of {', '.join(sections)}; default: all")
     parser.add_argument("--scale", type=float, default=1, help="a factor on the numbers of series")

@@ -13,18 +13,17 @@ import sys
 import tempfile
 import tracemalloc
 import warnings
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
 from typing import Any
 
 import dask
 import numpy as np
 import pandas as pd
+import tsecon
 import xarray as xr
-from arch.unitroot import ADF
 from statsmodels.tsa import stattools
 
-import urtrend_accessor  # noqa: F401
+import urtrend_accessor as ur
 
 MONTHS = pd.date_range("1970", periods=600, freq="MS")
 SAMPLE = 200
@@ -40,16 +39,6 @@ def as_grid(values: np.ndarray) -> xr.DataArray:
     return xr.DataArray(values, {"time": MONTHS}, ("time", "cell"))
 
 
-def forms(cells: int) -> Iterator[tuple[str, Any]]:
-    values, rng = walks(600, cells), np.random.default_rng(1)
-    yield "float64", as_grid(values)
-    yield "float32", as_grid(values.astype("f4"))
-    yield "30% empty cells", as_grid(np.where(rng.random(cells) < 0.3, np.nan, values))
-    yield "DataFrame", pd.DataFrame(np.asfortranarray(values), MONTHS, copy=False)
-    late = np.arange(600)[:, None] < rng.integers(300, size=cells)
-    yield "ragged", as_grid(np.where(late, np.nan, values))
-
-
 def extra_memory(function: Callable[[], Any]) -> int:
     """Peak bytes allocated, result included. Kernels allocate nothing that numpy does not see."""
     tracemalloc.start()
@@ -59,139 +48,146 @@ def extra_memory(function: Callable[[], Any]) -> int:
     return peak
 
 
-def products(threads: int) -> Callable[[], Any]:
-    """Work that needs neither the GIL nor main memory: what threads can gain on this machine."""
-    matrix = np.ones((400, 400))
-
-    def job(_: int) -> None:
-        np.dot(matrix, matrix)
-
-    def run() -> None:
-        with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(job, range(60)))
-
-    return run
-
-
 def grid(arguments: argparse.Namespace) -> None:
-    heading(
-        f"600 × {arguments.cells:,}",
-        "`numpy.std`",
-        "`tau_sb(lags=0)` ≤ 1.2×",
-        "`tau_sb()` ≤ 3×",
-        "`tau_fb()` ≤ 8×",
-        "`adfuller` loop† ≥ 600× `tau_sb()`",
-        "two threads ≥ 1.7×",
-        "two threads of `numpy.dot`",
-        "memory ≤ 0.15×",
+    values, rng = walks(600, arguments.cells), np.random.default_rng(1)
+    plain, std = as_grid(values).urtrend, functools.partial(np.std, values, axis=0)
+    holed = as_grid(np.where(rng.random(values.shape) < 0.05, np.nan, values)).urtrend
+    late = np.arange(600)[:, None] < rng.integers(300, size=arguments.cells)
+    ragged = as_grid(np.where(late, np.nan, values)).urtrend
+    calls: dict[str, tuple[Callable[[], Any], float]] = {
+        "`tau_sb()`": (plain.tau_sb, 1.2),
+        "`tau_fb()`": (plain.tau_fb, 2.5),
+        '`tau_sb(missing="drop", season="auto")`, each cell missing 5%': (
+            lambda: holed.tau_sb(missing="drop", season="auto"),
+            6,
+        ),
+        '`tau_sb(season="auto", detrend=True, adjust="fdr_bh")`, 300 starting dates': (
+            lambda: ragged.tau_sb(season="auto", detrend=True, adjust="fdr_bh"),
+            4,
+        ),
+        "`compare()`": (plain.compare, 9),
+        "`integration_order()`": (plain.integration_order, 4),
+        "`screen()`": (plain.screen, 60),
+    }
+    heading(f"600 × {arguments.cells:,}", "seconds", "against `numpy.std`")
+    for name, (call, target) in calls.items():
+        ours, peer = best(call, std, repeats=1 if target > 10 else 4)
+        row(name, f"{ours:.2f}", ratio(ours / peer, target))
+
+    def two_threads() -> None:
+        with dask.config.set(scheduler="threads", num_workers=2):
+            plain.tau_sb()
+
+    one, two, peer = best(plain.tau_sb, two_threads, loop(adfuller, values), repeats=3)
+    heading("`tau_sb()` on that grid", "")
+    row(
+        "faster than a loop of `adfuller`†",
+        ratio(peer * arguments.cells / SAMPLE / one, 600, at_least=True),
     )
-    sample = walks(600, SAMPLE)
-    for name, data in forms(arguments.cells):
-        values, tests = np.asarray(data), data.urtrend
-
-        def two_threads(tests: Any = tests) -> None:
-            with dask.config.set(scheduler="threads", num_workers=2):
-                tests.tau_sb()
-
-        std, plain, bic, fixed_b, peer, both, dot, two_dots = best(
-            functools.partial(np.std, values, axis=0),
-            functools.partial(tests.tau_sb, lags=0),
-            tests.tau_sb,
-            tests.tau_fb,
-            loop(adfuller, sample),
-            two_threads,
-            products(1),
-            products(2),
-            repeats=7,
-        )
-        row(
-            name,
-            f"{std * 1e3:.0f} ms",
-            ratio(plain / std, 1.2),
-            ratio(bic / std, 3),
-            ratio(fixed_b / std, 8),
-            ratio(peer * arguments.cells / SAMPLE / bic, 600, at_least=True),
-            ratio(bic / both, 1.7, at_least=True),
-            ratio(dot / two_dots, np.inf),
-            ratio(extra_memory(tests.tau_sb) / values.nbytes, 0.15),
-        )
+    row("faster on two threads", ratio(one / two, 1.7, at_least=True))
+    row(
+        "memory beyond the input, over the input",
+        ratio(extra_memory(plain.tau_sb) / values.nbytes, 0.15),
+    )
 
 
-def peers(arguments: argparse.Namespace) -> None:
-    values = walks(500, 20_000)
-    data = xr.DataArray(values, dims=("time", "cell"))
-    slow = {
-        "loop of statsmodels' `adfuller`†": loop(adfuller, values),
-        "loop of arch's `ADF`†": loop(lambda y: ADF(y, max_lags=5, method="bic").pvalue, values),
-        "`xarray.apply_ufunc(adfuller, vectorize=True)`†": lambda: xr.apply_ufunc(
-            lambda y: adfuller(y)[1], data[:, :SAMPLE], input_core_dims=[["time"]], vectorize=True
+def tables(arguments: argparse.Namespace) -> None:
+    wide = pd.DataFrame(walks(300, 20_000), MONTHS[:300].rename("date"))
+    long = (
+        wide.melt(ignore_index=False)
+        .reset_index()
+        .sample(frac=1, random_state=0)
+        .astype({"variable": int})
+    )
+    y, cells = pd.Series(walks(20_299, 1)[:, 0]), wide.to_numpy()
+    name, frame = panel(arguments)
+    columns = [column.dropna() for _, column in frame.items()]
+    calls: dict[tuple[str, str], tuple[Callable[[], Any], Callable[[], Any], float]] = {
+        ("a shuffled long table, 20,000 groups of 300", "`groupby(...).std()`"): (
+            lambda: long.urtrend.tau_sb(by="variable"),
+            lambda: long.groupby("variable")["value"].std(),
+            2.5,
+        ),
+        ("20,000 windows of 300 of one series", "a grid of that size"): (
+            lambda: y.urtrend.tau_sb(window=300),
+            lambda: ur.tau_sb(cells),
+            2,
+        ),
+        (f"`screen()` on {name}", "a loop of `adfuller`"): (
+            lambda: frame.urtrend.screen(missing="drop"),
+            lambda: [stattools.adfuller(c) for c in columns],
+            1,
+        ),
+        (f"the bootstrap of `tau_sb` on {name}", "a loop of `adfuller`"): (
+            lambda: frame.urtrend.tau_sb(pvalue="bootstrap", missing="drop"),
+            lambda: [stattools.adfuller(c) for c in columns],
+            2,
         ),
     }
-    ours = {"tau_sb": 250, "adf": 300, "tau_fb": 0, "dfgls": 0, "kpss": 0}
-    seconds = best(*slow.values(), *(getattr(data.urtrend, test) for test in ours))
-    heading("20,000 series of 500, lags by BIC up to 5", "seconds", "against `adfuller`", "target")
-    scale = values.shape[1] / SAMPLE
-    for name, time in zip(slow, seconds, strict=False):
-        row(name, f"{time * scale:.1f}", ratio(seconds[0] / time, 0, at_least=True), "")
-    for (test, target), time in zip(ours.items(), seconds[len(slow) :], strict=True):
-        speed_up = ratio(seconds[0] * scale / time, target, at_least=True)
-        row(f"`{test}()`", f"{time:.3f}", speed_up, f"≥ {target}×" if target else "")
+    heading("call", "seconds", "peer", "against it")
+    for (call, against), (ours, theirs, target) in calls.items():
+        mine, peer = best(ours, theirs, repeats=2)
+        row(call, f"{mine:.3f}", against, ratio(mine / peer, target))
 
 
-def single(arguments: argparse.Namespace) -> None:
-    heading("one series", "ours", "peer", "ratio", "target")
-    long = pd.Series(walks(10**7, 1)[:, 0])
-    ours, peer = best(long.urtrend.tau_sb, long[: 10**6].urtrend.tau_sb)
-    row(
-        "T = 10⁷ against 10⁶",
-        f"{ours * 1e3:.0f} ms",
-        f"{peer * 1e3:.0f} ms",
-        ratio(ours / peer, 12),
-        "≤ 12×",
+def rival(arguments: argparse.Namespace) -> None:
+    values = walks(300, 10_000)
+    some = np.ascontiguousarray(values[:, :SAMPLE].T)
+    calls: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
+        "adf, 4 lags": ({"lags": 4}, {"autolag": None, "maxlag": 4}),
+        "adf, AIC up to 15": ({"lags": "aic", "max_lags": 15}, {"autolag": "aic", "maxlag": 15}),
+        "dfgls, 4 lags": ({"lags": 4}, {"lags": 4}),
+        "kpss, automatic lags": ({}, {}),
+        "phillips_perron, 15 lags": ({"lags": 15}, {"lags": 15}),
+        "zivot_andrews, 4 lags": ({"lags": 4}, {"lags": 4, "autolag": None}),
+    }
+    heading("10,000 series of 300", "seconds", "faster than a loop of tsecon†")
+    for name, (ours, theirs) in calls.items():
+        test = name.partition(",")[0]
+        mine, peer = best(
+            functools.partial(getattr(ur, test), values, **ours),
+            loop(functools.partial(getattr(tsecon, test), **theirs), some.T),
+            repeats=2,
+        )
+        row(name, f"{mine:.3f}", ratio(peer * values.shape[1] / SAMPLE / mine, 5, at_least=True))
+    lone = pd.Series(some[0], MONTHS[:300])
+    mine, peer, usual = best(
+        lambda: lone.urtrend.adf(lags="aic", max_lags="schwert"),
+        lambda: tsecon.adf(some[0], autolag="aic", maxlag=15),
+        lambda: stattools.adfuller(lone),
+        repeats=200,
     )
-    short = pd.Series(walks(200, 1)[:, 0], MONTHS[:200])
-    ours, peer = best(short.urtrend.tau_sb, lambda: adfuller(short), repeats=300)
-    row(
-        "200 values against `adfuller`",
-        f"{ours * 1e3:.2f} ms",
-        f"{peer * 1e3:.2f} ms",
-        ratio(ours / peer, 1),
-        "≤ 1×",
-    )
+    heading("one Series of 300", "ms", "against tsecon", "against `adfuller`")
+    row("adf, AIC up to 15", f"{1e3 * mine:.2f}", ratio(mine / peer, 1), ratio(mine / usual, 1))
 
 
 def start_up(arguments: argparse.Namespace) -> None:
     first = (
         "import numpy, pandas, urtrend_accessor;"
-        "noise = numpy.random.default_rng(0).standard_normal((300, 20));"
-        "pandas.DataFrame(noise.cumsum(0) + noise).urtrend.tau_sb()"
+        "noise = numpy.random.default_rng(0).standard_normal((600, 20));"
+        "months = pandas.date_range('1970', periods=600, freq='MS');"
+        "pandas.DataFrame(noise.cumsum(0) + noise, months).urtrend.tau_sb({})"
     )
 
     def python(code: str, cache: str | None = None) -> None:
         with tempfile.TemporaryDirectory() as empty:
             # Python's own bytecode is cached for every package alike, as after any install.
             folders = {"NUMBA_CACHE_DIR": cache or empty, "PYTHONPYCACHEPREFIX": bytecode}
-            environment = os.environ | folders | {"PYTHONDONTWRITEBYTECODE": ""}
+            environment = (
+                os.environ | folders | {"PYTHONDONTWRITEBYTECODE": "", "URTREND_CACHE_DIR": ""}
+            )
             subprocess.run([sys.executable, "-c", code], check=True, env=environment)
 
+    options = ["", 'season="auto"', "detrend=True", 'adjust="fdr_bh"']
     with tempfile.TemporaryDirectory() as warm, tempfile.TemporaryDirectory() as bytecode:
-        base, *times = best(
-            lambda: python("import pandas, xarray"),
-            lambda: python("import urtrend_accessor"),
-            lambda: python(first, warm),
-            lambda: python(first),
-            repeats=4,
+        times = best(
+            *(functools.partial(python, first.format(o), warm) for o in options), repeats=2
         )
-    heading(
-        "a new process", "seconds", f"against importing pandas and xarray ({base:.2f} s)", "target"
-    )
-    names = [
-        "`import urtrend_accessor`",
-        "first result, cache warm",
-        "first result ever, compiling",
-    ]
-    for name, time, target in zip(names, times, (1.3, 2.5, 15), strict=True):
-        row(name, f"{time:.2f}", ratio(time / base, target), f"≤ {target}×")
+        (cold,) = best(functools.partial(python, first.format("")), repeats=1)
+    heading("a new process, to its first result", "seconds", "against the plain call")
+    for option, time in zip(options, times, strict=True):
+        row(f"`tau_sb({option})`", f"{time:.2f}", ratio(time / times[0], 1.5))
+    row("`tau_sb()` the first time ever, compiling", f"{cold:.1f}", ratio(cold / times[0], np.inf))
 
 
 def panel(arguments: argparse.Namespace) -> tuple[str, pd.DataFrame]:
@@ -200,44 +196,12 @@ def panel(arguments: argparse.Namespace) -> tuple[str, pd.DataFrame]:
     return "128 walks of 729", pd.DataFrame(walks(729, 128))
 
 
-def bootstrap(arguments: argparse.Namespace) -> None:
-    name, frame = panel(arguments)
-    columns = [column.dropna() for _, column in frame.items()]
-    ours, plain, same = best(
-        lambda: frame.urtrend.tau_sb(pvalue="bootstrap", missing="drop"),
-        lambda: [stattools.adfuller(column) for column in columns],
-        lambda: [adfuller(column) for column in columns],
-        repeats=3,
-    )
-    heading(name, "seconds", "the bootstrap against it", "target")
-    row("`tau_sb` bootstrap, 1,999 resamples", f"{ours:.2f}", "", "")
-    row("loop of `adfuller` with its defaults", f"{plain:.2f}", ratio(ours / plain, 2), "≤ 2×")
-    row("loop of `adfuller` with our lag search", f"{same:.2f}", ratio(ours / same, np.inf), "")
-
-
-def screen(arguments: argparse.Namespace) -> None:
-    heading("`screen()`", "seconds", "peer", "ratio")
-    values = walks(600, arguments.cells)
-    for name, data in {"walks": values, "positive walks, tried in logs too": values + 1000}.items():
-        std = functools.partial(np.std, data, axis=0)
-        ours, peer = best(as_grid(data).urtrend.screen, std, repeats=2)
-        row(name, f"{ours:.1f}", "`numpy.std`", ratio(ours / peer, 60))
-    name, frame = panel(arguments)
-    columns = [column.dropna() for _, column in frame.items()]
-    ours, peer = best(
-        lambda: frame.urtrend.screen(missing="drop"),
-        lambda: [stattools.adfuller(column) for column in columns],
-        repeats=3,
-    )
-    row(name, f"{ours:.3f}", "loop of `adfuller`", ratio(ours / peer, 1))
-
-
 def main() -> None:
-    sections = {f.__name__: f for f in (grid, peers, single, start_up, bootstrap, screen)}
+    sections = {f.__name__: f for f in (grid, tables, rival, start_up)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sections", nargs="*", help=f"some of {', '.join(sections)}; default: all")
     parser.add_argument("--cells", type=int, default=100_000)
-    parser.add_argument("--fred", help="a FRED-MD file for the bootstrap, in place of walks")
+    parser.add_argument("--fred", help="a FRED-MD file in place of walks")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", FutureWarning)
     print(machine())

@@ -132,6 +132,8 @@ def _prepare_orders(
         raise ValueError(
             "screen() finds the order by itself; run it alone, and read its field order"
         )
+    if method.null == "random walk" or method.periods:
+        raise ValueError(f"test={test!r} cannot tell an order of integration; use tau_sb or adf")
     container, request = prepare(caller, data, [(method, {})], given)
     # A line in the levels is a constant in the differences, which every test allows for.
     steps = replace(request.calls[0], detrend=method.options["detrend"].default)

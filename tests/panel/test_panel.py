@@ -74,7 +74,9 @@ def test_cd_and_cips_are_the_formulas():
         beta, (rss,) = np.linalg.lstsq(x, dy)[:2]
         ratios.append(beta[0] / np.sqrt(rss / 25 * np.linalg.inv(x.T @ x)[0, 0]))
     tau = ur.tau_sb(WALKS, lags=0).statistic
-    found = ur.panel(WALKS, ["cd_differences", "cips", "pooled_tau"], lags=0, **QUICK)["statistic"]
+    found = ur.panel(
+        WALKS, ["cd_differences", "cips", "pooled_tau"], lags=0, convention="published", **QUICK
+    )["statistic"]
     np.testing.assert_allclose(
         found, [np.sum(pairs) * np.sqrt(29 / len(pairs)), np.mean(ratios), tau.mean()]
     )
@@ -194,3 +196,8 @@ def test_the_command(tmp_path, capsys, suffix):
         stored, expected = pd.read_parquet(tmp_path / "out.parquet"), frame.urtrend.panel(**QUICK)
         pd.testing.assert_frame_equal(stored, expected)
         assert stored.attrs == expected.attrs
+
+
+def test_no_default_verdict_depends_on_the_unit_of_a_series():
+    scaled = ur.panel(WALKS * np.logspace(-6, 6, 12) + 5, **QUICK)
+    pd.testing.assert_frame_equal(scaled, ur.panel(WALKS, **QUICK), atol=1e-6)

@@ -52,7 +52,7 @@ def _test_block(
     values: NDArray[Any], timeline: Timeline, calls: Sequence[Options], windows: Windows | None
 ) -> np.ndarray:
     parts = windows.parts(values, timeline) if windows else [(values, timeline)]
-    outcomes = joined([block.statistics(*part, calls) for part in parts])
+    outcomes = joined([block.statistics(some, own, calls) for some, own in parts])
     if calls[0].missing == "raise" and (outcomes["status"] == Status.gaps).any():
         raise ValueError('a series has gaps and missing="raise"; missing="trim" shows which')
     outcomes = block.add_simulated(outcomes, calls)

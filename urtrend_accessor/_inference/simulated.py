@@ -64,7 +64,9 @@ def infer(
     tables = np.stack(
         [sum(share * known[key] for key, share in mix.items()) for mix in mixes], axis=1
     )
-    main, *others = (Blend(SCORES, table, *np.split(rows, 2), weight) for table in tables)
+    main, *others = (
+        Blend(SCORES, table, rows[: len(weight)], rows[len(weight) :], weight) for table in tables
+    )
     method = options.method
     found = {
         f"pvalue_{name}": blend.pvalue(leftward(outcomes[name]))

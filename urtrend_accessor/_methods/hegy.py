@@ -145,6 +145,7 @@ OPTIONS = {
         rule=Rule(("trim", "longest", "interpolate", "raise")),
         doc='As for the other tests, but "drop" would put values in the wrong season.',
     ),
+    "pvalue": GENERAL["pvalue"]._replace(doc="HEGY's p-values are always simulated."),
     "dummies": Option(True, FLAG, "Whether the HEGY regression has a mean for each season."),
 }
 HEGY = Method(
@@ -178,6 +179,7 @@ def hegy(
 
     `decision` is that at frequency zero. `decision_seasonal` is that at all seasonal frequencies
     together: take seasonal differences where it is "unit root". `seasonal_roots` counts the
-    frequencies that keep a unit root, and each statistic has a field beside its p-value.
+    frequencies that keep a unit root, and each statistic has a field beside its p-value: `t_pi`
+    for the cycle of two steps, and `f_k` for the one that comes k times a year.
     """
     return single(HEGY, locals())

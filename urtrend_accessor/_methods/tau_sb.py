@@ -24,7 +24,10 @@ from .shared.lags import Lags, MaxLags
 def _window_variances(
     u: Tile, weights: Tile, mean: Lanes, blocks: Lanes, b: Lanes
 ) -> tuple[Lanes, Lanes]:
-    """Σ S_j and Σ (weights_j − mean)²·S_j. S_j is taken over the b values from u_j on."""
+    """Σ S_j and Σ (weights_j − mean)²·S_j. S_j is taken over the b values from u_j on.
+
+    Welford's recurrence would be shorter, but loses digits on long series that drift.
+    """
     widest = highest(b)
     alike = not anywhere((b > 0) & (b < widest))
     s1, s2 = first_window(u, b)

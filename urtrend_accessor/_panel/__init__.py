@@ -138,7 +138,11 @@ def _test(
         first.each | {"index": index}, first.sums, options, weighing.check(weight[index])
     )
 
-    refusals = dict.fromkeys(tests, "it needs at least two series") if found.count < 2 else {}
+    refusals = (
+        dict.fromkeys(tests, "it needs two series that have 10 values and no gaps")
+        if found.count < 2
+        else {}
+    )
     later: dict[Any, Look] = {}
     for name, test in tests.items():
         try:

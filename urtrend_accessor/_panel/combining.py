@@ -18,6 +18,7 @@ from .evidence import Arrays, Cannot, Evidence, PanelTest, Seen, Totals, Verdict
 
 UNIT_ROOTS = "every series has a unit root"
 OWN_PARTS = "beside the common factors, every series has a unit root"
+PERSISTENT = "persistent stationary series make it reject too often"
 STATIONARY = "every series is stationary"
 
 
@@ -159,7 +160,7 @@ def _hadri(found: Evidence, pooled: bool) -> Verdict:
             found.options, method=replace(found.options.method, name="hadri", null="stationary")
         )
         null = moments.null(noise, found.each["nobs"], _kpss, moments.three_moments)
-        return Verdict(*moments.standardised_sum(found.each["kpss"], null, 1))
+        return Verdict(*moments.standardised_sum(found.each["kpss"], null, 1), PERSISTENT)
     eta, s2 = found.each["eta"], found.each["s2"]
     mean, variance = published.HADRI[published.terms(found.options.detrend)]
     z = ((eta.mean() / s2.mean() if pooled else np.mean(eta / s2)) - mean) * np.sqrt(

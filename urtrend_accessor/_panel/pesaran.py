@@ -62,7 +62,11 @@ def _cd(found: Evidence, name: str) -> Verdict:
 
 
 def _steps(seen: Seen) -> Floats:
-    return seen.placed(steps_of(seen.sample.y), 1) / seen.sample.scale
+    """By default no series weighs more in the mean for its unit."""
+    steps = seen.placed(steps_of(seen.sample.y), 1) / seen.sample.scale
+    if seen.options["convention"] == "published":
+        return steps
+    return steps / np.sqrt(np.nansum(steps**2, axis=0) / (seen.sample.nobs - 1))
 
 
 def _mean_steps(seen: Seen) -> Totals:

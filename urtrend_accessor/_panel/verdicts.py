@@ -25,8 +25,14 @@ CAUTIONS = _codes.CAUTIONS | {
         "this test assumes independent series, and these are not",
         "read cips, panic, simes and pooled_tau",
     ),
+    "tables": Caution(
+        "tables",
+        "the published tables reject too often in a short panel",
+        'use convention="simulated"',
+    ),
     "outliers": _codes.CAUTIONS["outliers"]._replace(cure="cut those dates out, or see screen()"),
 }
+FROM_TABLES, SHORT = ("llc", "maddala_wu", "choi", "choi_pm", "simes", "panic", "panic_tbar"), 100
 COMMON = 0.25
 """A sign of trouble in this share of the series is a caution for the whole panel."""
 
@@ -37,10 +43,13 @@ def tabulate(verdicts: dict[str, Verdict], found: Evidence) -> pd.DataFrame:
         v.pvalue <= alpha for name, v in verdicts.items() if TESTS[name].null == pesaran.INDEPENDENT
     )
     common = _common_caution(found) if found.count else "none"
+    tabulated = found.count and combining.is_published(found) and found.each["nobs"].mean() < SHORT
     for name, (statistic, pvalue, note) in verdicts.items():
         test, reject, ran = TESTS[name], bool(pvalue <= alpha), not np.isnan(pvalue)
         caution = "dependence" if dependent and test.independent else common
         length = found.each["nobs"].mean() if found.count else 0.0
+        if ran and caution == "none" and tabulated and name in FROM_TABLES:
+            caution = "tables"
         decision = DECISIONS[test.null][reject] if ran else "not run"
         rows[name] = (
             test.null,

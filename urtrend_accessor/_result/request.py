@@ -31,7 +31,7 @@ CAUTION_CODES = np.array(
 class Request:
     calls: tuple[Options, ...]
     progress: bool | None = None
-    axis: str | None = None
+    axis: Any = None
     """The name of the result's axis along the calls, if it has one."""
     labels: Any = ()
     in_task: bool = False
@@ -103,7 +103,9 @@ class Request:
             method = calls[0].method
             if method.periods and not any(call.season in method.periods for call in calls):
                 cure = " or ".join(f"season={period}" for period in method.periods)
-                raise ValueError(f"{method.name} needs quarterly or monthly dates, or else {cure}")
+                raise ValueError(
+                    f"{method.name} is for quarterly or monthly data: give their dates, or {cure}"
+                )
         return self
 
     def on_each(self, calendars: Sequence[Calendar]) -> Self:

@@ -37,6 +37,8 @@ def _statistics(ax: Axes, result: Arranged) -> None:
     handles: list[Artist] = [style.key(names[c], style.MARKERS[c], style.COLOURS[c]) for c in kinds]
     critical, name = result["critical_value"][order], wording.critical_name(result)
     if len(np.unique(critical)) == 1:
+        if result.null == "random walk":  # the test is two-sided
+            ax.axvline(-critical[0], color=style.INK, lw=1, ls="--")
         handles.append(ax.axvline(critical[0], color=style.INK, lw=1, ls="--", label=name))
     elif len(order):
         ranks = np.arange(len(order)) + 1
