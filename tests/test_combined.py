@@ -132,11 +132,11 @@ def test_make_stationary_does_not_difference_across_an_absent_period():
 
 def test_sensitivity_reads_and_prewhitens_once(monkeypatch):
     frame, calls = monthly(mixed(100, 9)), []
-    for module, name in ((block, "load"), (pooled, "_prewhiten")):
+    for module, name in ((block, "read"), (pooled, "_prewhiten")):
         real = getattr(module, name)
         monkeypatch.setattr(module, name, lambda *a, f=real, n=name: calls.append(n) or f(*a))
     result = frame.urtrend.sensitivity(lags="aic")
-    assert calls == ["load", "_prewhiten"]
+    assert calls == ["read", "_prewhiten"]
     assert list(result.loc["s00"].block) == [10, 15, 25, 39, 20, 40, 60]
     same_table(
         result.xs("tau_sb gamma=0.6", level="setting"), frame.urtrend.tau_sb(gamma=0.6, lags="aic")

@@ -143,9 +143,9 @@ def test_a_bootstrap_pvalue_depends_on_the_values_and_the_seed_alone():
 
 
 def test_the_bootstrap_stops_early(monkeypatch):
-    drawn, real = [], sequential._statistics
+    drawn, real = [], sequential.resampled
     monkeypatch.setattr(
-        sequential, "_statistics", lambda *args: drawn.append(real(*args)) or drawn[-1]
+        sequential, "resampled", lambda *args: drawn.append(real(*args)) or drawn[-1]
     )
     ur.tau_sb(series(100, 200), **BOOTSTRAP)
     assert sum(part.size for part in drawn) < 0.35 * 200 * 1999

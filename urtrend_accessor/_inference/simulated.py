@@ -82,9 +82,10 @@ def infer(
 def noisiest(period: int) -> float:
     """A series whose gaps leave more seasonal noise than this is simulated on its own.
 
-    Dropping a share of the values at random leaves about that share of a third of the period.
+    Dropping a share of the values at random leaves about that share of a third of the period. The
+    last rung serves a little beyond itself, since series with one share differ by chance.
     """
-    return period * DROPPED[-1] / 3
+    return period * 1.25 * DROPPED[-1] / 3
 
 
 @functools.lru_cache(KEPT)

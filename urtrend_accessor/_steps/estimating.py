@@ -14,7 +14,8 @@ from .sample import Sample
 
 def admit(sample: Sample, options: Options) -> tuple[Sample, Plan]:
     """The sample and its plan, in which a series that is not to be tested has only zeros."""
-    plan = plan_for(sample.count, options)
+    alike = sample.count.min() == sample.count.max()  # then one series' plan serves all
+    plan = plan_for(sample.count[:1] if alike else sample.count, options)
     nobs = sample.nobs * plan.enough
     most, block = (np.where(nobs > 0, values, 0.0) for values in (plan.most, plan.block))
     return replace(sample, nobs=nobs), plan._replace(most=most, block=block)

@@ -34,7 +34,9 @@ def counts_time(labels: Sequence[Any]) -> bool:
     values = pd.unique(as_floats([label for label in labels if is_numeric(label)]))
     if len(values) < 3 or 2 * len(values) < len(set(labels)):
         return False
-    if not any(looks_like_years(values // scale) for scale in (1, 100, 10000)):
+    if np.isinf(values).any() or not any(
+        looks_like_years(values // scale) for scale in (1, 100, 10000)
+    ):
         return False
     steps = np.diff(values).round(2)
     ordered = (steps > 0).mean() > 0.9 or (steps < 0).mean() > 0.9
