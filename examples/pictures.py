@@ -50,25 +50,33 @@ def figure(width, height):
 
 def pictures():
     macro, air = load_macro(), load_air()
-    table, cells = macro.urtrend.tau_sb(), air.urtrend.tau_sb()
+    table, cells = macro.urtrend.tau_sb(), air.urtrend.screen(adjust="fdr_bh")
     for name, result, height in [
         ("table", table, 4),
-        ("map", cells, 4.6),
         ("compare", macro.urtrend.compare(), 4.2),
         ("orders", macro.urtrend.integration_order(), 3.8),
     ]:
         yield name, result.urtrend.plot(figure(6.6, height).add_subplot()).figure
 
+    yield "map", cells.urtrend.plot(figure(6.6, 5.2).add_subplot(), weights="area").figure
+
+    stations = air.stack(place=["latitude", "longitude"]).to_pandas().iloc[:, ::7]
+    stations.columns = [f"{lat:.0f}°N {360 - lon:.0f}°W" for lat, lon in stations.columns]
+    yield "many", stations.urtrend.screen().urtrend.plot(figure(7.2, 5).add_subplot()).figure
+
     panels = figure(8, 6.4).subplot_mosaic("AA;BC", height_ratios=[1, 1.25])
     yield "diagnose", macro["inflation"].urtrend.diagnose(list(panels.values()))[0].figure
 
-    left, right = figure(12, 4.7).subplots(1, 2, width_ratios=[1, 1.3])
+    levels = macro.assign(**{name: np.exp(macro[name]) for name in LOGGED.values()})
+    levels["GDP growth"] = 400 * macro["GDP"].diff()
+    left, right = figure(12, 4.9).subplots(1, 2, width_ratios=[1, 1.45])
     for ax, result, title in [
-        (left, table, "US economy, 1959–2009"),
-        (right, cells, "Simulated North American air temperature, 1860–2099"),
+        (left, levels.urtrend.screen(), "US economy, 1959–2009"),
+        (right, air.urtrend.screen(), "Simulated North American air temperature, 1860–2099"),
     ]:
         result.urtrend.plot(ax)
-        ax.set_title(title, loc="left", pad=32, fontsize=11, fontweight="bold")
+        lines = ax.texts[-1].get_text().count("\n") + 1  # of the counts under the title
+        ax.set_title(title, loc="left", pad=10 + 11 * lines, fontsize=11, fontweight="bold")
     yield "readme", left.figure
 
 

@@ -243,7 +243,7 @@ assert "matplotlib.pyplot" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", script], check=True)
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    with pytest.raises(ImportError, match=r"urtrend-accessor\[plot\]"):
+    with pytest.raises(ImportError, match=r"pip install matplotlib$"):
         table.s01.urtrend.diagnose()
 
 

@@ -2,6 +2,9 @@
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
+
+from .._record import Floats
 
 NAMES = {
     "longitude": ("lon", "lons", "long", "longitude", "nav_lon", "xlong", "lon_rho", "tlong"),
@@ -11,6 +14,10 @@ UNITS = {
     "longitude": ("degrees_east", "degree_east", "degrees_e", "degree_e"),
     "latitude": ("degrees_north", "degree_north", "degrees_n", "degree_n"),
 }
+LIMITS = {"longitude": 720, "latitude": 90.001}
+"""Larger numbers are not degrees, whatever their name."""
+GAP = 1.9
+"""A step this many times those beside it skips cells, as between two selected regions."""
 
 
 def means(coordinate: xr.DataArray, what: str) -> bool:
@@ -24,7 +31,47 @@ def means(coordinate: xr.DataArray, what: str) -> bool:
 
 def find(grid: xr.DataArray, what: str) -> xr.DataArray | None:
     found = [c for c in grid.coords.values() if c.ndim and c.dtype.kind in "fiu" and means(c, what)]
-    return next((c for c in found if np.isfinite(c).all()), None)
+    return next((c for c in found if (abs(c) <= LIMITS[what]).all()), None)
+
+
+def spans(coordinate: xr.DataArray) -> tuple[Floats, Floats, NDArray[np.intp]] | None:
+    """The centres and edges of cells in rising order, and the position of each in the data.
+
+    Cells meet halfway, but do not stretch over ground that has no data: a blank cell, at position
+    −1, fills such a gap. None unless the coordinate holds two or more numbers that all differ.
+    """
+    values = coordinate.to_numpy()
+    if values.dtype.kind not in "fiu" or len(values) < 2 or not np.isfinite(values).all():
+        return None
+    places = values.astype(float)
+    if means(coordinate, "longitude"):
+        places = _in_one_piece(places)
+    source = np.argsort(places)
+    centres = places[source]
+    if not (steps := np.diff(centres)).all():
+        return None
+    beside = np.fmax(np.r_[np.nan, steps[:-1]], np.r_[steps[1:], np.nan])
+    gapped = steps > GAP * beside
+    half = np.where(gapped, beside, steps) / 2
+    edges = np.r_[centres[0] - half[0], centres[:-1] + half, centres[-1] + half[-1]]
+    after = np.flatnonzero(gapped) + 1
+    return (
+        np.insert(centres, after, np.nan),
+        np.insert(edges, after + 1, centres[after] - half[after - 1]),
+        np.insert(source, after, -1),
+    )
+
+
+def _in_one_piece(east: Floats) -> Floats:
+    """Join a region that the end of the longitudes cuts, at Greenwich or at the date line."""
+    unwrapped = np.unwrap(east, period=360)
+    in_order = (np.diff(unwrapped) > 0).all() or (np.diff(unwrapped) < 0).all()
+    joined = unwrapped if in_order else east
+    ordered = np.sort(joined)
+    steps, outside = np.diff(ordered), 360 - np.ptp(joined)
+    if outside > 0 and steps.max() > GAP * outside:
+        joined = np.where(joined <= ordered[steps.argmax()], joined + 360, joined)
+    return joined - 360 if joined.max() > max(360, east.max()) else joined
 
 
 def areas(grid: xr.DataArray) -> xr.DataArray:
@@ -42,11 +89,17 @@ def areas(grid: xr.DataArray) -> xr.DataArray:
         )
         sides = np.gradient(points, axis=(1, 2))
         return lat.copy(data=np.linalg.norm(np.cross(sides[0], sides[1], axis=0), axis=0))
-    if lat.ndim > 1 or len(np.unique(north)) < max(len(north), 2):
+    if lat.ndim > 1:
         return lat.copy(data=np.cos(north))
-    order = np.argsort(north)
-    half = np.abs(np.gradient(north[order]))[np.argsort(order)] / 2
-    return lat.copy(
-        data=np.sin(np.minimum(north + half, np.pi / 2))
-        - np.sin(np.maximum(north - half, -np.pi / 2))
-    )
+    area = lat.copy(data=np.cos(north))
+    if rows := spans(lat):
+        area = _widths(lat, np.sin(np.deg2rad(np.clip(rows[1], -90, 90))), rows[2])
+    if lon is not None and lon.ndim == 1 and (columns := spans(lon)):
+        area = area * _widths(lon, *columns[1:])
+    return area
+
+
+def _widths(coordinate: xr.DataArray, edges: Floats, source: NDArray[np.intp]) -> xr.DataArray:
+    widths = np.empty(coordinate.size)
+    widths[source[source >= 0]] = np.diff(edges)[source >= 0]
+    return coordinate.copy(data=widths)

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from ..._codes import DECISIONS
+from ..._codes import DATED, DECISIONS
 from ..._result.reading import CODED, Result, read
 
 MEASURED = ("statistic", "critical_value", "reject")
@@ -79,7 +79,13 @@ def arrange(result: Any, variable: Hashable | None) -> Arranged:
             "to look at one input series, use series.urtrend.diagnose()"
         )
     names += SCREENED if all(name in part for name in SCREENED) else ()
+    names += tuple(filter(part.__contains__, order_pvalues(part)))
     return (_of_grid if part.gridded else _of_table)(part, names)
+
+
+def order_pvalues(part: Result) -> list[str]:
+    """The fields that decide an order of integration; none for other results."""
+    return [f"pvalue_{d}" for d in range(part.attrs.get("max_order", -1) + 1)]
 
 
 def chosen(parts: list[Result], variable: Hashable | None) -> Result:
@@ -124,7 +130,8 @@ def _number_series(labels: "pd.Index[Any]", call: NDArray[Any]) -> tuple[Any, An
 
 
 def _of_grid(part: Result, names: tuple[str, ...]) -> Arranged:
-    chosen, axis = part.data[[part.prefix + name for name in names]], part.axis
+    kept = [part.prefix + name for name in (*names, DATED) if name in part]
+    chosen, axis = part.data[kept], part.axis
     if axis in chosen.dims and axis not in chosen.coords:
         raise ValueError(f"plot() needs the coordinate {axis!r}, which says what was tested")
     calls = list(map(str, np.atleast_1d(chosen[axis]))) if axis in chosen.coords else []

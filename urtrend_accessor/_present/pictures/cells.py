@@ -8,11 +8,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from ..._containers.geography import find, means
+from ..._containers.geography import find, means, spans
 from ..._record import Floats
 
-GAP = 1.9
-"""A step this many times those beside it skips cells, as between two selected regions."""
+LENGTHS = ("m", "km", "metres", "meters", "degrees")
 
 
 @dataclass(frozen=True)
@@ -36,6 +35,15 @@ class Cells:
     transposed: bool
     geographic: bool
     """Whether x and y are longitude and latitude."""
+    same_units: bool = False
+
+    @property
+    def aspect(self) -> float:
+        """The length of a unit of y in units of x, at the middle; 0 if they are not comparable."""
+        if not self.geographic:
+            return float(self.same_units)
+        south, north = np.clip([self.y.edges.min(), self.y.edges.max()], -90, 90)
+        return 1 / np.cos(np.deg2rad((south + north) / 2))
 
     def arrange(self, values: NDArray[Any]) -> Floats:
         """A field as (y, x), in the order of the map."""
@@ -61,7 +69,9 @@ def locate(grid: xr.DataArray) -> Cells:
     rows, columns = grid.dims
     transposed = _runs_across(grid, rows) and not _runs_across(grid, columns)
     down, across = (columns, rows) if transposed else (rows, columns)
-    return Cells(_side(grid[across]), _side(grid[down]), transposed, False)
+    units = [str(grid[dim].attrs.get("units")) for dim in grid.dims]
+    same_units = units[0] == units[1] and units[0] in LENGTHS
+    return Cells(_side(grid[across]), _side(grid[down]), transposed, False, same_units)
 
 
 def _runs_across(grid: xr.DataArray, dim: Hashable) -> bool:
@@ -78,39 +88,11 @@ def _name(coordinate: xr.DataArray) -> str:
 
 
 def _side(coordinate: xr.DataArray) -> Side:
-    values, name = coordinate.to_numpy(), _name(coordinate)
-    if values.dtype.kind in "fiu" and np.isfinite(values).all():
-        places = values.astype(float)
-        if means(coordinate, "longitude") and not _monotonic(places):
-            unwrapped = np.unwrap(places, period=360)
-            places = unwrapped if _monotonic(unwrapped) else places
-        order = np.argsort(places)
-        if _monotonic(places[order]):
-            return _spaced(name, places[order], order)
-    source = np.arange(len(values))
+    name, source = _name(coordinate), np.arange(coordinate.size)
+    if spaced := spans(coordinate):
+        return Side(name, *spaced)
     labels = coordinate.to_index()
     return Side(name, source.astype(float), np.r_[source, len(source)] - 0.5, source, labels)
-
-
-def _monotonic(values: Floats) -> bool:
-    steps = np.diff(values)
-    return bool((steps > 0).all() or (steps < 0).all())
-
-
-def _spaced(name: str, centres: Floats, source: NDArray[np.intp]) -> Side:
-    """Cells meet halfway, but do not stretch over ground that has no data."""
-    steps = np.diff(centres)
-    beside = np.fmax(np.r_[np.nan, steps[:-1]], np.r_[steps[1:], np.nan])
-    gapped = steps > GAP * beside
-    half = np.where(gapped, beside, steps) / 2
-    edges = np.r_[centres[0] - half[0], centres[:-1] + half, centres[-1] + half[-1]]
-    after = np.flatnonzero(gapped) + 1
-    return Side(
-        name,
-        np.insert(centres, after, np.nan),
-        np.insert(edges, after + 1, centres[after] - half[after - 1]),
-        np.insert(source, after, -1),
-    )
 
 
 def _curvilinear(lon: xr.DataArray, lat: xr.DataArray) -> Cells:

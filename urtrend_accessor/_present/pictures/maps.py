@@ -2,102 +2,68 @@
 
 import math
 import sys
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import QuadMesh
-from matplotlib.colors import Colormap, Normalize
+from matplotlib.collections import LineCollection, QuadMesh
+from matplotlib.colors import ListedColormap
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import NDArray
+from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
-from . import style, wording
-from .arranging import STATIONARY, Arranged
+from ..._containers import weights as weighing
+from . import coasts, layers, style, wording
+from .arranging import Arranged
 from .cells import Cells, Floats, locate, torn, wrap
+from .layers import Layer
 
 DOT_PITCH = 4.5
 """Points between stipples, at least. Any closer and they would hide the colours."""
+FEW_DOTS = 500
+"""So few are all drawn however fine the grid is, since a lattice could miss every one."""
 
 
-class Layer(NamedTuple):
-    """What a map shows."""
-
-    values: Floats
-    name: str
-    colours: Colormap
-    norm: Normalize
-    stippled: NDArray[np.bool_]
-    stipple_name: str
-    classes: list[str] | None = None
-    critical: float | None = None
-
-
-def draw(result: Arranged, grid: xr.DataArray, ax: Axes | None) -> Axes:
+def draw(
+    result: Arranged, grid: xr.DataArray, ax: Axes | None, field: str | None, weights: Any
+) -> Axes:
     title, notes, cells = wording.title(result), wording.notes(result), locate(grid)
-    layer = (_votes if result.several else _orders if result.of_orders else _statistics)(result)
+    layer = layers.choose(result, field)
+    if weights is not None:
+        notes[1:1] = _share(layer, grid, weights)
     if ax is None:
-        shape = np.ptp(cells.y.edges) / np.ptp(cells.x.edges) if cells.geographic else 0.6
-        ax = style.new_figure(7.2, 1.6 + 5.5 * float(np.clip(shape, 0.3, 0.9))).add_subplot()
+        shape = cells.aspect * np.ptp(cells.y.edges) / np.ptp(cells.x.edges) or 0.6
+        ax = style.new_figure(7.2, 2 + 5.5 * float(np.clip(shape, 0.2, 0.9))).add_subplot()
     where = _transform(ax, cells)
-    mesh = _paint(ax, cells, layer, where)
+    if layer.grey is not None:
+        grey = np.where(layer.grey, 0.0, np.nan)
+        _paint(ax, cells, grey, where, cmap=ListedColormap([style.MUTED]))
+    mesh = _paint(ax, cells, layer.values, where, cmap=layer.colours, norm=layer.norm)
     if not where:
         _frame(ax, cells, grid)
-    handles = _stipple(ax, cells, layer, where)
-    handles += _colour_bar(ax, mesh, layer, wording.critical_name(result))
+    ax.apply_aspect()  # the dots and the words are spaced for the room that is left
+    if cells.geographic:
+        _coast(ax, cells, where)
+    handles: list[Artist] = [style.key(words, "s", colour, size=8) for words, colour in layer.keys]
+    if layer.grey is None:
+        handles += _stipple(ax, cells, layer, where)
+    if not np.isnan(layer.values).all():
+        handles += _colour_bar(ax, mesh, layer, wording.critical_name(result))
     style.heading(ax, title, notes)
-    style.legend(ax, handles, drop=14 if where else 32)
+    style.legend(ax, handles, drop=14 if where else 18 if cells.geographic else 32)
     return ax
 
 
-def _statistics(result: Arranged) -> Layer:
-    values = np.where(result.tested, result["statistic"], np.nan)
-    critical = np.unique(result["critical_value"][result.tested])
-    low, high = -1.0, 1.0
-    if len(critical):  # a few wild cells must not wash out the rest
-        low, high = np.nanquantile(values, [0.01, 0.99], method="nearest")
-        margin = 0.05 * (max(high, critical[-1]) - min(low, critical[0]))
-        low, high = min(low, critical[0] - margin), max(high, critical[-1] + margin)
-    # Dark is the stationary end: every test's statistic is low there, that of KPSS too.
-    colours = style.shades().reversed()
-    return Layer(
-        values,
-        wording.statistic_name(result),
-        colours,
-        Normalize(low, high),
-        stippled=result["reject"] == 1,
-        stipple_name=f"{wording.NULLS[result.null].removeprefix('a ')} rejected",
-        critical=critical[0] if len(critical) == 1 else None,
-    )
-
-
-def _votes(result: Arranged) -> Layer:
-    """A cell that some call could not test is blank: a low count would read as a unit root."""
-    count, calls = len(result.calls), f"{result.source.axis}s"
-    votes = np.where(result.tested.all(axis=0), (result["decision"] == STATIONARY).sum(0), np.nan)
-    return Layer(
-        votes,
-        f"{calls} that say stationary",
-        style.shades(count + 1),
-        Normalize(-0.5, count + 0.5),
-        classes=list(map(str, range(count + 1))),
-        stippled=votes == count,
-        stipple_name=f"stationary by all {count} {calls}",
-    )
-
-
-def _orders(result: Arranged) -> Layer:
-    count = len(result.decisions)
-    return Layer(
-        result["decision"],
-        "",
-        style.shades(count).reversed(),
-        Normalize(-0.5, count - 0.5),
-        classes=result.decisions,
-        stippled=result["decision"] == 0,
-        stipple_name="I(0): stationary",
-    )
+def _share(layer: Layer, grid: xr.DataArray, weights: Any) -> list[str]:
+    tested = ~np.isnan(layer.values) | (False if layer.grey is None else layer.grey)
+    spread = weighing.of_cells(grid, weights).variable.set_dims(grid.sizes)
+    weight = weighing.check(spread.to_numpy().astype(float)[tested])
+    if not weight.any():
+        return []
+    share, whole = np.average(layer.found[tested], weights=weight), "weight"
+    whole = "area" if isinstance(weights, str) else whole
+    return [f"{layer.finding[0].upper()}{layer.finding[1:]} in {share:.1%} of the tested {whole}"]
 
 
 def _transform(ax: Axes, cells: Cells) -> dict[str, Any]:
@@ -115,13 +81,14 @@ def _transform(ax: Axes, cells: Cells) -> dict[str, Any]:
     return {"transform": PlateCarree()}
 
 
-def _paint(ax: Axes, cells: Cells, layer: Layer, where: dict[str, Any]) -> QuadMesh:
+def _paint(
+    ax: Axes, cells: Cells, field: Floats, where: dict[str, Any], **colours: Any
+) -> QuadMesh:
     def mesh(x: Floats, hidden: Any = False) -> QuadMesh:
         shown = np.ma.masked_where(np.isnan(values) | hidden, values)
         return ax.pcolormesh(x, y, shown, shading="flat", rasterized=True, **colours, **where)
 
-    colours: dict[str, Any] = {"cmap": layer.colours, "norm": layer.norm}
-    values, x = cells.arrange(layer.values), cells.x.edges
+    values, x = cells.arrange(field), cells.x.edges
     y = np.clip(cells.y.edges, -90, 90) if cells.geographic else cells.y.edges
     if x.ndim == 1 or not (seam := torn(x)).any():
         return mesh(x)
@@ -136,6 +103,13 @@ def _paint(ax: Axes, cells: Cells, layer: Layer, where: dict[str, Any]) -> QuadM
 
 
 def _frame(ax: Axes, cells: Cells, grid: xr.DataArray) -> None:
+    if cells.aspect:
+        ax.set_aspect(cells.aspect)
+    if cells.geographic:
+        style.name_axes(ax, "", "")
+        ax.apply_aspect()
+        _degrees(ax)
+        return
     style.name_axes(ax, cells.x.name, cells.y.name)
     for axis, side in ((ax.xaxis, cells.x), (ax.yaxis, cells.y)):
         if side.labels is not None:
@@ -144,19 +118,43 @@ def _frame(ax: Axes, cells: Cells, grid: xr.DataArray) -> None:
             axis.set_ticks(ticks, list(map(wording.label, side.labels[ticks])), parse_math=False)
         elif np.ptp(side.edges) == len(side.centres):
             axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    if not cells.geographic and grid[grid.dims[cells.transposed]].attrs.get("positive") == "down":
+    if grid[grid.dims[cells.transposed]].attrs.get("positive") == "down":
         ax.yaxis.set_inverted(True)
+
+
+def _degrees(ax: Axes) -> None:
+    def written(degrees: float, sides: str) -> str:
+        degrees = round(degrees, 6)
+        return f"{abs(degrees):g}°{sides[int(degrees > 0)] if degrees % 180 else ''}"
+
+    ax.xaxis.set_major_formatter(lambda x, _: written((x + 180) % 360 - 180, "WE"))
+    ax.yaxis.set_major_formatter(lambda y, _: written(y, "SN"))
+    for axis, count in zip((ax.xaxis, ax.yaxis), np.divide(style.room(ax), (45, 25)), strict=True):
+        wide = np.ptp(axis.get_view_interval()) > 100
+        steps = [1, 3, 6, 9, 10] if wide else [1, 2, 5, 10]
+        axis.set_major_locator(MaxNLocator(int(np.clip(count, 2, 7)), steps=steps))
+
+
+def _coast(ax: Axes, cells: Cells, where: dict[str, Any]) -> None:
+    if where:  # a projection shows ground outside the grid's own box
+        lines = coasts.world(max(np.ptp(cells.x.edges), np.ptp(cells.y.edges)))
+    else:
+        lines = coasts.within(*ax.get_xlim(), *ax.get_ylim())
+    coast = LineCollection(lines, colors=style.INK, linewidths=0.6, label="coast", **where)
+    ax.add_collection(coast, autolim=False)
 
 
 def _stipple(ax: Axes, cells: Cells, layer: Layer, where: dict[str, Any]) -> list[Artist]:
     """A dot always sits on a cell that earned it. On a fine grid, only a lattice of them can."""
-    chosen = cells.arrange(layer.stippled) == 1
+    chosen = cells.arrange(layer.found) == 1
     room = 0.85 * np.array(style.room(ax)[::-1])
     strides = np.ceil(np.array(chosen.shape) * DOT_PITCH / room).astype(int)
+    size = float(np.clip(0.3 * min(room * strides / chosen.shape), 1.5, 4))
+    if chosen.sum() <= FEW_DOTS:
+        strides[:] = 1
     lattice = tuple(slice(stride // 2, None, stride) for stride in strides)
     x, y = (centres[lattice][chosen[lattice]] for centres in cells.centres())
-    size = float(np.clip(0.3 * min(room * strides / chosen.shape), 1.5, 4))
-    name = layer.stipple_name
+    name = layer.finding
     ax.scatter(x, y, size**2, "black", linewidths=0, label=name, **where)
     if strides.max() > 1:
         name += f" (1 cell in {strides.prod():,} shown)"
@@ -167,13 +165,19 @@ def _colour_bar(ax: Axes, mesh: QuadMesh, layer: Layer, critical_name: str) -> l
     low, high = mesh.get_clim()
     below, above = (layer.values < low).any(), (layer.values > high).any()
     extend = ("neither", "min", "max", "both")[below + 2 * above]
-    # Axes of a fixed shape are smaller than their slot, and only an inset keeps their height.
-    beside = {"ax": ax, "pad": 0.025, "aspect": 24}
-    place: Any = beside if ax.get_aspect() == "auto" else {"cax": ax.inset_axes((1.03, 0, 0.03, 1))}
+    place: dict[str, Any] = {"ax": ax, "pad": 0.025, "aspect": 24}
+    if ax.get_aspect() != "auto":  # smaller than their slot, and only an inset keeps their height
+        inches = ax.figure.dpi_scale_trans + ScaledTranslation(1, 0, ax.transAxes)  # type: ignore[arg-type]
+        beside = blended_transform_factory(inches, ax.transAxes)
+        place = {"cax": ax.inset_axes((0.12, 0, 0.15, 1), transform=beside)}
     bar = ax.figure.colorbar(mesh, extend=extend, **place)
     style.name_axes(bar.ax, "", layer.name)
-    if layer.classes:
-        bar.set_ticks(range(len(layer.classes)), labels=layer.classes)
-    if layer.critical is None:
-        return []
-    return [bar.ax.axhline(layer.critical, color="#d55e00", lw=2, label=critical_name)]
+    bar.minorticks_off()
+    if layer.ticks:
+        crowded = layer.critical and 1.6 * style.SMALL * len(layer.ticks) > style.room(ax)[1]
+        places, labels = zip(*layer.ticks[:: 2 if crowded else 1], strict=True)
+        bar.set_ticks(places, labels=labels)
+    else:
+        bar.ax.ticklabel_format(axis="y", useOffset=False, style="plain")
+    lines = [bar.ax.axhline(at, color="black", lw=2, label=critical_name) for at in layer.critical]
+    return [*lines[:1]]

@@ -7,11 +7,14 @@ from matplotlib.colors import ListedColormap
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
+from ..._record import Floats
 from . import style, wording
-from .arranging import STATIONARY, Arranged
+from .arranging import STATIONARY, Arranged, order_pvalues
 
 MOST_NAMED = 60
 """A new figure grows to name this many series."""
+BORDERLINE = 15
+"""Where not all names fit, at most this many are given."""
 SMALLEST_NAME = 5.5
 CROWDED = 3.5
 """The size of a mark where the rows are too many to name."""
@@ -21,7 +24,8 @@ def draw(result: Arranged, ax: Axes | None) -> Axes:
     title, notes = wording.title(result), wording.notes(result)
     if ax is None:
         count = len(result.labels)
-        ax = style.new_figure(6.4, 2.1 + 0.17 * count if count <= MOST_NAMED else 5).add_subplot()
+        size = (6.4, 2.1 + 0.17 * count) if count <= MOST_NAMED else (7.6, 5.4)
+        ax = style.new_figure(*size).add_subplot()
     picture = _decisions if result.several else _orders if result.of_orders else _statistics
     picture(ax, result)
     style.heading(ax, title, notes)
@@ -36,14 +40,20 @@ def _statistics(ax: Axes, result: Arranged) -> None:
     order, size = _dots(ax, result, "statistic", "series, ranked by statistic", kinds)
     handles: list[Artist] = [style.key(names[c], style.MARKERS[c], style.COLOURS[c]) for c in kinds]
     critical, name = result["critical_value"][order], wording.critical_name(result)
+    two_sided = result.null == "random walk"
     if len(np.unique(critical)) == 1:
-        if result.null == "random walk":  # the test is two-sided
+        if two_sided:
             ax.axvline(-critical[0], color=style.INK, lw=1, ls="--")
         handles.append(ax.axvline(critical[0], color=style.INK, lw=1, ls="--", label=name))
     elif len(order):
         ranks = np.arange(len(order)) + 1
-        style.marks(ax, critical, ranks, "|", 1.5 * size, color=style.INK, label=name, zorder=1.9)
+        for x in (critical, -critical) if two_sided else (critical,):
+            style.marks(ax, x, ranks, "|", 1.5 * size, color=style.INK, label=name, zorder=1.9)
         handles.append(style.key(name, "|", style.INK))
+    if size == CROWDED:
+        x = result["statistic"][order]
+        distance = np.abs((-np.abs(x) if two_sided else x) - critical)
+        _name_borderline(ax, result, order, x, distance, f"Nearest to the\n{name}")
     if "transform" in result.fields and size > CROWDED:
         words = np.array(result.source.meanings("transform"))[
             result["transform"][order].astype(int)
@@ -64,7 +74,12 @@ def _orders(ax: Axes, result: Arranged) -> None:
     names = result.decisions
     style.name_axes(ax, "", "")
     kinds = {d: (name, 1 - STATIONARY if d else STATIONARY) for d, name in enumerate(names)}
-    _dots(ax, result, "decision", "series, ranked by order", kinds)
+    order, size = _dots(ax, result, "decision", "series, ranked by order", kinds)
+    pvalues = [result[f][order] for f in order_pvalues(result.source) if f in result.fields]
+    if size == CROWDED and pvalues:
+        distance = np.fmin.reduce(np.abs(np.array(pvalues) - result.option("alpha")))
+        x = result["decision"][order]
+        _name_borderline(ax, result, order, x, distance, "Nearest to\nanother order")
     counts = [f"{name}\n{(result['decision'] == d).sum():,} series" for d, name in enumerate(names)]
     ax.set_xticks(range(len(names)), counts)
     ax.set_xlim(-0.5, len(names) - 0.5)
@@ -106,6 +121,12 @@ def _decisions(ax: Axes, result: Arranged) -> None:
         edge = np.full(len(row), len(result.calls) - 0.4)
         style.marks(ax, edge, row + 1, "<", 0.8 * size, color=style.INK, mew=0, label="caution")
         handles.append(style.key("caution", "<", style.INK))
+    if not named:
+        balance = np.abs(votes.sum(axis=0))[order]
+        split = (decision == STATIONARY).any(axis=1) & (decision == 1 - STATIONARY).any(axis=1)
+        x = np.full(len(order), len(result.calls) - 0.5)
+        distance = np.where(split, balance, np.nan)
+        _name_borderline(ax, result, order, x, distance, "Among the most\nevenly split")
     ax.set_xlim(-0.5, len(result.calls) - 0.3)
     ax.spines[:].set_visible(False)
     ax.tick_params(length=0)
@@ -170,6 +191,34 @@ def _lay_out(ax: Axes, result: Arranged, order: NDArray[np.intp], ranking: str) 
     if result.labels.dtype.kind in "fiu" and result.labels.name is not None:
         ax.set_ylabel(wording.label(result.labels.name), parse_math=False)
     return min(6.5, 0.8 * pitch)
+
+
+def _name_borderline(
+    ax: Axes, result: Arranged, order: NDArray[np.intp], x: Floats, distance: Floats, title: str
+) -> None:
+    """List the rows of least distance beside the axes, each with a line to its mark at `x`."""
+    height, pitch = 0.75 * style.room(ax)[1], 1.5 * style.SMALL
+    count = min(BORDERLINE, int(height / pitch) - 2, np.isfinite(distance).sum())
+    if count < 1:
+        return
+    rows = np.sort(np.argsort(distance, kind="stable")[:count])
+    top, *places = 0.97 - np.r_[0, np.arange(count) + 2] * pitch / height
+    ax.text(1.02, top, title, transform=ax.transAxes, va="top", size=style.SMALL, color=style.GREY)
+    line = {"arrowstyle": "-", "color": "#b0b0b0", "lw": 0.5, "relpos": (0, 0.5), "patchA": None}
+    for row, y in zip(rows, places, strict=True):
+        name, mark = wording.label(result.labels[order[row]]), (x[row], row + 1)
+        ax.annotate(
+            name, mark, (1.06, y), textcoords="axes fraction", va="center", zorder=1.5,
+            arrowprops=line, fontsize=style.SMALL, parse_math=False,
+        )  # fmt: skip
+        if not result.several:
+            look = int(result["decision"][order[row]])
+            look = int(look == 0) if result.of_orders else look
+            face = "white" if result["caution"][order[row]] > 0 else style.COLOURS[look]
+            style.marks(
+                ax, [1.035], [y], style.MARKERS[look], 5, color=style.COLOURS[look], mfc=face,
+                transform=ax.transAxes, clip_on=False,
+            )  # fmt: skip
 
 
 def _caution_key(result: Arranged) -> list[Artist]:

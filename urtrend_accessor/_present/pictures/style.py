@@ -17,11 +17,12 @@ INK, GREY, FAINT = "#222222", "#666666", "#e4e4e4"
 COLOURS = ("#e69f00", "#0072b2")
 MARKERS = ("D", "o")
 """For "unit root" and "stationary". Okabe and Ito's orange and blue differ in lightness too."""
+MUTED = "#d0d0d0"
 FILLS = ("#f6d79b", COLOURS[1])
 SMALL = 8.5
 
 
-def shades(count: int = 256) -> ListedColormap:
+def shades(count: int) -> ListedColormap:
     """From light to dark. None is white, which means untested, or too dark for a black dot."""
     return ListedColormap(colormaps["YlGnBu"](np.linspace(0.14, 0.7, count)))
 
@@ -73,8 +74,9 @@ def legend(ax: Axes, handles: Sequence[Artist], drop: float = 32) -> None:
     widths = [0.55 * SMALL * len(str(handle.get_label())) + 30 for handle in handles]
     columns = len(handles) if sum(widths) < 0.9 * room(ax)[0] else 2
     under = ax.transAxes + ScaledTranslation(0, -drop / 72, ax.figure.dpi_scale_trans)
-    ax.legend(
-        handles=handles,
+    box = ax.legend(
+        handles,
+        ["name"] * len(handles),  # matplotlib would drop a name that starts with "_"
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         bbox_transform=under,
@@ -85,9 +87,11 @@ def legend(ax: Axes, handles: Sequence[Artist], drop: float = 32) -> None:
         handletextpad=0.5,
         columnspacing=1.4,
     )
+    for text, handle in zip(box.get_texts(), handles, strict=True):
+        text.set(text=handle.get_label(), parse_math=False)
 
 
-def key(label: str, marker: str, colour: str, hollow: bool = False, size: float = 6) -> Line2D:
+def key(label: str, marker: str, colour: Any, hollow: bool = False, size: float = 6) -> Line2D:
     face = "white" if hollow else colour
     return Line2D([], [], ls="", marker=marker, color=colour, mfc=face, ms=size, label=label)
 

@@ -49,7 +49,16 @@ def statistic_name(result: Arranged) -> str:
 
 
 def critical_name(result: Arranged) -> str:
-    return "unadjusted critical value" if _adjustment(result) else "critical value"
+    return "unadjusted critical value" if adjustment(result) else "critical value"
+
+
+def sides(result: Arranged) -> list[str]:
+    """What it means to lie below the critical value, and above it."""
+    unit_root, stationary = VERDICTS[result.null]
+    words = [stationary, unit_root]
+    if result.null == "random walk":
+        words = [stationary, "random walk not rejected", "steps that persist"]
+    return [f"{side} (unadjusted)" for side in words] if adjustment(result) else words
 
 
 def title(result: Arranged) -> str:
@@ -79,8 +88,8 @@ def notes(result: Arranged) -> list[str]:
         count = f"Rejected in {(result['reject'] == 1).sum():,} of {count}"
     if alpha := result.option("alpha"):
         count += f" at the {100 * alpha:g}% level"
-    if adjustment := _adjustment(result):
-        count += f", {adjustment} adjusted"
+    if method := adjustment(result):
+        count += f", {method} adjusted"
     partly = result.several and (tested & (status > 0)).any()
     untested = _tally(status, STATUSES, "untested by some or all" if partly else "untested")
     cautions = _tally(caution, tuple(c.short for c in CAUTIONS.values()), "with a caution")
@@ -103,7 +112,7 @@ def _screened(result: Arranged) -> list[str]:
     )
 
 
-def _adjustment(result: Arranged) -> str | None:
+def adjustment(result: Arranged) -> str | None:
     return ADJUSTMENTS.get(result.option("adjust"))
 
 
