@@ -1,33 +1,24 @@
-"""From a raw macro panel to stationary series, with the checks a referee would ask for."""
+"""From a CSV file to the unit root table of a paper. docs/macro-panels.md explains the steps."""
+
+from pathlib import Path
 
 import numpy as np
-import pandas as pd
 from statsmodels.datasets import macrodata
 
-import urtrend_accessor  # noqa: F401
+import urtrend_accessor as ur
 
-raw = macrodata.load_pandas().data
-quarters = pd.period_range("1959Q1", periods=len(raw), freq="Q", name="quarter")
-panel = raw.drop(columns=["year", "quarter"]).set_axis(quarters)
-growing = ["realgdp", "realcons", "realinv", "realgovt", "realdpi", "cpi", "m1", "pop"]
-panel[growing] = np.log(panel[growing])
+FILE = Path(macrodata.__file__).with_name("macrodata.csv")
+IN_LOGS, AS_THEY_ARE = ["realgdp", "realcons", "realinv", "cpi"], ["tbilrate"]
+TESTS = ["tau_sb", "kpss"]
+OUTPUT = Path("output")
 
-print("The plain test. `caution` marks series whose drift keeps it from ever rejecting:")
-print(panel.urtrend.tau_sb()[["statistic", "pvalue", "decision", "caution"]].round(3))
+df = ur.read(FILE, columns=IN_LOGS + AS_THEY_ARE)
+df[IN_LOGS] = np.log(df[IN_LOGS])
+levels = df.urtrend.compare(TESTS, detrend=True)
+differences = df.diff().urtrend.compare(TESTS)
+print(levels["decision"].unstack().loc[df.columns, TESTS])
 
-print("\nAllowing for a trend, by the bootstrap, with the false discovery rate held at 5%:")
-careful = panel.urtrend.tau_sb(detrend=True, pvalue="bootstrap", adjust="fdr_bh")
-print(careful[["pvalue", "pvalue_adjusted", "decision"]].round(3))
-print(
-    "P-value of 'every series has a unit root':", round(careful.urtrend.summary().simes_pvalue, 4)
-)
-
-print("\nWhat the other tests decide:")
-print(panel.urtrend.compare(detrend=True).decision.unstack().to_string())
-
-print("\nIs it the block length? P-values for the unemployment rate:")
-print(panel.unemp.urtrend.sensitivity().pvalue.round(3).to_string())
-
-print("\nOrders of integration, and the panel differenced by them:")
-print(panel.urtrend.integration_order(detrend=True).decision.to_string())
-print(panel.urtrend.make_stationary(detrend=True).tail(3).round(4).to_string())
+OUTPUT.mkdir(exist_ok=True)
+levels.urtrend.table(differences=differences).to_latex(OUTPUT / "unit_roots.tex")
+levels.urtrend.report(OUTPUT / "unit_roots.html")
+print(f"The table and a report are in {OUTPUT}")

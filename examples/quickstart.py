@@ -1,18 +1,25 @@
 """Test every column of a macro panel and every cell of a climate grid."""
 
 import iris_sample_data
-import xarray as xr
-from statsmodels.datasets import macrodata
+from statsmodels.datasets import interest_inflation, macrodata
 
-import urtrend_accessor  # noqa: F401  (registers .urtrend)
+import urtrend_accessor as ur
 
-print("US macro panel, 1959 to 2009. The first run ever compiles for a few seconds.\n")
-panel = macrodata.load_pandas().data
-result = panel.urtrend.tau_sb()
-print(result[["statistic", "pvalue", "decision", "lags", "caution"]].round(3))
-print('\n"unit root" means only "not rejected". A caution asks for detrend=True or season="auto".')
+print("The first run ever compiles the tests, which takes some seconds.")
 
-print("\nModelled air temperature over North America, 1860 to 2099, lazily through dask.\n")
-with xr.open_dataset(f"{iris_sample_data.path}/A1B_north_america.nc") as ds:
-    cells = ds.air_temperature.chunk(latitude=10).urtrend.tau_sb()
+print("\ntau_sb() on Germany's long-term interest rate, 1972 to 1998:\n")
+rate = interest_inflation.load_pandas().data["R"]
+germany = rate.to_frame("rate").assign(change=rate.diff())
+print(germany.urtrend.tau_sb()[["statistic", "pvalue", "decision", "caution"]].round(3))
+print('\n"unit root" means only that the data do not reject one.')
+
+print("\nscreen() allows for growth, seasons and outliers. On US data, 1959 to 2009:\n")
+us = macrodata.load_pandas().data[["year", "quarter", "realgdp", "realcons", "cpi", "tbilrate"]]
+print(us.urtrend.screen()[["pvalue", "decision", "transform"]].round(3))
+
+print("\nscreen() on each cell of modelled air temperature over North America, 1860 to 2099:\n")
+with ur.read(f"{iris_sample_data.path}/A1B_north_america.nc") as grid:
+    cells = grid["air_temperature"].urtrend.screen(adjust="fdr_bh")
     print(cells.urtrend.summary()[["tested", "stationary", "unit_root"]].to_string())
+
+print("\nThe tutorials docs/macro-panels.md and docs/gridded-data.md go on to a table and a map.")
