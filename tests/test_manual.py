@@ -3,14 +3,19 @@
 import doctest
 import inspect
 import re
+import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import iris_sample_data
 import pytest
 from helpers import untested_is_fine
+from statsmodels.datasets import macrodata
 
 import urtrend_accessor as ur
+from urtrend_accessor._cli import main
 from urtrend_accessor._cli.messages import OPTIONS
 from urtrend_accessor._options import WHERE
 
@@ -29,9 +34,14 @@ def name(path):
     ("script", "arguments", "printed", "written"),
     [
         ("quickstart.py", [], "tested 1813", []),
-        ("macro_panel.py", [], "realint I(0)", []),
+        (
+            "macro_panel.py",
+            [],
+            "realinv unit root stationary",
+            ["unit_roots.tex", "unit_roots.html"],
+        ),
         ("cluster.py", [], "tested 1813", []),
-        ("climate_grid.py", [], "tau_fb", ["unit_roots.nc", "unit_roots.png"]),
+        ("climate_grid.py", [], "59% of the area", ["map.png", "report.html", "result.nc"]),
         ("pictures.py", ["--output", "output"], "", ["readme.png"]),
         ("reproduce_paper.py", ["--repetitions", "200"], "Table 7", ["figure1.png", "figure2.png"]),
     ],
@@ -43,12 +53,32 @@ def test_examples(tmp_path, script, arguments, printed, written):
     assert all((tmp_path / "output" / file).stat().st_size for file in written)
 
 
-@untested_is_fine
-@pytest.mark.parametrize("page", WITH_CODE, ids=name)
-def test_the_code_of_each_page(page, tmp_path, monkeypatch):
-    """`python` blocks must run; `pycon` blocks must also print what they show."""
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """A working folder with the files that the manual names. A smaller panel plays FRED-QD."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
+    for copy in ("macrodata.csv", "fred_qd.csv"):
+        shutil.copy(Path(macrodata.__file__).with_name("macrodata.csv"), copy)
+    shutil.copy(Path(iris_sample_data.path) / "A1B_north_america.nc", ".")
+    return tmp_path
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/macro-panels.md", "docs/gridded-data.md"])
+def test_the_commands_write_their_files(page, folder):
+    text = (ROOT / page).read_text(encoding="utf-8").replace("\\\n", "")
+    commands = re.findall(r"^urtrend (.*)", text, re.M)
+    assert commands
+    for command in commands:
+        assert main(shlex.split(command)) == 0
+        written = re.findall(r" (?:-o|--plot|--report) (\S+)", command)
+        assert written and all((folder / file).stat().st_size for file in written)
+
+
+@untested_is_fine
+@pytest.mark.parametrize("page", WITH_CODE, ids=name)
+def test_the_code_of_each_page(page, folder):
+    """`python` blocks must run; `pycon` blocks must also print what they show."""
     scope, runner = {}, doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
     for kind, code in re.findall(
         r"```(python|pycon)\n(.*?)```", page.read_text(encoding="utf-8"), re.S
