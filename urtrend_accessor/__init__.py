@@ -7,6 +7,7 @@ from . import _registration, simulate
 from ._combined import compare, integration_order, make_stationary, sensitivity
 from ._containers.untested import UntestedWarning
 from ._io.public import read
+from ._io.reports import report
 from ._methods.adf import adf
 from ._methods.dfgls import dfgls
 from ._methods.enders_lee import enders_lee
@@ -19,6 +20,7 @@ from ._methods.tau_sb import tau_sb
 from ._methods.variance_ratio import variance_ratio
 from ._methods.zivot_andrews import zivot_andrews
 from ._panel import panel
+from ._present.papers import table
 from ._present.pictures import diagnose, plot
 from ._present.summary import summary
 from ._version import __version__
@@ -39,10 +41,12 @@ __all__ = [
     "phillips_perron",
     "plot",
     "read",
+    "report",
     "screen",
     "sensitivity",
     "simulate",
     "summary",
+    "table",
     "tau_fb",
     "tau_sb",
     "variance_ratio",

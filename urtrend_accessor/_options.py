@@ -115,6 +115,8 @@ class Options:
         """The test, its options and its null, as values that every file format can store."""
         values = {"test": self.method.name} | {name: self[name] for name in self.method.options}
         values |= {"pvalue": self.pvalue_method, "null": self.method.null}
+        if dict(self.own).get("season_given") and self.season:  # `screen` then does not search
+            values["season_given"] = True
         if self.n_resamples is None and self.pvalue_method in ("simulated", "bootstrap"):
             values["n_resamples"] = BOOTSTRAP_RESAMPLES if self.pvalue == "bootstrap" else "auto"
         return {name: _storable(value) for name, value in values.items()}

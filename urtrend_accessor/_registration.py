@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from . import _combined, _panel
+from ._io import reports
 from ._methods import (
     adf,
     dfgls,
@@ -23,7 +24,7 @@ from ._methods import (
     variance_ratio,
     zivot_andrews,
 )
-from ._present import pictures, summary
+from ._present import papers, pictures, summary
 
 P = ParamSpec("P")
 
@@ -59,6 +60,8 @@ class Accessor:
     integration_order = _method(_combined.integration_order)
     make_stationary = _method(_combined.make_stationary)
     summary = _method(summary.summary)
+    table = _method(papers.table)
+    report = _method(reports.report)
     plot = _method(pictures.plot)
     diagnose = _method(pictures.diagnose)
 

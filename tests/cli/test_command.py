@@ -216,8 +216,12 @@ def test_an_extra_is_asked_for_only_when_it_is_needed(monkeypatch, capsys):
     for name in ("openpyxl", "netCDF4", "matplotlib", "charset_normalizer"):
         monkeypatch.setitem(sys.modules, name, None)
     assert urtrend("table.csv -o out.csv") == 0
-    for line in ("grid.nc", "table.csv -o out.xlsx", "table.csv --plot out.png"):
-        assert "pip install 'urtrend-accessor[cli]'" in refused(line, capsys)
+    for line, library in {
+        "grid.nc": "netCDF4",
+        "table.csv -o out.xlsx": "openpyxl",
+        "table.csv --plot out.png": "matplotlib",
+    }.items():
+        assert refused(line, capsys).endswith(f"{sys.executable} -m pip install {library}")
 
 
 @pytest.mark.parametrize("source", ["table.csv", "table.csv --sensitivity", "grid.nc", "two.nc"])

@@ -1,6 +1,7 @@
 """The flags."""
 
 import argparse
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from pathlib import Path
@@ -36,7 +37,10 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     add("files", nargs="+", type=Path, metavar="FILE",
         help="Text, Excel, Parquet, Stata, Zarr, or NetCDF files of one grid.")  # fmt: skip
     add("-o", "--output", type=Path, metavar="FILE",
-        help="Write the result: .csv, .tsv, .xlsx, .parquet, .nc or .zarr.")  # fmt: skip
+        help="Write the result: .csv, .tsv, .xlsx, .parquet, .nc or .zarr; "
+             "or a table for a paper: .tex, .html, .md or .docx.")  # fmt: skip
+    add("--report", type=Path, metavar="FILE", help="Write a report: .html or .docx.")
+    add("--pvalues", action="store_true", help="In a table for a paper, p-values and not stars.")
     add("--plot", type=Path, metavar="FILE", help="Draw the result: .png, .pdf or .svg.")
     add("--progress", action=argparse.BooleanOptionalAction,
         help="Show a progress bar; by default, for long work in a terminal.")  # fmt: skip
@@ -60,6 +64,13 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     several = args.panel is not None or args.sensitivity or args.integration_order or args.test[1:]
     if several and (args.window, args.step) != (None, None):
         parser.error("--window takes one --test")
+    if args.differences and (args.integration_order or "screen" in args.test):
+        parser.error("--differences goes with neither --integration-order nor --test screen")
+    # `screen` alone has logs as its own option, and takes them of the positive series only.
+    args.logs = bool(args.log) and args.test != ["screen"]
+    if args.test != ["screen"] and args.log is not None:
+        args.log = False if "screen" in args.test else None
+    args.words = list(sys.argv[1:] if argv is None else argv)
     if args.max_order is not None and not args.integration_order:
         parser.error("--max-order needs --integration-order")
     if both := set(args.na) & set(args.zero):
@@ -85,6 +96,8 @@ def _add_selection(add: Any) -> None:
     add("--time", **SEVERAL, help="The time column, or those of year, month or quarter, and day.")
     add("--frequency", choices=CHOICES["frequency"],
         help="Which periods to take, if a table mixes them. Default: the finest.")  # fmt: skip
+    add("--start", metavar="TIME", help="The first time to keep, such as 1960 or 1960Q1.")
+    add("--end", metavar="TIME", help="The last time to keep; 2019 keeps all of 2019.")
     add("--group", metavar="NAME", help="The group of a grid. Default: the first with data.")
     add("--variable", **SEVERAL, help="Only these variables of a grid.")
     add("--dim", metavar="NAME", help="The time dimension of a grid.")
@@ -98,12 +111,17 @@ def _add_tests(add: Any) -> None:
     add(
         "--weights", choices=["area"], help="Weight a grid's cells in the shares and in pooled_tau."
     )
+    add("--log", action=argparse.BooleanOptionalAction,
+        help="Test natural logs. By default only the screen takes them.")  # fmt: skip
+    add("--differences", action="store_true", help="Test the first differences too.")
     add("--sensitivity", action="store_true", help="Run the paper's seven block lengths.")
     add("--integration-order", action="store_true", help="Find each series' order of integration.")
     add("--max-order", type=int, metavar="N", help="The highest order considered. Default: 2.")
     for name, text in WINDOWS.items():
         add(flag(name), type=int, metavar="N", help=text)
     for name, option in OPTIONS.items():
+        if name == "log":
+            continue
         docs = dict.fromkeys(m.options[name].doc for m in RECORDS if name in m.options)
         text = with_flags(" ".join(docs) if name in ("lags", "convention") else option.doc)
         default = option.default

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -11,6 +12,7 @@ from .._io.messages import printable
 from .._methods import METHODS
 from .._panel.verdicts import CAUTIONS as PANEL_CAUTIONS
 from .._panel.verdicts import left_out
+from .._present.papers.wording import joined
 from .._result.reading import as_table, is_panel, spelled_out
 from .messages import with_flags
 
@@ -21,6 +23,15 @@ NAME_WIDTH = 48
 LEFT_OUT = ("reject", "rho", "block")
 USUAL = {"status": "ok", "caution": "", "volatility": False}
 """These are shown as blanks."""
+SCREEN_DOES = {
+    "seasonal": ["remove seasonal cycles"],
+    "drift": ["allow for trends"],
+    "both": ["remove seasonal cycles", "allow for trends"],
+    "outliers": ["set spikes aside"],
+    "variance": ["even out the variance"],
+    "trend": ["allow for trends"],
+    "moving_average": ["use tests that need no lags"],
+}
 
 
 def report(result: Any, summary: Any) -> str:
@@ -31,12 +42,20 @@ def report(result: Any, summary: Any) -> str:
     )
 
 
+def advice(summary: Any) -> str:
+    """What the screen would do about the cautions of another test."""
+    met = [name for name in SCREEN_DOES if np.any(summary[f"caution_{name}"])]
+    steps = dict.fromkeys(step for name in met for step in SCREEN_DOES[name])
+    return f"For these cautions, --test screen would {joined(steps)}." if steps else ""
+
+
 def _heading(attrs: dict[str, Any]) -> str:
     test = METHODS.get(attrs.get("test", ""))
     title = f"{test.title} (null: {test.null})" if test else "Several tests"
     title = "Panel tests" if attrs.get("test") == "panel" else title
     if "max_order" in attrs:
         title = f"Order of integration by {title}"
+    title += " of the logs" * bool(attrs.get("logs"))
     hidden: tuple[str, ...] = (
         "test",
         "null",
@@ -44,6 +63,8 @@ def _heading(attrs: dict[str, Any]) -> str:
         "urtrend_version",
         "urtrend_format",
         "left_out",
+        "logs",
+        "season_given",
     )
     hidden += ("rng",) * (attrs.get("pvalue") in ("asymptotic", "table"))
     options = [
@@ -112,7 +133,7 @@ def _aligned(table: pd.DataFrame, keys: int) -> list[str]:
 
 def _label(value: Any) -> str:
     """Cut in the middle, since long names often differ only at one end."""
-    text, half = printable(f"{value:g}" if isinstance(value, float) else value), NAME_WIDTH // 2
+    text, half = f"{value:g}" if isinstance(value, float) else _value(value), NAME_WIDTH // 2
     return text if len(text) <= NAME_WIDTH else f"{text[: half - 1]}...{text[2 - half :]}"
 
 

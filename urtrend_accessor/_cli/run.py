@@ -1,6 +1,7 @@
 """One run of the command: check, read, test, write, print."""
 
 import contextlib
+import re
 import sys
 import warnings
 from argparse import Namespace
@@ -15,25 +16,29 @@ from .._containers.untested import CodeWarning
 from .._engine.eager import progress_bar
 from .._io import destination, reading, writing
 from .._io.messages import Notes, UserError, blaming, need
+from .._io.public import as_call
+from .._io.reports import REPORTS, TABLE_NEEDS
 from .._io.tables.codes import CodesNamed
 from .._methods import METHODS
 from .._panel import PANEL, panel
+from .._present.extras import shell_line
+from .._present.papers.reporting import Origin
 from .._present.summary import summary as summarise
-from . import display
+from . import display, transforming
 from .arguments import given_options, hints
 from .messages import say, with_flags
 
-WRITING_NEEDS = {".xlsx": "openpyxl", ".parquet": "pyarrow", ".nc": "netCDF4", ".zarr": "zarr"}
+WRITING_NEEDS = TABLE_NEEDS | {
+    ".xlsx": ("openpyxl",),
+    ".parquet": ("pyarrow",),
+    ".nc": ("netCDF4",),
+    ".zarr": ("zarr",),
+}
 
 
 def run(args: Namespace) -> None:
     _check_options(args)
-    destination.check(args.output, "-o", writing.WRITERS, args.files)
-    destination.check(args.plot, "--plot", writing.PICTURES, args.files)
-    if args.output and (library := WRITING_NEEDS.get(args.output.suffix.lower())):
-        need(library, f"writing {args.output.suffix}")
-    if args.plot:
-        need("matplotlib", "--plot")
+    _check_files(args)
     notes: Notes = []
     with contextlib.ExitStack() as open_files:
         with _library():
@@ -43,18 +48,57 @@ def run(args: Namespace) -> None:
         with _library():
             if any(isinstance(note, CodesNamed) for note in notes):
                 warnings.simplefilter("ignore", CodeWarning)
-            result = _test(data, args, given_options(args) | where | {"progress": args.progress})
-            if isinstance(result, xr.Dataset):
-                shown = sys.stderr.isatty() if args.progress is None else args.progress
-                bar = progress_bar(shown, at_once=bool(args.progress))
-                with bar, blaming(args.files[0], "test"), _library():
-                    result = result.compute()
-            summary = None if args.panel is not None else summarise(result, args.weights)
+            with blaming(args.files[0], "take logs of"):
+                data = transforming.logs(data, where) if args.logs else data
+            result, summary = _tested(data, args, where)
+            beside = None, None
+            if args.differences:
+                beside = _tested(transforming.differences(data, where), args, where)
+    origin = Origin(
+        shell_line(["urtrend", *args.words]),
+        as_call(hints(args)),
+        {name: value for name, value in where.items() if value is not None},
+        [note for note in notes if re.search("skipped|left out|^kept|^warning", note)],
+    )
+    found = writing.Findings(result, summary, beside[0], args.pvalues, args.weights, origin)
     # Files come first: a reader that closes the pipe must not cost them.
-    writing.save(result, summary, args.output, args.plot)
-    for path in filter(None, (args.output, args.plot)):
+    writing.save(found, args.output, args.plot, args.report)
+    for path in filter(None, (args.output, args.plot, args.report)):
         say(f"wrote {path}")
     print(display.report(result, summary))
+    if args.differences:
+        print(f"\nFirst differences, by {display.report(*beside)}")
+    if args.panel is None and "screen" not in args.test and (line := display.advice(summary)):
+        print(line)
+
+
+def _tested(data: Any, args: Namespace, where: dict[str, Any]) -> tuple[Any, Any]:
+    """The result, which records what the command did to the data, and its summary."""
+    result = _test(data, args, given_options(args) | where | {"progress": args.progress})
+    if isinstance(result, xr.Dataset):
+        shown = sys.stderr.isatty() if args.progress is None else args.progress
+        bar = progress_bar(shown, at_once=bool(args.progress))
+        with bar, blaming(args.files[0], "test"), _library():
+            result = result.compute()
+    done = {"logs": int(args.logs), "start": args.start, "end": args.end}
+    result.attrs |= {name: value for name, value in done.items() if value}
+    return result, None if args.panel is not None else summarise(result, args.weights)
+
+
+def _check_files(args: Namespace) -> None:
+    destination.check(args.output, "-o", writing.WRITERS, args.files)
+    destination.check(args.plot, "--plot", writing.PICTURES, args.files)
+    destination.check(args.report, "--report", REPORTS, args.files)
+    if args.output and args.report and args.output.resolve() == args.report.resolve():
+        raise UserError("-o and --report name the same file")
+    suffix = args.output.suffix.lower() if args.output else ""
+    if args.differences and suffix not in ("", ".xlsx", *TABLE_NEEDS):
+        raise UserError(f"--differences needs -o to end in one of .xlsx, {', '.join(TABLE_NEEDS)}")
+    need(f"writing {suffix}", *WRITING_NEEDS.get(suffix, ()))
+    if args.plot:
+        need("--plot", "matplotlib")
+    if args.report:
+        need("--report", *TABLE_NEEDS[args.report.suffix.lower()], "matplotlib")
 
 
 def _check_options(args: Namespace) -> None:

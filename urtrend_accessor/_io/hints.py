@@ -22,6 +22,8 @@ class Hints:
     by: list[str] = field(default_factory=list)
     time: list[str] = field(default_factory=list)
     frequency: str | None = None
+    start: str | None = None
+    end: str | None = None
     group: str | None = None
     variable: list[str] = field(default_factory=list)
     dim: str | None = None

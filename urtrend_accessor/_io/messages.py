@@ -1,9 +1,10 @@
 """How readers and writers word what they have to say."""
 
 import contextlib
-import importlib.util
 import unicodedata
 from collections.abc import Iterable, Iterator
+
+from .._present.extras import require
 
 Notes = list[str]
 """How a file was read. They are held back until it has been, so that an error stands alone."""
@@ -44,9 +45,11 @@ def refuse_past(path: object, size: int, limit: int, unit: str) -> None:
         )
 
 
-def need(library: str, purpose: str) -> None:
-    if importlib.util.find_spec(library) is None:
-        raise UserError(f"{purpose} needs {library}: pip install 'urtrend-accessor[cli]'")
+def need(purpose: str, *libraries: str) -> None:
+    try:
+        require(purpose, *libraries)
+    except ImportError as error:
+        raise UserError(error) from None
 
 
 @contextlib.contextmanager

@@ -40,6 +40,8 @@ def read(
     by: Names = None,
     time: Names = None,
     frequency: Literal["year", "half", "quarter", "month", "day"] | None = None,
+    start: str | int | None = None,
+    end: str | int | None = None,
     group: str | None = None,
     variable: str | Sequence[str] | None = None,
     dim: str | None = None,
@@ -71,6 +73,9 @@ def read(
         The time column, or those of year, month or quarter, and day.
     frequency
         Which periods to take, if years, quarters and months are mixed. By default the finest.
+    start, end
+        The first and the last time to keep, such as 1960, "1960Q1" or "2019-12-31". Both are
+        included, so `end=2019` keeps all of 2019.
     group, variable, dim
         A grid's group, its variables and its time dimension. Give the test the same `dim`.
     header
@@ -113,6 +118,16 @@ def read(
     return data
 
 
+def as_call(hints: Hints) -> str:
+    """The call of `read` that follows these hints."""
+    given = {name: value for name, value in vars(hints).items() if value not in (None, [])}
+    files = list(map(str, given.pop("files")))
+    if (rows := hints.header) is not None:
+        given["header"] = f"{rows[0]}-{rows[-1]}" if rows else 0
+    words = [repr(files if files[1:] else files[0]), *(f"{k}={v!r}" for k, v in given.items())]
+    return f"ur.read({', '.join(words)})"
+
+
 def _files(path: Any) -> list[Path]:
     paths = list(path) if isinstance(path, list | tuple) else [path]
     if not paths or not all(isinstance(each, str | os.PathLike) for each in paths):
@@ -143,6 +158,8 @@ def _as_hint(name: str, value: Any) -> Any:
         if not all(isinstance(one, str | Real) and not isinstance(one, bool) for one in each):
             raise ValueError("give text or a number, or a list of them")
         return [str(one) for one in each]
+    if name in ("start", "end"):
+        return str(value)
     if name == "header":
         return header_rows(str(value))
     if name == "table":

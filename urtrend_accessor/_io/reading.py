@@ -8,6 +8,7 @@ from .grids import read_grid
 from .hints import Hints
 from .messages import Notes, UserError, blaming, flag, need
 from .sources import Source, open_source
+from .span import cut
 from .tables import bulk, delimited, layout, parquet, series, stata, workbook
 from .tables.cells import Table
 
@@ -33,6 +34,11 @@ LIBRARIES = {
 
 def read(hints: Hints, notes: Notes, open_files: ExitStack) -> tuple[Any, dict[str, Any]]:
     """The data, and the keywords that tell the library where its series are."""
+    data, where = _whole(hints, notes, open_files)
+    return cut(data, where, hints, notes), where
+
+
+def _whole(hints: Hints, notes: Notes, open_files: ExitStack) -> tuple[Any, dict[str, Any]]:
     with ExitStack() as unpacked:
         sources = [open_source(path, hints.member, notes, unpacked) for path in hints.files]
         source, kind = sources[0], sources[0].kind
@@ -44,7 +50,7 @@ def read(hints: Hints, notes: Notes, open_files: ExitStack) -> tuple[Any, dict[s
             if vars(hints)[name] not in (None, []):
                 raise UserError(f"{flag(name)} does not apply to {source}, which is {kind}")
         if kind in LIBRARIES:
-            need(LIBRARIES[kind], f"reading {kind}")
+            need(f"reading {kind}", LIBRARIES[kind])
         if kind in ("NetCDF", "Zarr"):
             return read_grid(sources, hints, notes, open_files)
         table = _table(source, hints, notes)

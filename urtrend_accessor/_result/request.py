@@ -176,7 +176,10 @@ class OrderRequest(Request):
 
     def attrs(self) -> dict[str, Any]:
         levels = Request(self.calls[:1], variants=tuple(calls[:1] for calls in self.variants))
-        return levels.attrs() | {"max_order": len(self.calls) - 1}
+        attrs = levels.attrs() | {"max_order": len(self.calls) - 1}
+        if self.calls[1].pvalue_method != self.calls[0].pvalue_method:
+            attrs["differences pvalue"] = self.calls[1].pvalue_method
+        return attrs
 
 
 def _resolved(variants: Sequence[Options]) -> dict[str, Any]:

@@ -120,6 +120,8 @@ def _unfolded(table: Table, months: list[str], hints: Hints) -> Table:
 def _stamps(table: Table, when: list[str], hints: Hints, notes: Notes) -> "pd.Index[Any]":
     frame = table.frame
     if not when:
+        if (hints.start, hints.end) != (None, None):
+            raise UserError("--start and --end need times, and none were found; see --time")
         steps = np.diff(frame.index)
         if (steps != steps[:1]).any() and not hints.by:
             raise UserError(

@@ -57,10 +57,10 @@ def read_times(
         else:
             times, note = as_times(parts[0], parts[0].name, dayfirst, from_1904)
     notes += filter(None, [note])
-    return _digits_as_dates(times)
+    return digits_as_dates(times)
 
 
-def _digits_as_dates(times: "pd.Index[Any]") -> "pd.Index[Any]":
+def digits_as_dates(times: "pd.Index[Any]") -> "pd.Index[Any]":
     """192607 and 19260701 become dates; years and counts stay numbers."""
     if times.dtype.kind not in "iu" or not len(times):
         return times

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from ..._codes import DATED
 from ..._result.reading import is_panel, read
 from ..._rules import Rule
+from ..extras import require
 from .arranging import arrange, chosen
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ def plot(
     weights
         For a map, "area" or a DataArray. The heading then also gives the weighted share.
     """
-    _require_matplotlib("plot")
+    require("plot()", "matplotlib")
     from matplotlib.axes import Axes
 
     from . import fonts, maps, rolling, rows
@@ -78,7 +79,7 @@ def diagnose(
     **options
         As for that test.
     """
-    _require_matplotlib("diagnose")
+    require("diagnose()", "matplotlib")
     from . import diagnosis, examination, fonts, screening
 
     given = None if ax is None else diagnosis.three_axes(ax)
@@ -88,10 +89,3 @@ def diagnose(
         axes = diagnosis.draw(examination.examine(series, options), given or diagnosis.new_axes())
     fonts.fit(axes)
     return axes
-
-
-def _require_matplotlib(caller: str) -> None:
-    try:
-        import matplotlib  # noqa: F401
-    except ImportError as error:
-        raise ImportError(f"{caller}() needs matplotlib: pip install matplotlib") from error

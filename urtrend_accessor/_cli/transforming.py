@@ -1,0 +1,51 @@
+"""`--log` and `--differences`: change the data before they are tested."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._calls.preparing import prepare
+from .._containers import cf
+from .._containers.changing import RECORD, Change, difference, order_words
+from .._io.messages import UserError, listed
+from .._methods import METHODS
+from .._result.reading import read
+
+
+def logs(data: Any, where: dict[str, Any]) -> Any:
+    """A value without a log would pass for a gap, or shorten its series, so it is refused."""
+    if isinstance(data, xr.Dataset):
+        values = {
+            name: cf.decoded(array.variable)
+            for name, array in data.items()
+            if where["dim"] in array.dims
+        }
+        unfit, choose = [name for name, v in values.items() if (v <= 0).any()], "--variable"
+    elif where["by"]:
+        found = (data <= 0).groupby(level=where["by"], observed=True).any().stack()
+        unfit, choose = [", ".join(key) for key in found.index[found]], "--columns"
+    else:
+        unfit, choose = list(data.columns[(data <= 0).any()]), "--columns"
+    if unfit:
+        raise UserError(
+            f"--log needs positive values, and {listed(unfit)} {'have' if unfit[1:] else 'has'} "
+            f"zero or negative ones; choose others with {choose}, or let --test screen decide"
+        )
+    if not isinstance(data, xr.Dataset):
+        return np.log(data)
+    # Without their attributes, since a valid range does not hold for the logs.
+    return data.assign({name: (v.dims, np.log(v.data)) for name, v in values.items()})
+
+
+def differences(data: Any, where: dict[str, Any]) -> Any:
+    """As `make_stationary` takes them: in the order of time, and never across an absent period."""
+    container, request = prepare("differences", data, [(METHODS["adf"], {"lags": 0})], where)
+    layout = container.test(replace(request, quiet=True))
+    once = Change(request, "order", order_words(1), difference)
+    if not isinstance(data, xr.Dataset):
+        return container.change(layout.assign(order=1), once)
+    orders = {f"{part.prefix}order": xr.ones_like(part["decision"]) for part in read(layout)}
+    changed = container.change(layout.assign(orders), once)
+    return changed.drop_vars([name for name in changed.coords if str(name).endswith(RECORD)])

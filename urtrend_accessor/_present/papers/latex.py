@@ -1,0 +1,136 @@
+"""What pandas leaves to us in LaTeX: names as text, marks, and a table that fits the page."""
+
+import itertools
+import re
+from typing import Any
+
+import pandas as pd
+
+from .model import LETTERS, in_marks, in_words, parted
+
+MOST_ROWS = 30
+"""A longer table is a longtable, which breaks across pages."""
+PAGE, GAP, MARKS = 345, 7, 2.0
+"""The width of the text in a plain article and between columns, in points; room for marks in em."""
+SIZES = {r"\small": 9, r"\footnotesize": 8, r"\scriptsize": 7.4}
+"""Their ems in points. Small type is cut wider, so the last counts as more than its 7."""
+NAME_EM = 15
+"""Longer names wrap."""
+SPELLED = {
+    **{c: f"\\{c}" for c in "&%$#{}"},
+    **{c: f"{{{c}}}" for c in "[]*"},  # after a line break, these would be its arguments
+    **{mark: f"$^{{{letter}}}$" for mark, letter in zip(LETTERS, "abcdefghij", strict=True)},
+    **{power: f"$^{d}$" for d, power in enumerate("²³⁴⁵", 2)},
+    "_": r"\_\allowbreak{}",
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "`": r"\textasciigrave{}",
+    "<": "$<$",
+    ">": r"$>$\allowbreak{}",
+    "=": r"=\allowbreak{}",
+    "/": r"/\allowbreak{}",
+    "|": "$|$",
+    "−": "$-$",
+    "–": "--",
+    "τ": r"$\tau$",
+    "γ": r"$\gamma$",
+    "Δ": r"$\Delta$",
+}
+FOREIGN = (
+    "% A character that this document cannot print shows as its code. For names in other scripts,\n"
+    "% use XeLaTeX or LuaLaTeX with a font that has them.\n"
+    r"\providecommand{\urchar}[2]{\ifnum0\ifdefined\Umathcode1\fi\ifdefined\CJKfamily1\fi"
+    r"\ifcsname u8:\detokenize{#1}\endcsname1\fi>0 #1\else{[U+#2]}\allowbreak\fi}"
+    "%\n"
+)
+
+
+def text(words: Any) -> str:
+    def spelled(c: str) -> str:
+        return SPELLED.get(c) or (c if c <= "ÿ" else rf"\urchar{{{c}}}{{{ord(c):04X}}}")
+
+    return "".join(
+        spelled(c) + "{}" * (c == following == "-")
+        for c, following in itertools.pairwise(f"{words} ")
+    )
+
+
+def cell(words: str) -> str:
+    value, marks = parted(words)
+    raised = marks.translate(str.maketrans(LETTERS, "abcdefghij"))
+    return text(value) + rf"\rlap{{$^{{{raised}}}$}}" * bool(marks)
+
+
+def layout(cells: pd.DataFrame) -> tuple[str, list[list[int]]]:
+    """The size of type, and the columns of each part: a table too wide for the page is cut up."""
+    keys = [key if isinstance(key, tuple) else (key,) for key in cells.columns]
+    widths = [
+        0.53 * max(len(key[-1]), *(len(parted(c)[0]) for c in column)) + MARKS * in_marks(column)
+        for key, (_, column) in zip(keys, cells.items(), strict=True)
+    ]
+    blocks = [list(at) for _, at in itertools.groupby(range(len(keys)), lambda i: keys[i][:-1])]
+
+    def fits(part: list[list[int]], em: float) -> bool:
+        heads = (0.55 * max(map(len, ("", *keys[block[0]][:-1]))) for block in part)
+        ems = sum(max(h, sum(widths[i] for i in b)) for h, b in zip(heads, part, strict=True))
+        return em * (min(_names(cells), NAME_EM) + ems) + GAP * (sum(map(len, part)) + 1) <= PAGE
+
+    for size, em in SIZES.items():
+        if fits(blocks, em):
+            return size, [list(range(len(keys)))]
+    parts: list[list[list[int]]] = [[]]
+    for block in blocks if len(blocks) > 1 else [[i] for i in blocks[0]]:
+        before = keys[parts[-1][-1][0]][:-2] if parts[-1] else ()
+        other_side = any(before) and before != keys[block[0]][:-2]
+        if parts[-1] and (other_side or not fits([*parts[-1], block], SIZES[r"\footnotesize"])):
+            parts.append([])
+        parts[-1].append(block)
+    return r"\footnotesize", [list(itertools.chain(*part)) for part in parts]
+
+
+def _names(cells: pd.DataFrame) -> float:
+    """The width of the row labels in em."""
+    labels = [*cells.index, cells.columns.names[-1] or ""]
+    return max(sum(0.75 if c.isupper() else 0.5 if c <= "ÿ" else 4 for c in s) for s in labels)
+
+
+def column_format(cells: pd.DataFrame, part: list[int]) -> str:
+    kinds = ["l" if _names(cells) <= NAME_EM else rf"p{{{NAME_EM}em}}"]
+    for column in (cells.iloc[:, i] for i in part):
+        room = rf"@{{\hspace{{{MARKS + 0.5}em}}}}" * in_marks(column)
+        kinds.append("l" if in_words(column) else f"r{room}")
+    return "".join(kinds)
+
+
+def ruled(code: str) -> str:
+    """With a short rule under each heading that spans columns."""
+
+    def rules(line: re.Match[str]) -> str:
+        found, at = "", 1
+        for heading in line[0].removesuffix(r" \\").split(" & "):
+            span = re.match(r"\\multicolumn\{(\d+)\}\{c\}\{(.*)\}", heading)
+            width = int(span[1]) if span else 1
+            found += rf"\cmidrule(lr){{{at}-{at + width - 1}}}" * bool(span and span[2])
+            at += width
+        return f"{line[0]}\n{found}" if found else line[0]
+
+    return re.sub(r"(?m)^.* & \\multicolumn.*\\\\$", rules, code)
+
+
+def finished(parts: list[str], size: str, note: str, long: bool) -> str:
+    """The parts in their size of type, with the note, which stays inside a float."""
+    note = rf"\par\smallskip\noindent\parbox{{\linewidth}}{{\footnotesize {text(note)}}}\par"
+    start = rf"\begingroup{size}\setlength{{\tabcolsep}}{{{GAP / 2}pt}}"
+    done = []
+    for number, part in enumerate(parts, 1):
+        end = "\\par\\endgroup\n" + (note if number == len(parts) else r"\medskip")
+        part = re.sub(
+            r"(?s)\\begin\{(tabular|longtable)\}.*\\end\{\1\}",
+            lambda found, end=end: f"{start}\n\\noindent{found[0]}\n{end}",  # type: ignore[misc]
+            ruled(part),
+        )
+        done.append(part.replace("\\noindent\\begin{longtable}", "\\begin{longtable}"))
+    code = "".join(done)
+    needs = f"% This table needs \\usepackage{{booktabs{',longtable' * long}}}.\n"
+    return needs + FOREIGN * (r"\urchar" in code) + code

@@ -1,0 +1,30 @@
+"""Tables and reports as web pages that need no other file."""
+
+import base64
+from importlib.resources import files
+from pathlib import Path
+
+import jinja2
+
+from .model import Report, Table
+from .styler import styled
+
+
+def write_table(table: Table, path: Path) -> None:
+    _write(path, table.title, table, None)
+
+
+def write_report(report: Report, path: Path) -> None:
+    _write(path, report.title, report.table, report)
+
+
+def _write(path: Path, title: str, table: Table, report: Report | None) -> None:
+    source = files(__package__).joinpath("page.html").read_text(encoding="utf-8")
+    page = jinja2.Template(source, autoescape=True, trim_blocks=True).render(
+        title=title,
+        table=styled(table).to_html(table_uuid="results"),
+        searchable=len(table.cells) > 1,
+        report=report,
+        pictures=[base64.b64encode(png).decode() for png in (report.pictures if report else ())],
+    )
+    path.write_text(page, encoding="utf-8")

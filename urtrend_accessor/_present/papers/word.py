@@ -1,0 +1,121 @@
+"""Tables and reports in Word."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+import docx
+from docx.enum.section import WD_ORIENT
+from docx.enum.text import WD_ALIGN_PARAGRAPH as Align
+from docx.oxml import OxmlElement
+from docx.oxml.ns import qn
+from docx.shared import Inches, Pt
+
+from .model import Report, Table, in_marks, in_words, parted
+
+MARGIN = Inches(0.9)
+
+
+def write_table(table: Table, path: Path) -> None:
+    document = _document(table)
+    document.add_heading(table.title, 2)
+    _add_table(document, table)
+    document.save(str(path))
+
+
+def write_report(report: Report, path: Path) -> None:
+    document = _document(report.table)
+    document.add_heading(report.title, 0)
+    for text in report.finding:
+        document.add_paragraph(text)
+    for picture in report.pictures:
+        document.add_picture(io.BytesIO(picture), width=Inches(6))
+    document.add_heading("Results", 1)
+    _add_table(document, report.table)
+    for heading, items in (("Cautions", report.cautions), ("What was skipped", report.skipped)):
+        document.add_heading(heading, 1)
+        for text in items or ["None." if heading == "Cautions" else "Nothing."]:
+            document.add_paragraph(text, "List Bullet" if items else None)
+    document.add_heading("Methods", 1)
+    document.add_paragraph(" ".join(report.methods))
+    document.add_heading("To repeat it", 1)
+    for text, code in report.repeat:
+        document.add_paragraph(text)
+        font = document.add_paragraph().add_run(code).font
+        font.name, font.size = "Courier New", Pt(9)
+    document.save(str(path))
+
+
+def _widths(table: Table) -> list[float]:
+    """In em, with the margins of each cell."""
+    cells = table.cells
+    names = min(max(map(len, [*cells.index, cells.columns.names[-1] or ""])), 30)
+    heads = cells.columns.get_level_values(-1)
+    return [0.7 * names + 1.5] + [
+        0.56 * max(len(head), *(len(parted(c)[0]) for c in column)) + 2 * in_marks(column) + 1.6
+        for head, (_, column) in zip(heads, cells.items(), strict=True)
+    ]
+
+
+def _document(table: Table) -> Any:
+    document = docx.Document()
+    document.core_properties.title = table.title
+    document.core_properties.author = document.core_properties.comments = ""
+    page: Any = document.sections[0]
+    page.left_margin = page.right_margin = MARGIN
+    if Pt(8 * sum(_widths(table))) > page.page_width - 2 * MARGIN:
+        page.orientation = WD_ORIENT.LANDSCAPE
+        page.page_width, page.page_height = page.page_height, page.page_width
+    return document
+
+
+def _add_table(document: Any, table: Table) -> None:
+    widths, header = _widths(table), table.header
+    em = min(Pt(10), (document.sections[0].page_width - 2 * MARGIN) / sum(widths))
+    style = document.styles.add_style("Table text", 1)
+    style.font.size, style.paragraph_format.space_after = Pt(int(2 * em / Pt(1)) / 2), Pt(1)
+    style.paragraph_format.space_before, style.paragraph_format.line_spacing = Pt(1), 1
+    grid = document.add_table(0, len(widths))
+    grid.autofit = False
+    for column, width in zip(grid.columns, widths, strict=True):
+        column.width = int(em * width)
+    columns = [column for _, column in table.cells.items()]
+    sides = [Align.LEFT, *(Align.LEFT if in_words(c) else Align.RIGHT for c in columns)]
+    marked = [False, *map(in_marks, columns)]
+
+    def fill(cell: Any, text: str, side: Any, marks: bool = False) -> None:
+        paragraph = cell.paragraphs[0]
+        paragraph._p.style = style.style_id  # by name, it is looked up anew for each cell
+        if marks:  # a tab stop aligns the numbers, whatever follows them
+            paragraph.paragraph_format.tab_stops.add_tab_stop(cell.width - int(3.3 * em), 2)
+            paragraph.paragraph_format.tab_stops.add_tab_stop(cell.width - int(3.25 * em))
+            value, after = parted(text)
+            text = f"\t{value}" + f"\t{after}" * bool(after)
+        else:
+            paragraph.alignment = side
+        paragraph.add_run(text)
+
+    for headings in header:
+        row, at, final = grid.add_row(), 0, headings is header[-1]
+        row._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))  # it repeats on each page
+        cells = row.cells
+        for text, span in headings:
+            cell = cells[at].merge(cells[at + span - 1]) if span > 1 else cells[at]
+            fill(cell, text, sides[at] if final and not marked[at] else Align.CENTER)
+            _rule(cell, top=headings is header[0], bottom=final or bool(text))
+            at += span
+    for number, texts in enumerate(table.cells.itertuples(), 1):
+        for cell, text, side, marks in zip(grid.add_row().cells, texts, sides, marked, strict=True):
+            fill(cell, text, side, marks)
+            _rule(cell, bottom=number == len(table.cells))
+    note = document.add_paragraph()
+    note.paragraph_format.space_before = Pt(4)
+    note.add_run(table.note).font.size = Pt(8.5)
+
+
+def _rule(cell: Any, **sides: bool) -> None:
+    if any(sides.values()):
+        borders = OxmlElement("w:tcBorders")
+        for side in filter(sides.get, sides):
+            borders.append(OxmlElement(f"w:{side}", {qn("w:val"): "single", qn("w:sz"): "6"}))
+        cell._tc.get_or_add_tcPr().append(borders)
