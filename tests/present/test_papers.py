@@ -151,6 +151,13 @@ def test_a_browser_sorts_and_searches(tmp_path):
     assert not re.search(r'(src|href)="(?!data:)', page.read_text("utf-8"))
 
 
+def test_the_report_of_a_lone_series(tmp_path):
+    row = ur.adf(DATA["s02"])
+    assert row["reject"]
+    row.urtrend.report(tmp_path / "report.html")
+    assert "unit root rejected in 1 (100.0%)" in (tmp_path / "report.html").read_text("utf-8")
+
+
 def test_a_failed_report_leaves_what_was_there(tmp_path, monkeypatch):
     def fail(report, path):
         path.write_text("half")

@@ -26,7 +26,8 @@ def cut(data: Any, where: dict[str, Any], hints: Hints, notes: Notes) -> Any:
         return data
     gridded = isinstance(data, xr.Dataset)
     labels = _of_grid(data, where["dim"]) if gridded else data.index.get_level_values(-1)
-    codes, times = labels.factorize(sort=True)
+    codes, distinct = labels.factorize(sort=True)
+    times = pd.Index(distinct)
     kept = np.ones(len(times), bool)
     for name, text in bounds.items():
         kept &= _within(times, name, text.strip(), hints.dates)

@@ -7,7 +7,7 @@ import pandas as pd
 from openpyxl.styles import Alignment, Border, Font, Side
 from openpyxl.utils import get_column_letter
 
-from .model import in_words
+from .model import in_words, stub
 
 LINE = Side("thin")
 
@@ -29,7 +29,7 @@ def finish(sheet: Any, cells: pd.DataFrame, note: str, top: int, left: int) -> N
                 top=LINE if number == top else None,
                 bottom=LINE if number in (top + depth - 1, bottom) else None,
             )
-    texts = [[*cells.index, cells.columns.names[-1] or ""]]
+    texts = [stub(cells)]
     heads = cells.columns.get_level_values(-1)
     texts += [[head, *column] for head, (_, column) in zip(heads, cells.items(), strict=True)]
     widths = [min(max(map(len, column)), 60) + 3 for column in texts]

@@ -6,20 +6,22 @@ from typing import Any
 
 import pandas as pd
 
-from .model import LETTERS, in_marks, in_words, parted
+from .model import SIGNS, in_marks, in_words, parted, stub
 
 MOST_ROWS = 30
 """A longer table is a longtable, which breaks across pages."""
 PAGE, GAP, MARKS = 345, 7, 2.0
 """The width of the text in a plain article and between columns, in points; room for marks in em."""
-SIZES = {r"\small": 9, r"\footnotesize": 8, r"\scriptsize": 7.4}
-"""Their ems in points. Small type is cut wider, so the last counts as more than its 7."""
+SIZES = {r"\small": 9.25, r"\footnotesize": 8.5, r"\scriptsize": 8.0}
+"""Their ems in points. Small type is cut wider, so these exceed the sizes 9, 8 and 7."""
 NAME_EM = 15
 """Longer names wrap."""
+_SIGNS = r"\dagger \ddagger \S \P \| \diamond \triangle \nabla \circ \bullet"
+RAISED = dict(zip(SIGNS, _SIGNS.split(), strict=True))
 SPELLED = {
     **{c: f"\\{c}" for c in "&%$#{}"},
     **{c: f"{{{c}}}" for c in "[]*"},  # after a line break, these would be its arguments
-    **{mark: f"$^{{{letter}}}$" for mark, letter in zip(LETTERS, "abcdefghij", strict=True)},
+    **{sign: f"${code}$" for sign, code in RAISED.items()},
     **{power: f"$^{d}$" for d, power in enumerate("²³⁴⁵", 2)},
     "_": r"\_\allowbreak{}",
     "\\": r"\textbackslash{}",
@@ -58,7 +60,7 @@ def text(words: Any) -> str:
 
 def cell(words: str) -> str:
     value, marks = parted(words)
-    raised = marks.translate(str.maketrans(LETTERS, "abcdefghij"))
+    raised = "".join(RAISED.get(mark, mark) for mark in marks)
     return text(value) + rf"\rlap{{$^{{{raised}}}$}}" * bool(marks)
 
 
@@ -91,7 +93,7 @@ def layout(cells: pd.DataFrame) -> tuple[str, list[list[int]]]:
 
 def _names(cells: pd.DataFrame) -> float:
     """The width of the row labels in em."""
-    labels = [*cells.index, cells.columns.names[-1] or ""]
+    labels = stub(cells)
     return max(sum(0.75 if c.isupper() else 0.5 if c <= "ÿ" else 4 for c in s) for s in labels)
 
 
@@ -121,16 +123,16 @@ def ruled(code: str) -> str:
 def finished(parts: list[str], size: str, note: str, long: bool) -> str:
     """The parts in their size of type, with the note, which stays inside a float."""
     note = rf"\par\smallskip\noindent\parbox{{\linewidth}}{{\footnotesize {text(note)}}}\par"
-    start = rf"\begingroup{size}\setlength{{\tabcolsep}}{{{GAP / 2}pt}}"
+    start = rf"\begingroup\centering{size}\setlength{{\tabcolsep}}{{{GAP / 2}pt}}"
     done = []
     for number, part in enumerate(parts, 1):
         end = "\\par\\endgroup\n" + (note if number == len(parts) else r"\medskip")
         part = re.sub(
             r"(?s)\\begin\{(tabular|longtable)\}.*\\end\{\1\}",
-            lambda found, end=end: f"{start}\n\\noindent{found[0]}\n{end}",  # type: ignore[misc]
+            lambda found, end=end: f"{start}\n{found[0]}\n{end}",  # type: ignore[misc]
             ruled(part),
         )
-        done.append(part.replace("\\noindent\\begin{longtable}", "\\begin{longtable}"))
+        done.append(part)
     code = "".join(done)
     needs = f"% This table needs \\usepackage{{booktabs{',longtable' * long}}}.\n"
     return needs + FOREIGN * (r"\urchar" in code) + code

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-LETTERS = "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲ"
-"""The marks of cautions."""
-MARKED = re.compile(rf"(.*?)([*{LETTERS}]*)", re.S)
+SIGNS = "†‡§¶‖◊△∇○•"
+"""The marks of cautions. A raised letter would pass for one more star."""
+MARKED = re.compile(rf"(.*?)([*{SIGNS}]*)", re.S)
 """A cell's value, and its stars and caution."""
 ABSENT = "–"
 
@@ -55,6 +55,11 @@ class Report:
     """Sentences, each with the code that it introduces."""
 
 
+def stub(cells: pd.DataFrame) -> list[str]:
+    """The first column: its heading, and the row labels."""
+    return [str(cells.columns.names[-1] or ""), *cells.index]
+
+
 def in_words(column: "pd.Series[str]") -> bool:
     """Words are set to the left, and numbers to the right."""
     return bool(column.str.match("[a-zI]").any())
@@ -62,7 +67,7 @@ def in_words(column: "pd.Series[str]") -> bool:
 
 def in_marks(column: "pd.Series[str]") -> bool:
     """Whether the column needs room for marks, which stand outside its aligned numbers."""
-    return not in_words(column) and bool(column.str.contains(f"[*{LETTERS}]").any())
+    return not in_words(column) and bool(column.str.contains(f"[*{SIGNS}]").any())
 
 
 def parted(cell: str) -> tuple[str, str]:

@@ -41,7 +41,7 @@ def _call(study: Study) -> tuple[str, dict[str, Any]]:
     if study.axis == "setting":
         shared = {key: value for own in each for key, value in own.items()}
         return "sensitivity", {k: v for k, v in shared.items() if k not in ("gamma", "b")}
-    common = {key: given[key] for key in ("missing", "adjust") if key in given}
+    common: dict[str, Any] = {key: given[key] for key in ("missing", "adjust") if key in given}
     seasons = {_values(call)["season"] for call in study.calls}
     if None not in seasons:
         common["season"] = seasons.pop() if len(seasons) == 1 else "auto"

@@ -59,7 +59,7 @@ def compose(
         cautions=cautions,
         skipped=skipped,
         methods=_methods(study),
-        repeat=_repeat(study, origin),
+        repeat=_repeat(study, origin, differences is not None),
     )
 
 
@@ -148,7 +148,7 @@ def _methods(study: Study) -> list[str]:
     ]
 
 
-def _repeat(study: Study, origin: Origin | None) -> list[tuple[str, str]]:
+def _repeat(study: Study, origin: Origin | None, two_sides: bool) -> list[tuple[str, str]]:
     lines = ["import numpy as np"] * bool(study.attrs.get("logs"))
     lines += ["import urtrend_accessor as ur", ""]
     if origin is None:
@@ -158,4 +158,5 @@ def _repeat(study: Study, origin: Origin | None) -> list[tuple[str, str]]:
         )
         return [(text, "\n".join([*lines, f"result = {call_text(study)}"]))]
     lines += [f"data = {origin.reading}", f"result = {call_text(study, origin.where)}"]
-    return [("In a terminal:", name(origin.command)), ("In Python:", "\n".join(lines))]
+    python = "In Python, for the levels:" if two_sides else "In Python:"
+    return [("In a terminal:", name(origin.command)), (python, "\n".join(lines))]

@@ -11,7 +11,7 @@ import pandas as pd
 from ..._methods import METHODS
 from ..._panel import PANEL
 from ..._record import Method
-from ..._result.reading import Result, as_table, is_lazy, is_panel, is_tree, read
+from ..._result.reading import CODED, Result, as_table, is_lazy, is_panel, is_tree, read
 from ..summary import summary
 
 MOST_CELLS, MOST_ROWS = 100, 2000
@@ -127,9 +127,12 @@ class Study:
     @cached_property
     def verdicts(self) -> pd.DataFrame:
         """The summary, with a row for each variable and each test or window."""
+        result, part = self.result, self.parts[0]
+        if isinstance(result, pd.Series):  # a row has no categories, so its counts lack the zeros
+            result = part.data.astype({f: pd.CategoricalDtype(part.meanings(f)) for f in CODED})
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "simes_pvalue")  # which we do not show
-            found = summary(self.result, self.weights)
+            found = summary(result, self.weights)
         return found if found.ndim == 2 else found.to_frame("").T
 
     def call_at(self, key: Any) -> Call:

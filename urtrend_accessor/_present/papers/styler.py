@@ -77,20 +77,21 @@ class Journal(Styler):
         size, parts = latex.layout(self.data)
         if "column_format" in options:
             parts = [list(range(self.data.shape[1]))]
-        usual = {"hrules": True, "multicol_align": "c"}
+        usual: dict[str, Any] = {"hrules": True, "multicol_align": "c"}
         if len(self.data) > latex.MOST_ROWS:
             usual["environment"] = "longtable"
-        codes = []
+        codes: list[str] = []
         for part in parts:
             other = self._escaped(latex.text).format(latex.cell)
             hidden = set(other.hidden_columns) | (set(range(self.data.shape[1])) - set(part))
             other.hidden_columns = sorted(hidden)
             shown = [i for i in part if i not in hidden]
-            given = usual | {"column_format": latex.column_format(self.data, shown)} | options
+            given: Any = {"column_format": latex.column_format(self.data, shown)}
+            given |= usual | options
             if codes:  # only the first part has the caption and the label
                 other.caption = None
                 given |= {"caption": None, "label": None}
-            codes.append(Styler.to_latex(other, **given))
+            codes.append(Styler.to_latex(other, None, **given))
         long = (usual | options).get("environment") == "longtable"
         return _delivered(latex.finished(codes, size, self.data.attrs["note"], long), buf, encoding)
 

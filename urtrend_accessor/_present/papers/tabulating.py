@@ -9,7 +9,7 @@ from ..._panel.verdicts import CAUTIONS as PANEL_CAUTIONS
 from ..._panel.verdicts import left_out
 from ..._result.reading import spelled_out
 from . import wording
-from .model import ABSENT, LETTERS, Table, name
+from .model import ABSENT, SIGNS, Table, name
 from .study import Call, Study
 
 STARS = (0.01, 0.05, 0.1)
@@ -51,7 +51,7 @@ def tabulate(study: Study, differences: Study | None = None, pvalues: bool = Fal
     assert index is not None
     frame = pd.DataFrame(blocks, dtype=object).set_axis(_labels(study, index, large))
     fields = set(frame.columns.get_level_values(-1))
-    unused = [0] * (differences is None)
+    unused: Any = [0] * (differences is None)
     unused += [1] * (len({test for _, test, _ in blocks} - {""}) < 2)
     frame.columns = frame.columns.droplevel(unused)
     frame.columns = frame.columns.set_names(
@@ -63,12 +63,13 @@ def tabulate(study: Study, differences: Study | None = None, pvalues: bool = Fal
     elif not pvalues and study.kind != "orders":
         notes.append("***, ** and * mark rejection of the null at the 1%, 5% and 10% level.")
     notes += [text for field, text in EXPLAINED.items() if field in fields]
+    notes += ["T refers to the levels."] * (differences is not None and "T" in fields)
     said = {side: wording.options(each) for side, each in sides.items()}
     if differences is not None and said[LEVELS] != said[DIFFERENCES]:
         notes += [text for side, texts in said.items() for text in (f"{side}.", *texts)]
     else:
         notes += wording.options(study)
-    notes += [f"{mark} Caution: {PANEL_CAUTIONS[c].cause}." for c, mark in cells.marks.items()]
+    notes += [f"{mark}\xa0Caution: {PANEL_CAUTIONS[c].cause}." for c, mark in cells.marks.items()]
     notes += dict.fromkeys(text for each in studies for text in skipped(each, most=5))
     return Table(wording.heading(study), frame, notes)
 
@@ -174,7 +175,7 @@ class _Cells:
 
     def _mark(self, caution: str) -> str:
         if caution != "none" and caution not in self.marks:
-            self.marks[caution] = LETTERS[len(self.marks)]
+            self.marks[caution] = SIGNS[len(self.marks)]
         return self.marks.get(caution, "")
 
 

@@ -11,7 +11,7 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Inches, Pt
 
-from .model import Report, Table, in_marks, in_words, parted
+from .model import Report, Table, in_marks, in_words, parted, stub
 
 MARGIN = Inches(0.9)
 
@@ -49,7 +49,7 @@ def write_report(report: Report, path: Path) -> None:
 def _widths(table: Table) -> list[float]:
     """In em, with the margins of each cell."""
     cells = table.cells
-    names = min(max(map(len, [*cells.index, cells.columns.names[-1] or ""])), 30)
+    names = min(max(map(len, stub(cells))), 30)
     heads = cells.columns.get_level_values(-1)
     return [0.7 * names + 1.5] + [
         0.56 * max(len(head), *(len(parted(c)[0]) for c in column)) + 2 * in_marks(column) + 1.6
