@@ -158,6 +158,6 @@ if __name__ == "__main__":
     parser.add_argument("--fred-md")
     parser.add_argument("--fred-qd")
     arguments = parser.parse_args()
-    warnings.simplefilter("ignore", ur.UntestedWarning)
+    warnings.simplefilter("ignore", UserWarning)
     for section in arguments.sections:
         SECTIONS[section](arguments)

@@ -54,8 +54,8 @@ def resolve(
     calls = tuple(make_options(m, _share(m, shared, methods) | dict(own)) for m, own in settings)
     if any(call.pvalue == "asymptotic" and not call.asymptotic_holds for call in calls):
         warn(
-            'pvalue="asymptotic" is wrong once season= or detrend= has moved the null '
-            'distribution; leave pvalue="auto"'
+            'pvalue="asymptotic" gives wrong p-values for this test after season= or detrend=, '
+            'which have moved the null distribution; leave pvalue="auto"'
         )
     return calls
 

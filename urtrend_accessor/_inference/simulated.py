@@ -142,11 +142,10 @@ def rungs(nobs: Any, options: Options) -> tuple[Any, Any, Floats]:
     return below, above, place % 1
 
 
-def walks(length: int, options: Options) -> int:
-    """How many series to simulate: fewer of long ones, whose tails are better behaved."""
-    return options.n_resamples or int(
-        np.clip(10**8 // (length * options.method.cost), 10_000, 400_000)
-    )
+def walks(length: int, options: Options, dropped: float) -> int:
+    """Fewer of long series, whose tails are better behaved, and of those that are slow to make."""
+    effort = length * options.method.cost * (10 if dropped else 1)
+    return options.n_resamples or int(np.clip(10**8 // effort, 10_000, 400_000))
 
 
 def _quantiles(keys: list[Key], run: Runner) -> list[Floats]:
@@ -190,7 +189,7 @@ def _summarise(draws: list[Floats]) -> Floats:
 
 def _tasks(options: Options, length: int, dropped: float) -> list[Callable[[], Floats]]:
     total, each = (
-        walks(length, options),
+        walks(length, options, dropped),
         max(TASK_VALUES // (length * options.method.cost) // 8, 1) * 8,
     )
     return [

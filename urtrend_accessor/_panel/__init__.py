@@ -73,7 +73,7 @@ def panel(
         "pooled_tau". The manual names some variants too.
     convention
         "simulated" gets moments and p-values for the panel in hand. "published" takes them from
-        the papers' tables, as Stata does, and plm with `dfcor=TRUE`; those reject too often.
+        the papers' tables, as plm does with `dfcor=TRUE`; those reject far too often.
     factors
         The number of common factors in PANIC; chosen from the data by default.
     weights

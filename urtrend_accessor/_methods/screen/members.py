@@ -130,8 +130,10 @@ def _index(z: Floats, nobs: Floats, period: Floats) -> Floats:
     # Seasonal means that were taken out leave the steps correlated at multiples of the period.
     bias = np.where((period > 1) & (lag % period == 0), period / (nobs - period), 0)
     rho = products[1:-1] / products[0] + bias
-    index, least = sum(DECAY ** (lag - 1) * rho), rho[1:].min(axis=0)
-    return np.where(least < -GUARD / np.sqrt(nobs), np.minimum(index, least), index)
+    index, error = sum(DECAY ** (lag - 1) * rho), 1 / np.sqrt(nobs)
+    # In a cycle, the negative lags come after clearly positive ones, which make up for them.
+    least = rho[1:].min(axis=0) + np.maximum(rho[0] - 2 * error, 0)
+    return np.where(least < -GUARD * error, np.minimum(index, least), index)
 
 
 def shortened(treated: Treated) -> Treated:
@@ -155,8 +157,10 @@ def members(treated: Treated) -> Members:
         nielsen(z, nobs) for z in itertools.islice(trends.less_polynomials(unjumped, nobs), 2)
     ]
     for degree, z in enumerate(trends.less_polynomials(calm, nobs)):
-        if degree == 1:
-            statistics.append(nielsen(z, nobs))
+        if degree == 0:
+            statistics.append(nielsen(trends.less_break(z, nobs), nobs))
+        elif degree == 1:
+            statistics.append(sargan_bhargava(z, nobs))
     # A high degree and the seasonal means of a few periods would leave nothing of a walk.
     statistics += [
         np.where(treated.few, np.nan, test(z, nobs)) for test in (nielsen, sargan_bhargava)

@@ -88,6 +88,12 @@ def less_polynomials(y: Floats, nobs: Floats) -> Iterator[Floats]:
         yield out
 
 
+def less_break(z: Floats, nobs: Floats) -> Floats:
+    """Of residuals from a constant, with the date by least squares."""
+    _without_break(z, nobs, False, False, out := beside(z, z.shape[1]))
+    return out
+
+
 def _candidates(y: Floats, nobs: Floats) -> Iterator[tuple[int, int, Floats]]:
     """The kind, number of terms and residuals of each trend. A break's date counts as two."""
     out = beside(y, y.shape[1])
