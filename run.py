@@ -16,7 +16,7 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 JOBS = {
     "quickstart": ("examples", [["examples/quickstart.py"]]),
-    "test": ("test", [["-m", "pytest"]]),
+    "test": ("test", [["-m", "pytest", "--numprocesses=auto", "--maxprocesses=4"]]),
     "lint": (
         "test,lint",
         [

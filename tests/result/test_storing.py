@@ -95,6 +95,29 @@ def test_format_1_still_opens(tmp_path):
     assert list(table.urtrend.summary().tested) == [4, 4]
 
 
+KINDS = {
+    "screen": ur.screen,
+    "breaks": lambda x: ur.zivot_andrews(x, **FEW),
+    "windows": lambda x: ur.tau_sb(x, window=40, step=10),
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_other_kinds_of_format_1_still_open(kind):
+    """Their numbers may be corrected later, so only their fields and meanings are compared."""
+    cells = xr.load_dataset(STORED / "format1_kinds" / f"{kind}.nc")
+    rows = pd.read_parquet(STORED / "format1_kinds" / f"{kind}.parquet")
+    assert list(cells) == list(rows) and set(rows) <= set(KINDS[kind](sample()))
+    np.testing.assert_array_equal(cells.urtrend.summary(), rows.urtrend.summary())
+    assert np.max(rows.urtrend.summary()["tested"]) >= 4
+    assert "toprule" in rows.urtrend.table().to_latex()
+
+
+def test_a_stored_panel_still_opens():
+    rows = pd.read_parquet(STORED / "format1_kinds" / "panel.parquet")
+    assert f"{rows.loc['ips', 'statistic']:.2f}".lstrip("-") in rows.urtrend.table().to_html()
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     _stored_call(sample()).to_netcdf(folder / "result.nc", mode="w")
@@ -102,3 +125,7 @@ if __name__ == "__main__":
     _stored_call(sample()).to_zarr(folder / "result.zarr", zarr_format=2, write_empty_chunks=True)
     shutil.make_archive(str(folder / "result.zarr"), "zip", folder / "result.zarr")
     shutil.rmtree(folder / "result.zarr")
+    for kind, call in KINDS.items():
+        call(sample()).to_netcdf(folder / f"{kind}.nc", mode="w")
+        call(as_table(sample())).to_parquet(folder / f"{kind}.parquet")
+    ur.panel(as_table(sample())).to_parquet(folder / "panel.parquet")
