@@ -42,3 +42,9 @@ def test_the_main_job_after_installing_from(source, tmp_path):
     assert Path(location).is_relative_to(target)
     assert rejected == ["True", "True"]
     assert (target / "urtrend_accessor" / "py.typed").exists()
+
+
+def test_importing_it_loads_no_heavy_library():
+    code = "import sys, urtrend_accessor; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert not loaded & {"numba", "dask.array", "scipy.special", "matplotlib", "jinja2", "docx"}

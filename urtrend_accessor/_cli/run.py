@@ -67,7 +67,7 @@ def run(args: Namespace) -> None:
         say(f"wrote {path}")
     print(display.report(result, summary))
     if args.differences:
-        print(f"\nFirst differences, by {display.report(*beside)}")
+        print(f"\nFirst differences. {display.report(*beside)}")
     if args.panel is None and "screen" not in args.test and (line := display.advice(summary)):
         print(line)
 

@@ -5,7 +5,7 @@ t: heavy for short series, normal for long ones. That tail takes over where draw
 """
 
 import numpy as np
-from scipy.special import ndtr, stdtr, stdtrit
+import scipy  # which imports scipy.special on first use
 
 from .._time.timeline import Integers
 from .quantiles import Floats
@@ -20,14 +20,14 @@ JOINED_AT = 10
 
 def smooth_quantiles(draws: Floats) -> Floats:
     """Quantiles at SCORES from the sorted draws of one simulation."""
-    n, p = len(draws), ndtr(SCORES)
+    n, p = len(draws), scipy.special.ndtr(SCORES)
     if n < 2 * JOINED_AT:
         return np.full(len(SCORES), np.nan)
     quantiles = np.interp(p * (n + 1), np.arange(1, n + 1), draws)
     # Gaps between quantiles are nearly independent, each as precise as the draws in it are many.
     used = np.flatnonzero((p * n >= 1) & ((FITTED_FROM if n > 1000 else -0.5) >= SCORES))
     counts, gaps = np.diff(p[used]), np.diff(quantiles[used])
-    shapes = stdtrit(DEGREES[: None if n >= 10_000 else 1, None], p)
+    shapes = scipy.special.stdtrit(DEGREES[: None if n >= 10_000 else 1, None], p)
     ratios = gaps / np.diff(shapes[:, used])
     scales = ratios @ counts / counts.sum()
     best = np.argmin(np.log(scales) * counts.sum() + np.log(np.diff(shapes[:, used])) @ counts)
@@ -55,16 +55,18 @@ def resampled_inference(
     # Too few draws to fit the degrees of freedom: half the length is near what simulations find.
     df, join = nobs / 2, JOINED_AT / (total + 1)
     ranks = np.unique(np.geomspace(JOINED_AT / 2, max(total / 10, 2 * JOINED_AT), 6).astype(int))
-    shapes = stdtrit(df[:, None], ranks / (total + 1))
+    shapes = scipy.special.stdtrit(df[:, None], ranks / (total + 1))
     slopes = np.diff(ordered[:, ranks - 1]) / np.diff(shapes)
     scale = sum(
         slope * count for slope, count in zip(slopes.T, np.diff(ranks), strict=True)
     ) / np.ptp(ranks)
-    edge, start = ordered[:, JOINED_AT - 1], stdtrit(df, join)
+    edge, start = ordered[:, JOINED_AT - 1], scipy.special.stdtrit(df, join)
     beyond = ~stopped & (observed < edge) & (scale > 0)
-    pvalue[beyond] = stdtr(df, start + (observed - edge) / scale)[beyond]
+    pvalue[beyond] = scipy.special.stdtr(df, start + (observed - edge) / scale)[beyond]
     if alpha < join:
         critical = np.where(
-            stopped | ~(scale > 0), critical, edge + scale * (stdtrit(df, alpha) - start)
+            stopped | ~(scale > 0),
+            critical,
+            edge + scale * (scipy.special.stdtrit(df, alpha) - start),
         )
     return pvalue, critical

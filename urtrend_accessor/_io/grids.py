@@ -7,7 +7,6 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 import xarray as xr
-from dask.array.core import normalize_chunks
 
 from .._containers.grid import Grid
 from .groups import choose_group
@@ -89,6 +88,8 @@ def _chunked(data: xr.Dataset) -> xr.Dataset:
 
 def _lazy(variable: xr.Variable) -> xr.Variable:
     """In whole multiples of the stored chunks, so that none is unpacked twice."""
+    from dask.array.core import normalize_chunks  # slow to import, and no table needs it
+
     stored = variable.encoding.get("preferred_chunks", {})
     previous = tuple(stored.get(dim, size) for dim, size in variable.sizes.items())
     chunks = normalize_chunks("auto", variable.shape, CHUNK_BYTES, variable.dtype, previous)

@@ -13,7 +13,6 @@ from typing import Any, Literal
 import pandas as pd
 import xarray as xr
 
-from . import reading
 from .hints import CHOICES, Hints, header_rows, known_encoding
 from .messages import Notes, UserError, printable
 
@@ -100,6 +99,8 @@ def read(
     ValueError
         If the file is damaged or ambiguous. The message names the keyword that settles it.
     """
+    from . import reading  # the readers would slow down every import of the package
+
     given = dict(locals())
     hints = Hints(_files(given.pop("path")), **_checked(given))
     notes: Notes = []

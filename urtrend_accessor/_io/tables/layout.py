@@ -56,7 +56,8 @@ class Layout:
         runs = np.split(skipped, np.flatnonzero(np.diff(skipped) > 1) + 1) if len(skipped) else []
         for run in runs[:5]:
             text = next(cell for cell in sheet.cells[run[0]] if cell != "")
-            notes.append(f"skipped {span(rows[run])}: {quoted(as_text(text))}")
+            more = " and what follows" * (len(run) > 1)
+            notes.append(f"skipped {span(rows[run])}: {quoted(as_text(text))}{more}")
         if runs[5:]:
             notes.append(f"skipped {sum(map(len, runs[5:]))} more rows")
 

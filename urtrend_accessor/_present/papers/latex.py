@@ -14,8 +14,8 @@ PAGE, GAP, MARKS = 345, 7, 2.0
 """The width of the text in a plain article and between columns, in points; room for marks in em."""
 SIZES = {r"\small": 9.25, r"\footnotesize": 8.5, r"\scriptsize": 8.0}
 """Their ems in points. Small type is cut wider, so these exceed the sizes 9, 8 and 7."""
-NAME_EM = 15
-"""Longer names wrap."""
+NAME_EM, WORDS_EM = 15, 9
+"""Longer names wrap, and so do longer cells of words."""
 _SIGNS = r"\dagger \ddagger \S \P \| \diamond \triangle \nabla \circ \bullet"
 RAISED = dict(zip(SIGNS, _SIGNS.split(), strict=True))
 SPELLED = {
@@ -68,7 +68,7 @@ def layout(cells: pd.DataFrame) -> tuple[str, list[list[int]]]:
     """The size of type, and the columns of each part: a table too wide for the page is cut up."""
     keys = [key if isinstance(key, tuple) else (key,) for key in cells.columns]
     widths = [
-        0.53 * max(len(key[-1]), *(len(parted(c)[0]) for c in column)) + MARKS * in_marks(column)
+        max(0.53 * len(key[-1]), min(_width(column), WORDS_EM)) + MARKS * in_marks(column)
         for key, (_, column) in zip(keys, cells.items(), strict=True)
     ]
     blocks = [list(at) for _, at in itertools.groupby(range(len(keys)), lambda i: keys[i][:-1])]
@@ -91,6 +91,10 @@ def layout(cells: pd.DataFrame) -> tuple[str, list[list[int]]]:
     return r"\footnotesize", [list(itertools.chain(*part)) for part in parts]
 
 
+def _width(column: "pd.Series[Any]") -> float:
+    return 0.53 * max((len(parted(c)[0]) for c in column), default=0)
+
+
 def _names(cells: pd.DataFrame) -> float:
     """The width of the row labels in em."""
     labels = stub(cells)
@@ -101,7 +105,8 @@ def column_format(cells: pd.DataFrame, part: list[int]) -> str:
     kinds = ["l" if _names(cells) <= NAME_EM else rf"p{{{NAME_EM}em}}"]
     for column in (cells.iloc[:, i] for i in part):
         room = rf"@{{\hspace{{{MARKS + 0.5}em}}}}" * in_marks(column)
-        kinds.append("l" if in_words(column) else f"r{room}")
+        words = "l" if _width(column) <= WORDS_EM else rf"p{{{WORDS_EM}em}}"
+        kinds.append(words if in_words(column) else f"r{room}")
     return "".join(kinds)
 
 
