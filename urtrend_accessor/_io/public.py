@@ -99,9 +99,9 @@ def read(
     ValueError
         If the file is damaged or ambiguous. The message names the keyword that settles it.
     """
+    given = dict(locals())  # first, while the arguments are the only local names
     from . import reading  # the readers would slow down every import of the package
 
-    given = dict(locals())
     hints = Hints(_files(given.pop("path")), **_checked(given))
     notes: Notes = []
     try:
