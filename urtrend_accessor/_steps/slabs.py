@@ -17,6 +17,11 @@ SLAB_VALUES = 2**20
 LONG = 2**16
 """From this length on, a tile would be megabytes: series are tested one by one."""
 
+# glibc keeps free memory up to twice the largest block, under 32 MB, that it has seen freed (see
+# mallopt(3)). Without one, a test that needs several slabs gives them back to the system and faults
+# them in again for every slab, which can double its time. The block is never touched.
+np.empty(30 * 2**20, np.uint8)
+
 
 def allocate(*shape: int) -> Floats:
     """Uninitialised float64 that starts on a cache line."""
