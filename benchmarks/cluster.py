@@ -1,6 +1,6 @@
 """A Zarr grid four times the memory of its cluster: two local workers of 1 GB each.
 
-    python benchmarks/cluster.py [--gigabytes 8] [--folder SCRATCH]
+    python benchmarks/cluster.py [--gigabytes 8] [--folder SCRATCH] [--no-trim]
 
 It needs three times that size in free disk space.
 """
@@ -16,6 +16,7 @@ import time
 from pathlib import Path
 from typing import Any
 
+import dask
 import dask.array as da
 import distributed
 import numpy as np
@@ -82,7 +83,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--gigabytes", type=float, default=8)
     parser.add_argument("--folder", help="where to put the grids; default: the temporary folder")
+    parser.add_argument("--no-trim", action="store_true", help="let workers keep freed memory")
     arguments = parser.parse_args()
+    if arguments.no_trim:
+        dask.config.set({"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None})
     cells = int(arguments.gigabytes * 1e9 / 8 / 1000)
     print(machine())
     workers = {"n_workers": 2, "threads_per_worker": 1, "memory_limit": "1GB"}
