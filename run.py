@@ -43,7 +43,7 @@ def install(extras: str) -> None:
         venv.create(VENV, with_pip=True, clear=True, symlinks=os.name != "nt")
     if not all(stamp.exists() and stamp.read_bytes() == wanted for stamp in stamps):
         print(f"Installing into {VENV}; this takes a minute or two.", file=sys.stderr, flush=True)
-        python("-m", "pip", "install", "--quiet", "--editable", f".[{extras}]")
+        python("-m", "pip", "install", "--quiet", "--no-compile", "--editable", f".[{extras}]")
         for stamp in stamps:
             stamp.write_bytes(wanted)
 
