@@ -84,10 +84,10 @@ def fixed(nobs: Floats, rule: int | str) -> Floats:
 
 def variance(y: Floats, nobs: Floats, rule: int | str | Floats) -> tuple[Floats, Floats, Floats]:
     """The long-run variance of a slab about its mean, its lags, and ΣS² of the partial sums."""
-    pilot = False
+    pilot = isinstance(rule, str) and rule == "auto"
     if isinstance(rule, np.ndarray):
         given = rule
-    elif pilot := rule == "auto":
+    elif pilot:
         given = exact_floor(nobs ** (2 / 9))
     else:
         given = schwert(nobs) if rule == "schwert" else fixed(nobs, rule)
