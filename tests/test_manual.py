@@ -15,9 +15,9 @@ from helpers import untested_is_fine
 from statsmodels.datasets import macrodata
 
 import urtrend_accessor as ur
+from urtrend_accessor._base.options import WHERE
 from urtrend_accessor._cli import main
 from urtrend_accessor._cli.messages import OPTIONS
-from urtrend_accessor._options import WHERE
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -10,7 +10,7 @@ What power do the tests have at your own length, under a break?
 {'tau_sb': 0.3, 'adf': 0.0}
 """
 
-from ._study.process import TRENDS, series, trend
-from ._study.rates import rejection_rates
+from ._api.process import TRENDS, series, trend
+from ._api.rates import rejection_rates
 
 __all__ = ["TRENDS", "rejection_rates", "series", "trend"]

@@ -13,8 +13,8 @@ from helpers import grid, mixed, monthly
 
 import urtrend_accessor as ur
 from urtrend_accessor._cli import main, run
-from urtrend_accessor._io import writing
-from urtrend_accessor._result.reading import as_table
+from urtrend_accessor._data.reading import as_table
+from urtrend_accessor._report import saving as writing
 
 pytestmark = pytest.mark.filterwarnings("ignore:Consolidated metadata")
 TABLE = monthly(mixed(60, 3)).set_axis(["=1+1", "b\x1b[2J", "c"], axis=1)

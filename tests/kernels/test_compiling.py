@@ -16,8 +16,8 @@ from helpers import mixed
 import urtrend_accessor as ur
 from urtrend_accessor._kernels import compiling, regression
 from urtrend_accessor._kernels.compiling import Slab
-from urtrend_accessor._methods.tau_sb import _small_b
-from urtrend_accessor._steps import slabs
+from urtrend_accessor._stats.shared import slabs
+from urtrend_accessor._stats.tau_sb import _small_b
 
 PACKAGE = Path(ur.__file__).parent
 RUN = """
@@ -105,7 +105,7 @@ def test_it_runs_where_no_cache_can_be_written(tmp_path):
     )
     blocked = copy / "_kernels" / "__pycache__"
     blocked.touch()
-    (copy / "_methods" / "__pycache__").touch()
+    (copy / "_stats" / "__pycache__").touch()
     nowhere = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], blocked / "below")
     value, log = statistic(start(tmp_path, **nowhere))
     assert value == expected()

@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from .._io.messages import UserError
+from .._base import UserError
 from .arguments import parse
 from .messages import say
 

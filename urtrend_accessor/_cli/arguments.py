@@ -7,12 +7,11 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, NoReturn
 
-from .._combined import COMPARED
-from .._io.hints import CHOICES, Hints, header_rows, known_encoding
-from .._io.messages import UserError, flag
-from .._methods import METHODS
-from .._options import WINDOWS
-from .._panel import TESTS as PANEL_TESTS
+from .._api.combined import COMPARED
+from .._base import WINDOWS, UserError, flag, phrase
+from .._read.hints import CHOICES, Hints, header_rows, known_encoding
+from .._stats import METHODS
+from .._stats.panel import TESTS as PANEL_TESTS
 from .._version import __version__
 from .messages import OPTIONS, RECORDS, with_flags
 
@@ -123,7 +122,7 @@ def _add_tests(add: Any) -> None:
         if name == "log":
             continue
         docs = dict.fromkeys(m.options[name].doc for m in RECORDS if name in m.options)
-        text = with_flags(" ".join(docs) if name in ("lags", "convention") else option.doc)
+        text = with_flags(phrase(" ".join(docs) if name in ("lags", "convention") else option.doc))
         default = option.default
         if option.rule.number is bool:
             text += f" Default: {({True: 'yes', False: 'no'}).get(default, default)}."

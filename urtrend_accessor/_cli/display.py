@@ -7,13 +7,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._codes import CAUTIONS
-from .._io.messages import printable
-from .._methods import METHODS
-from .._panel.verdicts import CAUTIONS as PANEL_CAUTIONS
-from .._panel.verdicts import left_out
-from .._present.papers.wording import joined
-from .._result.reading import as_table, is_panel, spelled_out
+from .._base import CAUTIONS, joined, phrase, printable
+from .._data.reading import as_table, is_panel, spelled_out
+from .._stats import TESTS
+from .._stats.panel.verdicts import CAUTIONS as PANEL_CAUTIONS
+from .._stats.panel.verdicts import left_out
 from .messages import with_flags
 
 MOST_ROWS = 300
@@ -50,7 +48,7 @@ def advice(summary: Any) -> str:
 
 
 def _heading(attrs: dict[str, Any]) -> str:
-    test = METHODS.get(attrs.get("test", ""))
+    test = TESTS.get(attrs.get("test", ""))
     title = f"{test.title} (null: {test.null})" if test else "Several tests"
     title = "Panel tests" if attrs.get("test") == "panel" else title
     if "max_order" in attrs:
@@ -86,7 +84,7 @@ def _panel(result: pd.DataFrame) -> str:
         lines.append(f"Null hypothesis of {', '.join(rows['test'].unique())}: {null}")
     for name in result["caution"].unique():
         _, cause, cure = PANEL_CAUTIONS[name]
-        lines += [f"Caution {name}: {cause}; {with_flags(cure)}"] * bool(cause)
+        lines += [f"Caution {name}: {cause}; {with_flags(phrase(cure))}"] * bool(cause)
     if left := left_out(result):
         lines.append(printable(f"Left out: {left}"))
     return "\n".join(lines)
@@ -179,7 +177,7 @@ def _verdict(row: "pd.Series[Any]") -> list[str]:
         lines.append(f"Allowed for: {allowed}")
     for name, (_, cause, cure) in CAUTIONS.items():
         if cause and (count := row.get(f"caution_{name}")):
-            lines.append(f"Caution: {count:,} with {cause}; {with_flags(cure)}")
+            lines.append(f"Caution: {count:,} with {cause}; {with_flags(phrase(cure))}")
     if not math.isnan(simes := row.get("simes_pvalue", math.nan)):
         lines.append(f'Simes p-value for "{row["simes_null"]}": {_pvalue(simes)}')
     return lines

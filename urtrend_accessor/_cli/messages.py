@@ -3,10 +3,9 @@
 import re
 import sys
 
-from .._io.messages import flag, printable
-from .._methods import METHODS
-from .._options import WHERE, WINDOWS
-from .._panel import PANEL
+from .._base import WHERE, WINDOWS, flag, printable
+from .._stats import METHODS
+from .._stats.panel import PANEL
 
 RECORDS = (*METHODS.values(), PANEL)
 OPTIONS = {name: option for m in reversed(RECORDS) for name, option in m.options.items()}

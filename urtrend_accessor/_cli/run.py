@@ -10,20 +10,21 @@ from typing import Any
 
 import xarray as xr
 
-from .. import _combined
-from .._calls.preparing import resolve, single
-from .._containers.untested import CodeWarning
-from .._engine.eager import progress_bar
-from .._io import destination, reading, writing
-from .._io.messages import Notes, UserError, blaming, need
-from .._io.public import as_call
-from .._io.reports import REPORTS, TABLE_NEEDS
-from .._io.tables.codes import CodesNamed
-from .._methods import METHODS
-from .._panel import PANEL, panel
-from .._present.extras import shell_line
-from .._present.papers.reporting import Origin
-from .._present.summary import summary as summarise
+from .._api import combined as _combined
+from .._api import panel
+from .._api.preparing import resolve, run_method
+from .._base import CodeWarning, Notes, UserError, blaming, need, shell_line
+from .._read import reading
+from .._read.public import as_call
+from .._read.tables.codes import CodesNamed
+from .._report import destination
+from .._report import saving as writing
+from .._report.papers.reporting import Origin
+from .._report.reports import REPORTS, TABLE_NEEDS
+from .._report.summary import summary as summarise
+from .._run.eager import progress_bar
+from .._stats import METHODS
+from .._stats.panel import PANEL
 from . import display, transforming
 from .arguments import given_options, hints
 from .messages import say, with_flags
@@ -122,9 +123,7 @@ def _test(data: Any, args: Namespace, options: dict[str, Any]) -> Any:
         return _combined.integration_order(data, test=test, **highest, **options)
     if others:
         return _combined.compare(data, args.test, **options)
-    return single(
-        METHODS[test], {"data": data, "window": args.window, "step": args.step, **options}
-    )
+    return run_method(METHODS[test], data, {"window": args.window, "step": args.step, **options})
 
 
 @contextlib.contextmanager

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._calls.preparing import prepare
-from .._containers import cf
-from .._containers.changing import RECORD, Change, difference, order_words
-from .._io.messages import UserError, listed
-from .._methods import METHODS
-from .._result.reading import read
+from .._api.preparing import prepare
+from .._base import UserError, listed
+from .._data import cf
+from .._data.changing import RECORD, Change, difference, order_words
+from .._data.reading import read
+from .._stats import METHODS
 
 
 def logs(data: Any, where: dict[str, Any]) -> Any:

@@ -5,7 +5,7 @@
 
 from math import log, sqrt
 
-from .._codes import Sign
+from .._base import Sign
 from .compiling import Indices, Lanes, PerSeries, Slab, Tile, helper, kernel
 from .lanes import anywhere, fma, maximum, minimum, where, zeros
 

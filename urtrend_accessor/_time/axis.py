@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._base import Integers, Timeline
 from .calendar import Calendar
 from .notices import Doubt
 from .ragged import Ragged
 from .spacing import find_even, find_spacing
 from .stamps import Clock, Stamps, read_stamps
-from .timeline import Integers, Timeline
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._options import MIN_LENGTH
+from .._base import MIN_LENGTH, Integers, Timeline
 from .calendar import Calendar
 from .ragged import Flags, Ragged
 from .spacing import Spacing, find_spacing
-from .timeline import Integers, Timeline
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
+from .._base import Integers, Timeline
 from .stamps import MONTH_STARTS, Clock
-from .timeline import Integers, Timeline
 
 Unit = Literal["months", "days", "dates", "daily", "minutes", "uneven", "numbers"]
 _DAYS = {"months": 365.25 / 12, "minutes": 1 / 1440, "numbers": 0.0}

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .._base import Integers
 from .stamps import Stamps
-from .timeline import Integers
 
 Flags = NDArray[np.bool_]
 

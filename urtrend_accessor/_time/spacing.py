@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._base import Integers
 from .calendar import Calendar
 from .ragged import Flags, Ragged, Sets
 from .stamps import Stamps
-from .timeline import Integers
 
 HOLE = 14
 """A longer step is a hole: in days where holidays may close a series, and else in steps."""

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._base import Integers
 from .labels import looks_like_years
 from .text import month_starts
-from .timeline import Integers
 from .words import YEAR
 
 FIXED_YEARS = {"360_day": 360, "noleap": 365, "365_day": 365, "all_leap": 366, "366_day": 366}

@@ -1,0 +1,208 @@
+"""Laziness, and results that do not depend on chunks or schedulers."""
+
+import os
+import pickle
+import signal
+import threading
+
+import dask
+import dask.array as da
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from helpers import FEW, Tasks, grid, mixed, monthly, same_table, series, with_peak_memory
+
+import urtrend_accessor as ur
+from urtrend_accessor._run import blocks, eager
+
+TINY = {"array.chunk-size": "3kB"}
+"""Makes a small grid count as too large to rechunk in memory."""
+
+
+@pytest.fixture
+def small_blocks(monkeypatch):
+    monkeypatch.setattr(eager, "BLOCK_WORK", 1000)
+
+
+@pytest.mark.parametrize("chunks", [{}, {"time": 7}, {"lat": 1, "lon": 3}, {"time": 25, "lon": 2}])
+@pytest.mark.parametrize("config", [{}, TINY])
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"season": 12, "adjust": "holm", **FEW}, {"pvalue": "bootstrap", "n_resamples": 99}],
+)
+def test_lazy_at_the_call_and_equal_when_computed(chunks, config, options):
+    data = grid().transpose("lat", "time", "lon")
+    with Tasks() as tasks, dask.config.set(config):
+        lazy = data.chunk(chunks).urtrend.tau_sb(**options)
+    assert tasks.keys == []
+    assert all(array.chunks for array in lazy.values())
+    eager_result = data.urtrend.tau_sb(**options)
+    assert lazy.dtypes == eager_result.dtypes
+    xr.testing.assert_identical(lazy.compute(), eager_result)
+
+
+@pytest.mark.parametrize("config", [{}, TINY])
+def test_a_lone_lazy_series(config):
+    y = series(900, 1)[:, 0]
+    with dask.config.set(config):
+        lazy = ur.tau_sb(da.from_array(y, 100), adjust="holm", **FEW)
+    xr.testing.assert_identical(lazy.compute(), ur.tau_sb(y, adjust="holm", **FEW))
+
+
+def test_results_of_different_calls_can_be_computed_together():
+    data = grid().chunk(lat=2)
+    calls = [(data, 0), (data, 1), (data.assign_coords(time=data.time.values[::-1]), 0)]
+    together = dask.compute(*(d.urtrend.tau_sb(lags=lags) for d, lags in calls))
+    for result, (d, lags) in zip(together, calls, strict=True):
+        xr.testing.assert_identical(result, d.compute().urtrend.tau_sb(lags=lags))
+
+
+WITH_FILL_VALUES = {
+    "masked": lambda values: np.ma.masked_equal(values, -999),
+    "undecoded": lambda values: xr.DataArray(values, attrs={"_FillValue": -999}),
+}
+
+
+@pytest.mark.parametrize("kind", WITH_FILL_VALUES)
+@pytest.mark.parametrize("dtype", ["f8", "i4"])
+def test_fill_values_are_missing_in_every_block(kind, dtype, small_blocks):
+    values = np.round(100 * mixed(60, 42)).reshape(60, 6, 7).transpose(1, 0, 2)
+    values[:, :9, ::2], values[2, :, 3] = -999, -999
+    data, plain = (
+        WITH_FILL_VALUES[kind](values.astype(dtype)),
+        np.where(values == -999, np.nan, values),
+    )
+    where = {"axis": 1} if kind == "masked" else {"dim": "dim_1"}
+    for function in (ur.tau_sb, ur.make_stationary):
+        xr.testing.assert_identical(function(data, **where), function(plain, axis=1))
+
+
+@pytest.mark.parametrize("kind", WITH_FILL_VALUES)
+def test_fill_values_do_not_cost_a_copy_of_the_input(kind, monkeypatch):
+    monkeypatch.setattr(eager, "BLOCK_WORK", 2**18)
+    values = series(500, 8000)
+    values[:9] = -999
+    data, where = WITH_FILL_VALUES[kind](values), {} if kind == "masked" else {"dim": "dim_0"}
+    with dask.config.set(scheduler="sync"):
+        result, peak = with_peak_memory(lambda: ur.tau_sb(data, **where))
+    assert (result.nobs == 491).all()
+    assert peak < values.nbytes / 2
+
+
+def test_small_input_does_not_touch_the_scheduler():
+    with Tasks() as tasks:
+        monthly(mixed(300, 50)).urtrend.tau_sb()
+    assert tasks.keys == []
+
+
+@pytest.mark.parametrize(("count", "blocks"), [(21, 2), (79, 2), (80, 4), (300, 8)])
+def test_two_threads_get_equal_shares(count, blocks, small_blocks, monkeypatch):
+    sizes, statistics = [], blocks.statistics
+
+    def watched(values, *rest):
+        sizes.append(values.shape[1])
+        return statistics(values, *rest)
+
+    monkeypatch.setattr(eager, "statistics", watched)
+    ur.tau_sb(series(50, count))
+    assert (len(sizes), sum(sizes)) == (blocks, count)
+    assert max(sizes) - min(sizes) < blocks
+
+
+@pytest.mark.parametrize("scheduler", ["sync", "threads", "processes"])
+def test_blocks_run_on_the_active_scheduler(scheduler, request, tmp_path, monkeypatch):
+    monkeypatch.setenv("DASK_TEMPORARY_DIRECTORY", str(tmp_path))
+    frame, data = monthly(mixed(60, 40)).astype({"s07": "f4"}), grid()
+    expected = frame.urtrend.tau_sb(), data.urtrend.tau_sb()
+    request.getfixturevalue("small_blocks")
+    with (
+        dask.config.set(
+            TINY, temporary_directory=str(tmp_path), scheduler=scheduler, num_workers=2
+        ),
+        Tasks() as tasks,
+    ):
+        same_table(frame.urtrend.tau_sb(), expected[0])
+        assert len(tasks.keys) >= 3
+        xr.testing.assert_identical(data.urtrend.tau_sb(), expected[1])
+        xr.testing.assert_identical(data.chunk(time=20).urtrend.tau_sb().compute(), expected[1])
+    assert list(tmp_path.rglob("*.chunk")) == []
+
+
+@pytest.mark.parametrize("by_address", [False, True])
+def test_on_a_cluster(client, small_blocks, by_address, monkeypatch):
+    if by_address:
+        monkeypatch.setattr(client, "cluster", None)
+    data, options = grid(), {"detrend": True, "adjust": "fdr_bh", "n_resamples": 2345}
+    with dask.config.set(TINY, scheduler=client), client.as_current():
+        in_memory = data.urtrend.tau_sb(progress=True, **options)
+        lazy = data.chunk(time=10).urtrend.tau_sb(**options)
+        assert any("p2p" in name for name in lazy.statistic.data.dask.layers) == by_address
+        lazy = lazy.compute()
+    expected = data.urtrend.tau_sb(**options)
+    xr.testing.assert_identical(in_memory, expected)
+    xr.testing.assert_identical(lazy, expected)
+
+
+def test_the_graph_holds_the_time_axis_once():
+    def size(cells):
+        values = da.zeros((20_000, cells), chunks=(-1, 1))
+        return len(pickle.dumps(dict(ur.tau_sb(values).statistic.data.dask)))
+
+    assert size(101) - size(1) < 100 * 2000
+
+
+def test_files_of_one_year_each_stream(tmp_path):
+    values = series(240, 8000).astype("f4").reshape(240, 80, 100)
+    data = xr.DataArray(
+        values, {"time": pd.date_range("2000", periods=240, freq="MS")}, ("time", "y", "x"), "t2m"
+    )
+    for year, part in data.groupby("time.year"):
+        part.to_netcdf(tmp_path / f"{year}.nc")
+    expected, scratch = data.urtrend.tau_sb(), tmp_path / "scratch"
+    scratch.mkdir()
+    config = {"array.chunk-size": "300kB", "temporary-directory": str(scratch), "scheduler": "sync"}
+    with xr.open_mfdataset(sorted(tmp_path.glob("*.nc"))) as files, dask.config.set(config):
+        lazy = files.t2m.urtrend.tau_sb()
+        result, peak = with_peak_memory(lazy.compute)
+    xr.testing.assert_identical(result, expected)
+    assert peak < 0.5 * values.nbytes
+    assert list(scratch.rglob("*.chunk")) == []
+
+
+def test_progress(capsys):
+    frame = monthly(mixed(60, 3))
+    frame.urtrend.tau_sb()
+    assert capsys.readouterr().err == ""
+    frame.urtrend.tau_sb(progress=True)
+    assert "100%" in capsys.readouterr().err
+
+
+def test_ctrl_c_stops_the_work(small_blocks, monkeypatch):
+    started, released, real = [], threading.Event(), blocks.statistics
+
+    def interrupt(*args):
+        started.append(True)
+        if len(started) == 1:
+            os.kill(os.getpid(), signal.SIGINT)
+        released.wait(10)
+        return real(*args)
+
+    monkeypatch.setattr(eager, "statistics", interrupt)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt), dask.config.set(num_workers=2):
+            ur.tau_sb(series(100, 800))
+    finally:
+        released.set()
+        signal.signal(signal.SIGINT, previous)
+    assert len(started) <= 2
+
+
+@pytest.mark.parametrize("shape", [(), (7,), (3, 5), (4, 1, 6)])
+@pytest.mark.parametrize("most", [1, 4, 7, 100])
+def test_pieces_cover_an_array_in_order(shape, most):
+    numbers = np.arange(np.prod(shape, dtype=int)).reshape(shape)
+    parts = [np.ravel(numbers[piece]) for piece in blocks.boxes(shape, most)]
+    assert max(map(len, parts)) <= most
+    np.testing.assert_array_equal(np.concatenate(parts), numbers.ravel())

@@ -1,0 +1,203 @@
+"""panel(): against plm and PANICr, against plain formulas, and on every container."""
+
+import itertools
+import json
+
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+import tsecon
+import xarray as xr
+from helpers import REFERENCE, grid, monthly, ragged, series, untested_is_fine, with_peak_memory
+
+import urtrend_accessor as ur
+from urtrend_accessor._cli import main
+from urtrend_accessor._data.geography import areas
+from urtrend_accessor._stats.panel import pooled
+
+pytestmark = untested_is_fine
+
+QUICK = {"n_resamples": 199}
+WALKS = series(30, 12)
+ROBUST = ["cd", "cips", "panic", "simes", "pooled_tau"]
+
+
+@pytest.mark.parametrize("data", ["grunfeld", "parity", "cigar"])
+def test_the_published_convention_gives_the_reference_values(public_data, data):
+    table = pd.read_csv(public_data / f"{data}.csv").rename(columns={"is": "short"})
+    expected = pd.read_csv(REFERENCE / "panel_statistics.csv").fillna(
+        {"lags": 0, "deterministic": "c"}
+    )
+    expected = expected.query("data == @data and source in ['plm', 'PANICr']")
+    assert len(expected) > 80
+    for row in expected.itertuples():
+        name, _, factors = {"choi_z": "choi", "cd_adf": "cd"}.get(row.test, row.test).partition(
+            "_r"
+        )
+        long = table.iloc[:, :2].assign(y=table.eval(row.variable.replace("is", "short")))
+        found = long.urtrend.panel(
+            "panic" if name in ("panic_pooled", "panic_factors") else name,
+            by=long.columns[0], time=long.columns[1], lags=int(row.lags), convention="published",
+            detrend=row.deterministic == "ct", factors=int(factors) if factors else None,
+        ).iloc[0]  # fmt: skip
+        if name == "panic_factors":
+            assert found["note"].startswith(f"{row.statistic:.0f} common")
+            continue
+        # PANICr takes each p-value from the nearest row of a short table.
+        assert found["statistic"] == pytest.approx(
+            row.statistic, abs=0.45 if name == "panic_pooled" else 1e-6
+        )
+        if not (np.isnan(row.pvalue) or name.startswith("cips")):
+            assert found["pvalue"] == pytest.approx(row.pvalue, abs=1e-6)
+
+
+@pytest.mark.parametrize("detrend", [False, True])
+@pytest.mark.parametrize("lags", [0, 3])
+def test_it_equals_tsecon(lags, detrend):
+    values = series(57, 9, rho=0.9)
+    found = ur.panel(values, ["llc", "ips"], lags=lags, detrend=detrend, convention="published")
+    for test in found.index:
+        peer = tsecon.panel_unit_root(
+            values.T.copy(), test=test, lags=lags, regression="ct" if detrend else "c"
+        )
+        assert found.loc[test, "statistic"] == pytest.approx(peer["statistic"], abs=1e-8)
+
+
+def test_cd_and_cips_are_the_formulas():
+    steps = np.diff(WALKS, axis=0)
+    pairs = [np.corrcoef(a, b)[0, 1] for a, b in itertools.combinations(steps.T, 2)]
+    ratios = []
+    for y, dy in zip(WALKS.T, steps.T, strict=True):
+        x = np.c_[y[:-1], np.ones(29), WALKS.mean(axis=1)[:-1], steps.mean(axis=1)]
+        beta, (rss,) = np.linalg.lstsq(x, dy)[:2]
+        ratios.append(beta[0] / np.sqrt(rss / 25 * np.linalg.inv(x.T @ x)[0, 0]))
+    tau = ur.tau_sb(WALKS, lags=0).statistic
+    found = ur.panel(
+        WALKS, ["cd_differences", "cips", "pooled_tau"], lags=0, convention="published", **QUICK
+    )["statistic"]
+    np.testing.assert_allclose(
+        found, [np.sum(pairs) * np.sqrt(29 / len(pairs)), np.mean(ratios), tau.mean()]
+    )
+
+
+@pytest.mark.parametrize("unbalanced", [False, True])
+def test_each_test_holds_its_level(unbalanced):
+    late = np.arange(24)[:, None] < unbalanced * np.arange(10)
+    panels = (np.where(late, np.nan, series(24, 10, seed)) for seed in range(250))
+    rates = pd.concat([ur.panel(y, n_resamples=99)["reject"] for y in panels], axis=1).mean(axis=1)
+    assert rates.pop("hadri") > 0.9 and (rates.pop("panic") == 0) == unbalanced
+    assert rates.between(0.012, 0.095).all(), rates
+
+
+def test_dependence_is_marked_and_the_tests_that_allow_for_it_lead():
+    own = series(80, 20, rho=0.6)
+    result = ur.panel(own + 2 * series(80, 1, seed=1), **QUICK)
+    assert list(result.index[:5]) == ROBUST and (result["caution"][5:] == "dependence").all()
+    assert (
+        result["reject"][["cd", "cips", "panic"]].all()
+        and result["note"]["panic"] == "1 common factor"
+    )
+    alone = ur.panel(own, **QUICK)
+    assert (alone["caution"] == "none").all() and alone["reject"].drop(["cd", "hadri"]).all()
+
+
+def test_series_are_left_out_by_name_and_a_row_says_why_it_did_not_run():
+    frame = monthly(WALKS).assign(text="x", flat=1.0)
+    frame.iloc[:21, 0] = frame.iloc[:20, 1] = frame.iloc[9, 2] = np.nan
+    result = frame.urtrend.panel(convention="published", **QUICK)
+    assert json.loads(result.attrs["left_out"]) == {
+        "too_short": ["s00"],
+        "gaps": ["s02"],
+        "constant": ["flat"],
+        "not_numeric": ["text"],
+    }
+    assert (result["N"] == 10).all() and (result["T"] == 28).all()
+    assert list(result.index[result["pvalue"].isna()]) == ["llc", "panic"]
+    assert "same dates" in result["note"]["panic"]
+    for lone in (frame[["s05"]], frame[["flat"]], frame.iloc[:0], WALKS[:, 0]):
+        assert (ur.panel(lone)["decision"] == "not run").all()
+
+
+def test_every_container_gives_the_same():
+    frame = monthly(ragged(40, 12))
+    expected = frame.urtrend.panel(**QUICK)
+    long = frame.reset_index().melt("date").dropna().sample(frac=1, random_state=0)
+    cells = xr.DataArray(
+        frame.to_numpy().reshape(40, 3, 4), {"time": frame.index.to_numpy()}, ("time", "y", "x")
+    )
+    both = xr.Dataset({"a": cells, "b": cells.chunk(x=3, time=15)}).urtrend.panel(**QUICK)
+    tables = (long, dd.from_pandas(long, npartitions=2), pl.from_pandas(long))
+    for result in (
+        both.loc["a"],
+        both.loc["b"],
+        *(t.urtrend.panel(by="variable", **QUICK) for t in tables),
+    ):
+        pd.testing.assert_frame_equal(result, expected, atol=1e-9)
+
+
+def test_a_lazy_grid_of_many_cells_needs_little_memory(monkeypatch):
+    monkeypatch.setattr(pooled, "MOST_RESAMPLED", 100)
+    monkeypatch.setattr("urtrend_accessor._stats.shared.slabs.SLAB_VALUES", 2**16)
+    walks = ur.simulate.series(100, 20_000)
+    tests = ["ips", "cd", "panic", "pooled_tau"]
+    result, peak = with_peak_memory(lambda: walks.chunk(series=1000).urtrend.panel(tests, **QUICK))
+    assert peak < 2 * walks.nbytes and not result["reject"].any()
+    pd.testing.assert_frame_equal(result, walks.urtrend.panel(tests, **QUICK), atol=1e-7)
+
+
+def test_area_weights():
+    data = grid(60)
+    weights = np.cos(np.deg2rad(data.lat))
+    expected = data.urtrend.tau_sb().statistic.weighted(weights).mean()
+    for given in ("area", weights):
+        assert data.urtrend.panel("pooled_tau", weights=given, **QUICK)[
+            "statistic"
+        ].item() == pytest.approx(expected)
+    lat, lon = xr.broadcast(data.lat, data.lon)
+    curved = xr.DataArray(
+        lat.data, {"lat": (("j", "i"), lat.data), "lon": (("j", "i"), lon.data)}, ("j", "i")
+    )
+    np.testing.assert_allclose(areas(curved)[1:-1, 3] / areas(curved)[2, 3], weights[1:-1])
+
+
+def test_bad_arguments():
+    for arguments, words in [
+        ({"tests": ["lcc"]}, "'llc'"),
+        ({"tests": []}, "list of names"),
+        ({"weights": "area"}, "latitudes"),
+        ({"convention": "r"}, "'published'"),
+    ]:
+        with pytest.raises(ValueError, match=words):
+            ur.panel(WALKS, **arguments)
+
+
+@pytest.mark.parametrize("suffix", ["parquet", "xlsx", "nc", "csv"])
+def test_the_command(tmp_path, capsys, suffix):
+    frame = monthly(WALKS + series(30, 1, seed=1)).assign(flat=1.0)
+    frame.to_csv(tmp_path / "in.csv")
+    assert (
+        main(
+            [
+                str(tmp_path / "in.csv"),
+                "--panel",
+                "--n-resamples",
+                "199",
+                "-o",
+                str(tmp_path / f"out.{suffix}"),
+            ]
+        )
+        == 0
+    )
+    shown = capsys.readouterr().out
+    assert "Caution dependence" in shown and "Left out: constant: flat" in shown
+    if suffix == "parquet":
+        stored, expected = pd.read_parquet(tmp_path / "out.parquet"), frame.urtrend.panel(**QUICK)
+        pd.testing.assert_frame_equal(stored, expected)
+        assert stored.attrs == expected.attrs
+
+
+def test_no_default_verdict_depends_on_the_unit_of_a_series():
+    scaled = ur.panel(WALKS * np.logspace(-6, 6, 12) + 5, **QUICK)
+    pd.testing.assert_frame_equal(scaled, ur.panel(WALKS, **QUICK), atol=1e-6)

@@ -1,0 +1,24 @@
+"""Each test's public function agrees with its record."""
+
+import inspect
+
+import pandas as pd
+import pytest
+
+import urtrend_accessor as ur
+from urtrend_accessor._base.options import WHERE, WINDOWS
+from urtrend_accessor._stats import METHODS
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_the_signature_has_the_options_and_defaults_of_the_record(name):
+    _, *keywords = inspect.signature(getattr(ur, name)).parameters.values()
+    defaults = {option: declared.default for option, declared in METHODS[name].options.items()}
+    assert {k.name: k.default for k in keywords} == defaults | dict.fromkeys([*WHERE, *WINDOWS])
+    assert all(k.kind == k.KEYWORD_ONLY and k.annotation is not k.empty for k in keywords)
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_it_is_public_and_on_the_accessor(name):
+    assert name in ur.__all__
+    assert getattr(pd.Series([1.0]).urtrend, name).__doc__ == getattr(ur, name).__doc__

@@ -1,0 +1,73 @@
+"""Make the tables of `screen()`, from seeded walks that take the same steps as users' series.
+
+python -m tools.screen_tables
+"""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from urtrend_accessor._base.options import make_options
+from urtrend_accessor._base.record import Floats
+from urtrend_accessor._base.timeline import Timeline
+from urtrend_accessor._stats.inference.tails import smooth_quantiles
+from urtrend_accessor._stats.screen import SCREEN, members, union
+from urtrend_accessor._stats.shared import slabs
+from urtrend_accessor._stats.shared.pretreatment import treat
+from urtrend_accessor._stats.shared.sample import load
+
+SEED, WALKS, EACH_MOVING_AVERAGE = 20120101, 300_000, 20_000
+
+
+def thetas(length: int) -> Floats:
+    """The moving averages that are allowed for.
+
+    As θ nears −1 a walk becomes white noise, and no test tells them apart (Faust 1996). So the
+    ladder ends where white noise is still found, and nears −1 so slowly that the evidence grows.
+    """
+    edge = np.interp(np.log(length), np.log([100, 300, 1200]), [-0.58, -0.8, -0.87])
+    return np.linspace(edge, 0.5, 9)
+
+
+@np.errstate(all="ignore")
+def _draw(length: int, theta: float, count: int, stream: int) -> members.Members:
+    options, rng = make_options(SCREEN, {}), np.random.default_rng([SEED, length, stream])
+    size = slabs.capacity(length, [options])
+    parts = []
+    for _ in range(-(-count // size)):
+        shocks = rng.standard_normal((length + 1, size))
+        walks = np.cumsum(shocks[1:] + theta * shocks[:-1], axis=0)
+        sample = load(walks, Timeline.plain(length), options)
+        parts.append(members.members(treat(sample, 1, False)))
+    return members.Members(*(np.concatenate(part, axis=-1) for part in zip(*parts, strict=True)))
+
+
+def _rung(length: int) -> tuple[Floats, Floats]:
+    rows = []
+    for stream, theta in enumerate(thetas(length), 1):
+        found = _draw(length, theta, EACH_MOVING_AVERAGE, stream)
+        points = np.quantile(found.statistics, [0.5, 0.05], axis=1)
+        rows.append(np.r_[np.median(found.correlation), points.ravel()])
+    moments, found = np.array(rows), _draw(length, 0.0, WALKS, 0)
+    draws = union.least(found, np.broadcast_to(moments, (len(found.correlation), *moments.shape)))
+    return moments, smooth_quantiles(np.sort(draws))
+
+
+def main() -> None:
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        rungs = pool.map(_rung, union.LENGTHS[::-1])
+        moments, quantiles = zip(*list(rungs)[::-1], strict=True)
+    note = "Made by make_tables.py. For each length"
+    np.savetxt(
+        union.MEMBERS,
+        np.vstack(moments),
+        "%.5f",
+        ",",
+        header=f"{note} and MA(1) walk: see union.least.",
+    )
+    np.savetxt(union.UNION, quantiles, "%.4f", ",", header=f"{note}: quantiles by normal score.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,17 @@
+"""The public functions that compute: they check the keywords, open the data and run a method."""
+
+from .combined import compare, integration_order, make_stationary, sensitivity
+from .hypothesis_tests import (
+    adf,
+    dfgls,
+    enders_lee,
+    hegy,
+    kpss,
+    phillips_perron,
+    screen,
+    tau_fb,
+    tau_sb,
+    variance_ratio,
+    zivot_andrews,
+)
+from .panel_tests import panel

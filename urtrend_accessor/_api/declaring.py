@@ -1,0 +1,79 @@
+"""Make a method's public function from its signature, its docstring and its record."""
+
+import functools
+import inspect
+import textwrap
+from collections.abc import Callable
+from typing import Any, Concatenate, ParamSpec, Protocol, overload
+
+import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
+
+from .._base import WHERE, WINDOWS, Method, phrase
+from .preparing import run_method
+
+P = ParamSpec("P")
+
+
+class PerSeriesFunction(Protocol[P]):
+    """Tells type checkers which kind of result each kind of data gives."""
+
+    @overload
+    def __call__(
+        self, data: pd.DataFrame, /, *args: P.args, **options: P.kwargs
+    ) -> pd.DataFrame: ...
+    @overload
+    def __call__(
+        self, data: xr.DataArray | xr.Dataset | NDArray[Any], /, *args: P.args, **options: P.kwargs
+    ) -> xr.Dataset: ...
+    @overload
+    def __call__(self, data: Any, /, *args: P.args, **options: P.kwargs) -> Any: ...
+
+
+DATA = (
+    "A pandas, xarray, dask, polars or pyarrow object, or an array. In a table, time runs down "
+    "the rows."
+)
+RETURNS = (
+    "For a DataFrame, a DataFrame with a row for each series; for a Series, that one row. For "
+    "xarray objects and arrays, a Dataset without the time dimension. The result is lazy if the "
+    "data are. Its `attrs` record the options, and it has these fields:"
+)
+
+
+def public(method: Method) -> Callable[[Callable[Concatenate[Any, P], Any]], PerSeriesFunction[P]]:
+    """Turn a function without a body into the one that runs `method`.
+
+    Its signature shows the record's options to editors and type checkers. Its docstring gains the
+    sections on parameters, results and references.
+    """
+
+    def decorate(declared: Callable[Concatenate[Any, P], Any]) -> PerSeriesFunction[P]:
+        @functools.wraps(declared)
+        def function(data: Any, /, **options: Any) -> Any:
+            return run_method(method, data, options)
+
+        function.__doc__ = _documented(declared, method)
+        return function  # type: ignore[return-value]
+
+    return decorate
+
+
+def _documented(declared: Any, method: Method) -> str:
+    texts = {name: option.doc for name, option in method.options.items()} | WHERE | WINDOWS
+    parameters = {"data": DATA} | {name: phrase(texts[name]) for name in declared.__kwdefaults__}
+    fields = "".join(f"- `{name}`: {field.label}\n" for name, field in method.all_fields.items())
+    sections = {
+        "Parameters": "".join(f"{name}\n{_wrapped(text)}" for name, text in parameters.items()),
+        "Returns": f"DataFrame, Series or Dataset\n{_wrapped(RETURNS)}\n"
+        + textwrap.indent(fields, "    "),
+        "References": "\n".join(_wrapped(text, "") for text in method.references),
+    }
+    head, mark, examples = inspect.cleandoc(declared.__doc__ or "").partition("Examples\n")
+    body = "".join(f"{title}\n{'-' * len(title)}\n{text}\n" for title, text in sections.items())
+    return f"{head.rstrip()}\n\n{body}{mark}{examples}"
+
+
+def _wrapped(text: str, indent: str = "    ") -> str:
+    return textwrap.fill(text, 96, initial_indent=indent, subsequent_indent=indent) + "\n"

@@ -1,0 +1,80 @@
+"""Check the keywords of a call, open its data and run it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from .._base import (
+    OPTIONAL_FLAG,
+    WHERE,
+    WINDOWS,
+    Method,
+    Options,
+    make_options,
+    refuse_unknown,
+    seed_from,
+    warn,
+    whole,
+)
+from .._data.opening import Container, open_container
+from .._run.request import Request
+from .._run.windows import Windows
+
+Setting = tuple[Method, Mapping[str, Any]]
+"""A test, and options for it alone."""
+
+
+def run_method(method: Method, data: Any, keywords: Mapping[str, Any]) -> Any:
+    """Run one method on every series of `data`, with the keywords that the user gave."""
+    refuse_unknown(method.name, keywords, [*method.options, *WHERE, *WINDOWS])
+    given = {name: value for name, value in keywords.items() if name not in WINDOWS}
+    windows = _windows(method, keywords.get("window"), keywords.get("step"))
+    container, request = prepare(method.name, data, [(method, {})], given)
+    return container.test(replace(request, windows=windows) if windows else request)
+
+
+def _windows(method: Method, window: Any, step: Any) -> Windows | None:
+    if window is None:
+        if step is not None:
+            raise ValueError("step= needs window=")
+        return None
+    return Windows(
+        whole(method.shortest).check("window", window), whole(1, None).check("step", step) or 1
+    )
+
+
+def prepare(
+    caller: str, data: Any, settings: Sequence[Setting], given: Mapping[str, Any]
+) -> tuple[Container, Request]:
+    calls = resolve(caller, settings, given)
+    where = {name: given[name] for name in WHERE if name in given}
+    progress = OPTIONAL_FLAG.check("progress", where.pop("progress", None))
+    return open_container(data, where), Request(calls, progress)
+
+
+def resolve(
+    caller: str, settings: Sequence[Setting], given: Mapping[str, Any]
+) -> tuple[Options, ...]:
+    """The options of each setting: its own, and those of the given ones that its test takes."""
+    methods = [method for method, _ in settings]
+    known = [name for method in methods for name in method.options]
+    refuse_unknown(caller, given, list(dict.fromkeys([*known, *WHERE])))
+    shared = {**given, "rng": seed_from(given.get("rng"))}
+    calls = tuple(make_options(m, _share(m, shared, methods) | dict(own)) for m, own in settings)
+    if any(call.pvalue == "asymptotic" and not call.asymptotic_holds for call in calls):
+        warn(
+            'pvalue="asymptotic" gives wrong p-values for this test after season= or detrend=, '
+            'which have moved the null distribution; leave pvalue="auto"'
+        )
+    return calls
+
+
+def _share(method: Method, given: Mapping[str, Any], methods: list[Method]) -> dict[str, Any]:
+    def meant(name: str) -> bool:
+        option = method.options[name]
+        others = [m.options[name] for m in methods if m.options.get(name, option) != option]
+        if not (option.yields and others) or given[name] in option.rule.words:
+            return True
+        return not isinstance(given[name], str) and all(other.yields for other in others)
+
+    return {name: given[name] for name in method.options if name in given and meant(name)}

@@ -1,0 +1,71 @@
+"""Options, the record of a method, stored codes and messages: what every layer shares."""
+
+from .codes import (
+    CAUTION_CODES,
+    CAUTIONS,
+    COUNTS,
+    DECISIONS,
+    FORMAT,
+    STATUSES,
+    Caution,
+    Sign,
+    Status,
+    as_word,
+    caution_of,
+)
+from .extras import require, shell_line
+from .fields import BREAK_TIME, COMMON_FIELDS, DATED, LAGS, TEST_FIELDS, Field
+from .messages import (
+    CodeWarning,
+    Notes,
+    UntestedWarning,
+    UserError,
+    blaming,
+    joined,
+    listed,
+    need,
+    percent,
+    printable,
+    quoted,
+    refuse_past,
+    warn,
+)
+from .options import (
+    BOOTSTRAP_RESAMPLES,
+    GENERAL,
+    MIN_LENGTH,
+    WHERE,
+    WINDOWS,
+    Adjust,
+    Missing,
+    Names,
+    Options,
+    PValue,
+    Season,
+    make_options,
+)
+from .record import (
+    Adjuster,
+    Arrays,
+    Floats,
+    HypothesisTest,
+    LagRule,
+    Method,
+    Option,
+    Plan,
+    Settings,
+)
+from .rules import (
+    ABOVE_0,
+    BELOW_1,
+    FLAG,
+    OPTIONAL_FLAG,
+    Rng,
+    Rule,
+    fraction,
+    refuse_unknown,
+    seed_from,
+    whole,
+)
+from .spelling import either, flag, in_command, phrase, spell
+from .timeline import Integers, Timeline

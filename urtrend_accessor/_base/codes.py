@@ -1,0 +1,93 @@
+"""The codes that results store: statuses, decisions and cautions."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+FORMAT = 1
+"""The version of the stored layout of results; docs/results.md describes it."""
+
+
+class Status:
+    """Codes that users' files store: add to the end, never renumber.
+
+    They are plain integers, since numpy takes ten times as long to compare with an Enum.
+    """
+
+    ok, empty, too_short, gaps, infinite, constant, degenerate, not_numeric = range(8)
+
+
+STATUSES = tuple(name for name in vars(Status) if not name.startswith("_"))
+DECISIONS = ("unit root", "stationary")
+"""Each in the order of its codes."""
+COUNTS = ("lags", "block", "order", "season", "outliers", "seasonal_roots")
+
+
+class Sign:
+    """Signs of trouble in a series, as bits. Together with the decision they give its caution."""
+
+    seasonal, drift, outlier, variance, slow, line, code, end = (2**bit for bit in range(8))
+
+
+class Caution(NamedTuple):
+    """A caution in few words, what it warns of, and its cure, which is a template for `phrase`."""
+
+    short: str
+    cause: str
+    cure: str
+
+
+CAUTIONS = {
+    "none": Caution("", "", ""),
+    "seasonal": Caution("seasonal", "a seasonal cycle", "set {season:auto}"),
+    "drift": Caution("drift", "a steep trend", "set {detrend:True}"),
+    "both": Caution(
+        "seasonal and drift",
+        "a seasonal cycle and a steep trend",
+        "set {season:auto} and {detrend:True}",
+    ),
+    "outliers": Caution("outliers", "a spike or a jump", "use {screen()}"),
+    "variance": Caution(
+        "rising variance", "a variance that rises", "take logs, or use {screen()} or {tau_fb()}"
+    ),
+    "trend": Caution(
+        "trend", "a gentle or bent trend, which looks like a unit root", "use {screen()}"
+    ),
+    "moving_average": Caution(
+        "moving average", "noise around a slow movement, which may be a unit root", "use {screen()}"
+    ),
+    "missing_code": Caution(
+        "missing code",
+        "a number such as -99.99 that seems to stand for a missing value",
+        "make it a missing value",
+    ),
+}
+"""In the order of their codes, which users' files store: add to the end."""
+
+
+def caution_of(signs: Any, stationary: Any) -> Any:
+    """The code of the first caution that applies, for arrays of signs and of decisions."""
+
+    def has(sign: int) -> Any:
+        return np.bitwise_and(signs, sign) > 0
+
+    applies = {
+        "missing_code": has(Sign.code),
+        "both": has(Sign.seasonal) & has(Sign.drift),
+        "seasonal": has(Sign.seasonal),
+        "drift": has(Sign.drift),
+        "outliers": has(Sign.outlier),
+        "variance": has(Sign.variance),
+        "trend": has(Sign.slow | Sign.line) & np.logical_not(stationary),
+        "moving_average": has(Sign.slow),
+    }
+    return np.select(list(applies.values()), [list(CAUTIONS).index(name) for name in applies])
+
+
+CAUTION_CODES = caution_of(*np.divmod(np.arange(2 * Sign.end), 2)).astype(np.int8)
+"""The same as a table, whose index is twice the signs, plus 1 for a stationary series."""
+
+
+def as_word(meaning: object) -> str:
+    """A category as a word that CF allows in `flag_meanings`."""
+    return str(meaning).replace(", ", "+").replace(" ", "_").replace("(", "").replace(")", "")

@@ -1,0 +1,55 @@
+"""The description of a field of a result, and the fields that several methods have."""
+
+from typing import Literal, NamedTuple
+
+from .codes import CAUTIONS, DECISIONS, STATUSES
+
+
+class Field(NamedTuple):
+    """What writers, tables and pictures need to know about one column or variable of a result."""
+
+    label: str
+    """What it is, in words. A grid has this as its `long_name`."""
+    kind: Literal["number", "pvalue", "count", "flag", "code", "time"] = "number"
+    """A count is a whole number that may be missing, and a time is a label of the time axis."""
+    words: tuple[str, ...] = ()
+    """What each code stands for. Users' files store the codes, so add only to the end."""
+    unit: str = ""
+    """Its `units`, in which "{units}" stands for those of the data and "{per}" for that option."""
+    heading: str = ""
+    """The heading of its column in a table for a paper. Without one, such tables leave it out."""
+    note: str = ""
+    """A sentence that explains that heading, for the notes under the table."""
+    interval: tuple[str, ...] = ()
+    """The fields that hold the lower and the upper limit of its confidence interval."""
+    pvalue: str = ""
+    """The field that holds its p-value. If adjusted, that one's name has "_adjusted" added."""
+
+
+LAGS = Field("number of lags", "count", heading="Lags")
+DATED = "break_time"
+"""The one field of the kind "time". A method gives the number of a time point for it."""
+BREAK_TIME = Field(
+    "last time before the break",
+    "time",
+    heading="Break",
+    note="Break is the last time before the break.",
+)
+TEST_FIELDS = {
+    "statistic": Field("test statistic", heading="Stat.", pvalue="pvalue"),
+    "pvalue": Field("p-value", "pvalue"),
+    "pvalue_adjusted": Field("p-value adjusted for multiple testing", "pvalue"),
+    "critical_value": Field("critical value"),
+    "reject": Field("null hypothesis rejected", "flag"),
+    "decision": Field("decision", "code", DECISIONS),
+    "rho": Field("autoregressive root"),
+    "lags": LAGS,
+    "block": Field("block length", "count"),
+}
+COMMON_FIELDS = {
+    "nobs": Field(
+        "number of values", "count", heading="T", note="T is the number of observations."
+    ),
+    "status": Field("status", "code", STATUSES),
+    "caution": Field("caution", "code", tuple(CAUTIONS)),
+}

@@ -1,0 +1,91 @@
+"""Errors, warnings, and the pieces from which their messages are made."""
+
+import contextlib
+import sys
+import unicodedata
+import warnings
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from .extras import require
+
+Notes = list[str]
+"""How a file was read. They are held back until it has been, so that an error stands alone."""
+
+
+class UserError(Exception):
+    """Something that the user can put right."""
+
+
+class UntestedWarning(UserWarning):
+    """Some series were left untested, and an option or a change to the data would cure that."""
+
+
+class CodeWarning(UserWarning):
+    """Some series were tested with a number that seems to stand for a missing value."""
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the first line outside this package."""
+    package, frame, level = str(Path(__file__).parents[1]), sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def printable(text: object) -> str:
+    """With escapes for whatever a terminal would obey and not show."""
+    return "".join(
+        ascii(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cf", "Cs", "Zl", "Zp") else c
+        for c in str(text)
+    )
+
+
+def quoted(text: object) -> str:
+    whole = str(text)
+    return repr(whole if len(whole) <= 60 else whole[:57] + "...")
+
+
+def listed(names: Iterable[object], most: int = 8) -> str:
+    each = list(names)
+    rest = f" and {len(each) - most} more" if len(each) > most else ""
+    return ", ".join(map(quoted, each[:most])) + rest
+
+
+def refuse_past(path: object, size: int, limit: int, unit: str) -> None:
+    if size > limit:
+        raise UserError(
+            f"{path} is past the limit of {limit:,} {unit} for a table read into memory; "
+            "split it, store it as NetCDF or Zarr, or use the library on a dask DataFrame"
+        )
+
+
+def need(purpose: str, *libraries: str) -> None:
+    try:
+        require(purpose, *libraries)
+    except ImportError as error:
+        raise UserError(error) from None
+
+
+@contextlib.contextmanager
+def blaming(path: object, doing: str) -> Iterator[None]:
+    """Libraries raise errors of every class over a damaged file or a full disk."""
+    try:
+        yield
+    except (UserError, MemoryError):
+        raise
+    except Exception as error:
+        cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
+        raise UserError(f"cannot {doing} {path}: {cause[:300]}") from error
+
+
+def joined(words: Iterable[str], most: int | None = None) -> str:
+    """List words as "a, b and c", counting those beyond the first `most`."""
+    each = list(words)
+    if most and len(each) > most:
+        each = [*each[:most], f"{len(each) - most:,} more"]
+    return " and ".join([", ".join(each[:-1]), each[-1]] if len(each) > 1 else each)
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:g}%"

@@ -1,0 +1,154 @@
+"""The options that methods share, and one frozen, checked description of a call."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from .record import HypothesisTest, Method, Option
+from .rules import FLAG, Rule, fraction, refuse_unknown, seed_from, whole
+from .spelling import spell
+
+MIN_LENGTH = Method.shortest
+BOOTSTRAP_RESAMPLES = 1999
+
+Missing = Literal["trim", "drop", "longest", "interpolate", "raise"]
+Season = int | Literal["auto"] | None
+PValue = Literal["auto", "asymptotic", "simulated", "bootstrap"]
+Adjust = Literal["fdr_bh", "fdr_by", "holm"] | None
+Names = Hashable | Sequence[Hashable]
+
+GENERAL = {
+    "alpha": Option(0.05, fraction(), "The level of the test."),
+    "missing": Option(
+        "trim",
+        Rule(("trim", "drop", "longest", "interpolate", "raise")),
+        "What to do about gaps inside a series; missing values at its ends are always cut. "
+        '"trim" leaves it untested, "drop" closes the gaps, "longest" tests the longest unbroken '
+        'run, "interpolate" fills them with straight lines, and "raise" stops with an error.',
+    ),
+    "season": Option(
+        None,
+        whole(2, "auto", None, most=10**6),
+        'Remove seasonal means: the period, or "auto" to take it from the time axis.',
+    ),
+    "detrend": Option(False, FLAG, "Allow for a linear trend or drift."),
+    "pvalue": Option(
+        "auto",
+        Rule(("auto", "asymptotic", "simulated", "bootstrap")),
+        '"asymptotic", "simulated" or "bootstrap". "auto" is asymptotic if the test has a limit '
+        "that holds under {season} and {detrend}, and {adjust} is not set; else it is simulated.",
+    ),
+    "adjust": Option(
+        None,
+        Rule(("fdr_bh", "fdr_by", "holm", None)),
+        'Adjust for many tests, over the tested series: "fdr_bh", "fdr_by" or "holm".',
+    ),
+    "n_resamples": Option(
+        None,
+        whole(99, None, most=10**8),
+        "Series drawn for a p-value: by default 1,999 for the bootstrap, and for a simulation up "
+        "to 400,000.",
+    ),
+    "rng": Option(
+        0,
+        whole(0),
+        "A seed, or in Python a numpy Generator. The default is fixed, so that a call repeats.",
+    ),
+}
+WHERE = {
+    "dim": "xarray: the time dimension, if it cannot be found.",
+    "axis": "Arrays: the time axis; 0 if not given.",
+    "time": "pandas: the column or index level that holds the time, if it cannot be found.",
+    "by": "pandas: the columns or index levels that name the series of a long table.",
+    "progress": "Show a progress bar; by default, for long work in a terminal or notebook.",
+}
+"""Keywords that say where the series are, and not how to test them."""
+WINDOWS = {
+    "window": "Test every window of this many time steps; the result gains an axis of their ends.",
+    "step": "The time steps from one window to the next; 1 if not given.",
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    """The general options are attributes; a method reads its own as `options["name"]`."""
+
+    method: Method
+    own: tuple[tuple[str, Any], ...]
+    alpha: float
+    missing: str
+    season: int | str | None
+    detrend: bool
+    pvalue: str
+    adjust: str | None
+    n_resamples: int | None
+    rng: int
+    difference: int = 0
+    """How often the series is differenced first; `integration_order` sets it."""
+
+    def __getitem__(self, name: str) -> Any:
+        return getattr(self, name) if name in GENERAL else dict(self.own)[name]
+
+    @property
+    def test(self) -> HypothesisTest:
+        """The method, for code that applies only to hypothesis tests."""
+        assert isinstance(self.method, HypothesisTest)
+        return self.method
+
+    @property
+    def period(self) -> int:
+        """The number of seasons, 1 for none. The time axis has settled "auto" by now."""
+        return int(self.season or 1)
+
+    @property
+    def removed_period(self) -> int:
+        """The period of the seasonal means that are removed before the method sees a series."""
+        return 1 if self.method.own_seasons else self.period
+
+    @property
+    def pvalue_method(self) -> str:
+        """Where the p-values come from; "none" for a method that is not a test."""
+        if "pvalue" not in self.method.options:
+            return "table" if isinstance(self.method, HypothesisTest) else "none"
+        if self.pvalue != "auto":
+            return self.pvalue
+        return "asymptotic" if self.asymptotic_holds and not self.adjust else "simulated"
+
+    @property
+    def asymptotic_holds(self) -> bool:
+        adjusted = self.season or (self.detrend and not self.test.limit_detrends)
+        return self.test.limit is not None and not adjusted
+
+    def resolved(self) -> dict[str, str | int | float]:
+        """The method, its options and any null, as values that every file format can store."""
+        values = {"test": self.method.name} | {name: self[name] for name in self.method.options}
+        if isinstance(self.method, HypothesisTest):
+            values |= {"pvalue": self.pvalue_method, "null": self.method.null}
+        if dict(self.own).get("season_given") and self.season:  # `screen` then does not search
+            values["season_given"] = True
+        if self.n_resamples is None and self.pvalue_method in ("simulated", "bootstrap"):
+            values["n_resamples"] = BOOTSTRAP_RESAMPLES if self.pvalue == "bootstrap" else "auto"
+        return {name: _storable(value) for name, value in values.items()}
+
+
+def _storable(value: Any) -> str | int | float:
+    if isinstance(value, int):  # bool too; NetCDF 3 has no wider integer
+        return int(value) if value < 2**31 else str(value)
+    return "none" if value is None else value
+
+
+def make_options(method: Method, given: Mapping[str, Any]) -> Options:
+    """Check what the user gave and fill in the rest."""
+    refuse_unknown(method.name, given, list(method.options))
+    given = {**given, "rng": seed_from(given.get("rng"))}
+    values = {name: option.default for name, option in GENERAL.items()} | method.settle(
+        {
+            name: option.rule.check(name, given[name]) if name in given else option.default
+            for name, option in method.options.items()
+        }
+    )
+    if isinstance(method, HypothesisTest) and values["pvalue"] not in ("auto", *method.pvalues):
+        allowed = " or ".join(map(repr, method.pvalues))
+        raise ValueError(f"{method.name} has no {spell('pvalue', values['pvalue'])}; use {allowed}")
+    general = {name: values.pop(name) for name in GENERAL}
+    return Options(method, tuple(values.items()), **general)

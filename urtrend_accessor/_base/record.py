@@ -1,0 +1,152 @@
+"""The record of a method: all that the rest of the package knows about it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .fields import COMMON_FIELDS, TEST_FIELDS, Field
+from .rules import Rule
+
+if TYPE_CHECKING:
+    from .._stats.shared import Sample
+    from .options import Options
+
+Floats = NDArray[np.float64]
+Arrays = dict[str, Any]
+"""Named arrays with one value for each series. A plain number stands for all series alike."""
+Adjuster = Callable[[Any], Any]
+"""Adjusts an array of p-values for multiple testing, if the user asked for that."""
+Settings = Mapping[str, Any]
+"""The options as a result records them. An option that was not set is None. One that differed
+between series lists its values as text, as in "4, 12"."""
+
+
+class Option(NamedTuple):
+    """One keyword of a method. In `doc`, braces name other options, as `phrase` describes."""
+
+    default: Any
+    rule: Rule
+    doc: str
+    yields: bool = False
+    """In `compare()`, ignore a number here if another test uses this option's name differently."""
+
+
+class LagRule(NamedTuple):
+    """How the number of lagged differences is chosen: a fixed number, or the name of a rule."""
+
+    name: int | str
+    cut: float = 1.645
+    """For "t-stat", the smallest t-ratio that counts as significant."""
+    corrected: bool = True
+    """For "t-stat", whether the residual variance allows for the degrees of freedom."""
+
+
+class Plan(NamedTuple):
+    """What a method decides from the length of each series, before it sees the values."""
+
+    enough: NDArray[np.bool_]
+    """Whether the series is long enough."""
+    most: Floats
+    """The fixed number of lags, or the largest that is searched; zeros for a method without."""
+    rule: LagRule | None = None
+    """None for a test without a lag regression, whose bootstrap then takes the steps as shocks."""
+    block: Floats | float = 0.0
+    """The block length of the τ tests."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
+    """A computation that gives some numbers for each series."""
+
+    name: str
+    """The name of the public function."""
+    title: str
+    """The name in headings and sentences."""
+    about: str
+    """Whole sentences that tell a reviewer what the method does, whatever its options are."""
+    references: tuple[str, ...]
+    describe: Callable[[Settings], list[str]]
+    """Words the options that were used, as phrases that a methods paragraph joins by commas."""
+    options: Mapping[str, Option]
+    plan: Callable[[Floats, "Options"], Plan]
+    estimate: Callable[["Sample", Plan, "Options"], Arrays]
+    """Computes the `numbers` of one slab. NaN in the first of them marks a series as degenerate.
+    Under "signs" it may return the signs of trouble that matter, in place of the sample's."""
+    fields: Mapping[str, Field] = field(default_factory=dict)
+    """The fields of a result, beside `nobs`, `status` and `caution`, which every result has."""
+    measure: str
+    """The field of numbers that pictures and summaries show first."""
+    verdict: str = ""
+    """The field of codes that they lead with, if the method reaches a verdict."""
+    outputs: tuple[str, ...] = ()
+    """The names that `estimate` returns, if they are not those of the `fields`."""
+    conclude: Callable[[Arrays, "Options", Adjuster], Arrays] | None = None
+    """Makes the `fields` from the `outputs` of all series at once, which may be dask arrays."""
+    settle: Callable[[dict[str, Any]], dict[str, Any]] = field(default=dict)
+    """Completes options that depend on each other, once each has been checked."""
+    shortest: int = 20
+    """A series with fewer values gets the status "too_short"."""
+    cost: int = 1
+    """Its time and memory relative to ADF's. A costly method gets smaller tasks and slabs."""
+    own_seasons: bool = False
+    """Whether it allows for seasons itself, and does without if the time axis has no period."""
+    periods: tuple[int, ...] = ()
+    """The periods that it accepts, if it tests for seasonal unit roots."""
+    locates: bool = False
+    """Whether it reads `sample.time_points`."""
+
+    @cached_property
+    def all_fields(self) -> dict[str, Field]:
+        """Every field that a result may have, in order."""
+        return {**self.fields, **COMMON_FIELDS}
+
+    @cached_property
+    def numbers(self) -> tuple[str, ...]:
+        """The names of the numbers that are kept for each series until the fields are made."""
+        return self.outputs or tuple(self.fields)
+
+    def __hash__(self) -> int:
+        """Mappings cannot be hashed. Equality still compares every part of the record."""
+        return hash(self.name)
+
+
+@dataclass(frozen=True, kw_only=True, eq=True)
+class HypothesisTest(Method):
+    """A method whose `statistic` has a null distribution.
+
+    Its results have the `TEST_FIELDS`, so `fields` and `outputs` name only what it adds to those.
+    """
+
+    measure: str = "statistic"
+    verdict: str = "decision"
+    null: Literal["unit root", "stationary", "random walk"] = "unit root"
+    limit: Callable[[Arrays, "Options"], tuple[Any, Any]] | None = None
+    """Asymptotic p-values and critical values, from `statistic`, `nobs`, `lags` and `block`."""
+    limit_detrends: bool = False
+    """Whether `limit` holds after `detrend=True` too."""
+    to_left_tail: Callable[[Any], Any] = np.asarray
+    """Puts the statistic on a scale where small values reject and the tail is like a normal one."""
+    from_left_tail: Callable[[Any], Any] = np.asarray
+    further: Mapping[str, Callable[[Any], Any]] = field(default_factory=dict)
+    """Further statistics, each with its `to_left_tail`. Their p-values are "pvalue_<name>"."""
+
+    __hash__ = Method.__hash__
+
+    @cached_property
+    def all_fields(self) -> dict[str, Field]:
+        return {**TEST_FIELDS, **COMMON_FIELDS, **self.fields}
+
+    @cached_property
+    def numbers(self) -> tuple[str, ...]:
+        usual = ("statistic", "pvalue", "critical_value", "rho", "lags", "block")
+        return tuple(dict.fromkeys([*usual, *(self.outputs or self.fields)]))
+
+    @property
+    def pvalues(self) -> list[str]:
+        """The kinds of p-value that the test offers."""
+        bootstrap = self.null != "stationary" and not self.periods
+        return ["asymptotic"] * (self.limit is not None) + ["simulated"] + ["bootstrap"] * bootstrap

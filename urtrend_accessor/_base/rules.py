@@ -1,0 +1,84 @@
+"""Checks of arguments. An error names the argument and what it may be."""
+
+import difflib
+import math
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from .spelling import either, flag
+
+Rng = int | np.random.Generator | np.random.SeedSequence | np.random.RandomState | None
+ABOVE_0, BELOW_1 = math.nextafter(0, 1), math.nextafter(1, 0)
+
+
+@dataclass(frozen=True)
+class Rule:
+    """The values that an argument may take: some words or None, and perhaps some numbers."""
+
+    words: tuple[str | None, ...] = ()
+    number: type | None = None
+    described: str = ""
+    least: float = -sys.float_info.max
+    most: float = sys.float_info.max
+
+    def check(self, name: str, value: Any) -> Any:
+        is_flag = isinstance(value, bool | np.bool_)
+        if (value is None or isinstance(value, str)) and value in self.words:
+            return value if value is None else str(value)
+        if self.number is bool and is_flag:
+            return bool(value)
+        kind = {int: Integral, float: Real}.get(self.number)  # type: ignore[arg-type]
+        typed = kind is not None and isinstance(value, kind) and not is_flag
+        # Through text, so that float32(0.29) means 0.29.
+        plain = float(str(value)) if isinstance(value, np.floating) else value
+        if typed and self.least <= plain <= self.most:
+            return int(value) if self.number is int else float(plain)
+        *some, last = [self.described] * bool(self.described) + [
+            repr(w) if w else either("None", "'none'") for w in self.words
+        ]
+        allowed = f"{', '.join(some)} or {last}" if some else last
+        wrong_value = typed or isinstance(value, str | Real)
+        raise (ValueError if wrong_value else TypeError)(
+            f"{either(name, flag(name))} must be {allowed}, not {value!r}"
+        )
+
+
+def whole(least: int, *words: str | None, most: float = math.inf) -> Rule:
+    span = f"from {least} to {most}" if most < math.inf else f"of at least {least}"
+    return Rule(words, int, f"a whole number {span}", least, most)
+
+
+def fraction(*words: None) -> Rule:
+    return Rule(words, float, "a number between 0 and 1", ABOVE_0, BELOW_1)
+
+
+FLAG = Rule((), bool, described="True or False")
+OPTIONAL_FLAG = Rule((None,), bool, described="True, False")
+
+
+def seed_from(rng: Rng) -> int:
+    """One integer, so that every block and worker draws the same numbers, and attrs can say so."""
+    if type(rng) is int and rng >= 0:
+        return rng
+    if isinstance(rng, np.random.RandomState):
+        return int(rng.randint(2**31 - 1))
+    if isinstance(rng, np.random.Generator | np.random.SeedSequence | np.random.BitGenerator):
+        return int(np.random.default_rng(rng).integers(2**31))
+    rule = replace(
+        whole(0, None), described="a seed of at least 0" + either(", a numpy Generator", "")
+    )
+    return int(rule.check("rng", rng) or 0)
+
+
+def refuse_unknown(caller: str, given: Iterable[str], known: Sequence[str]) -> None:
+    for name in given:
+        if name not in known:
+            close = difflib.get_close_matches(name, known, n=1)
+            cure = f"did you mean {close[0]}?" if close else f"it takes {', '.join(known)}"
+            unknown = f"{caller}() has no option {name!r}; {cure}"
+            raise TypeError(either(unknown, f"{flag(name)} does not apply to {caller}"))

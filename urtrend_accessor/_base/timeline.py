@@ -1,0 +1,62 @@
+"""What the statistics need to know about time, as plain arrays."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+Integers = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """The *time points* of a regular time axis, oldest first, including those without data.
+
+    `season` and `cycle` have a column for each time point, and one row, or one row for each series
+    where the series do not share their dates.
+    """
+
+    rows: Integers
+    """The row of the data that fills each time point; −1 for an absent period."""
+    season: Integers
+    """The position in the period that `season=` asks for; 0 throughout without it."""
+    cycle: Integers
+    """The position in the natural cycle, where `caution` looks for seasons."""
+    cycle_length: int = 1
+    coarse: bool = False
+    """Whether several time points in a row share a position of `cycle`, as days share a month."""
+    period: int = 1
+    """The last value of `season`, which stands for a position that most years lack."""
+
+    def __post_init__(self) -> None:
+        """Kernels index by these tables without a check, so no bad one may exist."""
+        for table, end in ((self.season, self.period + 1), (self.cycle, self.cycle_length)):
+            shaped = table.dtype == np.int64 and table.shape[1:] == self.rows.shape
+            if not shaped or (table.size and table.view(np.uint64).max() >= end):
+                raise IndexError("a season lies outside its cycle; please report this as a bug")
+
+    @classmethod
+    def plain(cls, length: int, period: int = 1) -> "Timeline":
+        """Rows as they stand."""
+        rows = np.arange(length, dtype=np.int64)
+        zeros = np.zeros((1, length), np.int64)
+        return cls(rows, (rows % period)[None] if period > 1 else zeros, zeros, period=period)
+
+    @property
+    def shared(self) -> bool:
+        return len(self.season) == 1 and len(self.cycle) == 1
+
+    def seasons(self, period: int) -> Integers:
+        """`season`, for a kernel that has made room for `period`."""
+        if period == 1:
+            return np.zeros((1, len(self.rows)), np.int64)
+        if period != self.period:
+            raise IndexError(f"this timeline has the period {self.period}, and not {period}")
+        return self.season
+
+    def of(self, series: slice) -> "Timeline":
+        """The timeline of some of the series."""
+        if self.shared:
+            return self
+        season, cycle = (a if len(a) == 1 else a[series] for a in (self.season, self.cycle))
+        return replace(self, season=season, cycle=cycle)

@@ -1,1 +1,0 @@
-"""From a user's keywords to a container and a request."""

@@ -1,0 +1,89 @@
+"""Tables of polars and pyarrow. They are tested as pandas tables, whose `attrs` a result needs."""
+
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from .._run.request import Request
+from .changing import RECORD, Change
+from .panel import Panel
+
+if TYPE_CHECKING:
+    from .opening import Container
+
+CLASSES = {"polars": ("DataFrame", "Series"), "pyarrow": ("Table", "RecordBatch")}
+
+
+def library_of(data: Any) -> str | None:
+    """Neither is imported here: an object of theirs shows that it has been."""
+    for library, names in CLASSES.items():
+        if (module := sys.modules.get(library)) and isinstance(
+            data, tuple(getattr(module, name) for name in names)
+        ):
+            return library
+    return None
+
+
+def to_pandas(data: Any) -> Any:
+    if library_of(data) == "pyarrow":
+        return data.to_pandas(date_as_object=False)
+    if hasattr(data, "columns"):
+        return pd.DataFrame({column.name: _from_polars(column) for column in data}, copy=False)
+    return _from_polars(data)
+
+
+def _from_polars(column: Any) -> "pd.Series[Any]":
+    """Its own `to_pandas` needs pyarrow."""
+    if column.dtype.is_nested():
+        return pd.Series(column.to_list(), name=column.name, dtype=object)
+    wide = column.dtype.is_decimal() or str(column.dtype).endswith("Int128")
+    series = pd.Series(
+        (column.cast(float) if wide else column).to_numpy(), name=column.name, copy=False
+    )
+    zone = getattr(column.dtype, "time_zone", None)
+    return series.dt.tz_localize("UTC").dt.tz_convert(zone) if zone else series
+
+
+@dataclass(frozen=True)
+class ArrowTable:
+    data: Any
+    frame: Any
+    table: "Container"
+
+    def test(self, request: Request) -> Any:
+        return self.table.test(request)
+
+    def panels(self) -> Iterator[Panel]:
+        return self.table.panels()
+
+    def change(self, result: Any, change: Change) -> Any:
+        """The user's kind of table again. Columns that are no series keep their types."""
+        changed = self.table.change(result, change)
+        if library_of(self.data) == "pyarrow":
+            return self._as_pyarrow(changed)
+        polars = sys.modules["polars"]
+        if changed.ndim == 1:
+            made = polars.Series(self.data.name, changed.to_numpy(), nan_to_null=True)
+        else:
+            made = self.data.with_columns(
+                polars.Series(name, changed[name].to_numpy(), nan_to_null=True)
+                for name in self._new(changed)
+            )
+        made.attrs = {RECORD: changed.attrs[RECORD]}
+        return made
+
+    def _new(self, changed: pd.DataFrame) -> list[Any]:
+        return [name for name in changed if not changed[name].equals(self.frame[name])]
+
+    def _as_pyarrow(self, changed: pd.DataFrame) -> Any:
+        made, pyarrow = self.data, sys.modules["pyarrow"]
+        for name in self._new(changed):
+            made = made.set_column(
+                made.column_names.index(str(name)), str(name), pyarrow.array(changed[name])
+            )
+        return made.replace_schema_metadata(
+            {**(made.schema.metadata or {}), RECORD: changed.attrs[RECORD]}
+        )

@@ -1,0 +1,136 @@
+"""A dask DataFrame: the pandas code, run lazily on partitions that hold whole series."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import dask
+import dask.dataframe as dd
+import pandas as pd
+
+from .._run.request import Request
+from .._stats import untested
+from .._time import as_list, find_time, is_named_time, look_up
+from .changing import Change
+from .long import Doubts, LongTable, report_doubts
+from .panel import Panel
+from .parts import Tested
+from .results import make_table
+from .untested import tally
+from .wide import WideTable
+
+
+class DaskTable:
+    def __init__(self, data: Any, by: Any, time: Any) -> None:
+        self.data, self.by = data, by
+        self.empty = data._meta
+        self.time = time
+        if by is None:
+            return
+        self.time = _time_names(self.empty, by, time)
+        names = list(dict.fromkeys(as_list(by) + as_list(self.time)))
+        self.index_name = self.empty.index.name
+        flat = data.reset_index() if self.index_name in set(names) - set(data.columns) else data
+        self.indexed = flat is not data
+        self.empty = flat._meta
+        self.layout = LongTable(self.empty, by, self.time)
+        self.partitions = flat.shuffle(on=as_list(by)).to_delayed()
+
+        # Labels are read together, or 01/02/1990 could mean something else in each partition.
+        stamps = flat[as_list(self.time)].drop_duplicates(split_out=1).to_delayed()
+        self.labels = dask.delayed(_time_labels)(stamps, self.time)
+
+    def test(self, request: Request) -> Any:
+        hidden = dask.delayed(replace(request, in_task=True, quiet=True), traverse=False)
+        if self.by is None:
+            table = self._wide().test(hidden)
+            index = self.empty.columns[:0]
+        elif request.windows:  # they lie on the time axis of the whole table
+            table = dask.delayed(LongTable)(
+                dask.delayed(pd.concat)(self.partitions), self.by, self.time
+            ).test(hidden)
+            index = self.layout.series_index()
+        else:
+            tested = [self._on(_test_partition, part, hidden) for part in self.partitions]
+            table = dask.delayed(_join)(tested, hidden)
+            index = self.layout.series_index()
+        empty = WideTable(self.empty, self.time) if self.by is None else self.layout
+        if request.windows:
+            request = replace(request, axis=empty.labels.name or "time", labels=empty.labels)
+        meta = make_table(untested(request.calls, 0), replace(request, times=empty.labels), index)
+        return _lazy_frame([table], meta)
+
+    def change(self, result: Any, change: Change) -> Any:
+        asked = *result.to_delayed(), dask.delayed(change, traverse=False)
+        if self.by is None:
+            parts = [self._wide().change(*asked)]
+            numeric = self.empty.select_dtypes("number").columns.difference(as_list(self.time))
+        else:
+            parts = [self._on(LongTable.change, part, *asked) for part in self.partitions]
+            numeric = self.empty.columns[self.layout.columns]
+        frame = _lazy_frame(parts, self.empty.astype(dict.fromkeys(numeric, float)))
+        if self.by is not None and self.indexed:
+            return frame.map_partitions(pd.DataFrame.set_index, self.index_name)
+        return frame
+
+    def panels(self) -> Iterator[Panel]:
+        frame = self.data.compute()
+        return (
+            WideTable(frame, self.time) if self.by is None else LongTable(frame, self.by, self.time)
+        ).panels()
+
+    def _wide(self) -> Any:
+        return dask.delayed(WideTable)(dask.delayed(pd.concat)(self.data.to_delayed()), self.time)
+
+    def _on(self, function: Any, partition: Any, *arguments: Any) -> Any:
+        table = dask.delayed(LongTable)(partition, self.by, self.time, self.labels)
+        return dask.delayed(function)(table, *arguments)
+
+
+def _lazy_frame(parts: list[Any], meta: pd.DataFrame) -> Any:
+    with dask.config.set({"dataframe.convert-string": False}):
+        return dd.from_delayed(parts, meta=meta, verify_meta=False)
+
+
+def _time_names(empty: pd.DataFrame, by: Any, time: Any) -> Any:
+    """With no values at hand, only types and names can show where the time is."""
+    if time is not None:
+        return time
+    found = find_time(empty, None, [look_up(empty, name, "by") for name in as_list(by)])
+    if found and found.name is not None:
+        return list(found.name) if len(found.columns) > 1 else found.name  # type: ignore[call-overload]
+    named = [name for name in empty.columns if is_named_time(name) and name not in as_list(by)]
+    if len(named) != 1:
+        raise ValueError(
+            "the rows of a dask DataFrame have no order; name the time column with time="
+        )
+    return named[0]
+
+
+def _time_labels(parts: Sequence[pd.DataFrame], time: Any) -> "pd.Index[Any]":
+    key = find_time(pd.concat(parts), time)
+    assert key is not None
+    return key.values.dropna().unique()
+
+
+_Partition = tuple[Tested, "pd.Index[Any]", Doubts]
+
+
+def _test_partition(table: LongTable, request: Request) -> _Partition:
+    (tested, doubts), index = table.run(request), table.series_index()
+    tally(tested.outcomes, request, lambda i: repr(index[i]))
+    return tested, index, doubts
+
+
+def _join(partitions: Sequence[_Partition], request: Request) -> pd.DataFrame:
+    indexes = [index for _, index, _ in partitions if len(index)] or [partitions[0][1]]
+    index = indexes[0].append(indexes[1:])
+    keys = index.to_frame(index=False).set_axis(range(index.nlevels), axis=1)
+    by_key: Any = [
+        level for level, name in enumerate(index.names) if name != "variable" or not level
+    ]
+    order = keys.sort_values(by_key, kind="stable").index.to_numpy()
+    tested, index = Tested.join([tested for tested, _, _ in partitions], order), index[order]
+    request = tested.settle(request, lambda i: repr(index[i]))
+    report_doubts([doubts for _, _, doubts in partitions])
+    return make_table(tested.outcomes, request, index)

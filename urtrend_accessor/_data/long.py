@@ -1,0 +1,199 @@
+"""A pandas table with a row for each series and time."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._base import MIN_LENGTH, Integers, warn
+from .._run.request import Request
+from .._time import (
+    Axis,
+    Batch,
+    Doubt,
+    Flags,
+    Key,
+    as_list,
+    as_times,
+    batches,
+    find_time,
+    look_up,
+    own_batches,
+    passed_over,
+    refuse_undated,
+    spacing_of,
+)
+from .changing import Change, floats_of, with_columns
+from .columns import array_type, to_array
+from .panel import Panel, in_windows
+from .parts import Part, Tested, run
+from .results import make_table, with_level
+from .sorting import Sorting
+from .untested import report, tally
+
+SPARSEST = 20
+"""A panel may have this many cells for each row of the table."""
+Doubts = tuple[int, Any, Doubt | None]
+"""How many groups have steps that their calendars do not explain; the first, and its step."""
+
+
+def value_columns(frame: pd.DataFrame, keys: Sequence[Key]) -> tuple[list[int], list[int]]:
+    """The columns that hold series, and the others: text beside the keys is taken as labels."""
+    taken = {position for key in keys for position in key.columns}
+    rest = [i for i in range(frame.shape[1]) if i not in taken]
+    if not rest:
+        raise ValueError("by= and time= take up every column; there are no values left to test")
+    numeric = [i for i in rest if _holds_numbers(frame.iloc[:, i])]
+    return (numeric, [i for i in rest if i not in numeric]) if numeric else (rest, [])
+
+
+def _holds_numbers(column: "pd.Series[Any]") -> bool:
+    if column.dtype == object:
+        kinds = ("floating", "integer", "mixed-integer-float", "decimal")
+        return pd.api.types.infer_dtype(column) in kinds
+    return array_type(column.dtype) is not None
+
+
+class LongTable:
+    """A partition of a dask DataFrame is given the time labels of the whole table."""
+
+    def __init__(
+        self,
+        data: "pd.DataFrame | pd.Series[Any]",
+        by: Any,
+        time: Any,
+        all_labels: "pd.Index[Any] | None" = None,
+    ) -> None:
+        self.data: Any = data
+        self.frame = frame = data.to_frame(0) if isinstance(data, pd.Series) else data
+        if not as_list(by):
+            raise ValueError(
+                "by= is empty; name the columns or index levels that identify a series"
+            )
+        keys = [look_up(frame, name, "by") for name in as_list(by)]
+        when = find_time(frame, time, keys)
+        self.columns, self.text = value_columns(frame, [*keys, *filter(None, [when])])
+        self.notice = "" if when else passed_over(frame, keys)
+        if when:
+            refuse_undated(frame, when, self.columns)
+        self.sort = Sorting(keys, when, all_labels)
+        self.index, self.times = self.sort.index, self.sort.times
+        self.spacing, self.when = spacing_of(self.times), when
+
+    def test(self, request: Request) -> pd.DataFrame:
+        if request.windows:
+            return in_windows(self.panels(), request, self.series_index())
+        (tested, doubts), index = self.run(request), self.series_index()
+        request = tested.settle(request, lambda i: repr(index[i]))
+        if self.notice:
+            warn(self.notice)
+        report_doubts([doubts])
+        counts = tally(tested.outcomes, request, lambda i: repr(index[i]))
+        report(request, counts, *self._numbers_as_text())
+        return make_table(tested.outcomes, request, index)
+
+    @property
+    def labels(self) -> "pd.Index[Any]":
+        return self.when.values if self.when else self.frame.index
+
+    def _rows(self) -> Integers:
+        return self.sort(np.arange(len(self.frame)))
+
+    def panels(self) -> Iterator[Panel]:
+        times, rows, count = self.times, self._rows(), len(self.index)
+        length = len(times.stamps.ticks)
+        if length * count > max(SPARSEST * len(rows), 10**7):
+            raise ValueError("a panel needs series that share their time stamps; round them first")
+        axis, labels = Axis.plain(length, self.notice), pd.Index(np.arange(length))
+        if self.when and length:
+            labels = self.labels[rows[np.unique(times.moment, return_index=True)[1]]].rename(
+                self.when.name
+            )
+            axis = Axis.of(
+                as_times(labels, self.when.name)[0],
+                self.when.name,
+                "give all series one time zone",
+            )
+        for i in self.columns:
+            column = self.frame.iloc[:, i]
+            kind = np.dtype(object) if (known := array_type(column.dtype)) is None else known
+            values = np.full((length, count), np.nan, kind)
+            values[times.moment, np.repeat(self.sort.rank, times.counts)] = to_array(column, kind)[
+                rows
+            ]
+            yield Panel(
+                column.name if len(self.columns) > 1 else None, values, axis, self.index, labels
+            )
+
+    def series_index(self) -> "pd.Index[Any]":
+        if len(self.columns) == 1:
+            return self.index
+        variables = self.frame.columns[self.columns]
+        return with_level(
+            self.index, variables.rename("variable") if variables.names == [None] else variables
+        )
+
+    def _numbers_as_text(self) -> list[str]:
+        """Text is expected beside the keys, but not text that is mostly numbers."""
+        if not self.text:
+            return []
+        sample = self.frame.iloc[:: len(self.frame) // 200 + 1, self.text].astype(str)
+        return [
+            f"Column {name!r} is text and was left out; convert it with pandas.to_numeric."
+            for name, column in sample.items()
+            if pd.to_numeric(column, errors="coerce").notna().mean() > 0.5
+        ]
+
+    def run(self, request: Request) -> tuple[Tested, Doubts]:
+        count, rank, parts = len(self.columns), self.sort.rank, []
+        on_rows = np.zeros((len(rank), count), bool)
+        for i, column in enumerate(self.frame.iloc[:, c] for c in self.columns):
+            if (kind := array_type(column.dtype)) is not None:
+                values = self.sort(to_array(column, kind))
+                some, on_rows[:, i] = self._batches(values)
+                parts += [
+                    Part(rank[b.series] * count + i, b.lay_out(values), b, self._rows) for b in some
+                ]
+        tested = run(parts, request, len(rank) * count, self.labels)
+        enough = (tested.outcomes["nobs"] >= MIN_LENGTH).any(axis=0).reshape(-1, count)[rank]
+        return tested, self._doubts(np.asarray((on_rows & enough).any(axis=1)))
+
+    def _batches(self, values: NDArray[Any]) -> tuple[list[Batch], Flags]:
+        """Those of a sorted column, and which groups keep the calendar of their rows."""
+        own: list[Batch] = []
+        rest = np.ones(len(self.index), bool)
+        if self.times.stamps.clock.per_day and (absent := pd.isna(values)).any():
+            own, theirs = own_batches(self.times, ~absent, self.spacing)
+            rest = ~theirs
+        return [*own, *batches(self.times, self.spacing, rest)], rest
+
+    def _doubts(self, concerned: Flags) -> Doubts:
+        calendars, code, odd = self.spacing
+        if not len(groups := np.flatnonzero(concerned & (odd > 0))):
+            return 0, None, None
+        first = groups[self.sort.rank[groups].argmin()]
+        doubt = Doubt.at(self.times, self.times.starts[first] + odd[first], calendars[code[first]])
+        return len(groups), self.index[[self.sort.rank[first]]].tolist()[0], doubt
+
+    def change(self, result: pd.DataFrame, change: Change) -> Any:
+        codes = change.codes(result.reindex(self.series_index())).reshape(-1, len(self.columns))
+        numeric = [i for i, c in enumerate(self.columns) if _holds_numbers(self.frame.iloc[:, c])]
+        positions = np.array(self.columns)[numeric]
+        values, rows = (
+            floats_of(self.frame.iloc[:, positions]),
+            self._rows(),
+        )
+        changed = np.full(values.shape, np.nan)
+        for j, i in enumerate(numeric):
+            old = values[rows, j]
+            for batch in self._batches(old)[0]:
+                changed[rows[batch.rows], j] = change.of_batch(batch, old, codes[self.sort.rank, i])
+        return with_columns(self.data, self.frame, positions, changed, change.record(result))
+
+
+def report_doubts(some: Sequence[Doubts]) -> None:
+    for _, group, doubt in some:
+        if doubt:
+            return warn(doubt.about(repr(group), sum(count for count, _, _ in some) - 1))

@@ -1,0 +1,106 @@
+"""Choose the code that knows the user's kind of object."""
+
+import sys
+from collections.abc import Iterator, Mapping
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._base import Rule
+from .._run.request import Request
+from . import arrow
+from .changing import Change
+from .grid import Grid, MaskedGrid
+from .long import LongTable
+from .panel import Panel
+from .tree import Tree
+from .wide import WideTable
+
+TABULAR = ("columns", "column_names", "colnames", "schema", "groups", "__dataframe__", "iloc")
+"""Attributes by which the tables of other libraries are known."""
+
+
+class Container(Protocol):
+    def test(self, request: Request) -> Any:
+        """Run the tests and label the result."""
+
+    def panels(self) -> Iterator[Panel]:
+        """For each variable, all its series together."""
+
+    def change(self, result: Any, change: Change) -> Any:
+        """The data, changed as the result of `test` says."""
+
+
+def open_container(data: Any, where: Mapping[str, Any]) -> Container:
+    if isinstance(data, xr.DataArray | xr.Dataset):
+        _only(where, "an xarray object", "dim")
+        return Grid(data, where.get("dim"))
+    if isinstance(data, getattr(xr, "DataTree", ())):
+        _only(where, "an xarray object", "dim")
+        return Tree(data, where.get("dim"))
+    if arrow.library_of(data):
+        _only(where, "a table, whose time runs down the rows", "time", "by")
+        return arrow.ArrowTable(data, frame := arrow.to_pandas(data), open_container(frame, where))
+    lazy_frames = sys.modules.get("dask.dataframe")
+    if isinstance(data, pd.DataFrame | pd.Series):
+        _only(where, "a pandas object, whose time runs down the rows", "time", "by")
+        if where.get("by") is None:
+            return WideTable(data, where.get("time"))
+        return LongTable(data, where["by"], where.get("time"))
+    if lazy_frames and isinstance(data, lazy_frames.DataFrame | lazy_frames.Series):
+        from .dask_frame import DaskTable
+
+        _only(where, "a dask DataFrame", "time", "by")
+        return DaskTable(
+            data.to_frame() if data.ndim == 1 else data, where.get("by"), where.get("time")
+        )
+    _refuse_other_tables(data, where)
+    _only(where, "an array", "axis")
+    return _array(data, where.get("axis") or 0)
+
+
+def _refuse_other_tables(data: Any, where: Mapping[str, Any]) -> None:
+    """As an array, a table would lose its names and its time, and might be transposed."""
+    kind = type(data)
+    name = f"{kind.__module__.partition('.')[0]} {kind.__name__}".removeprefix("builtins ")
+    if isinstance(data, list | tuple) and data and where.get("axis") is None:
+        tabular = isinstance(data[0], Mapping | pd.Series | pd.DataFrame)
+        name += f" of {type(data[0]).__name__}"
+    elif isinstance(data, np.ndarray):
+        tabular, name = data.dtype.names is not None, "structured array"
+    else:
+        tabular = isinstance(data, Mapping) or any(
+            hasattr(kind, sign) or sign in getattr(data, "__dict__", ()) for sign in TABULAR
+        )
+    if tabular:
+        cure = (
+            "call .collect() first"
+            if kind.__name__ == "LazyFrame"
+            else "make it a pandas DataFrame"
+        )
+        cure = "give the table itself, with by=" if kind.__name__.endswith("GroupBy") else cure
+        raise TypeError(f"a {name} cannot be tested; {cure}")
+
+
+def _only(where: Mapping[str, Any], what: str, *allowed: str) -> None:
+    for name, value in where.items():
+        if name not in allowed and value is not None:
+            raise TypeError(f"{name}= does not apply to {what}; use {'= or '.join(allowed)}=")
+
+
+def _array(data: Any, axis: Any) -> Grid:
+    """An array's axes are named dim_0, dim_1 and so on, as xarray would."""
+    array = data if hasattr(data, "dask") and hasattr(data, "chunks") else np.asanyarray(data)
+    if not (ndim := array.ndim):
+        raise TypeError(
+            f"data must be a pandas or xarray object or an array, not {type(data).__name__}"
+        )
+    if any(np.isnan(array.shape)):
+        raise ValueError(
+            "the dask array's chunk sizes are unknown; call .compute_chunk_sizes() first"
+        )
+    rule = Rule((), int, f"from {-ndim} to {ndim - 1}", -ndim, ndim - 1)
+    dim = f"dim_{rule.check('axis', axis) % ndim}"
+    return MaskedGrid(array, dim) if np.ma.isMaskedArray(array) else Grid(xr.DataArray(array), dim)

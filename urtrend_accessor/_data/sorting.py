@@ -1,0 +1,118 @@
+"""Sort the rows of a long table by series, then time, in as few passes as can be."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._base import Integers
+from .._time import Key, Ragged, Stamps, as_times, read_stamps
+
+ROOM = 4
+"""Rows are scattered into a table of series by times, if it has at most this many cells a row."""
+
+
+class Sorting:
+    """Series are numbered as they first appear. Rows without a time are left out."""
+
+    def __init__(self, keys: Sequence[Key], when: Key | None, labels: "pd.Index[Any] | None"):
+        self._dated: Any = slice(None)
+        if when and when.values.hasnans:
+            self._dated = np.flatnonzero(when.values.notna())
+        group, self.index, self.rank = _groups([key.values[self._dated] for key in keys])
+        """The labels of the series, sorted, and the place of each series among them."""
+        self.index = self.index.set_names([key.name for key in keys])
+        self._filled: Any = None
+        if when is None:
+            self._cells = np.argsort(group, kind="stable")
+            counts = np.bincount(group, minlength=len(self.index))
+            moment = np.arange(len(group)) - np.repeat(counts.cumsum() - counts, counts)
+            steps = np.arange(counts.max(initial=0))
+            self.times = Ragged(Stamps(np.zeros_like(steps), steps), moment, counts)
+            return
+        values = when.values[self._dated]
+        stamps, moment = _moments(values, when.name, labels)
+        count, length = len(self.index), len(stamps.ticks)
+        cells = np.multiply(group, length, out=group)
+        cells += moment
+        if not (times := self._scatter(cells, count, length) or self._sort(cells, count, length)):
+            at = int(pd.Index(cells).duplicated().argmax())
+            raise ValueError(
+                f"the time stamp {values[at]} repeats within "
+                f"{self.index[self.rank[cells[at] // length]]!r}; "
+                "add to by= the columns that tell those rows apart"
+            )
+        self.times = Ragged(stamps, *times)
+
+    def _scatter(self, cells: Integers, count: int, length: int) -> tuple[Any, Any] | None:
+        if count * length > ROOM * len(cells):
+            return None
+        filled = np.zeros((count, length), bool)
+        filled.ravel()[cells] = True
+        if np.count_nonzero(filled) < len(cells):
+            return None
+        self._cells, self._filled = cells, filled
+        moment = np.broadcast_to(np.arange(length, dtype=np.min_scalar_type(length)), filled.shape)
+        if filled.size == len(cells):
+            return moment.ravel(), np.full(count, length)
+        return moment[filled].astype(np.int64), np.count_nonzero(filled, axis=1)
+
+    def _sort(self, cells: Integers, count: int, length: int) -> tuple[Any, Any] | None:
+        self._cells = np.argsort(cells)
+        ordered = cells[self._cells]
+        if (ordered[1:] == ordered[:-1]).any():
+            return None
+        group, moment = np.divmod(ordered, length)
+        return moment, np.bincount(group, minlength=count)
+
+    def __call__(self, column: NDArray[Any]) -> NDArray[Any]:
+        """A column in the order of `times`."""
+        column = column[self._dated]
+        if self._filled is None:
+            return column[self._cells]
+        table = np.empty(self._filled.size, column.dtype)
+        table[self._cells] = column
+        return table if len(table) == len(column) else table[self._filled.ravel()]
+
+
+def _groups(keys: Sequence["pd.Index[Any]"]) -> tuple[Integers, "pd.Index[Any]", Integers]:
+    """The series of each row; their sorted labels; and the place of each series among those."""
+    group, distinct = _numbered(keys[0])
+    levels = [distinct]
+    for key in keys[1:]:
+        codes, distinct = _numbered(key)
+        group, pairs = pd.factorize(group * len(distinct) + codes)
+        outer, inner = np.divmod(pairs, max(len(distinct), 1))
+        levels = [*(level[outer] for level in levels), distinct[inner]]
+    grouped = pd.Series(np.arange(len(levels[0]))).groupby(
+        levels, sort=True, dropna=False, observed=True
+    )
+    return group, grouped.size().index, np.asarray(grouped.ngroup(), np.int64)
+
+
+def _numbered(labels: Any) -> tuple[Integers, "pd.Index[Any]"]:
+    """`factorize`, with a number for the missing label too. Asking pandas for that costs a pass."""
+    codes, distinct = labels.factorize()
+    if len(codes) and codes.min() < 0:
+        missing = codes < 0
+        codes[missing], distinct = len(distinct), distinct.append(labels[[missing.argmax()]])
+    return codes.astype(np.int64, copy=False), distinct
+
+
+def _moments(values: Any, name: Any, labels: Any) -> tuple[Stamps, Integers]:
+    """The distinct times in order, and which of them each row has."""
+    if not len(values):
+        return Stamps(nothing := np.arange(0), nothing), nothing
+    codes, distinct = values.factorize()
+    if labels is None:
+        stamps = read_stamps(as_times(distinct, name)[0], name)
+    else:
+        stamps = read_stamps(as_times(labels, name)[0], name)[labels.get_indexer(distinct)]
+    # One instant may be written on the clocks of several zones.
+    order = np.lexsort([stamps.ticks, stamps.order])
+    stamps, new, rank = stamps[order], np.ones(len(order), bool), np.empty_like(order)
+    new[1:] = (stamps.order[1:] != stamps.order[:-1]) | (stamps.ticks[1:] != stamps.ticks[:-1])
+    rank[order] = new.cumsum() - 1
+    return stamps[new], rank.astype(np.min_scalar_type(-len(rank)))[codes]

@@ -1,0 +1,42 @@
+"""A user's weights, laid out like the series."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._base import Floats
+from .geography import areas
+
+
+def of_rows(labels: "pd.Index[Any]", weights: Any) -> Floats:
+    if isinstance(weights, str):
+        raise ValueError(f"weights={weights!r} needs a grid; for a table, give a Series")
+    if isinstance(weights, pd.Series | dict):
+        weights = pd.Series(weights)
+        if weights.index.nlevels == 1 < labels.nlevels and weights.index.name in labels.names:
+            labels = labels.get_level_values(weights.index.name)
+        weights = (weights if weights.index.equals(labels) else weights.reindex(labels)).to_numpy()
+    elif np.shape(weights) != (len(labels),):
+        raise ValueError(
+            f"weights must be a Series with the result's labels, or {len(labels)} numbers"
+        )
+    return np.asarray(weights, float)
+
+
+def of_cells(like: xr.DataArray, weights: Any) -> xr.DataArray:
+    if isinstance(weights, str) and weights == "area":
+        return areas(like)
+    if not isinstance(weights, xr.DataArray):
+        raise TypeError('weights must be a DataArray, or "area" for the areas of the cells')
+    if not set(weights.dims) <= set(like.dims):
+        raise ValueError(f"weights may have only the result's dimensions, {list(like.dims)}")
+    return weights.reindex_like(like)
+
+
+def check(weights: Floats) -> Floats:
+    """Those of the tested series."""
+    if not (np.isfinite(weights) & (weights >= 0)).all():
+        raise ValueError("weights must give every tested series a finite number of at least 0")
+    return weights

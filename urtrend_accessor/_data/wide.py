@@ -1,0 +1,192 @@
+"""A pandas table with a column for each series."""
+
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._base import MIN_LENGTH, warn
+from .._run.request import Request
+from .._time import (
+    Axis,
+    Batch,
+    Flags,
+    Ragged,
+    Spacing,
+    find_time,
+    own_batches,
+    passed_over,
+    refuse_undated,
+    runs_across,
+)
+from .changing import Change, floats_of, with_columns
+from .columns import array_type, column_types, is_one_array, to_array
+from .panel import Panel, in_windows
+from .parts import Part, run
+from .results import make_row, make_table
+from .untested import report, tally
+
+WIDE = 10_000
+"""Beyond this many columns, it is slow to slice a table with pandas."""
+
+
+@dataclass(frozen=True)
+class _Columns:
+    """Columns that become an array block by block, so that a table is never copied whole."""
+
+    frame: pd.DataFrame
+    positions: NDArray[np.intp]
+    dtype: np.dtype[Any]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.frame), len(self.positions)
+
+    def __getitem__(self, where: tuple[slice, slice]) -> "_Columns":
+        return replace(self, positions=self.positions[where[1]])
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> NDArray[Any]:
+        which: Any = self.positions
+        if len(which) == self.frame.shape[1]:
+            return to_array(self.frame, self.dtype)
+        if which[-1] - which[0] + 1 == len(which):
+            which = slice(which[0], which[-1] + 1)
+        return to_array(self.frame.iloc[:, which], self.dtype)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process gets these columns, and not the table."""
+        return np.asarray, (np.asarray(self),)
+
+
+class WideTable:
+    def __init__(self, data: "pd.DataFrame | pd.Series[Any]", time: Any) -> None:
+        self.data: Any = data
+        lone = isinstance(data, pd.Series)
+        self.frame = frame = data.to_frame(0) if isinstance(data, pd.Series) else data
+        key = find_time(frame.iloc[:, :0] if lone and data.dtype.kind in "MO" else frame, time)
+        self.time_columns = list(key.columns) if key else []
+        self.series = np.arange(frame.shape[1])
+        if self.time_columns:
+            self.series = np.delete(self.series, self.time_columns)
+        if key is None and runs_across(frame):
+            warn("the columns look like dates, but time must run down; test the transpose, .T")
+        self.times = frame.index if key is None else key.times.rename(key.name)
+        self.labels = frame.index if key is None else key.values
+        if not (key and len(frame)):
+            self.axis = Axis.plain(len(frame), "" if key or lone else passed_over(frame))
+        else:
+            cure = "if the table is in long format, name its series with by="
+            self.axis = Axis.of(key.times, key.name, cure)
+            refuse_undated(frame, key, self.series)
+
+    def test(self, request: Request) -> Any:
+        lone = isinstance(self.data, pd.Series)
+        labels = None if lone else self.frame.columns.delete(self.time_columns)
+
+        if request.windows:
+            table = in_windows(
+                self.panels(), request, pd.RangeIndex(1) if labels is None else labels
+            )
+            return table.droplevel(0) if lone else table
+
+        def label(i: int) -> str:
+            return repr((pd.Index([self.data.name]) if labels is None else labels)[i])
+
+        parts = list(self._parts())
+        tested = run(parts, request, len(self.series), self.labels)
+        request, outcomes = tested.settle(request, label), tested.outcomes
+        if self.axis.notice and any(
+            part.times is self.axis and (outcomes["nobs"][:, part.series] >= MIN_LENGTH).any()
+            for part in parts
+        ):
+            warn(self.axis.notice)
+        report(request, tally(outcomes, request, label))
+        if labels is None:
+            return make_row(outcomes, request, self.data.name)
+        return make_table(outcomes, request, labels)
+
+    def panels(self) -> Iterator[Panel]:
+        some = self.frame.iloc[:, self.series] if self.time_columns else self.frame
+        kinds = {array_type(dtype) for dtype in column_types(some)[1]}
+        kind = np.dtype(object) if None in kinds else np.result_type(np.float32, *kinds)  # type: ignore[arg-type]
+        yield Panel(
+            None,
+            to_array(some, kind),
+            self.axis,
+            some.columns,
+            self.labels.to_flat_index().rename(self.times.name),
+        )
+
+    def _parts(self) -> Iterator[Part]:
+        lone = self.data.ndim == 1
+        codes, dtypes = (np.zeros(1, int), [self.data.dtype]) if lone else column_types(self.frame)
+        codes, types = codes[self.series], [array_type(dtype) for dtype in dtypes]
+        for kind in dict.fromkeys(kind for kind in types if kind is not None):
+            which = np.flatnonzero(np.array([other is kind for other in types])[codes])
+            if len(which) and len(sparse := which[self._sparse(self.series[which])]):
+                batches, own, values = self._on_their_own(self.series[sparse], kind)
+                rows = functools.partial(np.tile, self.axis.rows[self.axis.rows >= 0], len(sparse))
+                yield from (Part(sparse[b.series], b.lay_out(values), b, rows) for b in batches)
+                which = np.setdiff1d(which, sparse[own], assume_unique=True)
+            if len(which):
+                yield Part(which, self._values(self.series[which], kind), self.axis)
+
+    def _sparse(self, positions: NDArray[np.intp]) -> Flags:
+        """The columns that may have a calendar of their own: no value follows another at once."""
+        rows = self.axis.rows
+        if not self.axis.calendar.clock.per_day or len(rows) <= MIN_LENGTH:
+            return np.zeros(len(positions), bool)
+        if self.axis.notice:
+            return np.ones(len(positions), bool)
+        # Two rows clear most columns, which spares a pass over the table.
+        pair = rows[len(rows) // 2 :][:2]
+        some = self.data.to_numpy()[pair] if self.data.ndim == 1 else self.frame.take(pair)
+        absent: Any = np.asarray(pd.isna(some)).reshape(2, -1).any(axis=0)
+        sparse: Flags = absent[positions] | (pair.min() < 0)
+        for start in range(0, len(left := np.flatnonzero(sparse)), WIDE):
+            block = left[start : start + WIDE]
+            present = self.frame.iloc[:, positions[block]].notna().to_numpy()[rows]
+            present[rows < 0] = False
+            sparse[block] = present.any(axis=0) & ~(present[1:] & present[:-1]).any(axis=0)
+        return sparse
+
+    def _on_their_own(
+        self, positions: NDArray[np.intp], dtype: np.dtype[Any]
+    ) -> tuple[list[Batch], Flags, NDArray[Any]]:
+        """Of these columns, those that have one; and the values of all, end to end."""
+        axis, count = self.axis, len(positions)
+        assert axis.stamps is not None
+        rows = axis.rows[axis.rows >= 0]
+        values = np.asarray(_Columns(self.frame, positions, dtype))[rows].T.ravel()
+        times = Ragged(axis.stamps, np.tile(np.arange(len(rows)), count), np.full(count, len(rows)))
+        shared = Spacing([axis.calendar], np.zeros(count, int), np.full(count, bool(axis.notice)))
+        return *own_batches(times, pd.notna(values), shared), values
+
+    def axis_of_lone_series(self) -> Axis:
+        if all(part.times is self.axis for part in self._parts()):
+            return self.axis
+        return Axis.of(self.times.where(self.data.notna().to_numpy()), self.times.name, "")
+
+    def _values(self, positions: NDArray[np.intp], dtype: np.dtype[Any]) -> Any:
+        frame = self.frame
+        whole = len(positions) == frame.shape[1] > WIDE and frame.iloc[:, 0].dtype == dtype
+        return (
+            frame.to_numpy() if whole and is_one_array(frame) else _Columns(frame, positions, dtype)
+        )
+
+    def change(self, result: Any, change: Change) -> Any:
+        numeric = np.atleast_1d(result["status"] != "not_numeric")
+        positions, codes = self.series[numeric], change.codes(result)[numeric]
+        shared, before = change.on(self.axis.calendar), floats_of(self.frame.iloc[:, positions])
+        values = shared(before, codes, self.axis.timeline(shared.request.period))
+        if len(sparse := np.flatnonzero(self._sparse(positions))):
+            rows = self.axis.rows[self.axis.rows >= 0]
+            old, new = (table[np.ix_(rows, sparse)].T.flatten() for table in (before, values))
+            for batch in self._on_their_own(positions[sparse], np.dtype(object))[0]:
+                new[batch.rows] = change.of_batch(batch, old, codes[sparse])
+            values[np.ix_(rows, sparse)] = new.reshape(len(sparse), -1).T
+        return with_columns(self.data, self.frame, positions, values, change.record(result))

@@ -1,1 +1,0 @@
-"""Options and steps that several tests have in common."""

@@ -1,0 +1,126 @@
+"""Open NetCDF files or a Zarr store as one lazy grid."""
+
+import warnings
+from collections.abc import Hashable
+from contextlib import ExitStack
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import xarray as xr
+
+from .._base import Notes, UserError, blaming, listed
+from .._data.grid import Grid
+from .groups import choose_group
+from .hints import Hints
+from .sources import Source
+
+CHUNK_BYTES = 2**26
+
+
+def read_grid(
+    sources: list[Source], hints: Hints, notes: Notes, open_files: ExitStack
+) -> tuple[xr.Dataset, dict[str, Any]]:
+    with warnings.catch_warnings(action="ignore"):
+        group = choose_group(sources[0], hints.group, notes)
+        parts = [_chunked(_open_group(source, group, open_files)) for source in sources]
+        data = parts[0] if len(parts) == 1 else _combine(parts, hints.dim)
+    if unknown := [name for name in hints.variable if name not in data.data_vars]:
+        raise UserError(f"--variable {unknown[0]!r} is not among {listed(data.data_vars, 20)}")
+    grid = Grid(data[hints.variable] if hints.variable else data, hints.dim)
+    names = [name for name, variable in grid.variables.items() if variable.dtype.kind in "fiub"]
+    if (unfit := [name for name in hints.variable if name not in names]) or not names:
+        raise UserError(f"{listed(unfit or grid.variables)}: no numbers along {grid.dim!r}")
+    source = str(sources[0]) if len(parts) == 1 else f"{len(parts)} files"
+    source, kind = source if group == "/" else f"the group {group!r} of {source}", sources[0].kind
+    sizes = ", ".join(f"{dim} {size}" for dim, size in data[names].sizes.items())
+    notes.append(f"read {source} as {kind}: {listed(names)} ({sizes}), along {grid.dim!r}")
+    skipped = [name for name in data.data_vars if name not in names]
+    if skipped and not hints.variable:
+        notes.append(f"skipped variables that are not series: {listed(skipped)}")
+    timed = [name for name in skipped if grid.dim in data[name].dims]
+    return data.drop_vars(timed), {"dim": grid.dim}
+
+
+def _open_group(source: Source, group: str, open_files: ExitStack) -> xr.Dataset:
+    """With the coordinates of its dimensions, which may lie in the groups above it."""
+    data = open_files.enter_context(_open(source, group))
+    for parent in PurePosixPath(group).parents:
+        above = open_files.enter_context(_open(source, str(parent)))
+        shared = [dim for dim, size in data.sizes.items() if above.sizes.get(dim) == size]
+        data = data.assign_coords(
+            {dim: above[dim].variable for dim in shared if dim in above and dim not in data}
+        )
+    if source.unpacked:  # the temporary file is about to go
+        with blaming(source, f"read as {source.kind}"):
+            data.load().close()
+    return data
+
+
+def _open(source: Source, group: str) -> xr.Dataset:
+    path, kind = source.path, source.kind
+    engine = "zarr" if kind == "Zarr" else "netcdf4"
+    options: dict[str, Any] = {"engine": engine, "decode_timedelta": False, "cache": False}
+    options["group"] = group.lstrip("/") or None
+    with blaming(source, f"read as {kind}"):
+        try:
+            data = xr.open_dataset(path.resolve(), **options)
+        except ValueError:  # "months since …" is beyond xarray, but the accessor reads it
+            data = xr.open_dataset(path.resolve(), decode_times=False, **options)
+    if kind == "NetCDF" and _cut_short(path, data):
+        data.close()
+        raise UserError(f"{source} is shorter than its header says; download it again")
+    return data
+
+
+def _cut_short(path: Path, data: xr.Dataset) -> bool:
+    """The NetCDF library reads zeros past the end of a file in a classic format."""
+    with path.open("rb") as file:
+        if file.read(3) != b"CDF":
+            return False
+    stored = (v.size * v.encoding.get("dtype", v.dtype).itemsize for v in data.variables.values())
+    return bool(path.stat().st_size < sum(stored))
+
+
+def _chunked(data: xr.Dataset) -> xr.Dataset:
+    numeric = {n: a.variable for n, a in data.data_vars.items() if a.dtype.kind in "fiub"}
+    return data.assign({name: _lazy(v) for name, v in numeric.items() if v.ndim and v.size})
+
+
+def _lazy(variable: xr.Variable) -> xr.Variable:
+    """In whole multiples of the stored chunks, so that none is unpacked twice."""
+    from dask.array.core import normalize_chunks  # slow to import, and no table needs it
+
+    stored = variable.encoding.get("preferred_chunks", {})
+    previous = tuple(stored.get(dim, size) for dim, size in variable.sizes.items())
+    chunks = normalize_chunks("auto", variable.shape, CHUNK_BYTES, variable.dtype, previous)
+    return variable.chunk(dict(zip(variable.dims, chunks, strict=True)))
+
+
+def _combine(parts: list[xr.Dataset], dim: str | None) -> xr.Dataset:
+    step = dim or "time"
+    parts = [p.expand_dims(step) if step in p.coords and not p[step].ndim else p for p in parts]
+    _refuse_mixed_units(parts)
+    try:
+        combined: Any = xr.combine_by_coords(
+            parts,
+            data_vars="minimal",
+            coords="minimal",
+            compat="equals",
+            join="exact",
+            combine_attrs="drop_conflicts",
+        )
+    except (ValueError, TypeError) as error:
+        raise UserError(
+            "the files do not fit together as one grid: they must share their cells and not "
+            f"overlap in time ({str(error).splitlines()[0][:160]})"
+        ) from error
+    return combined
+
+
+def _refuse_mixed_units(parts: list[xr.Dataset]) -> None:
+    seen: dict[Hashable, str] = {}
+    for part in parts:
+        for name, variable in part.variables.items():
+            units = str(variable.attrs.get("units", ""))
+            if units and seen.setdefault(name, units) != units:
+                raise UserError(f"{name!r} is in {seen[name]!r} in one file, {units!r} in another")

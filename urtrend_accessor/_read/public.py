@@ -1,0 +1,190 @@
+"""`read()`: what the command reads, for users of the library."""
+
+import errno
+import os
+import re
+import warnings
+from collections.abc import Sequence
+from contextlib import ExitStack
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+import xarray as xr
+
+from .._base import Notes, UserError, printable
+from .hints import CHOICES, Hints, header_rows, known_encoding
+
+Names = str | int | Sequence[str | int] | None
+Marks = str | float | Sequence[str | float] | None
+
+_QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
+_WORDS = "|".join(word for words in CHOICES.values() for word in words)
+_FLAG = re.compile(
+    rf"(?<!\w)(?:{_QUOTED})|(?<!\S)--(?:"
+    r"(?P<marks>na|zero)=(?P<first>[^\s;]+(?: --(?P=marks)=[^\s;]+)*)"
+    r"|time (?P<year>[^;]+?) month\b(?= joins)"
+    rf"|(?P<name>[a-z]+)(?: (?:(?P<word>{_WORDS})\b|(?P<value>\d+|{_QUOTED})))?)"
+)
+
+
+def read(
+    path: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
+    *,
+    member: str | None = None,
+    sheet: str | None = None,
+    table: int | None = None,
+    columns: Names = None,
+    by: Names = None,
+    time: Names = None,
+    frequency: Literal["year", "half", "quarter", "month", "day"] | None = None,
+    start: str | int | None = None,
+    end: str | int | None = None,
+    group: str | None = None,
+    variable: str | Sequence[str] | None = None,
+    dim: str | None = None,
+    header: int | str | None = None,
+    encoding: str | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    dates: Literal["dmy", "mdy"] | None = None,
+    na: Marks = None,
+    zero: Marks = None,
+) -> pd.DataFrame | xr.Dataset:
+    """Read a file of series as it was published, as the `urtrend` command does.
+
+    Parameters
+    ----------
+    path
+        Text, Excel, Parquet, Stata or NetCDF, perhaps in gzip or zip; a Zarr store; or a list
+        of NetCDF files that make one grid.
+    member
+        The file to read in a zip archive. By default it is the largest.
+    sheet
+        The sheet of a workbook, if several hold numbers.
+    table
+        Which of several tables in a file, counted from 1. By default it is the first.
+    columns
+        Only these columns, by name or by number from 1; rows, if periods run across.
+    by
+        The columns that name the series of a long table. Give the test the same `by`.
+    time
+        The time column, or those of year, month or quarter, and day.
+    frequency
+        Which periods to take, if years, quarters and months are mixed. By default the finest.
+    start, end
+        The first and the last time to keep, such as 1960, "1960Q1" or "2019-12-31". Both are
+        included, so `end=2019` keeps all of 2019.
+    group, variable, dim
+        A grid's group, its variables and its time dimension. Give the test the same `dim`.
+    header
+        The row of names, counted from 1; rows to join, such as "5-8"; or 0 for none.
+    encoding
+        The code page of a text file that is not Unicode.
+    decimal, dates
+        The decimal mark, and whether the day or the month comes first, if the file leaves it open.
+    na, zero
+        Cells that mean missing, such as -99.99, and cells that mean zero, such as "-".
+
+    Returns
+    -------
+    DataFrame or Dataset
+        A table has a column for each series and is indexed by `time`, after any keys from `by`.
+        A grid is lazy. `attrs["urtrend_notes"]` says how the file was read and what was skipped.
+
+    Raises
+    ------
+    FileNotFoundError
+        If there is no such file.
+    ValueError
+        If the file is damaged or ambiguous. The message names the keyword that settles it.
+    """
+    given = dict(locals())  # first, while the arguments are the only local names
+    from . import reading  # the readers would slow down every import of the package
+
+    hints = Hints(_files(given.pop("path")), **_checked(given))
+    notes: Notes = []
+    try:
+        with ExitStack() as open_files:
+            data, _ = reading.read(hints, notes, open_files)
+            if isinstance(data, xr.Dataset):
+                data.set_close(open_files.pop_all().close)
+    except UserError as error:
+        raise ValueError(_with_keywords(str(error))) from None
+    notes = [_with_keywords(note) for note in notes]
+    data.attrs = {**data.attrs, "urtrend_notes": "\n".join(notes)}
+    for note in notes:
+        if note.startswith("warning: "):
+            warnings.warn(note.removeprefix("warning: "), UserWarning, stacklevel=2)
+    return data
+
+
+def as_call(hints: Hints) -> str:
+    """The call of `read` that follows these hints."""
+    given = {name: value for name, value in vars(hints).items() if value not in (None, [])}
+    files = list(map(str, given.pop("files")))
+    if (rows := hints.header) is not None:
+        given["header"] = f"{rows[0]}-{rows[-1]}" if rows else 0
+    words = [repr(files if files[1:] else files[0]), *(f"{k}={v!r}" for k, v in given.items())]
+    return f"ur.read({', '.join(words)})"
+
+
+def _files(path: Any) -> list[Path]:
+    paths = list(path) if isinstance(path, list | tuple) else [path]
+    if not paths or not all(isinstance(each, str | os.PathLike) for each in paths):
+        raise ValueError("path must be the name of a file, or a list of NetCDF files")
+    files = [Path(os.path.expanduser(each)) for each in paths]
+    for file in files:
+        if not os.path.exists(file):
+            raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(file))
+    return files
+
+
+def _checked(given: dict[str, Any]) -> dict[str, Any]:
+    hints = {}
+    for name, value in given.items():
+        try:
+            if value is not None:
+                hints[name] = _as_hint(name, value)
+        except ValueError as error:
+            raise ValueError(f"{name}={value!r}: {error}") from None
+    if both := set(hints.get("na", ())) & set(hints.get("zero", ())):
+        raise ValueError(f"{both.pop()!r} is given to both na= and zero=")
+    return hints
+
+
+def _as_hint(name: str, value: Any) -> Any:
+    if name in ("columns", "by", "time", "variable", "na", "zero"):
+        each = list(value) if pd.api.types.is_list_like(value) else [value]
+        if not all(isinstance(one, str | Real) and not isinstance(one, bool) for one in each):
+            raise ValueError("give text or a number, or a list of them")
+        return [str(one) for one in each]
+    if name in ("start", "end"):
+        return str(value)
+    if name == "header":
+        return header_rows(str(value))
+    if name == "table":
+        if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
+            raise ValueError("give the number of a table, counted from 1")
+        return int(value)
+    if name in CHOICES and not (isinstance(value, str) and value in CHOICES[name]):
+        raise ValueError(f"give one of {', '.join(map(repr, CHOICES[name]))}")
+    if not isinstance(value, str):
+        raise ValueError("give a name, as text")
+    return known_encoding(value) if name == "encoding" else value
+
+
+def _with_keywords(message: str) -> str:
+    """The readers' wording in one line, with keywords for flags. What is quoted stays as it is."""
+
+    def keyword(found: re.Match[str]) -> str:
+        if name := found["marks"]:
+            marks = found["first"].split(f" --{name}=")
+            return f"{name}={marks if marks[1:] else marks[0]!r}"
+        if found["year"]:
+            return f"time={[found['year'], 'month']}"
+        if found["name"] not in Hints.__dataclass_fields__:
+            return found[0]
+        return f"{found['name']}={repr(found['word']) if found['word'] else found['value'] or ''}"
+
+    return printable(_FLAG.sub(keyword, re.sub(r"\s*\n\s*", " ", message)))

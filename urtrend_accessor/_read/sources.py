@@ -1,0 +1,127 @@
+"""Tell a file's format by its content, and unpack it if it is compressed."""
+
+import gzip
+import re
+import tempfile
+import zipfile
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from .._base import Notes, UserError, blaming, listed, refuse_past
+
+MAX_UNPACKED = 10**9
+_DOCUMENT = re.compile(r"(?i)(^|/)(read_?me|licen[cs]e)(\.\w+)?$|\.(pdf|docx?|html?|md|xml|json)$")
+SIGNATURES = {
+    b"\x89HDF": "NetCDF",
+    b"CDF\x01": "NetCDF",
+    b"CDF\x02": "NetCDF",
+    b"CDF\x05": "NetCDF",
+    b"PAR1": "Parquet",
+    b"PK\x03\x04": "zip",
+    b"PK\x05\x06": "zip",
+    b"\x1f\x8b": "gzip",
+    b"\xd0\xcf\x11\xe0": "xls",
+    b"<stata_dta>": "Stata",
+    # Before Stata 13, a file starts with its version, its byte order and a 1.
+    **{bytes([version, order, 1]): "Stata" for version in range(102, 116) for order in (1, 2)},
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file to read. Messages call it by its name, since its path may be a temporary one."""
+
+    path: Path
+    kind: str
+    name: str
+    unpacked: bool = False
+
+    def __str__(self) -> str:
+        return self.name
+
+
+def is_zarr(path: Path) -> bool:
+    return any((path / name).is_file() for name in ("zarr.json", ".zgroup"))
+
+
+def open_source(path: Path, member: str | None, notes: Notes, open_files: ExitStack) -> Source:
+    kind = _format(path, str(path))
+    if member is not None and kind != "zip":
+        raise UserError(f"--member does not apply to {path}, which is no zip archive")
+    if kind not in ("zip", "gzip"):
+        return Source(path, kind, str(path))
+    with blaming(path, "unpack"):
+        target = Path(open_files.enter_context(tempfile.TemporaryDirectory()), "unpacked")
+        name = _unzip(path, member, target, notes) if kind == "zip" else _gunzip(path, target)
+    if (kind := _format(target, name)) in ("zip", "gzip"):
+        raise UserError(f"{name} is compressed twice; unpack it first")
+    return Source(target, kind, name, unpacked=True)
+
+
+def _format(path: Path, name: str) -> str:
+    if is_zarr(path):
+        return "Zarr"
+    if path.is_dir():
+        raise UserError(f"{name} is a folder, and not a Zarr store; name the files in it")
+    if path.exists() and not path.is_file():
+        raise UserError(f"{name} is not a regular file; save the data to one first")
+    with blaming(name, "read"), path.open("rb") as file:
+        start = file.read(512)
+        if not start:
+            raise UserError(f"{name} is empty")
+        if start.startswith((b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf")) or start[257:262] == b"ustar":
+            raise UserError(f"{name} is an archive other than gzip or zip; unpack it first")
+        kind = next((kind for sign, kind in SIGNATURES.items() if start.startswith(sign)), "text")
+        if kind == "zip":
+            with zipfile.ZipFile(file) as archive:
+                if "[Content_Types].xml" in archive.namelist():
+                    return "xlsx"
+    return kind
+
+
+def _gunzip(path: Path, target: Path) -> str:
+    with path.open("rb") as file:
+        file.seek(-4, 2)
+        declared = int.from_bytes(file.read(), "little")
+    # A file that was cut short ends in arbitrary bytes, and deflate packs at most 1032 to 1.
+    if declared <= 1032 * path.stat().st_size:
+        refuse_past(path, declared, MAX_UNPACKED, "bytes, unpacked,")
+    with gzip.open(path) as packed:
+        _copy(packed, target, path)
+    return str(path)
+
+
+def _unzip(path: Path, member: str | None, target: Path, notes: Notes) -> str:
+    with zipfile.ZipFile(path) as archive:
+        sizes = {
+            entry.filename: entry.file_size
+            for entry in archive.infolist()
+            if not entry.is_dir() and not PurePosixPath(entry.filename).name.startswith(".")
+        }
+        if not sizes:
+            raise UserError(f"{path} is empty")
+        if "mimetype" in sizes:
+            raise UserError(f"{path} is an OpenDocument file; save it as .xlsx or .csv")
+        if member is None:
+            member = max(sizes, key=lambda name: (not _DOCUMENT.search(name), sizes[name]))
+            if others := [name for name in sizes if name != member]:
+                notes.append(
+                    f"warning: read the largest data file of the archive, {member!r}, and skipped "
+                    f"{listed(others)}; --member chooses another"
+                )
+        if member not in sizes:
+            raise UserError(f"--member {member!r} is not among {listed(sizes, 20)}")
+        refuse_past(path, sizes[member], MAX_UNPACKED, "bytes, unpacked,")
+        with archive.open(member) as packed:
+            _copy(packed, target, path)
+    return f"{member!r} in {path}"
+
+
+def _copy(packed: Any, target: Path, path: Path) -> None:
+    """The size that an archive declares may be wrong."""
+    with target.open("wb") as file:
+        while block := packed.read(2**22):
+            refuse_past(path, file.tell() + len(block), MAX_UNPACKED, "bytes, unpacked,")
+            file.write(block)

@@ -1,0 +1,133 @@
+"""Keep the times from `--start` to `--end`. Each bound covers the whole period that it names."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._base import Notes, UserError, flag, listed, quoted
+from .._time import as_times, frequency_of, looks_like_years, read_dates
+from .hints import Hints
+from .tables.times import digits_as_dates
+
+FIELDS = ("year", "month", "day", "hour", "minute", "second")
+MONTHS = {"year": 12, "half": 6, "quarter": 3, "month": 1}
+_ISO = re.compile(r"(\d{1,4})|(\d{4})-(\d\d)(?:-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d))?)?)?")
+_HIGHEST = (9999, 12, 31, 23, 59, 59)
+
+
+def cut(data: Any, where: dict[str, Any], hints: Hints, notes: Notes) -> Any:
+    bounds = {name: text for name in ("start", "end") if (text := vars(hints)[name]) is not None}
+    if not bounds:
+        return data
+    gridded = isinstance(data, xr.Dataset)
+    labels = _of_grid(data, where["dim"]) if gridded else data.index.get_level_values(-1)
+    codes, distinct = labels.factorize(sort=True)
+    times = pd.Index(distinct)
+    kept = np.ones(len(times), bool)
+    for name, text in bounds.items():
+        kept &= _within(times, name, text.strip(), hints.dates)
+    if not kept.any():
+        given = " and ".join(f"{flag(name)} {quoted(text)}" for name, text in bounds.items())
+        raise UserError(f"no time is left by {given}; the times run {_extent(times)}")
+    notes.append(f"kept {kept.sum():,} of {len(times):,} times, {_extent(times[kept])}")
+    rows = np.flatnonzero(kept[codes])
+    if gridded:
+        return data.isel({where["dim"]: rows})
+    part = data.iloc[rows]
+    if where["by"]:
+        part.index = part.index.remove_unused_levels()
+        before, after = (each.index.droplevel(-1).unique() for each in (data, part))
+        if len(lost := before.difference(after)):
+            notes.append(f"warning: left out {listed(lost)}: no rows are in that span")
+    return part
+
+
+def _extent(times: "pd.Index[Any]") -> str:
+    return f"from {times[0]} to {times[-1]}".replace(" 00:00:00", "")
+
+
+def _of_grid(data: xr.Dataset, dim: Any) -> "pd.Index[Any]":
+    along = {name: c for name, c in data.coords.items() if c.dims == (dim,) and c.size}
+    dated = [n for n, c in along.items() if c.dtype.kind == "M" or hasattr(c.values[0], "year")]
+    name = dated[0] if len(dated) == 1 else dim
+    if name not in along:
+        raise UserError(f"--start and --end need times, and {quoted(dim)} has none")
+    values, units = along[name].to_numpy(), str(along[name].attrs.get("units", ""))
+    if counted := re.match(r"(?i)(mon|y)\w* since (\d+)-(\d+)", units):  # xarray leaves these
+        months = np.floor(values * (1 if counted[1].lower() == "mon" else 12) + 1e-3)
+        months += 12 * (int(counted[2]) - 1970) + int(counted[3]) - 1
+        return pd.Index(months.astype(np.int64).astype("M8[M]").astype("M8[s]"))
+    if re.search(r"(?i)\b(since|as|before|ago|B\.?P|b2k)\b", units):
+        raise UserError(f"--start and --end cannot be compared with times in {quoted(units)}")
+    labels = digits_as_dates(as_times(pd.Index(values), name)[0])
+    if labels.hasnans or labels.dtype.kind == "m":
+        raise UserError(f"--start and --end need a date or a number for each of {quoted(name)}")
+    return labels
+
+
+def _within(times: "pd.Index[Any]", name: str, text: str, order: str | None) -> Any:
+    if times.dtype.kind in "iuf":
+        numbers = times.to_numpy(float)
+        if re.fullmatch(r"-?\d+(\.\d+)?", text) and not (
+            looks_like_years(numbers) and float(text) > 9999  # 201912 is a month
+        ):
+            if name == "start":
+                return numbers >= float(text)
+            return numbers <= float(text) if "." in text else numbers < int(text) + 1
+        if not looks_like_years(numbers):
+            raise UserError(f"{flag(name)} {quoted(text)} must be a number, as the times are")
+        year, month = np.divmod(np.floor(numbers * 12 + 0.05), 12)  # 1990.08 is February
+        fields = [year, month + 1, *(np.full(len(times), first) for first in (1, 0, 0, 0))]
+    elif isinstance(times, pd.DatetimeIndex):
+        fields = [getattr(times, field).to_numpy() for field in FIELDS]
+    else:  # the dates of a model's calendar, or those with offsets
+        fields = [np.array([getattr(time, field, 0) for time in times]) for field in FIELDS]
+    first, last = _period(name, text, order)
+    moments = _packed(fields[: len(first)])
+    return moments >= _packed(first) if name == "start" else moments <= _packed(last)
+
+
+def _packed(fields: Any) -> Any:
+    """Numbers in the order of time, on any calendar."""
+    return sum(np.asarray(field, np.int64) * 100**i for i, field in enumerate(fields[::-1]))
+
+
+def _period(name: str, text: str, order: str | None) -> tuple[list[int], list[int]]:
+    """The year, month and so on of its first and its last part, as far as the text gives them."""
+    unread = UserError(
+        f"{flag(name)} {quoted(text)} is not a time; write 2019, 2019Q4, 2019-12 or 2019-12-31"
+    )
+    if iso := _ISO.fullmatch(text):  # not through pandas, since a model may have a 30 February
+        fields = [int(field) for field in iso.groups() if field]
+        if 0 in fields[1:3] or any(f > most for f, most in zip(fields, _HIGHEST, strict=False)):
+            raise unread
+        return fields, fields
+    readings = [order == "dmy"] if order else [True, False]
+    dates = {read_dates([text], dayfirst)[0] for dayfirst in readings}
+    found = {pd.Timestamp(date) for date in dates if not np.isnat(date)}
+    if not found or not re.search(r"\d{4}", text) or re.fullmatch(r"\d{4}\.\d+", text):
+        raise unread
+    if len(found) > 1:
+        raise UserError(
+            f"{flag(name)} {quoted(text)} can be read day first or month first; "
+            "write it as 2019-12-31"
+        )
+    date = found.pop()
+    fields = [getattr(date, field) for field in FIELDS]
+    if months := MONTHS.get(_length(text)):
+        return fields[:2], [date.year, date.month + months - 1]
+    if "W" in text.upper():
+        return fields[:3], [getattr(date + pd.Timedelta(days=6), field) for field in FIELDS[:3]]
+    fields = fields[: 3 + text.count(":") + (":" in text)]
+    return fields, fields
+
+
+def _length(text: str) -> str:
+    if frequency := frequency_of(text):
+        return frequency
+    if re.search(r"(?i)[FC]Y|^\d{4}\s?[-/–]\s?(\d{4}|1[3-9]|[2-9]\d|00)(\W?Q\d)?$", text):
+        return "quarter" if "Q" in text.upper() else "year"
+    return "month" if re.fullmatch(r"\d\d?\W\d{4}|\d{4}\W\d", text) else "day"

@@ -1,0 +1,282 @@
+"""The fast path for a large text file: we find the layout at its ends, and pandas parses the rows.
+
+It gives up on whatever the careful path might read differently, which then takes the whole file.
+"""
+
+import contextlib
+import dataclasses
+import re
+import tempfile
+from collections import Counter
+from typing import Any, BinaryIO
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import union_categoricals
+
+from ..._base import Notes, UserError, listed, refuse_past
+from ..._time import ISO, could_be_time, is_named_time, parse_iso, periods_among
+from ..hints import Hints
+from ..sources import Source
+from . import delimited, layout
+from .cells import MAX_TYPED_BYTES, MAX_TYPED_CELLS, Table
+from .interruptions import Removed, copy_rows
+from .numbers import MISSING, is_number, read_cell
+from .times import time_columns
+
+MIN_BYTES = 2**20
+HEAD, TAIL = (2**15, 16), (2**13, 8)
+"""The least bytes and the least lines that are looked at, at each end."""
+CHUNK_CELLS = 2**20
+MARKS = ("NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL", "None", ".", "..", "...", ":")
+"""Marks that are expected between the ends, even if neither end has them."""
+_MEASURED = re.compile(r"-?\d{1,3}[.,]\d{1,3}(\d\d+)?|-?\d{3}[.,]\d+")
+"""A number that is no time, be it a year with a fraction or a month with its year."""
+
+
+@dataclasses.dataclass(frozen=True)
+class _Plan:
+    """What the ends of a file say about its columns."""
+
+    sample: Table
+    kinds: dict[str, str]
+    """For each column: "value", "whole" or "date" for a time, or "text"."""
+    when: list[str]
+    decimal: str
+    marks: set[str]
+    by: list[str]
+
+
+def read(source: Source, hints: Hints, notes: Notes) -> Table | None:
+    size = source.path.stat().st_size
+    refuse_past(source, size, MAX_TYPED_BYTES, "bytes")
+    encoding = hints.encoding or "utf-8"
+    if size < MIN_BYTES or not re.fullmatch(r"utf-8(-sig)?|ascii|cp125\d|iso8859-\d+", encoding):
+        return None
+    said: Notes = []
+    with source.path.open("rb") as file:
+        head, tail = _ends(file, size)
+        try:
+            sheet = delimited.parse(b"".join(head + tail).decode(encoding), source, hints)
+            found = layout.find_layout(sheet, hints, said)
+            plan = _plan(found.table(), hints)
+        except (UserError, ValueError):
+            return None
+        rows = found.sheet.rows[found.body]
+        whole = found.sheet is sheet and len(rows) == found.body[-1] - found.body[0] + 1
+        if not (plan and whole and rows[0] < len(head) < rows[-1]):
+            return None
+        start = sum(map(len, head[: rows[0] - 1]))
+        end = size - sum(map(len, tail[rows[-1] - len(head) :]))
+        frame, removed = _rows(source, file, range(start, end), plan, encoding), Removed([], [])
+        # Without a time, a blank line may be a gap.
+        if frame is None and plan.when:
+            frame, removed = _interrupted_rows(source, file, range(start, end), plan, encoding)
+    if frame is None or _has_other_rows(frame, plan):
+        return None
+    count = len(frame) + len(removed.lines)
+    frame.index = pd.RangeIndex(rows[0], rows[0] + count).delete(removed.lines)
+    comments = [rows[0] + line for line in removed.comments]
+    if comments and not plan.by and _may_start_anew(frame[plan.when], comments):
+        return None
+    omitted = count - (rows[-1] - rows[0] + 1)
+    comments += [n + omitted * (n > rows[0]) for n in sheet.comments if not rows[0] < n < rows[-1]]
+    notes += [delimited.describe(source, encoding, sheet.separator), *said]
+    found.describe(notes, len(head), omitted, comments)
+    if seen := sorted(plan.marks.intersection(plan.sample.frame.to_numpy().ravel()) - {""}):
+        notes.append(f"read {listed(seen)} as missing")
+    decimal = "comma" if plan.decimal == "," else "point"
+    return dataclasses.replace(plan.sample, frame=frame, decimal=decimal)
+
+
+def _rows(
+    source: Source, file: BinaryIO, offsets: range, plan: _Plan, encoding: str
+) -> pd.DataFrame | None:
+    characters = "\n\0" + plan.sample.separator + "." * (plan.decimal == ",")
+    counts = _count(file, offsets.start, offsets.stop, characters)
+    refuse_past(source, counts["\n"] * len(plan.kinds), MAX_TYPED_CELLS, "cells")
+    file.seek(offsets.start)
+    try:
+        return _parse(file, plan, counts, encoding)
+    except (ValueError, TypeError, OverflowError):
+        return None
+
+
+def _interrupted_rows(
+    source: Source, file: BinaryIO, offsets: range, plan: _Plan, encoding: str
+) -> tuple[pd.DataFrame | None, Removed]:
+    file.seek(offsets.start)
+    with tempfile.TemporaryFile() as copy, contextlib.suppress(UnicodeError):
+        removed = copy_rows(file, len(offsets), copy, plan.sample.separator, encoding)
+        if removed and removed.lines:
+            return _rows(source, copy, range(copy.tell()), plan, encoding), removed
+    return None, Removed([], [])
+
+
+def _may_start_anew(times: pd.DataFrame, comments: list[int]) -> bool:
+    """After a comment, times that repeat or are spelled otherwise start another table."""
+    after = times.index.searchsorted(comments)
+    above, below = (times.iloc[at, 0].astype(str).str.len().to_numpy() for at in (after - 1, after))
+    repeated = times.iloc[:, 0].duplicated().to_numpy()[after]
+    return bool((above != below).any() or repeated.any())
+
+
+def _ends(file: BinaryIO, size: int) -> tuple[list[bytes], list[bytes]]:
+    """Whole lines from each end; none if lines are so long that there is little in between."""
+    ends = []
+    for (length, lines), last in ((HEAD, False), (TAIL, True)):
+        while True:
+            if length > min(size // 3, 2**24):
+                return [], []
+            file.seek(size - length if last else 0)
+            found = file.read(length).splitlines(keepends=True)
+            if len(found) > lines:
+                break
+            length *= 2
+        ends.append(found[1:] if last else found[:-1])
+    return ends[0], ends[1]
+
+
+def _plan(sample: Table, hints: Hints) -> _Plan | None:
+    frame = sample.frame
+    if any(map(is_number, hints.zero)) or sample.folded or hints.time[1:] == ["month"]:
+        return None
+    by, names = sample.find(hints.by, "--by"), list(frame.columns)
+    periods = [names[i] for i in periods_among(names)]
+    across = 2 * len(periods) > len(names)
+    cells = dict(zip(names, map(set, frame.to_numpy().T.tolist()), strict=True))
+    measured = [
+        n for n in names if not is_named_time(n) and all(map(_MEASURED.fullmatch, cells[n]))
+    ]
+    others = frame.drop(columns=[*by, *sample.find(hints.columns, "--columns"), *measured])
+    when = sample.find(hints.time, "--time") or ([] if across else time_columns(others))
+    labels = {*by, *when, *filter(is_named_time, names), *({*names} - {*periods} if across else ())}
+    numeric = {name: cells[name] for name in names if name not in labels}
+    if not (decimal := _decimal(numeric, sample.separator, hints)):
+        return None
+    plain = re.compile(rf"[-+]?(\d+\{decimal}?\d*|\{decimal}\d+)([eE][-+]?\d+)?")
+    marks = {*MARKS, *[""] * (sample.separator != " "), *hints.na}
+    kinds = dict.fromkeys(names, "text")
+    for name, column in numeric.items():
+        odd = {cell for cell in column if not plain.fullmatch(cell)}
+        if odd != column and all(cell in marks or MISSING.fullmatch(cell) for cell in odd):
+            kinds[name] = "value"
+            marks |= odd
+    for name in when:
+        if all(re.fullmatch(r"0|[1-9]\d{0,14}", cell) for cell in cells[name]):
+            kinds[name] = "whole"
+        elif all(map(ISO.fullmatch, cells[name])):
+            kinds[name] = "date"
+    marks = {mark for mark in marks if not is_number(mark)} - set(hints.zero)
+    return _Plan(sample, kinds, when, decimal, marks, by) if "value" in kinds.values() else None
+
+
+def _decimal(columns: dict[str, set[str]], separator: str, hints: Hints) -> str | None:
+    """The mark, if the ends leave no doubt. Between commas, an unquoted number has a point."""
+    if hints.decimal:
+        return "," if hints.decimal == "comma" else "."
+    doubt = separator != ","
+    for column in columns.values():
+        readings = list(filter(None, map(read_cell, column)))
+        for reading in readings:
+            if reading.point is None or reading.comma is None:
+                return "," if reading.point is None else "."
+        unsure = sum(reading.point != reading.comma for reading in readings)
+        doubt |= bool(unsure) and (unsure < len(readings) or "," in "".join(column))
+    return None if doubt else "."
+
+
+def _count(file: BinaryIO, start: int, end: int, characters: str) -> Counter[str]:
+    """How often each occurs between two offsets. A last line counts as ended."""
+    counts: Counter[str] = Counter()
+    file.seek(start)
+    for offset in range(start, end, 2**18):
+        block = np.frombuffer(file.read(min(2**18, end - offset)), np.uint8)
+        counts.update({c: int(np.count_nonzero(block == ord(c))) for c in characters})
+    counts["\n"] += int(block[-1] != ord("\n"))
+    return counts
+
+
+def _parse(file: BinaryIO, plan: _Plan, counts: Counter[str], encoding: str) -> pd.DataFrame | None:
+    separator, length, kinds = plan.sample.separator, counts["\n"], list(plan.kinds.values())
+    numeric = [i for i, kind in enumerate(kinds) if kind == "value"]
+    values = np.empty((len(numeric), length))
+    labels: dict[int, list[Any]] = {i: [] for i, kind in enumerate(kinds) if kind != "value"}
+    types = {"value": float, "whole": np.int64}
+    options: dict[str, Any] = {
+        "sep": r"\s+" if separator == " " else separator,
+        "dtype": {
+            i: types.get(kind, "category" if plan.by else object) for i, kind in enumerate(kinds)
+        },
+        "na_values": {i: list(plan.marks) for i in numeric},
+        "chunksize": CHUNK_CELLS // len(kinds) + 1,
+        "nrows": length,
+        "decimal": plan.decimal,
+        "encoding": encoding,
+    }
+    if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):  # later ones always round correctly
+        options["float_precision"] = "round_trip"
+    done, in_labels, width = 0, Counter[str](), 0
+    with pd.read_csv(
+        file,
+        header=None,
+        keep_default_na=False,
+        skipinitialspace=True,
+        skip_blank_lines=False,
+        low_memory=False,
+        **options,
+    ) as chunks:
+        for chunk in chunks:
+            width = chunk.shape[1]
+            # Past the columns that we know, only the empty field after a last separator may come.
+            if width < len(kinds) or (chunk.iloc[:, len(kinds) :].fillna("") != "").any(axis=None):
+                return None
+            values[:, done : done + len(chunk)] = chunk[numeric].to_numpy().T
+            done += len(chunk)
+            for i, parts in labels.items():
+                parts.append(_label(chunk[i], kinds[i], separator, in_labels))
+    # pandas fills up a line that is cut short, and may read a point where the mark is a comma.
+    complete = separator == " " or counts[separator] == length * (width - 1) + in_labels[separator]
+    if done != length or not complete or counts["\0"] or counts["."] > in_labels["."]:
+        return None
+    names = list(plan.kinds)
+    frame = pd.DataFrame(values.T, columns=[names[i] for i in numeric], copy=False)
+    for i, parts in labels.items():
+        column: Any = np.concatenate(parts) if kinds[i] != "text" else union_categoricals(parts)
+        if kinds[i] == "text" and names[i] not in plan.by:
+            column = column.categories.to_numpy(object)[column.codes]
+        frame.insert(i, names[i], pd.Series(column, dtype=column.dtype, copy=False))
+    return frame
+
+
+def _label(cells: Any, kind: str, separator: str, seen: Counter[str]) -> Any:
+    """A chunk of a column that holds no series. Separators and points in its text are counted."""
+    if kind == "whole":
+        return cells.to_numpy()
+    if cells.dtype != object:
+        codes, distinct = cells.cat.codes.to_numpy(), cells.cat.categories.to_numpy(object)
+    elif kind == "date":
+        return parse_iso(cells.to_numpy())
+    else:
+        codes, distinct = pd.factorize(cells.to_numpy())
+    if (codes < 0).any() or (separator == " " and "" in distinct):
+        raise ValueError("a line is cut short")
+    if kind == "date":
+        return parse_iso(distinct)[codes]
+    joined = "".join(distinct)
+    for character in (separator, "."):
+        if character in joined:
+            seen[character] += int(np.array([c.count(character) for c in distinct])[codes].sum())
+    stripped, cells = pd.factorize(np.array([cell.strip() for cell in distinct], object))
+    return pd.Categorical.from_codes(stripped[codes], pd.Index(cells, dtype=object))
+
+
+def _has_other_rows(frame: pd.DataFrame, plan: _Plan) -> bool:
+    """Whether a row without values might be a title or a blank row, and not a gap."""
+    name = plan.when[0] if plan.when else frame.columns[0]
+    if plan.when and plan.kinds[name] != "text":
+        return False
+    values = frame[[name for name, kind in plan.kinds.items() if kind == "value"]]
+    cells = frame[name][np.isnan(values.to_numpy()).all(axis=1)].unique()
+    named = could_be_time if plan.when else lambda cell: isinstance(cell, str) and cell != ""
+    return not all(map(named, cells))

@@ -1,0 +1,102 @@
+"""What the readers hand on, and how much of it they accept."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..._base import UserError, listed, refuse_past
+
+MAX_BYTES = 100 * 10**6
+MAX_CELLS = 10 * 10**6
+"""The limits on what is read cell by cell."""
+MAX_TYPED_BYTES = 10**9
+MAX_TYPED_CELLS = 200 * 10**6
+"""The limits on what a library reads straight into arrays."""
+FAR = 256
+"""So many empty columns part a stray cell from the table."""
+
+Cell = str | float
+"""Text without outer blanks, or a number that a workbook stores as one."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Every cell that a file holds, but for blank rows."""
+
+    cells: NDArray[np.object_]
+    rows: NDArray[np.int64]
+    """The number that an editor shows for each row."""
+    widths: NDArray[np.int64] | None = None
+    """The fields in each line of a text file."""
+    separator: str = ""
+    comments: dict[int, str] = field(default_factory=dict)
+    """The comment lines of a text file, by row number."""
+    merged: frozenset[int] = frozenset()
+    """The numbers of the rows in which one cell spans several columns."""
+    from_1904: bool = False
+    """Whether a workbook counts its days from 1904."""
+
+    def part(self, down: slice, across: slice) -> "Sheet":
+        cells, rows = self.cells[down, across], self.rows[down]
+        filled = cells != ""
+        used, width = filled.any(axis=1), np.flatnonzero(filled.any(axis=0)).max(initial=-1) + 1
+        widths = None if self.widths is None else self.widths[down][used] - across.start
+        before = self.rows[down.start - 1] if down.start else 0
+        comments = {n: text for n, text in self.comments.items() if before < n < rows[-1]}
+        cells = cells[used, :width]
+        return replace(self, cells=cells, rows=rows[used], widths=widths, comments=comments)
+
+
+@dataclass(frozen=True)
+class Table:
+    frame: pd.DataFrame
+    """Columns of cells, or typed ones, under distinct names; indexed by row number."""
+    separator: str = ""
+    from_1904: bool = False
+    decimal: str | None = None
+    """The decimal mark, if typed columns were read with it."""
+    codes: tuple[str, ...] = ()
+    """Numbers that the file declares to mean missing."""
+    folded: bool = False
+    """Whether it is one monthly series, with a row for each year."""
+
+    def find(self, names: Sequence[str], flag: str) -> list[str]:
+        """Columns by name or, failing that, by number."""
+        known = list(self.frame.columns)
+        numbered = {str(i + 1): name for i, name in enumerate(known)}
+        lookup = numbered | {name.casefold(): name for name in known} | {n: n for n in known}
+        found = [lookup.get(name) or lookup.get(name.strip().casefold()) for name in names]
+        if None in found:
+            absent = names[found.index(None)]
+            raise UserError(f"{flag} {absent!r} is not a column; there are {listed(known, 20)}")
+        return list(dict.fromkeys(filter(None, found)))
+
+
+def make_sheet(path: object, rows: Iterable[tuple[int, list[Cell]]], separator: str = "") -> Sheet:
+    kept, numbers, widths, widest = [], [], [], 0
+    for number, row in rows:
+        width = len(row)
+        while row and row[-1] == "":
+            row.pop()
+        if row:
+            kept.append(row)
+            numbers.append(number)
+            widths.append(width)
+            widest = max(widest, len(row))
+            refuse_past(path, len(kept) * widest, MAX_CELLS, "cells")
+    cells = np.full((len(kept), widest), "", object)
+    for target, row in zip(cells, kept, strict=True):
+        target[: len(row)] = row
+    return Sheet(cells, np.array(numbers), np.array(widths) if separator else None, separator)
+
+
+def distinct(names: Sequence[str]) -> list[str]:
+    """Blank and repeated names get their column's number."""
+    repeated = pd.Index(names).duplicated(keep=False)
+    return [
+        f"column {i + 1}" if not name else f"{name} (column {i + 1})" if repeated[i] else name
+        for i, name in enumerate(names)
+    ]

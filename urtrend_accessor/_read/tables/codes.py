@@ -1,0 +1,29 @@
+"""Name the numbers such as -99.99 in a table, with the flag that makes them missing."""
+
+from typing import Any
+
+import pandas as pd
+
+from ..._base import Notes, listed
+from ..._stats.shared import codes_in
+
+
+class CodesNamed(str):
+    """The note on codes. After it, the command need not pass on the test's own warning."""
+
+
+def warn_of_codes(values: pd.DataFrame, notes: Notes, unit: str = "column") -> None:
+    found: dict[str, list[Any]] = {}
+    for name, column in values.items():
+        for code in codes_in(column.to_numpy()):
+            found.setdefault(_spelled(code), []).append(name)
+    if found:
+        where = "; ".join(f"{code} in {unit} {listed(names, 3)}" for code, names in found.items())
+        cure = " ".join(f"--na={code}" for code in found)
+        what = "as numbers. If they mean" if len(found) > 1 else "as a number. If it means"
+        verb = "are" if len(found) > 1 else "is"
+        notes.append(CodesNamed(f"warning: {where} {verb} tested {what} missing, give {cure}"))
+
+
+def _spelled(value: Any) -> str:
+    return str(value).removesuffix(".0")

@@ -1,0 +1,214 @@
+"""Find the table of a sheet, and the names of its columns."""
+
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._base import Notes, UserError, quoted
+from ..._stats.shared import is_usual
+from ..._time import as_text, holds_years, is_named_time
+from ..hints import Hints
+from .cells import Sheet, Table, distinct
+from .numbers import is_number, read_cell
+from .rows import TOP, Rows, find_rows, is_detail
+from .several import choose_table
+
+_MONTHS_ACROSS = "year Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
+
+
+@dataclass(frozen=True)
+class Layout:
+    sheet: Sheet
+    header: list[int]
+    body: list[int]
+    names: list[str]
+    folded: bool = False
+
+    def table(self) -> Table:
+        sheet, body = self.sheet, self.body
+        frame = pd.DataFrame(sheet.cells[body], sheet.rows[body], self.names, dtype=object)
+        codes = _declared_codes(sheet.cells[body[-1] + 1 : body[-1] + 2])
+        return Table(frame, sheet.separator, sheet.from_1904, codes=codes, folded=self.folded)
+
+    def describe(
+        self, notes: Notes, after: int = 0, omitted: int = 0, comments: list[int] | None = None
+    ) -> None:
+        """The sheet may lack some `omitted` rows of data, which come `after` a row number.
+
+        The rows of all `comments` are then given too.
+        """
+
+        def span(numbers: Any, omitted: int = omitted) -> str:
+            first, last = (n + omitted * (n > after) for n in (numbers[0], numbers[-1]))
+            return f"row {first}" if first == last else f"rows {first}-{last}"
+
+        sheet, rows = self.sheet, self.sheet.rows
+        names = f"names in {span(rows[self.header])}" if self.header else "no names"
+        notes.append(f"{names}, data in {span(rows[self.body])}")
+        if marked := sorted(sheet.comments if comments is None else comments):
+            count = len(marked)
+            notes.append(f"skipped {count} comment line{'s' * (count > 1)} in {span(marked, 0)}")
+        skipped = np.setdiff1d(np.arange(len(rows)), [*self.header, *self.body])
+        runs = np.split(skipped, np.flatnonzero(np.diff(skipped) > 1) + 1) if len(skipped) else []
+        for run in runs[:5]:
+            text = next(cell for cell in sheet.cells[run[0]] if cell != "")
+            more = " and what follows" * (len(run) > 1)
+            notes.append(f"skipped {span(rows[run])}: {quoted(as_text(text))}{more}")
+        if runs[5:]:
+            notes.append(f"skipped {sum(map(len, runs[5:]))} more rows")
+
+
+def find_table(sheet: Sheet, hints: Hints, notes: Notes) -> Table:
+    layout = find_layout(sheet, hints, notes)
+    layout.describe(notes)
+    return layout.table()
+
+
+def find_layout(whole: Sheet, hints: Hints, notes: Notes) -> Layout:
+    if not any(map(is_number, whole.cells[: 10 * TOP].ravel())):
+        raise UserError(f"found no numbers in {hints.files[0]}")
+    header = None if hints.header is None else _given_header(whole, hints.header)
+    rows = find_rows(whole.cells, header, hints.time)
+    sheet = choose_table(whole, rows, hints, notes)
+    if sheet is not whole:
+        header = None if hints.header is None else _given_header(sheet, hints.header)
+        rows = find_rows(sheet.cells, header, hints.time)
+    if header is None and (folded := _months_across(sheet, rows, hints, notes)):
+        return folded
+    if rows.across is not None:
+        header = header or [rows.across]
+    elif header is None:
+        header = _with_groups(sheet, _find_header(sheet, rows.body))
+    _refuse_second_header(sheet, rows.body)
+    _refuse_ragged(sheet, header[-1:], rows.body)
+    return Layout(sheet, header, rows.body, _names(sheet.cells[header]))
+
+
+def _names(header: Any) -> list[str]:
+    header = header.copy()
+    if len(header) > 1 and all(header[-1, 1:] != "") and _repeats(header[-1, 1:]):
+        for row in header[:-1, 1:]:  # a merged cell that was saved as text leaves blanks
+            row[:] = row[np.maximum.accumulate(np.arange(len(row)) * (row != ""))]
+    parts = [[part for part, _ in groupby(map(as_text, column))] for column in header.T]
+    names = [" ".join(" ".join(column).split()) for column in parts]
+    if len(header) and is_named_time(corner := header[-1, 0]):
+        names[0] = as_text(corner)  # what stands above it is the title
+    return distinct(names)
+
+
+def _repeats(names: Any) -> bool:
+    return len(set(names) - {""}) < (names != "").sum()
+
+
+def _with_groups(sheet: Sheet, header: list[int]) -> list[int]:
+    """With the rows above whose cells each stand over several names."""
+    while (top := header[0]) and sheet.rows[top] - sheet.rows[top - 1] == 1:
+        groups = sheet.cells[top - 1, 1:]
+        # Between spaces, the words of a title would pass for groups.
+        grouped = sheet.separator != " " or _repeats(groups)
+        needed = grouped and len(header) == 1 and _repeats(sheet.cells[top])
+        spans = sheet.rows[top - 1] in sheet.merged
+        if len(set(groups) - {""}) < 2 or not (needed or spans):
+            break
+        header = [top - 1, *header]
+    return header
+
+
+def _months_across(sheet: Sheet, rows: Rows, hints: Hints, notes: Notes) -> Layout | None:
+    """A year and twelve numbers in each row, with no names above them."""
+    cells, body = sheet.cells, rows.body
+    filled = (cells != "").sum(axis=1)
+    # NOAA's files begin with their first and last year.
+    declared = len(body) > 2 and filled[body[0]] == 2 and holds_years(cells[body[0], 1:2])
+    body = body[1:] if declared else body
+    width = np.flatnonzero((cells[body] != "").any(axis=0))[-1] + 1
+    years = cells[body, 0]
+    if rows.anchor != 0 or not holds_years(years) or _repeats(years):
+        return None
+    asked = hints.time[1:] == ["month"]
+    if not (width == 13 or (asked and width > 13)) or any(
+        np.isin(filled[: body[0]], (width - 1, width))
+    ):
+        return None
+    _refuse_second_header(sheet, body)
+    _refuse_ragged(sheet, [], body)
+    said = "read each row as a year and its twelve months"
+    notes.append(
+        said if declared or asked else f"warning: {said}; --header 0 makes them twelve series"
+    )
+    names = distinct([*_MONTHS_ACROSS.split(), *[""] * (cells.shape[1] - 13)])
+    return Layout(sheet, [], body, names, folded=True)
+
+
+def _declared_codes(below: Any) -> tuple[str, ...]:
+    """A code such as -99.99, alone in the line under the table."""
+    cells = below[below != ""]
+    reading = read_cell(cells[0]) if len(cells) == 1 else None
+    coded = reading and reading.point not in (None, -1) and is_usual(reading.point)
+    return (as_text(cells[0]),) if coded else ()
+
+
+def _given_header(sheet: Sheet, rows: range) -> list[int]:
+    header = [i for i, number in enumerate(sheet.rows.tolist()) if number in rows]
+    if rows and not header:
+        raise UserError(f"--header: row {rows[0]} is blank or past the end")
+    return header
+
+
+def _find_header(sheet: Sheet, body: list[int]) -> list[int]:
+    """The first row that names every series; or else all the rows that name some, to be joined."""
+    cells, sample = sheet.cells, sheet.cells[body[:: len(body) // TOP + 1]]
+    numeric = np.array([any(map(is_number, column)) for column in sample.T])
+    used = (sample != "").any(axis=0)
+    series = np.flatnonzero(numeric & (np.cumsum(used) > 1)) if used.sum() > 1 else used
+    above = [i for i in range(max(body[0] - TOP, 0), body[0]) if any(cells[i, series] != "")]
+    above = [i for i in above if not is_detail(cells[i])] or list(range(body[0]))[-1:]
+    if not above:
+        raise UserError(
+            f"row {sheet.rows[body[0]]} looks like data, and no names stand above it; "
+            f"give --header {sheet.rows[body[0]]} if it holds the names, or --header 0 for none"
+            + "; --time 1 month joins twelve months across"
+            * (cells.shape[1] == 14)
+        )
+    timed = [i for i in above if any(map(is_named_time, cells[i]))]
+    if len(timed) == 1 and all(cells[timed[0], series] != ""):
+        return timed
+    # A blank row sets the details of an export apart from the table.
+    apart = [i for i in above if sheet.rows[i] - sheet.rows[i - 1] > 1]
+    above = [i for i in above if i >= max(apart, default=0)]
+    wordy = [i for i in above if not any(map(is_number, cells[i, series]))] or above[:1]
+    for i in wordy:
+        names = cells[i, series]
+        if all(names != "") and len(set(names)) == len(names):
+            return [i]
+    return wordy
+
+
+def _refuse_second_header(sheet: Sheet, body: list[int]) -> None:
+    """Other names among the data start another table, whose series must not be spliced on."""
+    above = sheet.cells[: body[0]].tolist()
+    for i in np.setdiff1d(np.arange(body[0], body[-1]), body):
+        if (sheet.cells[i] != "").sum() > 1 and sheet.cells[i].tolist() not in above:
+            raise UserError(
+                f"row {sheet.rows[i]} has words and no time; if it starts another table, "
+                "choose one with --table"
+            )
+
+
+def _refuse_ragged(sheet: Sheet, header: list[int], body: list[int]) -> None:
+    """A field too many or too few moves values into other series."""
+    if sheet.widths is None:
+        return
+    rows = np.array([*header, *body])
+    used = np.flatnonzero((sheet.cells[rows] != "").any(axis=0))[-1] + 1
+    widths = sheet.widths[rows]
+    if widths.min() < used:
+        usual = np.bincount(widths).argmax()
+        odd = (widths < used if usual >= used else widths >= used).argmax()
+        raise UserError(
+            f"row {sheet.rows[rows[odd]]} has {widths[odd]} fields where most have {usual}; "
+            "look for a stray separator, an unquoted decimal comma or a line cut short"
+        )

@@ -1,0 +1,132 @@
+"""Tell a sheet's rows of data from its titles, rows of units and codes, and footnotes."""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..._base import UserError
+from ..._time import (
+    as_text,
+    could_be_time,
+    counts_time,
+    is_named_time,
+    is_numeric,
+    periods_among,
+    spells_dates,
+)
+from .numbers import is_mark, is_number
+
+TOP = 200
+"""The header is sought in this many rows."""
+_TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|insgesamt|mean|average):?")
+_DETAIL = re.compile(r"(?i)release date|next release|last updated?")
+
+
+class Rows(NamedTuple):
+    body: list[int]
+    across: int | None = None
+    """The row of periods, if they run across."""
+    anchor: int | None = None
+    """The likeliest time column, if they run down."""
+
+
+def find_rows(cells: Any, header: list[int] | None, time: list[str]) -> Rows:
+    below = header[-1] + 1 if header else 0
+    if (across := _row_of_periods(cells, header)) is not None:
+        rows = Rows(_rows_of_series(cells, across + 1), across=across)
+    elif (anchor := _anchor(cells, below, time)) is not None:
+        rows = Rows(_rows_of_times(cells, below, anchor), anchor=anchor)
+    else:
+        rows = Rows(_rows_of_numbers(cells, below))
+    if not rows.body:
+        raise UserError("found no rows of data below the header; see --header")
+    return rows
+
+
+def is_detail(row: Any) -> bool:
+    """Whether it gives the day on which each series was published."""
+    return bool(_DETAIL.fullmatch(as_text(row[0]))) and any(map(could_be_time, row[1:]))
+
+
+def has_values(row: Any) -> bool:
+    return any(is_number(cell) or (cell != "" and is_mark(cell)) for cell in row)
+
+
+def _row_of_periods(cells: Any, header: list[int] | None) -> int | None:
+    """The header, if periods run across it. It comes before any row that is mostly numbers."""
+    for i in range(min(TOP, len(cells))) if header is None else header[-1:]:
+        if header is None and is_detail(cells[i]):
+            continue
+        if periods := periods_among(cells[i].tolist()):
+            return i if 2 * len(periods) > (cells[i] != "").sum() else None
+        if 2 * sum(map(is_number, cells[i])) > max(cells.shape[1], 4):
+            break
+    return None
+
+
+def _rows_of_series(cells: Any, start: int) -> list[int]:
+    periods = periods_among(cells[start - 1].tolist())
+    filled = (cells[:, periods] != "").any(axis=1)
+    labels = (cells[:, : periods[0]] != "").sum(axis=1)
+    # A footnote has one cell; a series without data has as many labels as the others.
+    usual = max(labels[start:][filled[start:]].max(initial=0), 2)
+    last = max((i for i in range(start, len(cells)) if has_values(cells[i, periods])), default=-1)
+    first = next(
+        (i for i in range(start, last) if labels[i] or any(map(is_number, cells[i]))), last
+    )
+    return [i for i in range(max(first, start), len(cells)) if i <= last or labels[i] >= usual]
+
+
+def _rows_of_times(cells: Any, start: int, anchor: int) -> list[int]:
+    column, others = cells[:, anchor], np.delete(cells, anchor, axis=1)
+    timely = {cell: could_be_time(cell) for cell in pd.unique(column)}
+    if not start:  # above its name, a column may hold the day of the download
+        start = next((i + 1 for i, cell in enumerate(column[:TOP]) if is_named_time(cell)), 0)
+
+    def is_data(i: int) -> bool:
+        if timely[column[i]]:
+            return bool((others[i] != "").any()) or not others.shape[1]
+        return bool(re.search(r"\d\d", column[i])) and has_values(others[i])
+
+    def is_undated(i: int) -> bool:
+        """Its year may stand further up; if not, it is refused later."""
+        return has_values(others[i]) and (column[i] == "" or is_mark(column[i]))
+
+    rows = [i for i in range(start, len(cells)) if timely[column[i]] or has_values(cells[i])]
+    first = next((i for i in rows if is_data(i) and (start or timely[column[i]])), len(cells))
+    last = next(
+        (i for i in reversed(rows) if (is_data(i) or is_undated(i)) and not _is_total(cells[i])), -1
+    )
+    return [i for i in rows if first <= i <= last]
+
+
+def _anchor(cells: Any, start: int, given: list[str]) -> int | None:
+    """The likeliest time column, which serves only to tell rows of data from others."""
+    signs = []
+    # A number alone in its row is a footnote.
+    beside = (cells[start:] != "").sum(axis=1) >= min(cells.shape[1], 2)
+    for position, column in enumerate(cells.T):
+        top = [as_text(cell) for cell in column[: start or TOP]]
+        body = [cell for cell in pd.unique(column[start:][beside]) if cell != ""]
+        named = any(map(is_named_time, top))
+        spelled = not all(map(is_numeric, body)) and spells_dates(body)
+        sign = len(body) > 2 and (3 * spelled or 2 * named or counts_time(body[:300]))
+        chosen = bool(given) and (given[0] in top or given[0] == str(position + 1))
+        usable = bool(chosen or sign) and 2 * sum(map(could_be_time, body)) > len(body)
+        signs.append((chosen and usable, sign * usable))
+    return signs.index(max(signs)) if any(max(signs)) else None
+
+
+def _is_total(row: Any) -> bool:
+    """Labelled as one, and with no date: "Total" can also be a key of a long table."""
+    dated = any(re.fullmatch(r"[12]\d{3}(\D.*)?|.*\D[12]\d{3}", as_text(cell)) for cell in row)
+    return not dated and any(_TOTAL.fullmatch(as_text(cell)) for cell in row)
+
+
+def _rows_of_numbers(cells: Any, start: int) -> list[int]:
+    rows = [i for i in range(start, len(cells)) if has_values(cells[i])]
+    if not rows:
+        return []
+    return list(range(start or rows[0], rows[-1] + 1 - _is_total(cells[rows[-1]])))

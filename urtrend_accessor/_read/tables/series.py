@@ -1,0 +1,334 @@
+"""Arrange a table's columns into the series that the library takes."""
+
+import re
+import unicodedata
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._base import COMMON_FIELDS, TEST_FIELDS, Notes, UserError, listed, quoted
+from ..._time import (
+    DAY_OF_YEAR,
+    as_text,
+    could_be_measured,
+    could_be_time,
+    holds_clock,
+    is_named_time,
+    month_named,
+    month_of,
+    periods_among,
+)
+from ..hints import Hints
+from .cells import Table
+from .codes import warn_of_codes
+from .numbers import Numbers, holds_numbers
+from .times import of_one_frequency, read_times, time_columns
+
+RESERVED = {
+    *TEST_FIELDS, *COMMON_FIELDS, "order", "around", "log", "season", "outliers", "volatility",
+    "transform", "break_time", "ratio", "decision_seasonal", "seasonal_roots", "urtrend_transform",
+    "test", "setting", "variable", "time",
+}  # fmt: skip
+"""Names that a result needs for itself. Adding one would rename a key in users' tables."""
+
+
+def arrange(table: Table, hints: Hints, notes: Notes) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """A frame of numbers whose index holds any keys and then the time; the keywords for it."""
+    frame = table.frame
+    if frame.empty:
+        raise UserError(f"{hints.files[0]} has no rows")
+    periods = frame.columns[periods_among(list(frame.columns))].tolist()
+    if 2 * len(periods) > frame.shape[1] and not hints.time and not _dated(frame, periods):
+        data = _across(table, periods, hints, notes)
+    else:
+        data = _down(table, hints, notes)
+    return data, {"time": "time", "by": list(data.index.names[:-1]) or None}
+
+
+def _dated(frame: pd.DataFrame, periods: list[str]) -> bool:
+    """Whether the rows have times of their own, so that 2001, 2002 … name series."""
+    names = time_columns(frame.drop(columns=periods).iloc[:, :1])
+    if not names or len(frame) < 3:
+        return False
+    return frame[names[0]].is_unique and all(map(could_be_time, frame[names[0]]))
+
+
+def _down(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame:
+    frame, by = table.frame, table.find(hints.by, "--by")
+    months = _month_columns(list(frame.columns))
+    if months and (table.folded or hints.time[1:] == ["month"]):
+        year = table.find(hints.time[:1], "--time") or [frame.columns[0]]
+        hints = replace(hints, time=[*year, "month"])
+        return _down(_unfolded(table, months, hints), hints, notes)
+    others = frame.drop(columns=[*by, *table.find(hints.columns, "--columns")])
+    when = table.find(hints.time, "--time") or time_columns(others)
+    if len(when) > 3 or set(when) & set(by):
+        raise UserError("--time takes a time, or a year, month and day, and none of --by")
+    if len(when) == 1:
+        if not (kept := of_one_frequency(frame[when[0]].to_numpy(), hints.frequency, notes)).all():
+            table = replace(table, frame=(frame := frame[kept]))
+    elif hints.frequency:
+        raise UserError("--frequency needs one time column; see --time")
+    stamps = _stamps(table, when, hints, notes)
+    keys = _keys(frame, by)
+    index = _index(keys, stamps)
+    if when:
+        times = index.levels[-1] if isinstance(index, pd.MultiIndex) else stamps
+        notes.append(f"time in {listed(when)}: {_extent(times)}")
+    names, labels = _value_columns(table, [*by, *when], stamps if when else None, hints, notes)
+    if not when and labels and not (hints.columns or by):
+        raise UserError(
+            f"found no times, down the rows or across the header, and {quoted(labels[0])} holds "
+            "text; name them with --time and --header, or name --columns to take rows in order"
+        )
+    if months and when and not hints.columns:
+        notes.append(
+            f"each of {months[0]} to {months[-1]} is a yearly series; "
+            f"--time {when[0]} month joins them into one monthly series"
+        )
+    _warn_of_near_twins(keys, notes)
+    if (repeated := index.duplicated()).any() and len(when) == 1:
+        _refuse_part_of_time(frame.drop(columns=[*by, *when]), when[0], index)
+    keep = _unrepeated(keys, stamps, repeated, frame[labels], notes)
+    values = Numbers(hints, table).read(
+        frame[names] if keep.all() else frame.loc[keep, names], notes
+    )
+    warn_of_codes(values, notes)
+    if not by:
+        return values.set_axis(index).rename_axis(columns="series")
+    notes.append(f"a series for each {listed(by)}, with values in {listed(names)}")
+    return values.set_axis(index if keep.all() else index[keep])
+
+
+def _index(keys: pd.DataFrame, stamps: "pd.Index[Any]") -> "pd.Index[Any]":
+    if not len(keys.columns):
+        return stamps.rename("time")
+    levels: list[Any] = [*(column for _, column in keys.items()), stamps]
+    keyed = pd.MultiIndex.from_arrays(levels, names=[*keys.columns, "time"])
+    levels = [*(level.astype(str) for level in keyed.levels[:-1]), keyed.levels[-1]]
+    return keyed.set_levels(levels, verify_integrity=False)
+
+
+def _month_columns(names: list[str]) -> list[str]:
+    """The twelve that are named or numbered as months, or else as running seasons."""
+    readers: list[Any] = [month_named, lambda name: month_of(name, "month")]
+    for month in readers if len(names) < 100 else ():
+        months = [name for name in names if month(name)]
+        if len(months) == 12 == len(set(map(month, months))):
+            return months
+    return []
+
+
+def _unfolded(table: Table, months: list[str], hints: Hints) -> Table:
+    keys = table.find([*hints.by, hints.time[0]], "--time")
+    long = table.frame.melt(keys, months, "month", "value", ignore_index=False)
+    cells = {name: object for name, dtype in long.dtypes.items() if dtype.kind == "O"}
+    return replace(table, frame=long.astype(cells).sort_index(kind="stable"), folded=False)
+
+
+def _stamps(table: Table, when: list[str], hints: Hints, notes: Notes) -> "pd.Index[Any]":
+    frame = table.frame
+    if not when:
+        if (hints.start, hints.end) != (None, None):
+            raise UserError("--start and --end need times, and none were found; see --time")
+        steps = np.diff(frame.index)
+        if (steps != steps[:1]).any() and not hints.by:
+            raise UserError(
+                f"row {frame.index[int(steps.argmax())] + 1} is blank, and no time column says "
+                "whether that is a gap; delete it, or write NA in it"
+            )
+        notes.append("warning: found no time column; rows are taken in order, oldest first")
+        return pd.RangeIndex(len(frame))
+    stamps = read_times(frame[when], hints.dates, notes, table.from_1904)
+    if not hints.time and could_be_measured(stamps):
+        raise UserError(
+            f"{listed(when)} is named like a time but is in no order; give it to --time to sort "
+            "by it, or to --columns if it is a series"
+        )
+    return stamps
+
+
+def _extent(stamps: "pd.Index[Any]") -> str:
+    count = len(stamps) if stamps.is_monotonic_increasing and stamps.is_unique else stamps.nunique()
+    return f"{count:,} times from {_shown(stamps.min())} to {_shown(stamps.max())}"
+
+
+def _shown(stamp: Any) -> str:
+    return str(stamp).removesuffix(" 00:00:00")
+
+
+def _value_columns(
+    table: Table, taken: list[str], stamps: Any, hints: Hints, notes: Notes
+) -> tuple[list[str], list[str]]:
+    """The columns to test, and the columns of text."""
+    rest = table.frame.drop(columns=taken)
+    labels = [name for name in rest.columns if not holds_numbers(rest[name], hints)]
+    if hints.columns:
+        names = table.find(hints.columns, "--columns")
+        if unfit := [n for n in names if n in taken or table.frame[n].dtype.kind == "M"]:
+            raise UserError(f"--columns {unfit[0]!r} is a time or a key, and not a series")
+        return names, [name for name in labels if name not in names]
+    names, skipped = [], {"of text": labels}
+    for name, column in rest.drop(columns=labels).items():
+        if reason := _no_series(column, stamps, bool(hints.by)):
+            skipped.setdefault(reason, []).append(str(name))
+        else:
+            names.append(str(name))
+    notes += [f"skipped columns {why}: {listed(which)}" for why, which in skipped.items() if which]
+    if not names:
+        raise UserError(f"found no column of numbers among {listed(table.frame.columns)}")
+    return names, labels
+
+
+def _no_series(column: "pd.Series[Any]", stamps: Any, long: bool) -> str | None:
+    name = str(column.name)
+    unnamed = name == "index" or (name.startswith("column ") and name[7:].isdigit())
+    if unnamed and (column == "").all():
+        return "with neither name nor values"
+    if long and column.iloc[:100].nunique() <= 1 and column.nunique() <= 1:
+        return "with one value throughout"
+    if not unnamed and not any(map(is_named_time, [name, *name.split()[:1]])):
+        return None
+    values = pd.to_numeric(column, errors="coerce").to_numpy(float)
+    if unnamed:
+        return "that number the rows" if (np.diff(values) == 1).all() else None
+    if stamps is None:
+        return None
+    years = stamps.year if isinstance(stamps, pd.DatetimeIndex) else stamps
+    part = name.lower() in ("month", "quarter", "week", "day", "t")
+    return "that repeat the time" if part or (np.abs(values - years) <= 1).all() else None
+
+
+def _keys(frame: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    keys = pd.DataFrame({name: _as_names(frame[name]) for name in by}, frame.index)
+    if by and (blank := (keys == "").all(axis=1)).any():
+        raise UserError(f"row {blank.idxmax()} has nothing in {listed(by)} to name its series")
+    return keys.rename(columns=lambda name: f"{name}_" if name in RESERVED else name)
+
+
+def _as_names(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    """Spellings that look alike must not split a series in two."""
+    codes, cells = pd.factorize(column)
+    names = [unicodedata.normalize("NFC", " ".join(as_text(cell).split())) for cell in cells]
+    blank = [""] * bool((codes < 0).any())
+    return pd.Series(pd.Categorical([*names, *blank]).take(codes), column.index)
+
+
+def _warn_of_near_twins(keys: pd.DataFrame, notes: Notes) -> None:
+    for _, column in keys.items():
+        seen: dict[str, str] = {}
+        for name in column.unique():
+            twin = seen.setdefault(re.sub(r"[\s'‘’\"“”]", "", name.casefold()), name)
+            if twin != name:
+                notes.append(f"warning: {quoted(twin)} and {quoted(name)} are different series")
+                break
+
+
+def _refuse_part_of_time(others: pd.DataFrame, time: str, index: "pd.Index[Any]") -> None:
+    """Times that repeat for want of their day or hour are no sign of a long table."""
+    for name, column in others.items():
+        finer = DAY_OF_YEAR.fullmatch(str(name)) or holds_clock(pd.Index(column.iloc[:1]))
+        if (
+            finer
+            and column.to_frame().set_index(index).set_index(name, append=True).index.is_unique
+        ):
+            raise UserError(
+                f"times repeat in {quoted(time)}; if {quoted(name)} completes them, "
+                "give both columns to --time"
+            )
+
+
+def _unrepeated(
+    keys: pd.DataFrame, stamps: Any, repeated: Any, labels: pd.DataFrame, notes: Notes
+) -> Any:
+    """Which rows belong to series that have each time once."""
+    if not repeated.any():
+        return ~repeated
+    rows = keys.assign(time=stamps)
+    at = int(repeated.argmax())
+    problem = f"row {rows.index[at]} repeats the time {_shown(stamps[at])}"
+    helpful = {
+        name: left
+        for name, column in labels.items()
+        if (left := rows.assign(variable=column.to_numpy()).duplicated().sum()) < repeated.sum()
+    }
+    spoiled = np.ones(len(rows), bool)
+    if len(keys.columns):
+        series = keys.groupby(list(keys.columns), observed=True).ngroup().to_numpy()
+        spoiled = np.isin(series, series[repeated])
+    if spoiled.all() or 0 in helpful.values():
+        best = [name for name, left in helpful.items() if left == min(helpful.values())]
+        hint = f", such as {listed(best, 3)}" if best else ""
+        raise UserError(
+            f"{problem}; if the table is long, give --by the columns that name a series{hint}"
+        )
+    lost = keys[spoiled].drop_duplicates().astype(str).agg(", ".join, axis=1)
+    notes.append(f"warning: left out {listed(lost)}: {problem}, and no column tells the rows apart")
+    return ~spoiled
+
+
+def _across(table: Table, periods: list[str], hints: Hints, notes: Notes) -> pd.DataFrame:
+    frame, every = table.frame, periods
+    periods = np.array(every)[
+        of_one_frequency(np.array(every, object), hints.frequency, notes)
+    ].tolist()
+    header = pd.Series(periods, ["of names"] * len(periods), object, "periods")
+    stamps = read_times(header.to_frame(), hints.dates, notes)
+    if stamps.has_duplicates:
+        raise UserError(f"the header repeats the time {_shown(stamps[stamps.duplicated()][0])}")
+    notes.append(f"periods run across the columns: {_extent(stamps)}")
+    labels = Table(_unpacked(_label_columns(frame, every, hints)))
+    by = labels.find(hints.by, "--by") or _shortest_key(labels.frame)
+    keys = _keys(labels.frame, by) if by else frame.index.to_series().astype(str).to_frame("row")
+    if (repeated := keys.duplicated()).any():
+        raise UserError(f"row {repeated.idxmax()} repeats the name of a series; see --by")
+    others = [name for name in labels.frame.columns if name not in by]
+    notes.append(f"a series in each row, named by {listed(keys.columns)}")
+    notes += [f"skipped columns: {listed(others)}"] * bool(others)
+    keep = _chosen_rows(labels.frame, hints.columns)
+    values = Numbers(hints, table).read(frame.loc[keep, periods], notes)
+    names = keys[keep].astype(str).set_index(list(keys.columns)).index
+    data = pd.DataFrame(values.to_numpy().T, stamps.rename("time"), names)
+    warn_of_codes(data, notes, "series")
+    return data
+
+
+def _label_columns(frame: pd.DataFrame, periods: list[str], hints: Hints) -> pd.DataFrame:
+    first, last = (frame.columns.get_loc(periods[i]) for i in (0, -1))
+    labels = frame.drop(columns=periods)
+    labels = labels.loc[:, (labels != "").any()]
+    for name in frame.columns[first:last].intersection(labels.columns):
+        if holds_numbers(frame[name], hints):
+            raise UserError(f"column {quoted(name)} stands among periods but is none; see --header")
+    return labels
+
+
+def _unpacked(labels: pd.DataFrame) -> pd.DataFrame:
+    r"""Split a column such as "unit,geo\time", which packs several keys."""
+    columns: dict[Any, Any] = {}
+    for name, column in labels.items():
+        names = str(name).split("\\")[0].split(",")
+        parts = [as_text(cell).split(",") for cell in column]
+        if len(names) > 1 and all(len(part) == len(names) for part in parts):
+            columns |= dict(pd.DataFrame(parts, labels.index, names, object).items())
+        else:
+            columns[name] = column
+    return pd.DataFrame(columns, labels.index)
+
+
+def _shortest_key(labels: pd.DataFrame) -> list[str]:
+    varying = [name for name in labels.columns if labels[name].nunique() > 1]
+    for count in range(1, len(varying)):
+        if not labels.duplicated(varying[:count]).any():
+            return varying[:count]
+    return varying or list(labels.columns[:1])
+
+
+def _chosen_rows(labels: pd.DataFrame, names: list[str]) -> Any:
+    text = labels.map(as_text)
+    for name in names:
+        if not (text == name).any(axis=None):
+            raise UserError(f"--columns {name!r} is in none of {listed(labels.columns)}")
+    return text.isin(names).any(axis=1).to_numpy() if names else np.ones(len(labels), bool)

@@ -1,0 +1,108 @@
+"""Find and read a table's time as the library does, and word its refusals for a file."""
+
+import contextlib
+from collections.abc import Iterator
+from itertools import takewhile
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._base import Notes, UserError, listed, quoted
+from ..._time import (
+    FREQUENCIES,
+    AmbiguousDates,
+    BadLabel,
+    SeveralTimes,
+    as_text,
+    as_times,
+    find_time,
+    frequency_of,
+    join,
+    looks_like_years,
+    parse_dates,
+)
+
+
+def time_columns(frame: pd.DataFrame) -> list[str]:
+    """One column, or a year with its month or quarter and day; none if there is no time."""
+    with _reworded(frame, None):
+        key = find_time(frame.reset_index(drop=True), None, loosely=True)
+    return [frame.columns[position] for position in key.columns] if key else []
+
+
+def of_one_frequency(labels: Any, asked: str | None, notes: Notes) -> Any:
+    """Which labels to keep, where years, quarters and months are mixed: by default the finest."""
+    codes, distinct = pd.factorize(labels if labels.dtype == object else labels[:0])
+    kinds = list(takewhile(bool, map(frequency_of, distinct)))
+    if len(kinds) < len(distinct):
+        kinds = []
+    found = [kind for kind in FREQUENCIES if kind in kinds]
+    if asked and asked not in found:
+        there = f"there are {listed(found)}" if found else "the times are not spelled as periods"
+        raise UserError(f"--frequency {asked} is not in the table; {there}")
+    # One odd label is a mistake, which is refused later.
+    if len(found) < 2 or not (asked or sum(kinds.count(kind) > 1 for kind in found) > 1):
+        return np.ones(len(labels), bool)
+    chosen = asked or [kind for kind in found if kinds.count(kind) > 1][-1]
+    others = [kind for kind in found if kind != chosen]
+    said = f"read the times by {chosen} and skipped those by {' and '.join(others)}"
+    notes.append(said if asked else f"warning: {said}; --frequency {others[-1]} chooses those")
+    return (np.array(kinds) == chosen)[codes]
+
+
+def read_times(
+    frame: pd.DataFrame, order: str | None, notes: Notes, from_1904: bool = False
+) -> "pd.Index[Any]":
+    """Dates, or numbers that the library reads as dates or as an order."""
+    parts = [pd.Index(column) for _, column in frame.items()]
+    dayfirst = order == "dmy" if order else None
+    with _reworded(frame, order):
+        if len(parts) > 1:
+            times, note = join(parts, dayfirst), ""
+        elif (blank := parts[0].isna() | (parts[0].dtype == object and parts[0] == "")).any():
+            reason = "is blank, so this row has no time; fill it in"
+            raise _refusal(frame.iloc[:, 0], blank.argmax(), reason)
+        else:
+            times, note = as_times(parts[0], parts[0].name, dayfirst, from_1904)
+    notes += filter(None, [note])
+    return digits_as_dates(times)
+
+
+def digits_as_dates(times: "pd.Index[Any]") -> "pd.Index[Any]":
+    """192607 and 19260701 become dates; years and counts stay numbers."""
+    if times.dtype.kind not in "iu" or not len(times):
+        return times
+    for scale in (100, 10000):
+        months = times.to_numpy() // (scale // 100) % 100
+        if looks_like_years(times.to_numpy() // scale) and 1 <= months.min() <= months.max() <= 12:
+            codes, labels = times.factorize()
+            dates = parse_dates(labels)
+            return times if np.isnat(dates).any() else pd.Index(dates[codes])
+    return times
+
+
+@contextlib.contextmanager
+def _reworded(frame: pd.DataFrame, order: str | None) -> Iterator[None]:
+    try:
+        yield
+    except SeveralTimes as error:
+        raise UserError(
+            f"{listed(error.args)} could each be the time; choose with --time"
+        ) from None
+    except AmbiguousDates as error:
+        raise UserError(
+            f"dates such as {quoted(error.args[0])} can be read day first or month first; "
+            "give --dates dmy or --dates mdy"
+        ) from None
+    except BadLabel as error:
+        flag = "--dates" if order else "--time and --header"
+        reason = f"cannot be read as a time; correct it, or see {flag}"
+        if error.what not in ("", "a time"):
+            reason = f"is not {error.what}; correct it, or see --time"
+        raise _refusal(frame[error.name], error.position, reason) from None
+
+
+def _refusal(column: "pd.Series[Any]", at: Any, reason: str) -> UserError:
+    cell = quoted(as_text(column.iloc[at]))
+    return UserError(f"row {column.index[at]}, column {quoted(column.name)}: {cell} {reason}")

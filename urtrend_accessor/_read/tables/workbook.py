@@ -1,0 +1,190 @@
+"""The cells of an Excel sheet.
+
+Through openpyxl and xlrd themselves: pandas and calamine turn error cells into blanks.
+"""
+
+import contextlib
+import datetime
+import functools
+import io
+import itertools
+import re
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._base import Notes, UserError, listed, refuse_past
+from ..sources import Source
+from .cells import FAR, MAX_BYTES, Cell, Sheet, make_sheet
+from .numbers import is_number
+
+Rows = Iterator[tuple[int, list[Cell]]]
+Span = tuple[int, int, int, int]
+"""Merged cells: the first column and row, and the last column and row, counted from 1."""
+
+
+class _Book(NamedTuple):
+    sheets: dict[str, Callable[[], Rows]]
+    merged: Callable[[str], list[Span]]
+    from_1904: bool
+
+
+class _Formula(str):
+    """One that was never calculated. It stays as text, to be refused and not missed."""
+
+
+def read(source: Source, name: str | None, notes: Notes) -> Sheet:
+    refuse_past(source, source.path.stat().st_size, MAX_BYTES, "bytes")
+    with (_xlsx if source.kind == "xlsx" else _xls)(source) as book:
+        sheets = book.sheets
+        if name is None:
+            filled = [title for title in sheets if len(sheets) > 1 and _has_data(sheets[title]())]
+            if len(filled or sheets) != 1:
+                raise UserError(f"choose with --sheet among {listed(filled or sheets, 20)}")
+            name = next(iter(filled or sheets))
+        if name not in sheets:
+            raise UserError(f"--sheet {name!r} is not among {listed(sheets, 20)}")
+        others = [title for title in sheets if title != name]
+        rest = f"; skipped {listed(others)}" if others else ""
+        notes.append(f"read sheet {name!r} of {source}{rest}")
+        sheet = make_sheet(source, _without_far_cells(sheets[name](), notes))
+        _report_formulas(sheet, notes)
+        return replace(sheet, merged=_spread(sheet, book.merged(name)), from_1904=book.from_1904)
+
+
+def _has_data(rows: Rows) -> bool:
+    cells = (cell for _, row in itertools.islice(rows, 200) for cell in row if cell != "")
+    return sum(isinstance(cell, _Formula) or is_number(cell) for cell in cells) >= 10
+
+
+def _without_far_cells(rows: Rows, notes: Notes) -> Rows:
+    """One stray cell far to the right would widen every row."""
+    widest, far = 0, []
+    for number, row in rows:
+        if len(row) > widest + FAR:
+            filled = [i for i, cell in enumerate(row) if cell != ""]
+            if filled and filled[-1] > max([widest, *filled[:-1]]) + FAR:
+                far.append(f"row {number}, column {filled[-1] + 1}")
+                filled.pop()
+            row = row[: max(filled, default=-1) + 1]
+        widest = max(widest, len(row))
+        yield number, row
+    if far:
+        notes.append(f"warning: skipped cells far from all others, in {listed(far, 3)}")
+
+
+def _report_formulas(sheet: Sheet, notes: Notes) -> None:
+    """A column of them would pass for text."""
+    formulas = (isinstance(cell, _Formula) for cell in sheet.cells.flat)
+    if len(found := np.flatnonzero(np.fromiter(formulas, bool))):
+        row, column = divmod(int(found[0]), sheet.cells.shape[1])
+        said = (
+            f"formulas were never calculated, first in row {sheet.rows[row]}, column {column + 1}; "
+            "open the file in a spreadsheet and save it"
+        )
+        if not any(map(is_number, sheet.cells[:, 1:].ravel().tolist())):
+            raise UserError(said)
+        notes.append(f"warning: {said}")
+
+
+def _spread(sheet: Sheet, spans: list[Span]) -> frozenset[int]:
+    """Copy merged labels into the cells that they cover, and say in which rows they run across."""
+    across = set()
+    margin = int((sheet.cells != "").any(axis=0).argmax()) + 1 if sheet.cells.size else 0
+    for left, top, right, bottom in spans:
+        first, last = np.searchsorted(sheet.rows, [top, bottom + 1])
+        block = sheet.cells[first:last, left - 1 : right]
+        if not block.size or sheet.rows[first] != top or block[0, 0] == "":
+            continue
+        # From the margin, a title runs across and a year runs down. A value is never copied.
+        if (left == right) if left == margin else not is_number(block[0, 0]):
+            block[block == ""] = block[0, 0]
+            across |= {top} if left < right else set()
+    return frozenset(across)
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, datetime.date):
+        return value.isoformat().removesuffix("T00:00:00")
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    return "" if value is None else str(value).strip()
+
+
+@contextlib.contextmanager
+def _xlsx(source: Source) -> Iterator[_Book]:
+    import openpyxl
+    from openpyxl.utils.cell import range_boundaries
+
+    path = source.path
+    with zipfile.ZipFile(path) as archive, path.open("rb") as first, path.open("rb") as second:
+        unpacked = sum(member.file_size for member in archive.infolist())
+        refuse_past(source, unpacked, MAX_BYTES, "bytes, unpacked,")
+        formulas = openpyxl.load_workbook(first, read_only=True)
+        values = openpyxl.load_workbook(second, read_only=True, data_only=True)
+        # Programs that cannot calculate store 0 for a formula, and ask the spreadsheet to.
+        about = b"".join(archive.read(n) for n in archive.namelist() if n.endswith("workbook.xml"))
+        stale = bool(re.search(rb"""fullCalcOnLoad=["'](1|true)""", about))
+
+        def merged(name: str) -> list[Any]:
+            """openpyxl lists them only after it has loaded every cell as an object."""
+            text = archive.read(formulas[name]._worksheet_path)
+            spans = re.findall(rb"""mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""", text)
+            return [range_boundaries(span.decode()) for span in spans]
+
+        sheets: dict[str, Callable[[], Rows]] = {
+            sheet.title: functools.partial(_xlsx_rows, sheet, values[sheet.title], stale)
+            for sheet in formulas.worksheets
+        }
+        yield _Book(sheets, merged, formulas.epoch.year == 1904)
+
+
+def _xlsx_rows(formulas: Any, values: Any, stale: bool) -> Rows:
+    for sheet in (formulas, values):
+        sheet.reset_dimensions()  # some programs declare a wrong size, which would cut the table
+    results = enumerate(values.iter_rows(), 1)  # advanced only for rows that hold a formula
+    for number, row in enumerate(formulas.iter_rows(), 1):
+        if not row:
+            continue
+        cells = [_cell(cell.value) for cell in row]
+        if calculated := [i for i, cell in enumerate(row) if cell.data_type == "f"]:
+            stored = next(found for at, found in results if at == number)
+            for i in calculated:
+                result = stored[i].value
+                absent = stored[i].data_type == "n" if result is None else stale and result == 0
+                text = cells[i] if str(cells[i]).startswith("=") else "=…"
+                cells[i] = _Formula(text) if absent else _cell(result)
+        yield number, cells
+
+
+@contextlib.contextmanager
+def _xls(source: Source) -> Iterator[_Book]:
+    import xlrd
+
+    options = {"on_demand": True, "ragged_rows": True, "formatting_info": True}
+    with xlrd.open_workbook(source.path, logfile=io.StringIO(), **options) as book:
+
+        def merged(name: str) -> list[Span]:
+            spans = book.sheet_by_name(name).merged_cells
+            return [(left + 1, top + 1, right, bottom) for top, bottom, left, right in spans]
+
+        sheets: dict[str, Callable[[], Rows]] = {
+            name: functools.partial(_xls_rows, book, name) for name in book.sheet_names()
+        }
+        yield _Book(sheets, merged, book.datemode == 1)
+
+
+def _xls_rows(book: Any, name: str) -> Rows:
+    import xlrd
+
+    convert = {
+        xlrd.XL_CELL_DATE: lambda value: xlrd.xldate_as_datetime(value, book.datemode),
+        xlrd.XL_CELL_ERROR: xlrd.error_text_from_code.get,
+        xlrd.XL_CELL_BOOLEAN: bool,
+    }
+    for number, row in enumerate(book.sheet_by_name(name).get_rows(), 1):
+        values = (convert[c.ctype](c.value) if c.ctype in convert else c.value for c in row)
+        yield number, [_cell(value) for value in values]

@@ -1,0 +1,62 @@
+"""Where output may go, and how it gets there whole or not at all."""
+
+import contextlib
+import os
+import shutil
+import tempfile
+from collections.abc import Collection, Iterator, Sequence
+from pathlib import Path
+
+from .._base import UserError, blaming
+from .._read.sources import is_zarr
+
+
+def check(path: Path | None, flag: str, suffixes: Collection[str], inputs: Sequence[Path]) -> None:
+    if path is None:
+        return
+    target = Path(os.path.realpath(path))
+    for source in filter(Path.exists, inputs):
+        if _within(target, source) or _within(source.resolve(), target):
+            raise UserError(f"{flag} {path} would write over or inside the input {source}")
+    if path.suffix.lower() not in suffixes:
+        raise UserError(f"{flag} {path} must end in one of {', '.join(suffixes)}")
+    if not target.parent.is_dir():
+        raise UserError(f"{flag} {path}: there is no folder {target.parent}")
+    if target.exists():
+        store = path.suffix.lower() == ".zarr"
+        if not (is_zarr(target) if store else target.is_file()):
+            kind = "a Zarr store" if store else "a regular file"
+            raise UserError(f"{flag} {path} exists and is not {kind}; choose another name")
+        if not os.access(target, os.W_OK):
+            raise UserError(f"{flag} {path} is read-only")
+    with blaming(path, "write"), _scratch(target):
+        pass  # only an attempt tells whether a folder can be written to
+
+
+def _within(inner: Path, outer: Path) -> bool:
+    """By identity and not by name, which sees through hard links and folded case."""
+    folders = filter(Path.exists, (inner, *inner.parents))
+    return outer.exists() and any(folder.samefile(outer) for folder in folders)
+
+
+def _scratch(target: Path) -> "tempfile.TemporaryDirectory[str]":
+    """Beside the target, since a rename is atomic only within a file system."""
+    return tempfile.TemporaryDirectory(prefix=".urtrend-", dir=target.parent)
+
+
+@contextlib.contextmanager
+def staged(path: Path) -> Iterator[Path]:
+    """A path to write to, which takes the place of `path` if nothing goes wrong."""
+    target = Path(os.path.realpath(path))
+    with blaming(path, "write"), _scratch(target) as folder:
+        new, old = Path(folder, "new" + path.suffix.lower()), Path(folder, "old")
+        yield new
+        if target.exists():
+            shutil.copymode(target, new)
+        try:
+            if new.is_dir() and is_zarr(target):  # a folder cannot be renamed over another
+                target.rename(old)
+            new.replace(target)
+        finally:
+            if old.exists() and not target.exists():
+                old.rename(target)

@@ -1,0 +1,184 @@
+"""Pictures of a grid."""
+
+import math
+import sys
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, QuadMesh
+from matplotlib.colors import ListedColormap
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation, blended_transform_factory
+
+from ..._base import Floats
+from ..._data import weights as weighing
+from . import coasts, layers, style, wording
+from .arranging import Arranged
+from .cells import Cells, locate, torn, wrap
+from .layers import Layer
+
+DOT_PITCH = 4.5
+"""Points between stipples, at least. Any closer and they would hide the colours."""
+FEW_DOTS = 500
+"""So few are all drawn however fine the grid is, since a lattice could miss every one."""
+
+
+def draw(
+    result: Arranged, grid: xr.DataArray, ax: Axes | None, field: str | None, weights: Any
+) -> Axes:
+    title, notes, cells = wording.title(result), wording.notes(result), locate(grid)
+    layer = layers.choose(result, field)
+    if weights is not None:
+        notes[1:1] = _share(layer, grid, weights)
+    if ax is None:
+        shape = cells.aspect * np.ptp(cells.y.edges) / np.ptp(cells.x.edges) or 0.6
+        ax = style.new_figure(7.2, 2 + 5.5 * float(np.clip(shape, 0.2, 0.9))).add_subplot()
+    where = _transform(ax, cells)
+    if layer.grey is not None:
+        grey = np.where(layer.grey, 0.0, np.nan)
+        _paint(ax, cells, grey, where, cmap=ListedColormap([style.MUTED]))
+    mesh = _paint(ax, cells, layer.values, where, cmap=layer.colours, norm=layer.norm)
+    if not where:
+        _frame(ax, cells, grid)
+    ax.apply_aspect()  # the dots and the words are spaced for the room that is left
+    if cells.geographic:
+        _coast(ax, cells, where)
+    handles: list[Artist] = [style.key(words, "s", colour, size=8) for words, colour in layer.keys]
+    if layer.grey is None:
+        handles += _stipple(ax, cells, layer, where)
+    if not np.isnan(layer.values).all():
+        handles += _colour_bar(ax, mesh, layer, wording.critical_name(result))
+    style.heading(ax, title, notes)
+    style.legend(ax, handles, drop=14 if where else 18 if cells.geographic else 32)
+    return ax
+
+
+def _share(layer: Layer, grid: xr.DataArray, weights: Any) -> list[str]:
+    tested = ~np.isnan(layer.values) | (False if layer.grey is None else layer.grey)
+    spread = weighing.of_cells(grid, weights).variable.set_dims(grid.sizes)
+    weight = weighing.check(spread.to_numpy().astype(float)[tested])
+    if not weight.any():
+        return []
+    share, whole = np.average(layer.found[tested], weights=weight), "weight"
+    whole = "area" if isinstance(weights, str) else whole
+    return [f"{layer.finding[0].upper()}{layer.finding[1:]} in {share:.1%} of the tested {whole}"]
+
+
+def _transform(ax: Axes, cells: Cells) -> dict[str, Any]:
+    """The keyword that tells cartopy's axes what the coordinates are; none for plain axes."""
+    geoaxes = sys.modules.get("cartopy.mpl.geoaxes")
+    if geoaxes is None or not isinstance(ax, geoaxes.GeoAxes):
+        return {}
+    if not cells.geographic:
+        raise ValueError(
+            "cartopy axes need a longitude and a latitude for every cell; "
+            "add them with result.assign_coords(lon=..., lat=...), or use plain axes"
+        )
+    from cartopy.crs import PlateCarree
+
+    return {"transform": PlateCarree()}
+
+
+def _paint(
+    ax: Axes, cells: Cells, field: Floats, where: dict[str, Any], **colours: Any
+) -> QuadMesh:
+    def mesh(x: Floats, hidden: Any = False) -> QuadMesh:
+        shown = np.ma.masked_where(np.isnan(values) | hidden, values)
+        return ax.pcolormesh(x, y, shown, shading="flat", rasterized=True, **colours, **where)
+
+    values, x = cells.arrange(field), cells.x.edges
+    y = np.clip(cells.y.edges, -90, 90) if cells.geographic else cells.y.edges
+    if x.ndim == 1 or not (seam := torn(x)).any():
+        return mesh(x)
+    # A cell across the seam would smear over the whole map: draw it whole at each end instead.
+    # On cartopy's axes the two ends are the same place.
+    whole = mesh(x, seam)
+    for end in [x.max()] if where else [x.min(), x.max()]:
+        mesh(moved := wrap(x, end), ~seam | torn(moved))
+    if not where:
+        ax.set_xlim(min(x.min(), cells.x.centres.min()), max(x.max(), cells.x.centres.max()))
+    return whole
+
+
+def _frame(ax: Axes, cells: Cells, grid: xr.DataArray) -> None:
+    if cells.aspect:
+        ax.set_aspect(cells.aspect)
+    if cells.geographic:
+        style.name_axes(ax, "", "")
+        ax.apply_aspect()
+        _degrees(ax)
+        return
+    style.name_axes(ax, cells.x.name, cells.y.name)
+    for axis, side in ((ax.xaxis, cells.x), (ax.yaxis, cells.y)):
+        if side.labels is not None:
+            most = 6 if axis is ax.xaxis else 25
+            ticks = side.source[:: math.ceil(len(side.source) / most)]
+            axis.set_ticks(ticks, list(map(wording.label, side.labels[ticks])), parse_math=False)
+        elif np.ptp(side.edges) == len(side.centres):
+            axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    if grid[grid.dims[cells.transposed]].attrs.get("positive") == "down":
+        ax.yaxis.set_inverted(True)
+
+
+def _degrees(ax: Axes) -> None:
+    def written(degrees: float, sides: str) -> str:
+        degrees = round(degrees, 6)
+        return f"{abs(degrees):g}°{sides[int(degrees > 0)] if degrees % 180 else ''}"
+
+    ax.xaxis.set_major_formatter(lambda x, _: written((x + 180) % 360 - 180, "WE"))
+    ax.yaxis.set_major_formatter(lambda y, _: written(y, "SN"))
+    for axis, count in zip((ax.xaxis, ax.yaxis), np.divide(style.room(ax), (45, 25)), strict=True):
+        wide = np.ptp(axis.get_view_interval()) > 100
+        steps = [1, 3, 6, 9, 10] if wide else [1, 2, 5, 10]
+        axis.set_major_locator(MaxNLocator(int(np.clip(count, 2, 7)), steps=steps))
+
+
+def _coast(ax: Axes, cells: Cells, where: dict[str, Any]) -> None:
+    if where:  # a projection shows ground outside the grid's own box
+        lines = coasts.world(max(np.ptp(cells.x.edges), np.ptp(cells.y.edges)))
+    else:
+        lines = coasts.within(*ax.get_xlim(), *ax.get_ylim())
+    coast = LineCollection(lines, colors=style.INK, linewidths=0.6, label="coast", **where)
+    ax.add_collection(coast, autolim=False)
+
+
+def _stipple(ax: Axes, cells: Cells, layer: Layer, where: dict[str, Any]) -> list[Artist]:
+    """A dot always sits on a cell that earned it. On a fine grid, only a lattice of them can."""
+    chosen = cells.arrange(layer.found) == 1
+    room = 0.85 * np.array(style.room(ax)[::-1])
+    strides = np.ceil(np.array(chosen.shape) * DOT_PITCH / room).astype(int)
+    size = float(np.clip(0.3 * min(room * strides / chosen.shape), 1.5, 4))
+    if chosen.sum() <= FEW_DOTS:
+        strides[:] = 1
+    lattice = tuple(slice(stride // 2, None, stride) for stride in strides)
+    x, y = (centres[lattice][chosen[lattice]] for centres in cells.centres())
+    name = layer.finding
+    ax.scatter(x, y, size**2, "black", linewidths=0, label=name, **where)
+    if strides.max() > 1:
+        name += f" (1 cell in {strides.prod():,} shown)"
+    return [style.key(name, "o", "black", size=2.5)]
+
+
+def _colour_bar(ax: Axes, mesh: QuadMesh, layer: Layer, critical_name: str) -> list[Artist]:
+    low, high = mesh.get_clim()
+    below, above = (layer.values < low).any(), (layer.values > high).any()
+    extend = ("neither", "min", "max", "both")[below + 2 * above]
+    place: dict[str, Any] = {"ax": ax, "pad": 0.025, "aspect": 24}
+    if ax.get_aspect() != "auto":  # smaller than their slot, and only an inset keeps their height
+        inches = ax.figure.dpi_scale_trans + ScaledTranslation(1, 0, ax.transAxes)  # type: ignore[arg-type]
+        beside = blended_transform_factory(inches, ax.transAxes)
+        place = {"cax": ax.inset_axes((0.12, 0, 0.15, 1), transform=beside)}
+    bar = ax.figure.colorbar(mesh, extend=extend, **place)
+    style.name_axes(bar.ax, "", layer.name)
+    bar.minorticks_off()
+    if layer.ticks:
+        crowded = layer.critical and 1.6 * style.SMALL * len(layer.ticks) > style.room(ax)[1]
+        places, labels = zip(*layer.ticks[:: 2 if crowded else 1], strict=True)
+        bar.set_ticks(places, labels=labels)
+    else:
+        bar.ax.ticklabel_format(axis="y", useOffset=False, style="plain")
+    lines = [bar.ax.axhline(at, color="black", lw=2, label=critical_name) for at in layer.critical]
+    return [*lines[:1]]

@@ -1,0 +1,113 @@
+"""The three pictures of what `screen()` did to one series."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from ..._api import screen
+from ..._base import Floats
+from ..._data.changing import as_screened
+from ..._data.reading import read
+from ..._stats.screen import SCREEN, transforming
+from ..._stats.shared import step_scale
+from . import style, wording
+from .diagnosis import Three, time_axis
+from .examination import Opened, open_series
+
+
+class Screening(NamedTuple):
+    """Each array has a value for each slot. If logs were taken, all but `trend` are in logs."""
+
+    series: Opened
+    row: Any
+    outlying: np.ndarray
+    trend: Floats
+    stationary: Floats
+    steps: Floats
+    local: Floats
+
+
+@np.errstate(all="ignore")
+def examine(series: Any, given: Mapping[str, Any]) -> Screening:
+    opened = open_series(series, SCREEN, given)
+    sample, options = opened.sample, opened.options
+    result = screen(series.to_frame(0) if isinstance(series, pd.Series) else series, **given)
+    (part,) = read(result)
+    row = part.table(result.keys()).iloc[0]
+    treated = transforming.treated_as_asked(sample, options)
+
+    def placed(slab: Floats) -> Floats:
+        """A mean over a period stands at the middle of it."""
+        lost, rows = int(sample.nobs[0] - treated.nobs[0]), np.arange(slab.shape[1])[:, None]
+        return sample.on_time_axis(
+            np.roll(np.where(rows < treated.nobs, slab, np.nan), lost // 2, 1)
+        )[:, 0]
+
+    trend = placed(transforming.in_units(sample, treated, transforming.trend_of(treated)))
+    unit = 1 if treated.log[0] else sample.scale[0]
+    steps = step_scale.typical(treated.y, treated.nobs, treated.share)
+    local, _ = step_scale.near(treated.y, treated.nobs, steps)
+    slots = replace(sample.timeline, rows=np.arange(len(opened.values)))
+    return Screening(
+        opened,
+        row,
+        outlying=np.abs(sample.on_time_axis(treated.spikes)[:, 0]) > 0,
+        trend=np.exp(trend) if treated.log[0] else trend,
+        stationary=as_screened(opened.values[:, None], part.numbers("transform"), slots, options)[
+            :, 0
+        ],
+        steps=np.abs(np.diff(placed(treated.y), prepend=np.nan) - steps.centre) / unit,
+        local=placed(local) / unit,
+    )
+
+
+def draw(found: Screening, axes: Three) -> Three:
+    for ax, picture in zip(axes, (_series, _stationary, _steps), strict=True):
+        style.open_frame(ax)
+        style.name_axes(ax, "", "")
+        picture(ax, time_axis(ax, found.series.times), found)
+    return axes
+
+
+def _series(ax: Axes, x: Any, found: Screening) -> None:
+    row, values = found.row, found.series.values
+    ax.plot(x, values, color=style.INK, lw=1, label="series")
+    handles: list[Artist] = []
+    if row["order"] == 0:
+        handles += ax.plot(x, found.trend, color=style.COLOURS[1], lw=1.8, label="trend")
+    if found.outlying.any():
+        at, looks = found.outlying, {"color": "#d55e00", "mfc": "none", "label": "outliers"}
+        handles.append(style.marks(ax, x[at], values[at], "o", 7, **looks))
+    verdict = (
+        f"Stationary around a {row['around']}"
+        if row["order"] == 0
+        else f"Unit root not rejected, order {row['order']}"
+    )
+    notes = [found.series.place] * bool(found.series.place) + [
+        f"{verdict}, {wording.pvalue(row['pvalue'])}"
+    ]
+    notes += [f"Seasons of period {row['season']}"] * pd.notna(row["season"])
+    style.heading(ax, wording.label(found.series.name) or "Series", notes)
+    style.legend(ax, handles, drop=16)
+
+
+def _stationary(ax: Axes, x: Any, found: Screening) -> None:
+    ax.plot(x, found.stationary, color=style.INK, lw=0.8, label="stationary")
+    style.heading(ax, "Made stationary", [f"Transform: {found.row['transform']}"])
+
+
+def _steps(ax: Axes, x: Any, found: Screening) -> None:
+    handles = [
+        style.marks(ax, x, found.steps, ".", 2.5, color="#b0b0b0", label="step"),
+        *ax.plot(x, found.local, color=style.INK, lw=1.5, label="typical size"),
+    ]
+    changes = "changes, which is allowed for" if found.row["volatility"] else "is steady"
+    style.heading(
+        ax, "Size of the steps", ["Without seasons and drift", f"The volatility {changes}"]
+    )
+    style.legend(ax, handles, drop=16)

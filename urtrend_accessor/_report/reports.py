@@ -1,0 +1,65 @@
+"""`report()`, and the files that hold a table or a report."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from .._base import UserError, require
+from . import destination
+from .papers.markdown import markdown
+from .papers.model import Report, Table
+from .papers.reporting import compose
+from .papers.study import Study
+
+TABLE_NEEDS = {".tex": ("jinja2",), ".html": ("jinja2",), ".md": (), ".docx": ("docx",)}
+REPORTS = (".html", ".docx")
+
+
+def report(result: Any, /, path: str | os.PathLike[str]) -> None:
+    """Write a report on a result, as one file that needs no other. A lazy result is computed.
+
+    It holds the finding, the picture, the table, each caution with its cure, what was skipped, a
+    paragraph on the methods with their sources, and the call that repeats the result.
+
+    Parameters
+    ----------
+    path
+        A name that ends in .html or .docx. A file of that name is replaced only once the new one
+        is complete.
+    """
+    file = Path(path).expanduser()
+    if (suffix := file.suffix.lower()) not in REPORTS:
+        raise ValueError(f"a report's name must end in .html or .docx, and {file} does not")
+    require("report()", *TABLE_NEEDS[suffix], "matplotlib")
+    try:
+        destination.check(file, "the report", REPORTS, [])
+        content = compose(Study.of(result))
+        with destination.staged(file) as new:
+            write_report(content, new)
+    except UserError as error:
+        raise OSError(str(error)) from error.__cause__
+
+
+def write_report(content: Report, path: Path) -> None:
+    _writer(path).write_report(content, path)
+
+
+def write_table(table: Table, path: Path) -> None:
+    if path.suffix == ".md":
+        path.write_text(markdown(table), encoding="utf-8")
+    elif path.suffix == ".tex":
+        from .papers.styler import styled
+
+        styled(table).to_latex(path)
+    else:
+        _writer(path).write_table(table, path)
+
+
+def _writer(path: Path) -> Any:
+    if path.suffix == ".docx":
+        from .papers import word
+
+        return word
+    from .papers import page
+
+    return page

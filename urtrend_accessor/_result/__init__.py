@@ -1,1 +1,0 @@
-"""The fields and attrs of a result: the only code that writes them, and that reads them."""

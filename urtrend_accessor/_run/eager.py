@@ -1,0 +1,123 @@
+"""Test data that are in memory: at once if they are small, else in blocks on dask's scheduler."""
+
+import contextlib
+import functools
+import math
+import operator
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from .._base import Options, Timeline
+from .._stats import Runner, add_simulated, concatenated, in_turn, untested
+from .blocks import BLOCK_WORK, boxes, statistics, work
+
+QUIET_SECONDS = 2.0
+SENT_AT_MOST = 4
+
+
+Part = tuple[Any, Timeline]
+"""An array of (time, series…), or a stand-in with shape, slicing and __array__; its timeline."""
+
+
+def run(
+    parts: Sequence[Part], calls: Sequence[Options], scheduled: Runner, always: bool
+) -> np.ndarray:
+    """Outcomes of (call, series), with the series of the parts one after another.
+
+    Work of more than one block goes to `scheduled`, and so does less if `always`.
+    """
+    total = sum(math.prod(values.shape[1:]) * work(len(t.rows), calls) for values, t in parts)
+    results = (scheduled if total > BLOCK_WORK or always else in_turn)(list(_tasks(parts, calls)))
+    return add_simulated(concatenated(results or [untested(calls, 0)]), calls, scheduled)
+
+
+def _tasks(parts: Sequence[Part], calls: Sequence[Options]) -> Iterator[Callable[[], np.ndarray]]:
+    for values, timeline in parts:
+        each = work(len(timeline.rows), calls)
+        if not isinstance(values, np.ndarray):
+            each *= 2  # its blocks are copies, so keep them smaller
+        start, most = 0, _block_size(math.prod(values.shape[1:]), each)
+        for piece in boxes(values.shape[1:], most):
+            some = values[(slice(None), *piece)] if piece else values
+            series = slice(start, start + math.prod(some.shape[1:]))
+            yield functools.partial(statistics, some, timeline.of(series), calls)
+            start = series.stop
+
+
+def _block_size(count: int, each: int) -> int:
+    """Series in a block. Blocks are equal and a power of two in number, so threads end together."""
+    if count * each <= BLOCK_WORK:
+        return max(count, 1)
+    return math.ceil(count / 2 ** max(1, int(math.log2(count * each / BLOCK_WORK))))
+
+
+def active_client() -> Any:
+    """The dask.distributed client that would run a graph now, if one would."""
+    if "distributed" not in sys.modules:
+        return None
+    from dask.base import get_scheduler
+
+    client = getattr(get_scheduler(), "__self__", None)
+    return client if isinstance(client, sys.modules["distributed"].Client) else None
+
+
+def run_tasks(tasks: Sequence[Callable[[], Any]], progress: bool | None) -> list[Any]:
+    """Run functions on the user's scheduler."""
+    import dask.base
+    import dask.system
+    import dask.threaded
+
+    if (shown := progress) is None:  # shown in a notebook or a terminal
+        shown = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
+    if client := active_client():
+        return _run_on_cluster(client, tasks, shown)
+    # A plain graph: `dask.delayed` would take a millisecond for each task to build and optimise.
+    graph = {("urtrend", i): (task,) for i, task in enumerate(tasks)}
+    get = dask.base.get_scheduler() or dask.threaded.get
+    with progress_bar(shown, at_once=bool(progress)), contextlib.ExitStack() as stack:
+        if get is dask.threaded.get and dask.config.get("pool", None) is None:
+            # Threads of our own end with the call. A forked child would inherit dask's lasting
+            # pool without its threads, and wait for them for ever.
+            threads = dask.config.get("num_workers", None) or dask.system.CPU_COUNT
+            get = functools.partial(get, pool=stack.enter_context(ThreadPoolExecutor(threads)))
+        return list(get(graph, list(graph)))
+
+
+def progress_bar(shown: bool, at_once: bool) -> contextlib.AbstractContextManager[Any]:
+    """A bar for dask's local schedulers; unless `at_once`, only for work that lasts."""
+    if not shown:
+        return contextlib.nullcontext()
+    from dask.diagnostics import ProgressBar
+
+    return ProgressBar(minimum=0 if at_once else QUIET_SECONDS, out=sys.stderr)
+
+
+def _run_on_cluster(client: Any, tasks: Sequence[Callable[[], Any]], shown: bool) -> list[Any]:
+    """Scattered, the data travel beside the graph and not in it.
+
+    The scheduler cannot replace what a lost worker held, so those tasks are sent again.
+    """
+    import distributed
+
+    results: dict[int, Any] = {}
+    for retries in reversed(range(SENT_AT_MOST)):
+        waiting = [i for i in range(len(tasks)) if i not in results]
+        try:
+            sent = client.scatter([tasks[i] for i in waiting], hash=False)
+            futures = dict(zip(client.map(operator.call, sent, pure=False), waiting, strict=True))
+            if shown:
+                try:
+                    distributed.wait(list(futures), timeout=QUIET_SECONDS)
+                except TimeoutError:
+                    distributed.progress(list(futures), notebook=False)
+            for future in distributed.as_completed(futures, loop=client.loop):
+                results[futures[future]] = future.result()
+            break
+        except (CancelledError, distributed.comm.CommClosedError):
+            if not retries:
+                raise
+    return [results[i] for i in range(len(tasks))]

@@ -1,0 +1,99 @@
+"""Test a dask array without computing anything."""
+
+import itertools
+import math
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import dask
+import dask.array as da
+import numpy as np
+from dask.base import tokenize
+from dask.utils import parse_bytes
+from numpy.typing import NDArray
+
+from .._base import Options, Status, Timeline
+from .._stats import add_simulated, concatenated, untested
+from .blocks import BLOCK_WORK, statistics, work
+from .eager import active_client
+from .spill import rechunk_through_disk
+from .windows import Windows
+
+BLOCK_BYTES = 2**25
+"""What a block is cut to when it has to be cut; several are in flight on a 1 GB worker."""
+
+
+def run(
+    values: Any, timeline: Timeline, calls: Sequence[Options], windows: Windows | None = None
+) -> Any:
+    """Outcomes of (call, series…) or (1, window, series…), for a dask array of (time, series…)."""
+    count = len(windows.starts(len(timeline.rows))) if windows else 1
+    each = work(count * windows.length if windows else len(values), calls)
+    blocks = whole_series(values, max(16 * BLOCK_WORK // each, 1))
+    # One key each, however many tasks use them.
+    shared = [
+        dask.delayed(item, pure=True, traverse=False) for item in (timeline, tuple(calls), windows)
+    ]
+    chunks = ((len(calls),), *[(count,)] * bool(windows), *blocks.chunks[1:])
+    return da.map_blocks(
+        _test_block,
+        blocks,
+        *shared,
+        name=f"urtrend-{calls[0].method.name}-{tokenize(blocks, *shared)}",
+        chunks=chunks,
+        new_axis=[1] if windows else None,
+        meta=np.empty((0,) * len(chunks), untested(calls, 0).dtype),
+    )
+
+
+def _test_block(
+    values: NDArray[Any], timeline: Timeline, calls: Sequence[Options], windows: Windows | None
+) -> np.ndarray:
+    parts = windows.parts(values, timeline) if windows else [(values, timeline)]
+    outcomes = concatenated([statistics(some, own, calls) for some, own in parts])
+    if calls[0].missing == "raise" and (outcomes["status"] == Status.gaps).any():
+        raise ValueError('a series has gaps and missing="raise"; missing="trim" shows which')
+    outcomes = add_simulated(outcomes, calls)
+    if windows:
+        return windows.arranged(outcomes, values.shape, timeline)
+    return outcomes.reshape(len(calls), *values.shape[1:])
+
+
+def whole_series(values: Any, most: int) -> Any:
+    """Blocks of all of time and at most `most` series, without ever holding all of the data."""
+    if not values.size:
+        return values.rechunk(-1)
+    series_bytes = len(values) * values.dtype.itemsize
+    column_bytes = series_bytes * math.prod(values.chunksize[1:])
+    roomy = parse_bytes(dask.config.get("array.chunk-size"))
+    regroup = values.numblocks[0] > 1 and column_bytes > roomy
+    if regroup:
+        most = min(most, max(min(BLOCK_BYTES, roomy) // series_bytes, 1))
+    chunks = ((len(values),), *_split(values.chunks[1:], most))
+    if not regroup:
+        return values.rechunk(chunks, method="tasks")
+    client = active_client()
+    if client and not isinstance(client.cluster, sys.modules["distributed"].LocalCluster):
+        # Its workers may be on several machines, which share no disk.
+        return values.rechunk(chunks, method="p2p")
+    return rechunk_through_disk(values, chunks)
+
+
+def _split(chunks: tuple[tuple[int, ...], ...], most: int) -> list[tuple[int, ...]]:
+    """Cut chunks, outer axes first, until none has more than `most` series."""
+    result = []
+    for axis, sizes in enumerate(chunks):
+        step = max(most // math.prod(map(max, chunks[axis + 1 :])), 1)
+        cuts = [[min(step, size - start) for start in range(0, size, step)] for size in sizes]
+        result.append(tuple(itertools.chain(*cuts)))
+    return result
+
+
+def map_series(function: Any, values: Any, per_series: Any, *arguments: Any) -> Any:
+    """`function(block, per_series of the block, *arguments)` on the blocks that `run` made."""
+    chunks = ((len(values),), *per_series.chunks)
+    blocks = whole_series(values, values.size).rechunk(chunks, method="tasks")
+    shared = [dask.delayed(item, pure=True, traverse=False) for item in arguments]
+    meta = np.empty((0,) * blocks.ndim, np.result_type(values.dtype, np.float32))
+    return da.map_blocks(function, blocks, per_series[None], *shared, meta=meta, chunks=chunks)

@@ -1,0 +1,72 @@
+"""Reduce all the series of an array to one value, block by block and in bounded memory."""
+
+import functools
+import math
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .._base import Integers, Options, Timeline
+from .._stats.shared import Raw
+from . import eager
+from .blocks import BLOCK_WORK, boxes, read_slabs
+
+T = TypeVar("T")
+MOST_BLOCKS = 16
+"""Data in memory get about this many blocks at most, since all their values wait to be joined."""
+
+
+def reduce_series(
+    function: Callable[[Raw, Integers], T],
+    combine: Callable[[Sequence[T]], T],
+    values: Any,
+    timeline: Timeline,
+    options: Options,
+    progress: bool | None,
+) -> T:
+    """Apply `function` to each slab of a numpy or dask array of (time, series…), and `combine`.
+
+    `function` also gets the number of each of the slab's series, counted in C order.
+    """
+    shape, most = values.shape[1:], max(BLOCK_WORK // max(values.shape[0], 1), 1)
+    task = functools.partial(_reduce_block, function, combine, timeline, options, shape)
+    if not hasattr(values, "dask"):
+        cuts = boxes(shape, max(most, math.ceil(math.prod(shape) / MOST_BLOCKS)))
+        tasks = [functools.partial(task, values[(slice(None), *box)], box) for box in cuts]
+        return combine(eager.run_tasks(tasks, progress)) if tasks[1:] else tasks[0]()
+
+    import dask.array
+
+    from .lazy import whole_series
+
+    blocks, shared = whole_series(values, most), dask.delayed(task, traverse=False)
+    places = dask.array.core.slices_from_chunks(blocks.chunks)
+    parts = [
+        dask.delayed(operator.call)(shared, block, place[1:])
+        for block, place in zip(blocks.to_delayed().ravel(), places, strict=True)
+    ]
+    while len(parts) > 1:  # as a tree, so that few values wait in memory
+        parts = [dask.delayed(combine)(parts[i : i + 4]) for i in range(0, len(parts), 4)]
+    with eager.progress_bar(bool(progress), at_once=True):
+        return parts[0].compute()
+
+
+@np.errstate(all="ignore")
+def _reduce_block(
+    function: Callable[[Raw, Integers], T],
+    combine: Callable[[Sequence[T]], T],
+    timeline: Timeline,
+    options: Options,
+    shape: tuple[int, ...],
+    block: Any,
+    box: Sequence[slice],
+) -> T:
+    """`box` says where the block lies among all series, which have that `shape`."""
+    cuts = [*box, *[slice(None)] * (len(shape) - len(box))]
+    places = np.ix_(*(np.arange(n)[cut] for n, cut in zip(shape, cuts, strict=True)))
+    numbers, total = np.ravel(np.ravel_multi_index(places, shape)), combine([])
+    for series, raw in read_slabs(block, timeline, [options]):
+        total = combine([total, function(raw, numbers[series])])
+    return total

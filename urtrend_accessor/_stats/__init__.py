@@ -1,0 +1,39 @@
+"""The mathematics, on plain arrays: a file for each method, which ends with its record."""
+
+from .._base import HypothesisTest, Method
+from . import (
+    adf,
+    dfgls,
+    enders_lee,
+    hegy,
+    kpss,
+    phillips_perron,
+    screen,
+    tau_fb,
+    tau_sb,
+    variance_ratio,
+    zivot_andrews,
+)
+from .concluding import fields_of, find_orders, looked_up, order_fields
+from .inference.multiple import adjust, simes
+from .inference.simulated import Runner, in_turn
+from .outcomes import add_asymptotic, add_simulated, concatenated, fill_in, untested
+
+METHODS: dict[str, Method] = {
+    method.name: method
+    for method in (
+        tau_sb.TAU_SB,
+        tau_fb.TAU_FB,
+        adf.ADF,
+        dfgls.DFGLS,
+        enders_lee.ENDERS_LEE,
+        kpss.KPSS,
+        phillips_perron.PHILLIPS_PERRON,
+        zivot_andrews.ZIVOT_ANDREWS,
+        variance_ratio.VARIANCE_RATIO,
+        hegy.HEGY,
+        screen.SCREEN,
+    )
+}
+TESTS = {name: method for name, method in METHODS.items() if isinstance(method, HypothesisTest)}
+"""The methods that `compare` can set side by side."""

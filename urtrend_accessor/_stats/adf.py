@@ -1,0 +1,36 @@
+"""The augmented Dickey-Fuller test."""
+
+from .._base import Arrays, Floats, HypothesisTest, LagRule, Options, Plan
+from .inference import asymptotic
+from .shared import EXACT_CUT, LAGGED, Regression, Sample, lag_plan, line, wording
+
+
+def _plan(nobs: Floats, options: Options) -> Plan:
+    rule = LagRule(options["lags"], EXACT_CUT)
+    return lag_plan(nobs, rule, options["max_lags"], terms=int(options.detrend))
+
+
+def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
+    model = Regression(sample, sample.y, plan.most, line(sample.y) if options.detrend else None)
+    return model.t_ratio(model.choose(plan.rule))
+
+
+ADF = HypothesisTest(
+    name="adf",
+    title="ADF",
+    about="The augmented Dickey-Fuller test regresses the change of a series on its lagged "
+    "level and on lagged changes, and tests whether the level has the coefficient 0.",
+    references=(
+        "Dickey, D. A. and Fuller, W. A. (1979). Distribution of the estimators for "
+        "autoregressive time series with a unit root. Journal of the American Statistical "
+        "Association 74, 427–431.",
+        "Said, S. E. and Dickey, D. A. (1984). Testing for unit roots in "
+        "autoregressive-moving average models of unknown order. Biometrika 71, 599–607.",
+    ),
+    describe=wording.lag_regression,
+    options=LAGGED,
+    plan=_plan,
+    estimate=_estimate,
+    limit=asymptotic.Tabulated("adf"),
+    limit_detrends=True,
+)

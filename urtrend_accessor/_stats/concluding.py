@@ -1,0 +1,87 @@
+"""From the outcomes of all series to the fields of a result: decisions, orders and cautions.
+
+The arrays may be lazy, so this code uses only functions that numpy hands on to their own type.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._base import (
+    CAUTION_CODES,
+    COMMON_FIELDS,
+    DECISIONS,
+    TEST_FIELDS,
+    Adjuster,
+    Arrays,
+    Field,
+    HypothesisTest,
+    Options,
+)
+
+
+def fields_of(outcomes: Any, options: Options, adjust: Adjuster, own: bool = True) -> Arrays:
+    """The fields of one call, in order. Unless `own`, a test gives only what all tests have."""
+    method = options.method
+    found = {name: outcomes[name].copy() for name in (*method.numbers, "nobs", "status")}
+    stationary: Any = True
+    if isinstance(method, HypothesisTest):
+        found |= _decide(found, options, adjust)
+        stationary = found["decision"] == DECISIONS.index("stationary")
+    found["caution"] = looked_up(CAUTION_CODES, 2 * outcomes["signs"].astype(np.intp) + stationary)
+    if own and method.conclude:
+        found |= method.conclude(found, options, adjust)
+    names = method.all_fields if own else TEST_FIELDS | COMMON_FIELDS
+    return {name: found[name] for name in names if name in found}
+
+
+def _decide(found: Arrays, options: Options, adjust: Adjuster) -> Arrays:
+    deciding = adjust(found["pvalue"])
+    reject = deciding <= options.alpha
+    stationary = ~reject if options.test.null == "stationary" else reject
+    if options.test.null == "random walk":  # steps that are positively correlated reject it too
+        stationary = reject & (found["statistic"] < 0)
+    decided = {"reject": reject, "decision": np.where(np.isnan(deciding), np.nan, stationary)}
+    return decided | ({"pvalue_adjusted": deciding} if options.adjust else {})
+
+
+def looked_up(table: np.ndarray, places: Any) -> Any:
+    """`table[places]`, which stays lazy if `places` is."""
+    lazy = hasattr(places, "map_blocks")
+    return places.map_blocks(table.take, dtype=table.dtype) if lazy else table[places]
+
+
+def order_fields(max_order: int) -> dict[str, Field]:
+    """Describe the fields of a result of `integration_order`."""
+    decisions = (*(f"I({d})" for d in range(max_order + 1)), f"above I({max_order})")
+    headings = ("Level", "Δ", "Δ²", "Δ³", "Δ⁴", "Δ⁵")[: max_order + 1]
+    note = "The entries are p-values for the level and for each difference (Δ)."
+    pvalues = {
+        f"pvalue_{d}": Field(f"p-value of difference {d}", "pvalue", heading=heading, note=note)
+        for d, heading in enumerate(headings)
+    }
+    order = Field("order of integration", "count")
+    decision = Field("decision", "code", decisions, heading="Order")
+    return {"order": order, "decision": decision, **pvalues, **COMMON_FIELDS}
+
+
+def find_orders(tests: Sequence[Arrays]) -> Arrays:
+    """Apply Pantula's principle to the fields of the tests of the levels and of each difference.
+
+    The highest difference that keeps a unit root settles the order.
+    """
+    code: Any = 0.0
+    status = tests[0]["status"]
+    for d, test in enumerate(tests):
+        passed = test["decision"] == DECISIONS.index("stationary")
+        code = np.where(passed, code, test["decision"] + (d + 1))
+        status = np.where(passed, status, test["status"])
+    return {
+        "order": np.where(code < len(tests), code, np.nan),
+        "decision": code,
+        **{f"pvalue_{d}": t.get("pvalue_adjusted", t["pvalue"]) for d, t in enumerate(tests)},
+        "nobs": tests[0]["nobs"],
+        "status": status,
+        "caution": tests[0]["caution"],
+    }

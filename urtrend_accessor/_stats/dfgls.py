@@ -1,0 +1,71 @@
+"""The Dickey-Fuller test after GLS detrending."""
+
+import numpy as np
+
+from .._base import Arrays, Floats, HypothesisTest, LagRule, Options, Plan, Settings
+from .._kernels import PerSeries, Slab, highest, kernel, where
+from .inference import asymptotic
+from .shared import EXACT_CUT, LAGGED, Regression, Sample, empty_slab_like, lag_plan, wording
+
+
+@kernel
+def _gls_detrend(slab: Slab, nobs: PerSeries, c: float, trend: bool, out: Slab) -> None:
+    """y − β̂′z, with β̂ from the quasi-differences at a = 1 − c/T."""
+    for k in range(len(slab)):
+        y, n = slab[k], nobs[k]
+        share = c / n  # 1 − a, the quasi-difference of the constant
+        oy = ty = y[0]
+        ot = tt = 1.0
+        for t in range(1, highest(n)):
+            value = where(n > t, y[t] - y[t - 1] + share * y[t - 1], 0.0)
+            time = where(n > t, 1 + share * t, 0.0)
+            oy, ty = oy + share * value, ty + time * value
+            ot, tt = ot + share * time, tt + time * time
+        oo = 1 + (n - 1) * share * share
+        slope = (oo * ty - ot * oy) / (oo * tt - ot * ot) if trend else 0.0
+        level = (oy - slope * ot) / oo
+        for t in range(highest(n)):
+            out[k][t] = y[t] - level - slope * (t + 1)
+
+
+def _plan(nobs: Floats, options: Options) -> Plan:
+    as_in_arch = LagRule(options["lags"], EXACT_CUT, corrected=False)
+    return lag_plan(nobs, as_in_arch, options["max_lags"])
+
+
+def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
+    y, nobs, lags = sample.y, sample.nobs, plan.most
+    if not isinstance(options["lags"], int):  # chosen on OLS-detrended data: Perron and Qu (2007)
+        search = Regression(sample, y, lags)
+        lags = search.choose(plan.rule, -search.mean)
+    detrended = empty_slab_like(y)
+    _gls_detrend(y, nobs, 13.5 if options.detrend else 7.0, options.detrend, detrended)
+    model = Regression(sample, detrended, lags)
+    found = model.t_ratio(lags, np.zeros_like(nobs))
+    # A series that its lags and a constant fit exactly has no noise, whatever GLS left of its mean.
+    return found | {"statistic": np.where(model.fit(lags).rss > 0, found["statistic"], np.nan)}
+
+
+def _describe(used: Settings) -> list[str]:
+    lags = wording.lagged_differences(used, "on data detrended by least squares")
+    return [*wording.terms(used), lags, wording.pvalues(used)]
+
+
+DFGLS = HypothesisTest(
+    name="dfgls",
+    title="DF-GLS",
+    about="DF-GLS is the augmented Dickey-Fuller test of a series whose deterministic terms "
+    "were first removed by generalised least squares.",
+    references=(
+        "Elliott, G., Rothenberg, T. J. and Stock, J. H. (1996). Efficient tests for an "
+        "autoregressive unit root. Econometrica 64, 813–836.",
+        "Perron, P. and Qu, Z. (2007). A simple modification to improve the finite sample "
+        "properties of Ng and Perron’s unit root tests. Economics Letters 94, 12–19.",
+    ),
+    describe=_describe,
+    options=LAGGED,
+    plan=_plan,
+    estimate=_estimate,
+    limit=asymptotic.Tabulated("dfgls"),
+    limit_detrends=True,
+)

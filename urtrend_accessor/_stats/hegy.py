@@ -1,0 +1,202 @@
+"""The HEGY test, for unit roots at frequency zero and at the seasonal frequencies."""
+
+from typing import Any
+
+import numpy as np
+
+from .._base import (
+    DECISIONS,
+    FLAG,
+    GENERAL,
+    Adjuster,
+    Arrays,
+    Field,
+    Floats,
+    HypothesisTest,
+    Option,
+    Options,
+    Plan,
+    Rule,
+    Settings,
+    Sign,
+    whole,
+)
+from .._kernels import PerSeries, Slab, Source, highest, kernel
+from .shared import LAGGED, MAX_LAGS, Design, Sample, empty_slab_like, line, schwert, wording
+
+PERIODS = (4, 12)
+PAIRS = tuple(f"f_{k}" for k in range(1, 6))
+"""The F statistics of the cycles that come 1 … 5 times in a period."""
+
+
+@kernel
+def _filter(slab: Slab, nobs: PerSeries, weights: Source, out: Slab) -> None:
+    """Σ_j weights_j·y_{t−j}, from the first row that has all of them."""
+    for k in range(len(slab)):
+        for t in range(len(weights) - 1, highest(nobs[k])):
+            total = 0.0
+            for j in range(len(weights)):
+                total += weights[j, 0] * slab[k][t - j]
+            out[k][t] = total
+
+
+def _filtered(sample: Sample, weights: Any) -> Floats:
+    out = empty_slab_like(sample.y)
+    _filter(sample.y, sample.nobs, np.array(weights, float)[:, None], out)
+    return out
+
+
+def _plan(nobs: Floats, options: Options) -> Plan:
+    """A search keeps two rows for each coefficient, and fixed lags keep five to spare."""
+    period, lags = options.period, options["lags"]
+    terms = period + (period if options["dummies"] else 1) + options.detrend
+    if period not in PERIODS:  # a yearly series beside quarterly ones
+        return Plan(nobs < 0, np.zeros_like(nobs))
+    if isinstance(lags, int):
+        return Plan(nobs - period - terms - 2 * lags >= 5, np.full_like(nobs, lags))
+    asked = schwert(nobs) if options["max_lags"] == "schwert" else options["max_lags"]
+    return Plan(nobs - period - terms >= 5, np.clip((nobs - period - 2 * terms) // 3, 0, asked))
+
+
+def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
+    period, nobs, lags = options.period, sample.nobs, plan.most
+    if not nobs.any():
+        return {"statistic": np.full_like(nobs, np.nan)}
+    angles = 2 * np.pi / period * np.arange(1, period + 1)
+    waves = [np.cos(0 * angles), np.cos(period // 2 * angles)]
+    waves += [wave(k * angles) for k in range(1, period // 2) for wave in (np.cos, np.sin)]
+    levels = [_filtered(sample, [0, *wave]) for wave in waves]
+    change = _filtered(sample, [1, *[0] * (period - 1), -1])
+
+    def fit(order: Floats, before: list[Floats], after: list[Floats]) -> Design:
+        count = int(order.max()) + period + options.detrend + 1
+        design = Design(sample.y, order + period, nobs, count, period if options["dummies"] else 1)
+        for column in [line(sample.y)] * options.detrend + before:
+            design.add(column)
+        design.add_lags(change, order)
+        for column in [*after, change]:
+            design.add(column)
+        return design
+
+    if not isinstance(options["lags"], int):
+        n, parts = (
+            nobs - period - lags,
+            fit(lags, levels, []).factor[-1, period + options.detrend :] ** 2,
+        )
+        rss, order = np.cumsum(parts[::-1], axis=0)[::-1], np.arange(len(parts))[:, None]
+        loss = n * np.log(rss) + order * (np.log(n) if options["lags"] == "bic" else 2)
+        lags = np.where(order <= lags, loss, np.inf).argmin(axis=0).astype(float)
+    signs = sample.signs & ~(Sign.seasonal * options["dummies"] | Sign.slow)
+    return _statistics(fit(lags, [], levels), period) | {"lags": lags, "signs": signs}
+
+
+def _statistics(design: Design, period: int) -> dict[str, Floats]:
+    """Each is a Wald statistic of some coefficients of the levels, which are the last columns."""
+    r = design.factor[-period - 1 :, -period - 1 :].T.copy()
+    sound = (r.diagonal(axis1=1, axis2=2) > 0).all(axis=1)
+    r[~sound] = np.eye(period + 1)
+    inverse, scale = np.linalg.inv(r[:, :-1, :-1]), np.where(sound, np.sqrt(design.freedom), np.nan)
+    beta = inverse @ r[:, :-1, -1:] * (scale / r[:, -1, -1])[:, None, None]
+    covariance = inverse @ inverse.swapaxes(1, 2)
+
+    def wald(first: int, stop: int) -> Floats:
+        b, v = beta[:, first:stop], covariance[:, first:stop, first:stop]
+        return (b * np.linalg.solve(v, b)).sum(axis=(1, 2)) / (stop - first)
+
+    ratios = beta[:, :2, 0] / np.sqrt(covariance[:, [0, 1], [0, 1]])
+    found = {
+        "statistic": ratios[:, 0],
+        "t_pi": ratios[:, 1],
+        "f_seasonal": wald(1, period),
+        "f_all": wald(0, period),
+    }
+    for k, name in enumerate(PAIRS, 1):
+        found[name] = wald(2 * k, 2 * k + 2) if 2 * k < period else np.full(len(beta), np.nan)
+    return found
+
+
+def _to_left_tail(f: Floats) -> Floats:
+    return -np.sqrt(f)
+
+
+def _conclude(found: Arrays, options: Options, adjust: Adjuster) -> Arrays:
+    deciding = adjust(found["pvalue_f_seasonal"])
+    kept = sum(1.0 * (found[f"pvalue_{name}"] > options.alpha) for name in ("t_pi", *PAIRS))
+    return {
+        "decision_seasonal": np.where(np.isnan(deciding), np.nan, deciding <= options.alpha),
+        "seasonal_roots": np.where(np.isnan(deciding), np.nan, kept),
+    }
+
+
+LABELS = {
+    "f_seasonal": "F statistic of all seasonal frequencies",
+    "t_pi": "t-ratio of the cycle of two steps",
+    **{name: f"F statistic of {k} cycles in a period" for k, name in enumerate(PAIRS, 1)},
+    "f_all": "F statistic of all frequencies",
+}
+FURTHER: dict[str, Any] = {name: np.asarray if name == "t_pi" else _to_left_tail for name in LABELS}
+OPTIONS = {
+    "lags": LAGGED["lags"]._replace(
+        rule=whole(0, "bic", "aic", most=MAX_LAGS), doc='For HEGY, a number, "bic" or "aic".'
+    ),
+    "max_lags": LAGGED["max_lags"],
+    "season": GENERAL["season"]._replace(
+        default="auto", doc='The period, 4 or 12; "auto" takes it from the time axis.'
+    ),
+    "missing": GENERAL["missing"]._replace(
+        rule=Rule(("trim", "longest", "interpolate", "raise")),
+        doc='As for the other tests, but "drop" would put values in the wrong season.',
+    ),
+    "pvalue": GENERAL["pvalue"]._replace(doc="HEGY's p-values are always simulated."),
+    "dummies": Option(True, FLAG, "Whether the HEGY regression has a mean for each season."),
+}
+
+
+def _describe(used: Settings) -> list[str]:
+    return [
+        *wording.terms({**used, "season": None}),
+        wording.period(used),
+        wording.lagged_differences(used),
+        "seasonal dummies" if used["dummies"] else "no seasonal dummies",
+        wording.pvalues(used),
+    ]
+
+
+FIELDS = {
+    "decision_seasonal": Field("decision at the seasonal frequencies", "code", DECISIONS),
+    "seasonal_roots": Field("seasonal frequencies with a unit root", "count"),
+    **{
+        prefix + name: Field("p-value of " * bool(prefix) + label, "pvalue" if prefix else "number")
+        for name, label in LABELS.items()
+        for prefix in ("", "pvalue_")
+    },
+}
+FIELDS["f_seasonal"] = FIELDS["f_seasonal"]._replace(
+    heading="Seasonal F",
+    note="The first statistic tests frequency zero, and F all seasonal frequencies.",
+    pvalue="pvalue_f_seasonal",
+)
+
+HEGY = HypothesisTest(
+    name="hegy",
+    title="HEGY",
+    about="The HEGY test regresses the seasonal difference of a series on filtered levels, each "
+    "of which keeps the unit root of one frequency, and tests their coefficients.",
+    references=(
+        "Hylleberg, S., Engle, R. F., Granger, C. W. J. and Yoo, B. S. (1990). Seasonal "
+        "integration and cointegration. Journal of Econometrics 44, 215–238.",
+        "Beaulieu, J. J. and Miron, J. A. (1993). Seasonal unit roots in aggregate U.S. data. "
+        "Journal of Econometrics 55, 305–328.",
+    ),
+    describe=_describe,
+    options=GENERAL | OPTIONS,
+    plan=_plan,
+    estimate=_estimate,
+    fields=FIELDS,
+    outputs=tuple(f"{prefix}{name}" for name in FURTHER for prefix in ("", "pvalue_")),
+    further=FURTHER,
+    conclude=_conclude,
+    cost=16,
+    own_seasons=True,
+    periods=PERIODS,
+)

@@ -1,0 +1,55 @@
+"""Limiting null distributions. tools/asymptotic_tables.py simulates the tables."""
+
+import functools
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy
+
+from ..._base import Arrays, Floats, Options
+from .quantiles import Blend
+
+
+@functools.cache
+def read_table(name: str) -> tuple[list[str], Floats, Floats]:
+    """Row labels, normal scores and quantiles."""
+    text = Path(__file__).with_name(f"{name}.csv").read_text(encoding="utf-8")
+    header, *rows = (line.split(",") for line in text.splitlines() if not line.startswith("#"))
+    quantiles = np.array([row[1:] for row in rows], float)
+    return [row[0] for row in rows], np.array(header[1:], float), quantiles
+
+
+def classic(label: str) -> Blend:
+    """A row of classic.csv."""
+    labels, scores, quantiles = read_table("classic")
+    return Blend(scores, quantiles, labels.index(label), labels.index(label))
+
+
+def normal(found: Arrays, options: Options) -> tuple[Any, Any]:
+    """The limit of a statistic that is standard normal, and rejects to the left."""
+    return scipy.special.ndtr(found["statistic"]), scipy.special.ndtri(options.alpha)
+
+
+@dataclass(frozen=True)
+class Tabulated:
+    """The limit of a test, from the two rows of classic.csv that start with `name`."""
+
+    name: str
+
+    def __call__(self, found: Arrays, options: Options) -> tuple[Floats, Floats]:
+        null = classic(f"{self.name}_{'trend' if options.detrend else 'constant'}")
+        method = options.test
+        critical = method.from_left_tail(null.critical_value(options.alpha))
+        return null.pvalue(method.to_left_tail(found["statistic"])), critical
+
+
+def fixed_b(statistic: Floats, b: Floats, alpha: float) -> tuple[Floats, Floats]:
+    """The table holds τ-FB / √(1 − b), which has limits at both ends and is smooth in arcsin √b."""
+    labels, scores, quantiles = read_table("tau_fb")
+    knots = np.arcsin(np.sqrt(np.array(labels, float)))
+    place = np.interp(np.arcsin(np.sqrt(b)), knots, np.arange(len(labels)))
+    below = np.minimum(place.astype(np.intp), len(labels) - 2)
+    null, unit = Blend(scores, quantiles, below, below + 1, place - below), np.sqrt(1 - b)
+    return null.pvalue(statistic / unit), null.critical_value(alpha) * unit

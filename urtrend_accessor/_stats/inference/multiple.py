@@ -1,0 +1,28 @@
+"""Many tests at once."""
+
+import numpy as np
+
+from ..._base import Floats
+
+
+def adjust(pvalues: Floats, method: str) -> Floats:
+    """Adjusted p-values over the tested series; NaN stays NaN.
+
+    scipy.stats has the false discovery rules too, but takes longer to import than a call does.
+    """
+    flat, adjusted = pvalues.ravel(), np.full(pvalues.size, np.nan)
+    order = np.argsort(flat)[: np.count_nonzero(~np.isnan(flat))]
+    n, rank = len(order), np.arange(1, len(order) + 1)
+    if method == "holm":
+        adjusted[order] = np.maximum.accumulate(flat[order] * rank[::-1])
+    else:
+        scaled = flat[order] * (n / rank) * (np.sum(1 / rank) if method == "fdr_by" else 1)
+        adjusted[order] = np.minimum.accumulate(scaled[::-1])[::-1]
+    return np.minimum(adjusted, 1).reshape(pvalues.shape)
+
+
+def simes(pvalues: Floats) -> float:
+    """The p-value of "every null is true": the least of n·p_(i)/i."""
+    ordered = np.sort(pvalues[~np.isnan(pvalues)])
+    n = len(ordered)
+    return float(np.min(ordered * n / np.arange(1, n + 1))) if n else np.nan

@@ -1,0 +1,80 @@
+"""Simulated null distributions that outlast a process: those that ship, and a user's own cache.
+
+Both hold just what the simulation gives, so a result never depends on what was found here.
+"""
+
+import contextlib
+import functools
+import hashlib
+import os
+import uuid
+import zipfile
+from pathlib import Path
+
+import numpy as np
+
+from ..._base import Floats, Options, make_options
+from .tails import SCORES
+
+SHIPPED = Path(__file__).with_name("nulls.npz")
+
+
+def name_of(options: Options, length: int, dropped: float) -> str:
+    """Name a simulation by the options that depart from the defaults, so a new one renames none."""
+    usual = make_options(options.method, {"pvalue": "simulated"}).resolved()
+    changed = sorted(options.resolved().items() - usual.items())
+    described = repr((options.method.name, changed, length, dropped))
+    return hashlib.sha256(described.encode()).hexdigest()[:24]
+
+
+@functools.cache
+def _shipped() -> dict[str, Floats]:
+    with np.load(SHIPPED) as file:
+        return dict(zip(file["names"].tolist(), file["quantiles"], strict=True))
+
+
+@functools.cache
+def _code() -> str:
+    """Changes with the package's source, and with numpy, whose random streams may."""
+    digest = hashlib.sha256(np.__version__.encode())
+    for folder in ("_kernels", "_stats"):
+        for path in sorted((Path(__file__).parents[2] / folder).rglob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:10]
+
+
+def _path(name: str) -> Path:
+    """Raises KeyError if the user has turned the cache off."""
+    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
+    if not (folder := os.environ.get("URTREND_CACHE_DIR", f"{home}/urtrend-accessor")):
+        raise KeyError(name)
+    return Path(folder).expanduser() / f"{_code()}-{name}.npz"
+
+
+def find(options: Options, length: int, dropped: float) -> Floats | None:
+    if (name := name_of(options, length, dropped)) in _shipped():
+        return _shipped()[name]
+    # A zip file has a checksum, so a damaged one is simulated again.
+    with (
+        contextlib.suppress(
+            OSError, EOFError, KeyError, ValueError, RuntimeError, zipfile.BadZipFile
+        ),
+        _path(name).open("rb") as handle,
+        np.load(handle) as file,
+    ):
+        if (quantiles := file["quantiles"]).shape == (1 + len(options.test.further), len(SCORES)):
+            return quantiles
+    return None
+
+
+def save(options: Options, length: int, dropped: float, quantiles: Floats) -> None:
+    """A folder that cannot be written to only costs time."""
+    with contextlib.suppress(OSError, KeyError, RuntimeError):
+        path = _path(name_of(options, length, dropped))
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_name(f"{uuid.uuid4().hex}.npz")
+        try:
+            np.savez(draft, quantiles=quantiles)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)

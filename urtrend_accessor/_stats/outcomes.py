@@ -1,0 +1,99 @@
+"""Run the calls of a request on one slab, and keep what they find in one structured array.
+
+Those *outcomes* have the shape (call, series), and a member for each of the methods' numbers.
+"""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._base import Arrays, Options, Status
+from .inference import sequential, simulated
+from .shared import Raw, Sample, clean, estimate
+
+
+@functools.cache
+def _blank(numbers: tuple[str, ...], status: int) -> np.ndarray:
+    floats: list[Any] = [(name, "f8") for name in (*numbers, "gaps")]
+    dtype = np.dtype([*floats, ("nobs", "i8"), ("signs", "i2"), ("status", "i1")], align=True)
+    return np.array((*[np.nan] * len(floats), 0, 0, status), dtype)
+
+
+def untested(calls: Sequence[Options], count: int, status: int = Status.empty) -> np.ndarray:
+    """Outcomes for `count` series, with nothing in them but a status."""
+    numbers = dict.fromkeys(name for options in calls for name in options.method.numbers)
+    blank = _blank(tuple(numbers), status)
+    outcomes, raw = np.empty((len(calls), count), blank.dtype), f"V{blank.itemsize}"
+    outcomes.view(raw)[...] = blank.view(raw)
+    return outcomes
+
+
+def concatenated(parts: Sequence[np.ndarray]) -> np.ndarray:
+    """Join outcomes along the series. As raw bytes, since numpy would copy member by member."""
+    if len(parts) == 1:
+        return parts[0]
+    return np.concatenate([part.view(np.uint8) for part in parts], axis=1).view(parts[0].dtype)
+
+
+def fill_in(outcomes: np.ndarray, raw: Raw, calls: Sequence[Options]) -> None:
+    """Write the outcomes of one slab, with the p-values that come from a series' own resamples.
+
+    Calls that clean the data alike share one sample.
+    """
+    locate = any(options.pvalue == "bootstrap" or options.method.locates for options in calls)
+    samples: dict[tuple[int, bool, int], Sample] = {}
+    steps = [(options.removed_period, options.detrend, options.difference) for options in calls]
+    for options, step, out in zip(calls, steps, outcomes, strict=True):
+        if step not in samples:
+            samples[step] = clean(raw, options, locate, keep=len(samples) + 1 < len(set(steps)))
+        sample = samples[step]
+        found = estimate(sample, options, steps.count(step) == 1 and not locate)
+        for name, values in found.items():
+            out[name] = values[: len(out)]
+        own = out["status"] == Status.ok
+        if options.pvalue_method == "simulated" and np.ndim(sample.gaps):
+            # The simulations that series share do not cover the worst patterns of gaps.
+            if (own := own & (out["gaps"] > simulated.noisiest(options.period))).any():
+                sample = clean(raw.again(), options, locate=True)
+        elif options.pvalue != "bootstrap":
+            continue
+        if len(which := np.flatnonzero(own)):
+            sample = replace(sample, nobs=sample.nobs * (found["status"] == Status.ok))
+            inferred = sequential.infer(sample, raw.timeline, options, found["statistic"], which)
+            out["pvalue"][which], out["critical_value"][which] = inferred
+
+
+def add_asymptotic(outcomes: np.ndarray, calls: Sequence[Options]) -> np.ndarray:
+    """Add, in place, the p-values that come from a limiting distribution or a table."""
+    for options, out in zip(calls, outcomes, strict=True):
+        if options.pvalue_method in ("asymptotic", "table"):
+            _complete(out, _from_limit, options)
+    return outcomes
+
+
+def add_simulated(
+    outcomes: np.ndarray, calls: Sequence[Options], run: simulated.Runner = simulated.in_turn
+) -> np.ndarray:
+    """Add, in place, the p-values from simulations that series share. `run` runs those."""
+    for options, out in zip(calls, outcomes, strict=True):
+        if options.pvalue_method == "simulated":
+            _complete(out, simulated.infer, options, run)
+    return outcomes
+
+
+def _from_limit(found: Arrays, options: Options) -> Arrays:
+    assert options.test.limit is not None
+    return dict(zip(("pvalue", "critical_value"), options.test.limit(found, options), strict=True))
+
+
+def _complete(out: np.ndarray, infer: Any, options: Options, *arguments: Any) -> None:
+    """Apply `infer` to the tested series that still lack a p-value."""
+    pending = (out["status"] == Status.ok) & np.isnan(out["pvalue"])
+    if pending.any():
+        which = slice(None) if pending.all() else np.flatnonzero(pending)
+        needed = ("statistic", "nobs", "lags", "block", "gaps", *options.test.further)
+        for name, values in infer({n: out[n][which] for n in needed}, options, *arguments).items():
+            out[name][which] = values

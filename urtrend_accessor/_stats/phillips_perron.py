@@ -1,0 +1,53 @@
+"""The Phillips-Perron test."""
+
+import numpy as np
+
+from .._base import GENERAL, Arrays, Floats, HypothesisTest, LagRule, Options, Plan
+from .._kernels import PerSeries, Slab, highest, kernel, maximum
+from .inference import asymptotic
+from .shared import Regression, Sample, empty_slab_like, lag_plan, line, long_run, wording
+
+
+@kernel
+def _residuals(slab: Slab, nobs: PerSeries, beta: Slab, trend: bool, out: Slab) -> None:
+    """Those of the regression without lags, from row 0 on and but for a constant."""
+    for k in range(len(slab)):
+        y, b = slab[k], beta[k]
+        slope = y[maximum(nobs[k] - 1, 0.0)] / (nobs[k] - 1)
+        for t in range(1, highest(nobs[k])):
+            fitted = b[1] * t + b[2] * y[t - 1] if trend else b[1] * y[t - 1]
+            out[k][t - 1] = y[t] - y[t - 1] - slope - fitted
+
+
+def _plan(nobs: Floats, options: Options) -> Plan:
+    sieve = lag_plan(nobs, LagRule("bic"), 5)  # only the bootstrap has lagged differences
+    return sieve._replace(enough=long_run.fixed(nobs, options["lags"]) < nobs - 1)
+
+
+def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
+    y, n, none = sample.y, np.maximum(sample.nobs - 1, 0), np.zeros_like(sample.nobs)
+    fit = Regression(sample, y, none, line(y) if options.detrend else None).fit(none)
+    _residuals(y, sample.nobs, fit.beta, options.detrend, residuals := empty_slab_like(y))
+    variance, lags, _ = long_run.variance(residuals, n, options["lags"])
+    short_run, error = fit.rss / n, np.sqrt(fit.inverse * fit.rss / (n - 2 - options.detrend))
+    correction = (variance - short_run) * n * np.sqrt(fit.inverse) / 2
+    statistic = (np.sqrt(short_run) * fit.phi / error - correction) / np.sqrt(variance)
+    return {"statistic": np.where(fit.rss > 0, statistic, np.nan), "lags": lags, "rho": 1 + fit.phi}
+
+
+PHILLIPS_PERRON = HypothesisTest(
+    name="phillips_perron",
+    title="Phillips-Perron",
+    about="The Phillips-Perron test corrects the Dickey-Fuller t-ratio for serial correlation "
+    "by a long-run variance with Bartlett weights.",
+    references=(
+        "Phillips, P. C. B. and Perron, P. (1988). Testing for a unit root in time series "
+        "regression. Biometrika 75, 335–346.",
+    ),
+    describe=wording.long_run_test,
+    options=GENERAL | {"lags": long_run.LAGS},
+    plan=_plan,
+    estimate=_estimate,
+    limit=asymptotic.Tabulated("adf"),
+    limit_detrends=True,
+)

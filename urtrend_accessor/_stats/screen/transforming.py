@@ -1,0 +1,80 @@
+"""What makes a series stationary: its words, and carrying it out."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base import Floats, Options
+from ..shared import Sample, Treated, moving_mean, slabs, treat, trends
+
+LOGS = ("", "log")
+SEASONS = ("", "remove seasons", "seasonal average")
+ENDINGS = ("", "remove line", "remove curve", "remove break", "difference", "difference twice")
+"""For each code of `around`, then for the orders 1 and 2."""
+DIFFERENCE = ENDINGS.index("difference")
+TRANSFORMS = tuple(
+    ", ".join(filter(None, steps))
+    .replace("seasonal average, difference twice", "seasonal difference, difference")
+    .replace("seasonal average, difference", "seasonal difference")
+    or "none"
+    for steps in itertools.product(LOGS, SEASONS, ENDINGS)
+)
+
+
+def code(log: Any, seasons: Any, around: Any, order: Any) -> Any:
+    """A place in TRANSFORMS; NaN where the order is."""
+    ending = np.where(order == 0, around, DIFFERENCE - 1 + order)
+    return (log * len(SEASONS) + seasons) * len(ENDINGS) + ending
+
+
+def treated_as_asked(sample: Sample, options: Options) -> Treated:
+    return treat(sample, options.period, options["log"], options["season_given"])
+
+
+def in_units(sample: Sample, treated: Treated, y: Floats) -> Floats:
+    """A slab on the scale of `treated.levels`, in the user's units or their logs."""
+    origin, scale, log = (slabs.across(y, a) for a in (sample.origin, sample.scale, treated.log))
+    return np.where(log, y + np.log(origin / scale), (y + origin) / scale)
+
+
+def trend_of(treated: Treated) -> Floats:
+    return (
+        treated.y
+        + treated.skipped
+        - trends.simplest(treated.y, treated.nobs, keep_residuals=True).residuals
+    )
+
+
+def lagged(slots: NDArray[Any], lag: int) -> NDArray[Any]:
+    earlier = np.full_like(slots, np.nan)
+    earlier[lag:] = slots[: max(len(slots) - lag, 0)]
+    return earlier
+
+
+def carry_out(sample: Sample, codes: Floats, options: Options, raw: Floats) -> Floats:
+    """Transform each series as its code says. `raw` and the result are (time point, series)."""
+    treated, period = treated_as_asked(sample, options), options.period
+    ending, wandering = codes % len(ENDINGS), treated.wandering
+    y = treated.levels - treated.cycle * slabs.across(sample.y, ~wandering)
+    averaged = wandering & (ending < DIFFERENCE)
+    y = in_units(sample, treated, moving_mean(y, sample.nobs, period, averaged)[0])
+    if (detrended := (ending > 0) & (ending < DIFFERENCE)).any():
+        trend = in_units(sample, treated, trend_of(treated))
+        y = np.where(slabs.across(y, detrended), y - trend, y)
+    # An average over a period stands at the last of its values.
+    y = np.where(slabs.across(y, averaged), np.roll(y, period - 1, axis=1), y)
+    y[:, : period - 1] = np.where(slabs.across(y, averaged), np.nan, y[:, : period - 1])
+
+    count = raw.shape[1]
+    codes, ending, wandering = codes[:count], ending[:count], wandering[:count]
+    z = sample.on_time_axis(y)[:, :count]
+    # A series that keeps its levels keeps their bits, and a value that was filled in goes again.
+    z = np.where(np.isnan(z + raw + codes), np.nan, np.where(_as_it_is(codes), raw, z))
+    z = np.where(ending >= DIFFERENCE, z - np.where(wandering, lagged(z, period), lagged(z, 1)), z)
+    return np.where(ending > DIFFERENCE, z - lagged(z, 1), z)
+
+
+def _as_it_is(codes: Floats) -> np.ndarray:
+    return (codes == 0) | (codes == DIFFERENCE) | (codes == DIFFERENCE + 1)

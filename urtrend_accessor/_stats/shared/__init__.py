@@ -1,0 +1,16 @@
+"""The steps that all tests share on one slab: kernels for what is O(T), numpy for the rest.
+
+Lanes that are not tested carry NaN through the arithmetic, so callers silence numpy's warnings.
+"""
+
+from .design import Design, steps_of
+from .estimating import admit, estimate
+from .lags import EXACT_CUT, LAGGED, MAX_LAGS, TRENDED, Lags, MaxLags, always_detrended
+from .lengths import exact_floor, lag_limit, lag_plan, plan_for, schwert
+from .pooled import prewhiten
+from .pretreatment import Treated, treat
+from .regression import Regression, line
+from .sample import Raw, Sample, as_raw, clean, load, read, seasonal_noise
+from .seasons import moving_mean
+from .sentinels import codes_in, is_usual
+from .slabs import WIDTH, across, by_row, empty_slab_like, empty_tile, per_series

@@ -1,0 +1,36 @@
+"""Run one test on a cleaned sample, and give each series its final status."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._base import Arrays, Options, Plan, Status
+from .lengths import plan_for
+from .sample import Sample
+
+
+def admit(sample: Sample, options: Options) -> tuple[Sample, Plan]:
+    """The sample and its plan, in which a series that is not to be tested has only zeros."""
+    alike = sample.count.min() == sample.count.max()  # then one series' plan serves all
+    plan = plan_for(sample.count[:1] if alike else sample.count, options)
+    nobs = sample.nobs * plan.enough
+    most, block = (np.where(nobs > 0, values, 0.0) for values in (plan.most, plan.block))
+    return replace(sample, nobs=nobs), plan._replace(most=most, block=block)
+
+
+def estimate(sample: Sample, options: Options, last_use: bool = False) -> Arrays:
+    """The outcome of each series, but for p-values. A `last_use` may overwrite the sample."""
+    admitted, plan = admit(sample, options)
+    admitted.expendable = last_use
+    found = options.method.estimate(admitted, plan, options)
+    signs, status = found.pop("signs", sample.signs), sample.status.copy()
+    readable = (status == Status.ok) | (status == Status.degenerate)
+    status[readable & ~np.isfinite(found[options.method.numbers[0]])] = Status.degenerate
+    status[readable & ~plan.enough] = Status.too_short
+    tested = status == Status.ok
+    return {name: np.where(tested, values, np.nan) for name, values in found.items()} | {
+        "nobs": sample.count,
+        "status": status,
+        "gaps": sample.gaps * tested,
+        "signs": signs * tested,
+    }

@@ -1,0 +1,103 @@
+"""What τ-SB and τ-FB share: their options, and pre-whitening."""
+
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+
+from ..._base import (
+    FLAG,
+    Floats,
+    LagRule,
+    Option,
+    Options,
+    Plan,
+    Rule,
+    Settings,
+    either,
+    flag,
+    whole,
+)
+from ..._kernels import regression
+from . import wording
+from .lags import LAGGED
+from .lengths import exact_floor, lag_plan
+from .regression import Regression
+from .sample import Sample
+from .slabs import by_row, empty_slab_like, empty_tile
+
+Convention = Literal["invariant", "r", "paper"]
+
+REFERENCE = (
+    "Otto, S. (2021). Unit root testing with slowly varying trends. Journal of Time Series "
+    "Analysis 42, 85–106. doi:10.1111/jtsa.12557."
+)
+OPTIONS = LAGGED | {
+    "robust": Option(True, FLAG, "Allow for a variance that changes over time."),
+    "convention": Option(
+        "invariant",
+        Rule(("invariant", "r", "paper")),
+        '"invariant", or "r" or "paper" to follow the R package or the printed formula.',
+    ),
+}
+BLOCK = Option(None, whole(2, None), "The block length itself, the same for every series.")
+
+
+def settle(rule: str, default: float, values: dict[str, Any]) -> dict[str, Any]:
+    """The option named `rule` sets the block length, unless the option `block` does."""
+    if values[rule] and values["block"]:
+        both = either(f"{rule} and block", f"{flag(rule)} and --block")
+        raise ValueError(f"{both} both set the block length; give only one")
+    return values if values["block"] else values | {rule: values[rule] or default}
+
+
+def describe(used: Settings) -> list[str]:
+    """Word the options of τ-SB or τ-FB."""
+    blocks = {"gamma": "block exponent γ =", "b": "block share b =", "block": "block length"}
+    sources = {"r": ["the convention of the R package"], "paper": ["the convention of the paper"]}
+    return [
+        *wording.terms(used, plain="no detrending"),
+        *(f"{words} {used[name]}" for name, words in blocks.items() if used.get(name)),
+        wording.lagged_differences(used),
+        wording.robustness(used),
+        *sources.get(used["convention"], []),
+        wording.pvalues(used),
+    ]
+
+
+def plan(nobs: Floats, by_rule: Floats, options: Options) -> Plan:
+    fixed, lags = options["block"], options["lags"]
+    block = np.full_like(nobs, min(fixed, 2**53)) if fixed else exact_floor(by_rule)
+    made = lag_plan(nobs, LagRule(lags), options["max_lags"], block=block)
+    fits = (block >= 2) & (block < nobs - (lags if isinstance(lags, int) else 0))
+    return made._replace(enough=made.enough & fits)
+
+
+def prewhiten(sample: Sample, plan: Plan, convention: str) -> tuple[Sample, Floats]:
+    """The sample without its serial correlation, and the lags; once for all calls that are alike.
+
+    `nobs` becomes 0 where the regression was singular or left no variance.
+    """
+    key = (plan.rule, convention, sample.nobs.tobytes(), plan.most.tobytes())
+    if key not in sample.shared:
+        sample.shared[key] = _prewhiten(sample, plan, convention)
+    return sample.shared[key]
+
+
+def _prewhiten(sample: Sample, plan: Plan, convention: str) -> tuple[Sample, Floats]:
+    y, origin, nobs, most = sample.y, sample.origin, sample.nobs, plan.most
+    if not most.any():
+        return replace(sample, shared={}), most
+    model = Regression(sample, y, most)
+    offset = None if convention == "invariant" else origin
+    lags = model.choose(plan.rule, offset, own_rows=convention == "r")
+    fits = model.fit(lags, offset)
+    out, left = y if sample.expendable else empty_slab_like(y), np.empty_like(nobs)
+    regression.autoregressive_filter(
+        y, nobs, most, lags, fits.rss, fits.beta, empty_tile(y, model.top + 1),
+        sample.expendable, out, left,
+    )  # fmt: skip
+    if convention == "r":
+        used = np.arange(1, model.top + 1)[:, None] <= lags
+        origin = origin * (1 - sum(np.where(used, by_row(fits.beta)[2:-1], 0.0)))
+    return replace(sample, y=out, nobs=left, origin=origin, shared={}), lags

@@ -1,0 +1,64 @@
+"""Memory for kernels: how series are laid out in slabs, and how large a slab is."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ..._base import Floats, Options
+from ..._kernels import allocate
+from .lengths import lag_limit
+
+WIDTH = 8
+"""Series in a tile: one cache line of float64."""
+SLAB_VALUES = 2**20
+"""Large enough that Python's share of the time is small, small enough to stay in cache."""
+LONG = 2**16
+"""From this length on, a tile would be megabytes: series are tested one by one."""
+
+
+def empty_tile(slab: Floats, rows: int) -> Floats:
+    """Scratch for one tile of `slab`."""
+    return allocate(rows * slab.shape[2])
+
+
+def empty_slab_like(slab: Floats, rows: int | None = None) -> Floats:
+    """An uninitialised slab for the same series, with as many rows unless `rows` is given."""
+    return allocate(len(slab), slab.shape[1] if rows is None else rows, slab.shape[2])
+
+
+def per_series(slab: Floats, count: int) -> Floats:
+    """`count` arrays with a value for each lane of `slab`."""
+    return np.empty((count, len(slab) * slab.shape[2]))
+
+
+def by_row(slab: Floats) -> Floats:
+    """A copy of a slab as (rows, series)."""
+    return slab.transpose(1, 0, 2).reshape(slab.shape[1], -1)
+
+
+def across(slab: Floats, values: np.ndarray) -> np.ndarray:
+    """A value for each series, shaped to broadcast against `slab`."""
+    return values.reshape(len(slab), 1, -1)
+
+
+def padded_length(length: int, calls: Iterable[Options]) -> int:
+    """Rows in a tile: loading and the lag filter go past the end. Odd, or tiles alias in cache."""
+    return (length + max(lag_limit(length, options) for options in calls) + 7) | 1
+
+
+def width_for(length: int, shared: bool = True) -> int:
+    """The series in a tile: one only, if they are very long or have not `shared` their dates."""
+    return WIDTH if shared and length < LONG else 1
+
+
+def capacity(length: int, calls: Sequence[Options], shared: bool | None = None) -> int:
+    """How many series of this length go in one slab, or in its cross-product matrices.
+
+    Without `shared`, the tiles have the full width however long the series are.
+    """
+    rows, width = (
+        padded_length(length, calls),
+        WIDTH if shared is None else width_for(length, shared),
+    )
+    copies = max(options.method.cost for options in calls) * min(len(calls), 2)
+    return max(1, SLAB_VALUES // copies // (max(rows, (rows - length) ** 2) * width)) * width

@@ -1,0 +1,119 @@
+"""Trends: taking out polynomials and breaks, and choosing the simplest that fits."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._base import Floats
+from ..._kernels import PerSeries, Slab, highest, kernel, where, zeros
+from .slabs import across, empty_slab_like, per_series
+
+AROUND = ("constant", "line", "curve", "break")
+HIGHEST_DEGREE = 5
+TRIMMED = 0.05
+"""No break is sought in this share of the sample at either end."""
+
+
+class Trend(NamedTuple):
+    kind: Floats
+    """A code of AROUND."""
+    rho: Floats
+    """The first autocorrelation of what is left."""
+    residuals: Floats
+    """From that trend if they were asked for, else the series."""
+
+
+@kernel
+def _next_degree(
+    slab: Slab, nobs: PerSeries, degree: int, basis: Slab, older: Slab, out: Slab
+) -> None:
+    """Take the discrete Chebyshev polynomial of this degree out of `slab`.
+
+    `basis` and `older` hold the two polynomials before it; it is written over `older`.
+    """
+    for k in range(len(slab)):
+        y, n, p, q, j = slab[k], nobs[k], basis[k], older[k], degree - 1.0
+        beta, cross, squares = j * j * (1 - j * j / (n * n)) / (4 * j * j - 1), 0.0, 0.0
+        for t in range(highest(n)):
+            x = (2 * t + 1 - n) / n
+            value = x * p[t] - beta * q[t] if degree > 1 else x if degree else zeros(y) + 1
+            q[t] = value = where(n > t, value, 0.0)
+            cross, squares = cross + where(n > t, value * y[t], 0.0), squares + value * value
+        weight = cross / squares
+        for t in range(highest(n)):
+            out[k][t] = where(n > t, y[t] - weight * q[t], 0.0)
+
+
+@kernel
+def _without_break(slab: Slab, nobs: PerSeries, sloped: bool, at_jump: bool, out: Slab) -> None:
+    """Take one shift of level out of residuals from a constant or, if `sloped`, from a line.
+
+    It comes at the largest step, or else where least squares puts it.
+    """
+    for k in range(len(slab)):
+        z, n = slab[k], nobs[k]
+        tilt = 3 / (n * n - 1) if sloped else zeros(z)
+        running = best = first = shift = zeros(z)
+        for t in range(1, highest(n)):
+            running += z[t - 1]
+            squares = t * (n - t) / n * (1 - tilt * t * (n - t))
+            score = abs(z[t] - z[t - 1]) if at_jump else running * running / squares
+            better = (score > best) & (TRIMMED * n <= t) & ((1 - TRIMMED) * n >= t)
+            best, first = where(better, score, best), where(better, t, first)
+            shift = where(better, -running / squares, shift)
+        mean, slope = (n - first) / n, 2 * tilt * first * (n - first) / n
+        for t in range(highest(n)):
+            step = where(first <= t, 1.0, 0.0) - mean - slope * (t - (n - 1) / 2)
+            out[k][t] = where(n > t, z[t] - shift * step, 0.0)
+
+
+@kernel
+def _whitened(slab: Slab, nobs: PerSeries, squares: PerSeries, rho: PerSeries) -> None:
+    """Least squares of residuals on their own lag."""
+    for k in range(len(slab)):
+        z, n, now, before, cross = slab[k], nobs[k], 0.0, 0.0, 0.0
+        for t in range(1, highest(n)):
+            lagged = where(n > t, z[t - 1], 0.0)
+            now, before, cross = now + z[t] * z[t], before + lagged * lagged, cross + z[t] * lagged
+        squares[k], rho[k] = now - cross * cross / before, cross / before
+
+
+def less_polynomials(y: Floats, nobs: Floats) -> Iterator[Floats]:
+    """The residuals of degree 0 to 5, with zeros past each end. Each overwrites the one before."""
+    basis, older, out = (empty_slab_like(y) for _ in range(3))
+    for degree in range(HIGHEST_DEGREE + 1):
+        _next_degree(out if degree else y, nobs, degree, basis, older, out)
+        basis, older = older, basis
+        yield out
+
+
+def less_break(z: Floats, nobs: Floats) -> Floats:
+    """Of residuals from a constant, with the date by least squares."""
+    _without_break(z, nobs, False, False, out := empty_slab_like(z))
+    return out
+
+
+def _candidates(y: Floats, nobs: Floats) -> Iterator[tuple[int, int, Floats]]:
+    """The kind, number of terms and residuals of each trend. A break's date counts as two."""
+    out = empty_slab_like(y)
+    for degree, z in enumerate(less_polynomials(y, nobs)):
+        yield min(degree, AROUND.index("curve")), degree, z
+        for at_jump in (False, True) if degree < 2 else ():
+            _without_break(z, nobs, bool(degree), at_jump, out)
+            yield AROUND.index("break"), degree + 3, out
+
+
+def simplest(y: Floats, nobs: Floats, keep_residuals: bool = False) -> Trend:
+    """The trend with the least BIC, for AR(1) noise."""
+    least, (kind, root) = np.full_like(nobs, np.inf), np.zeros((2, len(nobs)))
+    residuals = y
+    for code, terms, z in _candidates(y, nobs):
+        squares, rho = per_series(y, 2)
+        _whitened(z, nobs, squares, rho)
+        loss = nobs * np.log(squares) + terms * np.log(nobs)
+        better = loss < least
+        least[better], kind[better], root[better] = loss[better], code, rho[better]
+        if keep_residuals:
+            residuals = np.where(across(y, better), z, residuals)
+    return Trend(kind, root, residuals)

@@ -1,0 +1,121 @@
+"""τ-SB: the pooled block test with small blocks."""
+
+from math import nan, sqrt
+from typing import Any
+
+from .._base import Arrays, Floats, HypothesisTest, Option, Options, Plan, fraction
+from .._kernels import (
+    Lanes,
+    PerSeries,
+    Slab,
+    Tile,
+    anywhere,
+    first_window,
+    fma,
+    helper,
+    highest,
+    kernel,
+    minimum,
+    next_end,
+    pooled_sums,
+    residuals,
+    where,
+)
+from .inference import asymptotic
+from .shared import Sample, empty_tile, per_series, pooled
+
+
+@helper
+def _window_variances(
+    u: Tile, weights: Tile, mean: Lanes, blocks: Lanes, b: Lanes
+) -> tuple[Lanes, Lanes]:
+    """Σ S_j and Σ (weights_j − mean)²·S_j. S_j is taken over the b values from u_j on.
+
+    Welford's recurrence would be shorter, but loses digits on long series that drift.
+    """
+    widest = highest(b)
+    alike = not anywhere((b > 0) & (b < widest))
+    s1, s2 = first_window(u, b)
+    s, half = (b * s2 - s1 * s1) / 2, (b - 1) / 2  # s = S_j·B/2
+    sum_s, sum_weighted, total, weighted, start = 0.0, 0.0, 0.0, 0.0, 0
+    while start < highest(blocks):
+        stop, ahead = next_end(blocks, start), where(blocks > start, b, 0.0)
+        for j in range(start, stop):
+            weight = weights[j] - mean
+            sum_weighted, sum_s = fma(weight * weight, s, sum_weighted), sum_s + s
+            rise, leave = (u[j + widest] if alike else (u + j)[ahead]) - u[j], u[j + 1] - u[j]
+            s, s1 = fma(rise, fma(rise, half, -s1), s), s1 + fma(-b, leave, rise)
+        weighted = where(blocks == stop, sum_weighted, weighted)
+        total = where(blocks == stop, sum_s, total)
+        start = stop
+    return 2 * total / b, 2 * weighted / b
+
+
+@kernel
+def _small_b(
+    slab: Slab,
+    nobs: PerSeries,
+    block: PerSeries,
+    origin: PerSeries,
+    noise: PerSeries,
+    robust: bool,
+    centred: bool,
+    lead: int,
+    u: Tile,
+    statistic: PerSeries,
+    rho: PerSeries,
+) -> None:
+    """τ-SB, or NaN where no variance is left. κ̂² weights block j by û_{j+lead}."""
+    for k in range(len(slab)):
+        n, b = nobs[k], minimum(block[k], nobs[k])
+        numerator, denominator = pooled_sums(slab[k], n, b)
+        mean_u = residuals(slab[k], n, numerator / denominator, origin[k], centred, u)
+
+        blocks = n - b
+        total, weighted = _window_variances(u + 1, u + lead, mean_u, blocks, b)
+        plain = total / (blocks * (b - 1))
+        kappa2 = weighted / total if robust else plain
+        v2 = (blocks * (2 * b - 1) - 2 * (b - 2)) / (3 * b * blocks)
+        sound = minimum(minimum(plain, kappa2), denominator / (blocks * b)) > noise[k] * noise[k]
+        statistic[k] = where(sound, numerator / sqrt(kappa2 * v2 * b * denominator), nan)
+        rho[k] = 1 + numerator / denominator
+
+
+def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
+    convention = options["convention"]
+    white, lags = pooled.prewhiten(sample, plan, convention)
+    y, (statistic, rho) = white.y, per_series(white.y, 2)
+    _small_b(
+        y, white.nobs, plan.block, white.origin, white.noise, options["robust"], convention != "r",
+        int(convention == "paper"), empty_tile(y, y.shape[1]), statistic, rho,
+    )  # fmt: skip
+    return {"statistic": statistic, "lags": lags, "rho": rho, "block": plan.block}
+
+
+def _settle(values: dict[str, Any]) -> dict[str, Any]:
+    return pooled.settle("gamma", 0.7, values)
+
+
+def _plan(nobs: Floats, options: Options) -> Plan:
+    return pooled.plan(nobs, nobs ** (options["gamma"] or 0), options)
+
+
+GAMMA = Option(
+    None,
+    fraction(None),
+    "The block length is ⌊T^gamma⌋; 0.7 unless {block} is given. Good from 0.5 to 0.8.",
+)
+TAU_SB = HypothesisTest(
+    name="tau_sb",
+    title="τ-SB",
+    about="τ-SB pools the Dickey-Fuller regressions of short overlapping blocks, each less its "
+    "first value, which removes a slowly varying trend. Serial correlation is removed "
+    "first, by an autoregression.",
+    references=(pooled.REFERENCE,),
+    describe=pooled.describe,
+    options=pooled.OPTIONS | {"gamma": GAMMA, "block": pooled.BLOCK},
+    settle=_settle,
+    plan=_plan,
+    estimate=_estimate,
+    limit=asymptotic.normal,
+)

@@ -1,0 +1,135 @@
+"""The variance ratio test of Lo and MacKinlay, whose null hypothesis is a random walk."""
+
+import numpy as np
+import scipy
+
+from .._base import (
+    FLAG,
+    GENERAL,
+    Arrays,
+    Field,
+    Floats,
+    HypothesisTest,
+    Option,
+    Options,
+    Plan,
+    Settings,
+    Sign,
+    whole,
+)
+from .._kernels import PerSeries, Slab, Tile, highest, kernel, where
+from .shared import Sample, across, empty_tile, per_series, pooled, wording
+
+
+@kernel
+def _sums(
+    slab: Slab,
+    count: PerSeries,
+    drift: PerSeries,
+    q: int,
+    stride: int,
+    robust: bool,
+    squares: Tile,
+    short: PerSeries,
+    long: PerSeries,
+    spread: PerSeries,
+) -> None:
+    """Σ of the squared changes over 1 and q steps, and of weighted products of the first."""
+    for k in range(len(slab)):
+        y, n, mean, one, many, products = slab[k], count[k], drift[k], 0.0, 0.0, 0.0
+        for t in range(1, highest(n) + 1):
+            squares[t] = where(n >= t, (y[t] - y[t - 1] - mean) ** 2, 0.0)
+            one += squares[t]
+        for t in range(q, highest(n) + 1, stride):
+            many += where(n >= t, (y[t] - y[t - q] - q * mean) ** 2, 0.0)
+        for lag in range(1, min(q, highest(n)) if robust else 0):
+            total = 0.0
+            for t in range(lag + 1, highest(n) + 1):
+                total += squares[t] * squares[t - lag]
+            products += 4 * (1 - lag / q) ** 2 * total
+        short[k], long[k], spread[k] = one, many, products
+
+
+def _plan(nobs: Floats, options: Options) -> Plan:
+    q = options["lags"]
+    return Plan(nobs > (q + 1 if options["overlap"] else 2 * q), np.zeros_like(nobs))
+
+
+def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
+    y, q, overlap, robust = sample.y, options["lags"], options["overlap"], options["robust"]
+    n = np.maximum(sample.nobs - 1, 0)
+    n -= 0 if overlap else n % q
+    drift = np.take_along_axis(y, across(y, n.astype(np.intp)), 1).ravel() / n * options["drift"]
+    short, long, spread = per_series(y, 3)
+    _sums(
+        y, n, drift, q, 1 if overlap else q, robust, empty_tile(y, y.shape[1]), short, long, spread
+    )
+    ratio, variance = long / short, 2.0 * (q - 1)
+    if overlap:
+        ratio *= (n - 1) / (q * (n - q + 1) * (1 - q / n)) if options["debiased"] else 1 / q
+        variance = n * spread / short**2 if robust else variance * (2 * q - 1) / (3 * q)
+    statistic = np.sqrt(n / variance) * (ratio - 1)
+    harmless = (Sign.drift | Sign.line) * options["drift"] + Sign.variance * (robust and overlap)
+    signs = sample.signs & ~(harmless | Sign.slow * (statistic > 0))
+    return {"statistic": statistic, "lags": float(q), "ratio": ratio, "signs": signs}
+
+
+def _to_left_tail(statistic: Floats) -> Floats:
+    return -np.abs(statistic)
+
+
+def _limit(found: Arrays, options: Options) -> tuple[Floats, float]:
+    pvalue = 2 * scipy.special.ndtr(_to_left_tail(found["statistic"]))
+    return pvalue, scipy.special.ndtri(options.alpha / 2)
+
+
+OPTIONS = {
+    "lags": Option(
+        2,
+        whole(2, most=10**6),
+        "For the variance ratio, the steps in the long change.",
+        yields=True,
+    ),
+    "robust": pooled.OPTIONS["robust"],
+    "debiased": Option(True, FLAG, "Correct the variance ratio for the bias of a short sample."),
+    "overlap": Option(True, FLAG, "Let the long changes of the variance ratio overlap."),
+    "drift": Option(True, FLAG, "Allow for a drift in the variance ratio."),
+}
+
+
+def _describe(used: Settings) -> list[str]:
+    return [
+        *wording.terms(used, plain=""),
+        f"a horizon of {used['lags']} steps",
+        wording.robustness(used),
+        "a drift" if used["drift"] else "no drift",
+        "overlapping changes" if used["overlap"] else "changes that do not overlap",
+        f"{'a' if used['debiased'] else 'no'} correction for bias",
+        wording.pvalues(used),
+    ]
+
+
+VARIANCE_RATIO = HypothesisTest(
+    name="variance_ratio",
+    title="Variance ratio",
+    about="The variance ratio test sets the variance of long changes against that of single "
+    "steps, which a random walk keeps in proportion. It is two-sided; a negative "
+    "statistic is mean reversion.",
+    references=(
+        "Lo, A. W. and MacKinlay, A. C. (1988). Stock market prices do not follow random "
+        "walks: evidence from a simple specification test. Review of Financial Studies 1, "
+        "41–66.",
+    ),
+    describe=_describe,
+    options=GENERAL | OPTIONS,
+    plan=_plan,
+    estimate=_estimate,
+    limit=_limit,
+    limit_detrends=True,
+    null="random walk",
+    to_left_tail=_to_left_tail,
+    fields={
+        "lags": Field("steps in the long change", "count"),
+        "ratio": Field("variance ratio", heading="Ratio"),
+    },
+)

@@ -1,1 +1,0 @@
-"""Simulated data, and rejection rates on them. `simulate` holds the public names."""
