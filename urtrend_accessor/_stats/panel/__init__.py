@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._base import Arrays, Option, Options, Plan, Rule, whole
+from ..._base import Arrays, Field, Option, Options, Plan, Rule, Settings, whole
 from ..adf import ADF
-from ..shared import LAGGED, Regression, Sample, line
-from .verdicts import TESTS
+from ..shared import LAGGED, Regression, Sample, line, wording
+from .verdicts import CAUTIONS, TESTS
 
 
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
@@ -30,6 +30,47 @@ OPTIONS = {name: option for name, option in LAGGED.items() if name not in ("pval
     ),
     "factors": Option(None, whole(0, None, most=100), "The number of common factors in PANIC."),
 }
+
+
+def _describe(used: Settings) -> list[str]:
+    """Word the options of a call for the methods paragraph."""
+    factors, weights = used["factors"], used["weights"]
+    phrases = [
+        *wording.terms(used),
+        "" if factors is None else f"{factors} common factor{'s' * (factors != 1)} in PANIC",
+        wording.lagged_differences(used),
+        f"{weights} weights in the pooled τ" if weights else "",
+        f"{used['convention']} moments and p-values{wording.draws(used)}",
+    ]
+    return [text for text in phrases if text]
+
+
 PANEL = replace(
-    ADF, name="panel", title="Panel tests", options=OPTIONS, estimate=_estimate, shortest=10
+    ADF,
+    name="panel",
+    title="Panel tests",
+    about="A panel test combines the evidence of all the series into one statistic. The rejection "
+    "of a unit root means that some of the series are stationary, and not that all of them are.",
+    references=(
+        "Breitung, J. and Pesaran, M. H. (2008). Unit roots and cointegration in panels. In "
+        "Mátyás, L. and Sevestre, P. (eds), The Econometrics of Panel Data, 279–322. Springer.",
+    ),
+    describe=_describe,
+    options=OPTIONS,
+    estimate=_estimate,
+    shortest=10,
 )
+"""The options of `panel()`, and the ADF regression that it fits to each series. Each of the
+`TESTS` has its own title and reference."""
+FIELDS = {
+    "null": Field("null hypothesis", "code"),
+    "statistic": Field("test statistic", heading="Stat.", pvalue="pvalue"),
+    "pvalue": Field("p-value", "pvalue", heading="p"),
+    "reject": Field("null hypothesis rejected", "flag"),
+    "decision": Field("decision", "code"),
+    "N": Field("number of series", "count", heading="N"),
+    "T": Field("mean number of values in a series", heading="Mean T"),
+    "caution": Field("caution", "code", tuple(CAUTIONS)),
+    "note": Field("why the test did not run, or what it found on the way", "code"),
+}
+"""The columns of the table that `panel()` returns, in order. Its codes are stored as plain text."""

@@ -1,6 +1,5 @@
 """The tests that combine what each series shows on its own: LLC, IPS, Fisher, Simes and Hadri."""
 
-import functools
 from dataclasses import replace
 
 import numpy as np
@@ -152,7 +151,7 @@ def _hadri_sums(seen: Seen) -> Totals:
 def _hadri(found: Evidence, pooled: bool) -> Verdict:
     if not is_published(found):
         if pooled:
-            raise Cannot('it needs convention="published"')
+            raise Cannot("it needs the published convention")
         noise = replace(
             found.options, method=replace(found.options.test, name="hadri", null="stationary")
         )
@@ -166,15 +165,65 @@ def _hadri(found: Evidence, pooled: bool) -> Verdict:
     return Verdict(z, float(scipy.special.ndtr(-z)), "it assumes no serial correlation")
 
 
-_Independent = functools.partial(PanelTest, independent=True)
+LLC = PanelTest(
+    "Levin-Lin-Chu",
+    "Levin, A., Lin, C.-F. and Chu, C.-S. J. (2002). Unit root tests in panel data: asymptotic "
+    "and finite-sample properties. Journal of Econometrics 108, 1–24.",
+    UNIT_ROOTS,
+    _llc,
+    _llc_sums,
+    independent=True,
+)
+IPS = PanelTest(
+    "Im-Pesaran-Shin",
+    "Im, K. S., Pesaran, M. H. and Shin, Y. (2003). Testing for unit roots in heterogeneous "
+    "panels. Journal of Econometrics 115, 53–74.",
+    UNIT_ROOTS,
+    _ips,
+    _lags_too,
+    independent=True,
+)
+CHOI = PanelTest(
+    "Choi Z",
+    "Choi, I. (2001). Unit root tests for panel data. Journal of International Money and "
+    "Finance 20, 249–272.",
+    UNIT_ROOTS,
+    _choi,
+    t_ratios,
+    independent=True,
+)
+HADRI = PanelTest(
+    "Hadri",
+    "Hadri, K. (2000). Testing for stationarity in heterogeneous panel data. Econometrics "
+    "Journal 3, 148–161.",
+    STATIONARY,
+    lambda found: _hadri(found, False),
+    _hadri_sums,
+    independent=True,
+)
 TESTS = {
-    "simes": PanelTest(UNIT_ROOTS, _simes, t_ratios),
-    "llc": _Independent(UNIT_ROOTS, _llc, _llc_sums),
-    "ips": _Independent(UNIT_ROOTS, _ips, _lags_too),
-    "ips_tbar": _Independent(UNIT_ROOTS, _mean_t, _lags_too),
-    "maddala_wu": _Independent(UNIT_ROOTS, lambda found: _fisher(found, False), t_ratios),
-    "choi": _Independent(UNIT_ROOTS, _choi, t_ratios),
-    "choi_pm": _Independent(UNIT_ROOTS, lambda found: _fisher(found, True), t_ratios),
-    "hadri": _Independent(STATIONARY, lambda found: _hadri(found, False), _hadri_sums),
-    "hadri_pooled": _Independent(STATIONARY, lambda found: _hadri(found, True), _hadri_sums),
+    "simes": PanelTest(
+        "Simes",
+        "Hanck, C. (2013). An intersection test for panel unit roots. Econometric Reviews 32, "
+        "183–203.",
+        UNIT_ROOTS,
+        _simes,
+        t_ratios,
+    ),
+    "llc": LLC,
+    "ips": IPS,
+    "ips_tbar": IPS._replace(title="Im-Pesaran-Shin t-bar", verdict=_mean_t),
+    "maddala_wu": PanelTest(
+        "Maddala-Wu",
+        "Maddala, G. S. and Wu, S. (1999). A comparative study of unit root tests with panel "
+        "data and a new simple test. Oxford Bulletin of Economics and Statistics 61, 631–652.",
+        UNIT_ROOTS,
+        lambda found: _fisher(found, False),
+        t_ratios,
+        independent=True,
+    ),
+    "choi": CHOI,
+    "choi_pm": CHOI._replace(title="Choi Pm", verdict=lambda found: _fisher(found, True)),
+    "hadri": HADRI,
+    "hadri_pooled": HADRI._replace(title="Hadri pooled", verdict=lambda found: _hadri(found, True)),
 }

@@ -63,6 +63,8 @@ Look = Callable[[Seen], Totals]
 class PanelTest(NamedTuple):
     """The data are read at most twice, however many tests there are."""
 
+    title: str
+    reference: str
     null: str
     verdict: Callable[[Evidence], Verdict]
     first: Look | None = None

@@ -157,15 +157,25 @@ def _mean_t(found: Evidence) -> Verdict:
 def _factor(found: Evidence) -> Verdict:
     directions = found.sums["factors"].directions
     if directions.shape[1] != 1:
-        raise Cannot(f"it needs one factor, and there are {directions.shape[1]}; set factors=1")
+        raise Cannot(f"it needs one factor, and there are {directions.shape[1]}; ask for one")
     t = _dickey_fuller(directions, found.options, bare=False)
     return Verdict(
         t[0], scipy.special.ndtr(scores(found, t, np.array([len(directions)], float))[0][0])
     )
 
 
+PANIC = PanelTest(
+    "PANIC",
+    "Bai, J. and Ng, S. (2004). A PANIC attack on unit roots and cointegration. Econometrica 72, "
+    "1127–1177.",
+    OWN_PARTS,
+    _panic,
+    _products,
+    _second,
+    dated=True,
+)
 TESTS = {
-    "panic": PanelTest(OWN_PARTS, _panic, _products, _second, dated=True),
-    "panic_tbar": PanelTest(OWN_PARTS, _mean_t, _products, _second, dated=True),
-    "panic_factor": PanelTest(FACTOR, _factor, _products, _second, dated=True),
+    "panic": PANIC,
+    "panic_tbar": PANIC._replace(title="PANIC t-bar", verdict=_mean_t),
+    "panic_factor": PANIC._replace(title="PANIC factor", null=FACTOR, verdict=_factor),
 }

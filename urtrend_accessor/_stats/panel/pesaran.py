@@ -148,8 +148,11 @@ def _cips(found: Evidence, truncated: bool) -> Verdict:
     return Verdict(statistic, Blend(SCORES, null[None]).pvalue(np.array([statistic]))[0])
 
 
-def _cd_test(name: str) -> PanelTest:
+def _cd_test(title: str, name: str) -> PanelTest:
     return PanelTest(
+        title,
+        "Pesaran, M. H. (2004). General diagnostic tests for cross section dependence in panels. "
+        "Cambridge Working Papers in Economics 0435.",
         INDEPENDENT,
         functools.partial(_cd, name=name),
         functools.partial(_correlations, name=name),
@@ -157,11 +160,21 @@ def _cd_test(name: str) -> PanelTest:
     )
 
 
+CIPS = PanelTest(
+    "CIPS",
+    "Pesaran, M. H. (2007). A simple panel unit root test in the presence of cross-section "
+    "dependence. Journal of Applied Econometrics 22, 265–312.",
+    OWN_PARTS,
+    lambda found: _cips(found, False),
+    _mean_steps,
+    _augmented,
+    dated=True,
+)
 TESTS = {
-    "cd": _cd_test("cd"),
-    "cd_differences": _cd_test("cd_differences"),
-    "cips": PanelTest(OWN_PARTS, lambda found: _cips(found, False), _mean_steps, _augmented, True),
-    "cips_truncated": PanelTest(
-        OWN_PARTS, lambda found: _cips(found, True), _mean_steps, _augmented, True
+    "cd": _cd_test("Pesaran CD", "cd"),
+    "cd_differences": _cd_test("Pesaran CD of differences", "cd_differences"),
+    "cips": CIPS,
+    "cips_truncated": CIPS._replace(
+        title="Truncated CIPS", verdict=lambda found: _cips(found, True)
     ),
 }

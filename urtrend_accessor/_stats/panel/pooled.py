@@ -100,4 +100,14 @@ def _pooled_tau(found: Evidence) -> Verdict:
     return Verdict(statistic, pvalue[0], f"{MOST_RESAMPLED:,} series were resampled" * some)
 
 
-TESTS = {"pooled_tau": PanelTest(UNIT_ROOTS, _pooled_tau, _statistics, _second, dated=True)}
+TESTS = {
+    "pooled_tau": PanelTest(
+        "Pooled τ",
+        f"This package's own bootstrap of the mean τ-SB statistic of {TAU_SB.references[0]}",
+        UNIT_ROOTS,
+        _pooled_tau,
+        _statistics,
+        _second,
+        dated=True,
+    )
+}

@@ -28,9 +28,9 @@ CAUTIONS = _codes.CAUTIONS | {
     "tables": Caution(
         "tables",
         "the published tables reject too often in a short panel",
-        'use convention="simulated"',
+        "use {convention:simulated}",
     ),
-    "outliers": _codes.CAUTIONS["outliers"]._replace(cure="cut those dates out, or see screen()"),
+    "outliers": _codes.CAUTIONS["outliers"]._replace(cure="cut those dates out, or see {screen()}"),
 }
 FROM_TABLES, SHORT = ("llc", "maddala_wu", "choi", "choi_pm", "simes", "panic", "panic_tbar"), 100
 COMMON = 0.25
