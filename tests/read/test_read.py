@@ -105,7 +105,7 @@ def test_several_tables_with_periods_across(write):
 def test_mixed_frequencies(write):
     names, *months = lines(date=lambda d: f"{d:%Y %b}".upper())
     path = write([names, *ANNUAL[1:], "1990 Q1,1.5,2", "1990 Q2,3.5,4", *months])
-    assert_clean(warned("frequency='quarter'", path))
+    assert_clean(warned('frequency="quarter"', path))
     assert list(ur.read(path, frequency="quarter")["b"]) == [2, 4]
     assert list(ur.read(path, frequency="year").index) == list(range(1990, 1995))
 

@@ -10,6 +10,7 @@ from helpers import series
 from test_tables import DATES, VALUES, assert_clean, lines, write  # noqa: F401
 
 import urtrend_accessor as ur
+from urtrend_accessor._base import in_command
 from urtrend_accessor._cli import arguments, run
 from urtrend_accessor._read.tables import bulk
 
@@ -70,7 +71,8 @@ def test_the_reader_and_the_test_see_a_code_and_the_command_warns_once(write, ca
     path = write(["date,a", *(f"{d:%F},{v}" for d, v in zip(DATES, values, strict=True))])
     with pytest.warns(UserWarning, match="missing value"):
         assert ur.tau_sb(pd.Series(values))["caution"] == "missing_code"
-    run.run(arguments.parse([str(path)]))
+    with in_command():
+        run.run(arguments.parse([str(path)]))
     (warning,) = [line for line in capsys.readouterr().err.splitlines() if "missing" in line]
     assert "--na=" in warning
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from helpers import series
 
-from urtrend_accessor._base.messages import UserError
+from urtrend_accessor._base import UserError, in_command
 from urtrend_accessor._cli import arguments
 from urtrend_accessor._read import reading
 from urtrend_accessor._read.tables import cells, delimited, parquet, workbook
@@ -19,7 +19,8 @@ VALUES = (series(30, 2) * [900, 1] + [5000, 0]).round(2)
 
 def read(path, *flags):
     notes = []
-    data, _ = reading.read(arguments.hints(arguments.parse([str(path), *flags])), notes, None)
+    with in_command():
+        data, _ = reading.read(arguments.hints(arguments.parse([str(path), *flags])), notes, None)
     return data, "\n".join(notes)
 
 

@@ -11,7 +11,7 @@ import xarray as xr
 from .._base import Notes, UserError, blaming, listed
 from .._data.grid import Grid
 from .groups import choose_group
-from .hints import Hints
+from .hints import Hints, spell_text
 from .sources import Source
 
 CHUNK_BYTES = 2**26
@@ -25,7 +25,9 @@ def read_grid(
         parts = [_chunked(_open_group(source, group, open_files)) for source in sources]
         data = parts[0] if len(parts) == 1 else _combine(parts, hints.dim)
     if unknown := [name for name in hints.variable if name not in data.data_vars]:
-        raise UserError(f"--variable {unknown[0]!r} is not among {listed(data.data_vars, 20)}")
+        raise UserError(
+            f"{spell_text('variable', unknown[0])} is not among {listed(data.data_vars, 20)}"
+        )
     grid = Grid(data[hints.variable] if hints.variable else data, hints.dim)
     names = [name for name, variable in grid.variables.items() if variable.dtype.kind in "fiub"]
     if (unfit := [name for name in hints.variable if name not in names]) or not names:

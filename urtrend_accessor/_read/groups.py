@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from .._base import Notes, UserError, blaming, listed
+from .._base import Notes, UserError, blaming, listed, spell
+from .hints import spell_text
 from .sources import Source
 
 
@@ -14,13 +15,15 @@ def choose_group(source: Source, asked: str | None, notes: Notes) -> str:
     filled = [name for name, holds_data in groups.items() if holds_data]
     if asked is not None:
         if (chosen := "/" + asked.strip("/")) not in groups:
-            raise UserError(f"--group {asked!r} is not among {listed(filled or groups, 20)}")
+            raise UserError(
+                f"{spell_text('group', asked)} is not among {listed(filled or groups, 20)}"
+            )
         return chosen
     chosen, *others = filled or ["/"]
     if others:
         notes.append(
             f"warning: read the group {chosen!r} and skipped {listed(others)}; "
-            "--group chooses another"
+            f"{spell('group')} chooses another"
         )
     return chosen
 

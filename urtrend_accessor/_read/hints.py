@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from .._base import either, flag, quoted
 from .._time import FREQUENCIES
 
 CHOICES = {"decimal": ("point", "comma"), "dates": ("dmy", "mdy"), "frequency": FREQUENCIES}
@@ -48,3 +49,19 @@ def known_encoding(name: str) -> str:
         return codecs.lookup(name).name
     except LookupError:
         raise ValueError(f"{name!r} is not a known encoding") from None
+
+
+def spell_text(name: str, text: str) -> str:
+    """Name an option with the user's own text, which is quoted in the command too."""
+    return either(f"{name}=", f"{flag(name)} ") + quoted(text)
+
+
+def spell_marks(name: str, marks: list[str]) -> str:
+    """Write `na` or `zero` with these cells, as the user should type it.
+
+    The flag needs its equals sign, or a mark such as -999 would be taken for another flag.
+    """
+    return either(
+        f"{name}={marks if marks[1:] else marks[0]!r}",
+        " ".join(f"{flag(name)}={mark}" for mark in marks),
+    )

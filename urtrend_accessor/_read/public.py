@@ -2,7 +2,6 @@
 
 import errno
 import os
-import re
 import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -18,15 +17,6 @@ from .hints import CHOICES, Hints, header_rows, known_encoding
 
 Names = str | int | Sequence[str | int] | None
 Marks = str | float | Sequence[str | float] | None
-
-_QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
-_WORDS = "|".join(word for words in CHOICES.values() for word in words)
-_FLAG = re.compile(
-    rf"(?<!\w)(?:{_QUOTED})|(?<!\S)--(?:"
-    r"(?P<marks>na|zero)=(?P<first>[^\s;]+(?: --(?P=marks)=[^\s;]+)*)"
-    r"|time (?P<year>[^;]+?) month\b(?= joins)"
-    rf"|(?P<name>[a-z]+)(?: (?:(?P<word>{_WORDS})\b|(?P<value>\d+|{_QUOTED})))?)"
-)
 
 
 def read(
@@ -99,10 +89,29 @@ def read(
     ValueError
         If the file is damaged or ambiguous. The message names the keyword that settles it.
     """
-    given = dict(locals())  # first, while the arguments are the only local names
     from . import reading  # the readers would slow down every import of the package
 
-    hints = Hints(_files(given.pop("path")), **_checked(given))
+    hints = _checked_hints(
+        _files(path),
+        member=member,
+        sheet=sheet,
+        table=table,
+        columns=columns,
+        by=by,
+        time=time,
+        frequency=frequency,
+        start=start,
+        end=end,
+        group=group,
+        variable=variable,
+        dim=dim,
+        header=header,
+        encoding=encoding,
+        decimal=decimal,
+        dates=dates,
+        na=na,
+        zero=zero,
+    )
     notes: Notes = []
     try:
         with ExitStack() as open_files:
@@ -110,8 +119,8 @@ def read(
             if isinstance(data, xr.Dataset):
                 data.set_close(open_files.pop_all().close)
     except UserError as error:
-        raise ValueError(_with_keywords(str(error))) from None
-    notes = [_with_keywords(note) for note in notes]
+        raise ValueError(_one_line(str(error))) from None
+    notes = [_one_line(note) for note in notes]
     data.attrs = {**data.attrs, "urtrend_notes": "\n".join(notes)}
     for note in notes:
         if note.startswith("warning: "):
@@ -140,7 +149,7 @@ def _files(path: Any) -> list[Path]:
     return files
 
 
-def _checked(given: dict[str, Any]) -> dict[str, Any]:
+def _checked_hints(files: list[Path], **given: Any) -> Hints:
     hints = {}
     for name, value in given.items():
         try:
@@ -150,7 +159,7 @@ def _checked(given: dict[str, Any]) -> dict[str, Any]:
             raise ValueError(f"{name}={value!r}: {error}") from None
     if both := set(hints.get("na", ())) & set(hints.get("zero", ())):
         raise ValueError(f"{both.pop()!r} is given to both na= and zero=")
-    return hints
+    return Hints(files, **hints)
 
 
 def _as_hint(name: str, value: Any) -> Any:
@@ -174,17 +183,6 @@ def _as_hint(name: str, value: Any) -> Any:
     return known_encoding(value) if name == "encoding" else value
 
 
-def _with_keywords(message: str) -> str:
-    """The readers' wording in one line, with keywords for flags. What is quoted stays as it is."""
-
-    def keyword(found: re.Match[str]) -> str:
-        if name := found["marks"]:
-            marks = found["first"].split(f" --{name}=")
-            return f"{name}={marks if marks[1:] else marks[0]!r}"
-        if found["year"]:
-            return f"time={[found['year'], 'month']}"
-        if found["name"] not in Hints.__dataclass_fields__:
-            return found[0]
-        return f"{found['name']}={repr(found['word']) if found['word'] else found['value'] or ''}"
-
-    return printable(_FLAG.sub(keyword, re.sub(r"\s*\n\s*", " ", message)))
+def _one_line(message: str) -> str:
+    """Put a message on one line, and escape any characters that a terminal would obey."""
+    return printable(" ".join(filter(None, map(str.strip, message.split("\n")))))

@@ -4,7 +4,7 @@ import warnings
 from contextlib import ExitStack
 from typing import Any
 
-from .._base import Notes, UserError, blaming, flag, need
+from .._base import Notes, UserError, blaming, need, spell
 from .grids import read_grid
 from .hints import Hints
 from .sources import Source, open_source
@@ -48,7 +48,7 @@ def _whole(hints: Hints, notes: Notes, open_files: ExitStack) -> tuple[Any, dict
             )
         for name in sorted(set().union(*FLAGS.values()) - set(FLAGS[kind])):
             if vars(hints)[name] not in (None, []):
-                raise UserError(f"{flag(name)} does not apply to {source}, which is {kind}")
+                raise UserError(f"{spell(name)} does not apply to {source}, which is {kind}")
         if kind in LIBRARIES:
             need(f"reading {kind}", LIBRARIES[kind])
         if kind in ("NetCDF", "Zarr"):

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from .._base import Notes, UserError, blaming, listed, refuse_past
+from .._base import Notes, UserError, blaming, listed, refuse_past, spell
+from .hints import spell_text
 
 MAX_UNPACKED = 10**9
 _DOCUMENT = re.compile(r"(?i)(^|/)(read_?me|licen[cs]e)(\.\w+)?$|\.(pdf|docx?|html?|md|xml|json)$")
@@ -49,7 +50,7 @@ def is_zarr(path: Path) -> bool:
 def open_source(path: Path, member: str | None, notes: Notes, open_files: ExitStack) -> Source:
     kind = _format(path, str(path))
     if member is not None and kind != "zip":
-        raise UserError(f"--member does not apply to {path}, which is no zip archive")
+        raise UserError(f"{spell('member')} does not apply to {path}, which is no zip archive")
     if kind not in ("zip", "gzip"):
         return Source(path, kind, str(path))
     with blaming(path, "unpack"):
@@ -109,10 +110,10 @@ def _unzip(path: Path, member: str | None, target: Path, notes: Notes) -> str:
             if others := [name for name in sizes if name != member]:
                 notes.append(
                     f"warning: read the largest data file of the archive, {member!r}, and skipped "
-                    f"{listed(others)}; --member chooses another"
+                    f"{listed(others)}; {spell('member')} chooses another"
                 )
         if member not in sizes:
-            raise UserError(f"--member {member!r} is not among {listed(sizes, 20)}")
+            raise UserError(f"{spell_text('member', member)} is not among {listed(sizes, 20)}")
         refuse_past(path, sizes[member], MAX_UNPACKED, "bytes, unpacked,")
         with archive.open(member) as packed:
             _copy(packed, target, path)

@@ -1,4 +1,4 @@
-"""Keep the times from `--start` to `--end`. Each bound covers the whole period that it names."""
+"""Keep the times from `start` to `end`. Each bound covers the whole period that it names."""
 
 import re
 from typing import Any
@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._base import Notes, UserError, flag, listed, quoted
+from .._base import Notes, UserError, listed, quoted, spell
 from .._time import as_times, frequency_of, looks_like_years, read_dates
-from .hints import Hints
+from .hints import Hints, spell_text
 from .tables.times import digits_as_dates
 
 FIELDS = ("year", "month", "day", "hour", "minute", "second")
@@ -30,7 +30,7 @@ def cut(data: Any, where: dict[str, Any], hints: Hints, notes: Notes) -> Any:
     for name, text in bounds.items():
         kept &= _within(times, name, text.strip(), hints.dates)
     if not kept.any():
-        given = " and ".join(f"{flag(name)} {quoted(text)}" for name, text in bounds.items())
+        given = " and ".join(f"{spell_text(name, text)}" for name, text in bounds.items())
         raise UserError(f"no time is left by {given}; the times run {_extent(times)}")
     notes.append(f"kept {kept.sum():,} of {len(times):,} times, {_extent(times[kept])}")
     rows = np.flatnonzero(kept[codes])
@@ -54,17 +54,24 @@ def _of_grid(data: xr.Dataset, dim: Any) -> "pd.Index[Any]":
     dated = [n for n, c in along.items() if c.dtype.kind == "M" or hasattr(c.values[0], "year")]
     name = dated[0] if len(dated) == 1 else dim
     if name not in along:
-        raise UserError(f"--start and --end need times, and {quoted(dim)} has none")
+        raise UserError(
+            f"{spell('start')} and {spell('end')} need times, and {quoted(dim)} has none"
+        )
     values, units = along[name].to_numpy(), str(along[name].attrs.get("units", ""))
     if counted := re.match(r"(?i)(mon|y)\w* since (\d+)-(\d+)", units):  # xarray leaves these
         months = np.floor(values * (1 if counted[1].lower() == "mon" else 12) + 1e-3)
         months += 12 * (int(counted[2]) - 1970) + int(counted[3]) - 1
         return pd.Index(months.astype(np.int64).astype("M8[M]").astype("M8[s]"))
     if re.search(r"(?i)\b(since|as|before|ago|B\.?P|b2k)\b", units):
-        raise UserError(f"--start and --end cannot be compared with times in {quoted(units)}")
+        raise UserError(
+            f"{spell('start')} and {spell('end')} cannot be compared with times in {quoted(units)}"
+        )
     labels = digits_as_dates(as_times(pd.Index(values), name)[0])
     if labels.hasnans or labels.dtype.kind == "m":
-        raise UserError(f"--start and --end need a date or a number for each of {quoted(name)}")
+        raise UserError(
+            f"{spell('start')} and {spell('end')} need a date or a number "
+            f"for each of {quoted(name)}"
+        )
     return labels
 
 
@@ -78,7 +85,7 @@ def _within(times: "pd.Index[Any]", name: str, text: str, order: str | None) -> 
                 return numbers >= float(text)
             return numbers <= float(text) if "." in text else numbers < int(text) + 1
         if not looks_like_years(numbers):
-            raise UserError(f"{flag(name)} {quoted(text)} must be a number, as the times are")
+            raise UserError(f"{spell_text(name, text)} must be a number, as the times are")
         year, month = np.divmod(np.floor(numbers * 12 + 0.05), 12)  # 1990.08 is February
         fields = [year, month + 1, *(np.full(len(times), first) for first in (1, 0, 0, 0))]
     elif isinstance(times, pd.DatetimeIndex):
@@ -98,7 +105,7 @@ def _packed(fields: Any) -> Any:
 def _period(name: str, text: str, order: str | None) -> tuple[list[int], list[int]]:
     """The year, month and so on of its first and its last part, as far as the text gives them."""
     unread = UserError(
-        f"{flag(name)} {quoted(text)} is not a time; write 2019, 2019Q4, 2019-12 or 2019-12-31"
+        f"{spell_text(name, text)} is not a time; write 2019, 2019Q4, 2019-12 or 2019-12-31"
     )
     if iso := _ISO.fullmatch(text):  # not through pandas, since a model may have a 30 February
         fields = [int(field) for field in iso.groups() if field]
@@ -112,8 +119,7 @@ def _period(name: str, text: str, order: str | None) -> tuple[list[int], list[in
         raise unread
     if len(found) > 1:
         raise UserError(
-            f"{flag(name)} {quoted(text)} can be read day first or month first; "
-            "write it as 2019-12-31"
+            f"{spell_text(name, text)} can be read day first or month first; write it as 2019-12-31"
         )
     date = found.pop()
     fields = [getattr(date, field) for field in FIELDS]

@@ -141,15 +141,15 @@ def _plan(sample: Table, hints: Hints) -> _Plan | None:
     frame = sample.frame
     if any(map(is_number, hints.zero)) or sample.folded or hints.time[1:] == ["month"]:
         return None
-    by, names = sample.find(hints.by, "--by"), list(frame.columns)
+    by, names = sample.find(hints.by, "by"), list(frame.columns)
     periods = [names[i] for i in periods_among(names)]
     across = 2 * len(periods) > len(names)
     cells = dict(zip(names, map(set, frame.to_numpy().T.tolist()), strict=True))
     measured = [
         n for n in names if not is_named_time(n) and all(map(_MEASURED.fullmatch, cells[n]))
     ]
-    others = frame.drop(columns=[*by, *sample.find(hints.columns, "--columns"), *measured])
-    when = sample.find(hints.time, "--time") or ([] if across else time_columns(others))
+    others = frame.drop(columns=[*by, *sample.find(hints.columns, "columns"), *measured])
+    when = sample.find(hints.time, "time") or ([] if across else time_columns(others))
     labels = {*by, *when, *filter(is_named_time, names), *({*names} - {*periods} if across else ())}
     numeric = {name: cells[name] for name in names if name not in labels}
     if not (decimal := _decimal(numeric, sample.separator, hints)):

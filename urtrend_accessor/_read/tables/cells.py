@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..._base import UserError, listed, refuse_past
+from ..hints import spell_text
 
 MAX_BYTES = 100 * 10**6
 MAX_CELLS = 10 * 10**6
@@ -63,7 +64,7 @@ class Table:
     folded: bool = False
     """Whether it is one monthly series, with a row for each year."""
 
-    def find(self, names: Sequence[str], flag: str) -> list[str]:
+    def find(self, names: Sequence[str], option: str) -> list[str]:
         """Columns by name or, failing that, by number."""
         known = list(self.frame.columns)
         numbered = {str(i + 1): name for i, name in enumerate(known)}
@@ -71,7 +72,9 @@ class Table:
         found = [lookup.get(name) or lookup.get(name.strip().casefold()) for name in names]
         if None in found:
             absent = names[found.index(None)]
-            raise UserError(f"{flag} {absent!r} is not a column; there are {listed(known, 20)}")
+            raise UserError(
+                f"{spell_text(option, absent)} is not a column; there are {listed(known, 20)}"
+            )
         return list(dict.fromkeys(filter(None, found)))
 
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._base import Notes, UserError, refuse_past
+from ..._base import Notes, UserError, refuse_past, spell
 from ..._time import could_be_time
 from ..hints import Hints
 from ..sources import Source
@@ -37,7 +37,7 @@ def read(source: Source, hints: Hints, notes: Notes) -> Sheet:
         text = raw.decode(encoding)
     except UnicodeError:
         raise UserError(
-            f"{source} is not {encoding} text; name its encoding with --encoding"
+            f"{source} is not {encoding} text; name its encoding with {spell('encoding')}"
         ) from None
     sheet = parse(text, source, hints)
     notes.insert(0, describe(source, encoding, sheet.separator))
@@ -51,7 +51,7 @@ def describe(source: Source, encoding: str, separator: str) -> str:
 def parse(text: str, source: Source, hints: Hints) -> Sheet:
     if "\0" in text:
         raise UserError(
-            f"{source} is not text, Excel, Parquet, Stata or NetCDF, or needs --encoding"
+            f"{source} is not text, Excel, Parquet, Stata or NetCDF, or needs {spell('encoding')}"
         )
     text = text.removeprefix("\ufeff").removesuffix("\x1a")
     separator = _separator(text)
@@ -86,7 +86,7 @@ def _encoding(raw: bytes, notes: Notes) -> str:
         guess = best.encoding if (best := matches.best()) else guess
     notes.append(
         f"warning: the file is not UTF-8 and names no code page; {guess} is a guess. "
-        "If names look wrong, give --encoding"
+        f"If names look wrong, give {spell('encoding')}"
     )
     return guess
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._base import Notes, UserError, quoted
+from ..._base import Notes, UserError, either, quoted, spell
 from ..._stats.shared import is_usual
 from ..._time import as_text, holds_years, is_named_time
 from ..hints import Hints
@@ -137,7 +137,9 @@ def _months_across(sheet: Sheet, rows: Rows, hints: Hints, notes: Notes) -> Layo
     _refuse_ragged(sheet, [], body)
     said = "read each row as a year and its twelve months"
     notes.append(
-        said if declared or asked else f"warning: {said}; --header 0 makes them twelve series"
+        said
+        if declared or asked
+        else f"warning: {said}; {spell('header', 0)} makes them twelve series"
     )
     names = distinct([*_MONTHS_ACROSS.split(), *[""] * (cells.shape[1] - 13)])
     return Layout(sheet, [], body, names, folded=True)
@@ -154,7 +156,7 @@ def _declared_codes(below: Any) -> tuple[str, ...]:
 def _given_header(sheet: Sheet, rows: range) -> list[int]:
     header = [i for i, number in enumerate(sheet.rows.tolist()) if number in rows]
     if rows and not header:
-        raise UserError(f"--header: row {rows[0]} is blank or past the end")
+        raise UserError(f"row {rows[0]}, given to {spell('header')}, is blank or past the end")
     return header
 
 
@@ -167,10 +169,13 @@ def _find_header(sheet: Sheet, body: list[int]) -> list[int]:
     above = [i for i in range(max(body[0] - TOP, 0), body[0]) if any(cells[i, series] != "")]
     above = [i for i in above if not is_detail(cells[i])] or list(range(body[0]))[-1:]
     if not above:
+        row = int(sheet.rows[body[0]])
+        join_months = either("time=[1, 'month']", "--time 1 month")
         raise UserError(
-            f"row {sheet.rows[body[0]]} looks like data, and no names stand above it; "
-            f"give --header {sheet.rows[body[0]]} if it holds the names, or --header 0 for none"
-            + "; --time 1 month joins twelve months across"
+            f"row {row} looks like data, and no names stand above it; "
+            f"give {spell('header', row)} if it holds the names, "
+            f"or {spell('header', 0)} for none"
+            + f"; {join_months} joins twelve months across"
             * (cells.shape[1] == 14)
         )
     timed = [i for i in above if any(map(is_named_time, cells[i]))]
@@ -194,7 +199,7 @@ def _refuse_second_header(sheet: Sheet, body: list[int]) -> None:
         if (sheet.cells[i] != "").sum() > 1 and sheet.cells[i].tolist() not in above:
             raise UserError(
                 f"row {sheet.rows[i]} has words and no time; if it starts another table, "
-                "choose one with --table"
+                f"choose one with {spell('table')}"
             )
 
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._base import Notes, UserError, listed, quoted
-from ..hints import Hints
+from ..._base import Notes, UserError, listed, quoted, spell
+from ..hints import Hints, spell_marks
 from .cells import Cell, Table
 
 MISSING = re.compile(r"(?i)|\.+|…|:(\s*[a-z]{1,3})?|\*{2,}|#?n/?a|n\.a\.?|<na>|nan|null|none")
@@ -130,7 +130,7 @@ class Numbers:
         if doubt:
             raise UserError(
                 f"{doubt} could have a decimal mark or a thousands separator; "
-                "give --decimal point or --decimal comma"
+                f"give {spell('decimal', 'point')} or {spell('decimal', 'comma')}"
             )
         return "point"
 
@@ -149,7 +149,9 @@ class Numbers:
                 values[i], units[""] = float(cell), cell
             elif reading := read_cell(cell):
                 if (value := getattr(reading, decimal)) is None:
-                    raise refuse(cell, f"has no decimal {decimal}; correct it, or see --decimal")
+                    raise refuse(
+                        cell, f"has no decimal {decimal}; correct it, or see {spell('decimal')}"
+                    )
                 values[i], units[reading.unit] = value, cell
                 self.flags.update(filter(None, [reading.flag]))
             elif MISSING.fullmatch(cell):
@@ -169,9 +171,12 @@ class Numbers:
 
 def _why_unreadable(cell: str) -> str:
     if DASHES.fullmatch(cell):
-        return f"can mean zero or missing; give --zero={cell} or --na={cell}"
+        return (
+            "can mean zero or missing; "
+            f"give {spell_marks('zero', [cell])} or {spell_marks('na', [cell])}"
+        )
     if cell.startswith("="):
         return "is a formula with no result; save the file from a spreadsheet"
     if cell.startswith("(") and is_number(cell.strip("()")):
         return "is negative to an accountant, but uncertain to a statistician; drop the brackets"
-    return "is not a number; correct it, or give it to --na if it is a gap"
+    return f"is not a number; correct it, or give it to {spell('na')} if it is a gap"

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._base import UserError
+from ..._base import UserError, spell
 from ..._time import (
     as_text,
     could_be_time,
@@ -41,7 +41,7 @@ def find_rows(cells: Any, header: list[int] | None, time: list[str]) -> Rows:
     else:
         rows = Rows(_rows_of_numbers(cells, below))
     if not rows.body:
-        raise UserError("found no rows of data below the header; see --header")
+        raise UserError(f"found no rows of data below the header; see {spell('header')}")
     return rows
 
 

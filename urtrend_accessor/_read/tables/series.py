@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._base import COMMON_FIELDS, TEST_FIELDS, Notes, UserError, listed, quoted
+from ..._base import COMMON_FIELDS, TEST_FIELDS, Notes, UserError, either, listed, quoted, spell
 from ..._time import (
     DAY_OF_YEAR,
     as_text,
@@ -20,7 +20,7 @@ from ..._time import (
     month_of,
     periods_among,
 )
-from ..hints import Hints
+from ..hints import Hints, spell_text
 from .cells import Table
 from .codes import warn_of_codes
 from .numbers import Numbers, holds_numbers
@@ -56,21 +56,23 @@ def _dated(frame: pd.DataFrame, periods: list[str]) -> bool:
 
 
 def _down(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame:
-    frame, by = table.frame, table.find(hints.by, "--by")
+    frame, by = table.frame, table.find(hints.by, "by")
     months = _month_columns(list(frame.columns))
     if months and (table.folded or hints.time[1:] == ["month"]):
-        year = table.find(hints.time[:1], "--time") or [frame.columns[0]]
+        year = table.find(hints.time[:1], "time") or [frame.columns[0]]
         hints = replace(hints, time=[*year, "month"])
         return _down(_unfolded(table, months, hints), hints, notes)
-    others = frame.drop(columns=[*by, *table.find(hints.columns, "--columns")])
-    when = table.find(hints.time, "--time") or time_columns(others)
+    others = frame.drop(columns=[*by, *table.find(hints.columns, "columns")])
+    when = table.find(hints.time, "time") or time_columns(others)
     if len(when) > 3 or set(when) & set(by):
-        raise UserError("--time takes a time, or a year, month and day, and none of --by")
+        raise UserError(
+            f"{spell('time')} takes a time, or a year, month and day, and none of {spell('by')}"
+        )
     if len(when) == 1:
         if not (kept := of_one_frequency(frame[when[0]].to_numpy(), hints.frequency, notes)).all():
             table = replace(table, frame=(frame := frame[kept]))
     elif hints.frequency:
-        raise UserError("--frequency needs one time column; see --time")
+        raise UserError(f"{spell('frequency')} needs one time column; see {spell('time')}")
     stamps = _stamps(table, when, hints, notes)
     keys = _keys(frame, by)
     index = _index(keys, stamps)
@@ -81,12 +83,14 @@ def _down(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame:
     if not when and labels and not (hints.columns or by):
         raise UserError(
             f"found no times, down the rows or across the header, and {quoted(labels[0])} holds "
-            "text; name them with --time and --header, or name --columns to take rows in order"
+            f"text; name them with {spell('time')} and {spell('header')}, "
+            f"or name {spell('columns')} to take rows in order"
         )
     if months and when and not hints.columns:
+        join_months = either(f"time={[when[0], 'month']}", f"--time {when[0]} month")
         notes.append(
             f"each of {months[0]} to {months[-1]} is a yearly series; "
-            f"--time {when[0]} month joins them into one monthly series"
+            f"{join_months} joins them into one monthly series"
         )
     _warn_of_near_twins(keys, notes)
     if (repeated := index.duplicated()).any() and len(when) == 1:
@@ -122,7 +126,7 @@ def _month_columns(names: list[str]) -> list[str]:
 
 
 def _unfolded(table: Table, months: list[str], hints: Hints) -> Table:
-    keys = table.find([*hints.by, hints.time[0]], "--time")
+    keys = table.find([*hints.by, hints.time[0]], "time")
     long = table.frame.melt(keys, months, "month", "value", ignore_index=False)
     cells = {name: object for name, dtype in long.dtypes.items() if dtype.kind == "O"}
     return replace(table, frame=long.astype(cells).sort_index(kind="stable"), folded=False)
@@ -132,7 +136,10 @@ def _stamps(table: Table, when: list[str], hints: Hints, notes: Notes) -> "pd.In
     frame = table.frame
     if not when:
         if (hints.start, hints.end) != (None, None):
-            raise UserError("--start and --end need times, and none were found; see --time")
+            raise UserError(
+                f"{spell('start')} and {spell('end')} need times, and none were found; "
+                f"see {spell('time')}"
+            )
         steps = np.diff(frame.index)
         if (steps != steps[:1]).any() and not hints.by:
             raise UserError(
@@ -144,8 +151,9 @@ def _stamps(table: Table, when: list[str], hints: Hints, notes: Notes) -> "pd.In
     stamps = read_times(frame[when], hints.dates, notes, table.from_1904)
     if not hints.time and could_be_measured(stamps):
         raise UserError(
-            f"{listed(when)} is named like a time but is in no order; give it to --time to sort "
-            "by it, or to --columns if it is a series"
+            f"{listed(when)} is named like a time but is in no order; "
+            f"give it to {spell('time')} to sort "
+            f"by it, or to {spell('columns')} if it is a series"
         )
     return stamps
 
@@ -166,9 +174,11 @@ def _value_columns(
     rest = table.frame.drop(columns=taken)
     labels = [name for name in rest.columns if not holds_numbers(rest[name], hints)]
     if hints.columns:
-        names = table.find(hints.columns, "--columns")
+        names = table.find(hints.columns, "columns")
         if unfit := [n for n in names if n in taken or table.frame[n].dtype.kind == "M"]:
-            raise UserError(f"--columns {unfit[0]!r} is a time or a key, and not a series")
+            raise UserError(
+                f"{spell_text('columns', unfit[0])} is a time or a key, and not a series"
+            )
         return names, [name for name in labels if name not in names]
     names, skipped = [], {"of text": labels}
     for name, column in rest.drop(columns=labels).items():
@@ -236,7 +246,7 @@ def _refuse_part_of_time(others: pd.DataFrame, time: str, index: "pd.Index[Any]"
         ):
             raise UserError(
                 f"times repeat in {quoted(time)}; if {quoted(name)} completes them, "
-                "give both columns to --time"
+                f"give both columns to {spell('time')}"
             )
 
 
@@ -262,7 +272,8 @@ def _unrepeated(
         best = [name for name, left in helpful.items() if left == min(helpful.values())]
         hint = f", such as {listed(best, 3)}" if best else ""
         raise UserError(
-            f"{problem}; if the table is long, give --by the columns that name a series{hint}"
+            f"{problem}; if the table is long, "
+            f"give {spell('by')} the columns that name a series{hint}"
         )
     lost = keys[spoiled].drop_duplicates().astype(str).agg(", ".join, axis=1)
     notes.append(f"warning: left out {listed(lost)}: {problem}, and no column tells the rows apart")
@@ -280,10 +291,10 @@ def _across(table: Table, periods: list[str], hints: Hints, notes: Notes) -> pd.
         raise UserError(f"the header repeats the time {_shown(stamps[stamps.duplicated()][0])}")
     notes.append(f"periods run across the columns: {_extent(stamps)}")
     labels = Table(_unpacked(_label_columns(frame, every, hints)))
-    by = labels.find(hints.by, "--by") or _shortest_key(labels.frame)
+    by = labels.find(hints.by, "by") or _shortest_key(labels.frame)
     keys = _keys(labels.frame, by) if by else frame.index.to_series().astype(str).to_frame("row")
     if (repeated := keys.duplicated()).any():
-        raise UserError(f"row {repeated.idxmax()} repeats the name of a series; see --by")
+        raise UserError(f"row {repeated.idxmax()} repeats the name of a series; see {spell('by')}")
     others = [name for name in labels.frame.columns if name not in by]
     notes.append(f"a series in each row, named by {listed(keys.columns)}")
     notes += [f"skipped columns: {listed(others)}"] * bool(others)
@@ -301,7 +312,9 @@ def _label_columns(frame: pd.DataFrame, periods: list[str], hints: Hints) -> pd.
     labels = labels.loc[:, (labels != "").any()]
     for name in frame.columns[first:last].intersection(labels.columns):
         if holds_numbers(frame[name], hints):
-            raise UserError(f"column {quoted(name)} stands among periods but is none; see --header")
+            raise UserError(
+                f"column {quoted(name)} stands among periods but is none; see {spell('header')}"
+            )
     return labels
 
 
@@ -330,5 +343,5 @@ def _chosen_rows(labels: pd.DataFrame, names: list[str]) -> Any:
     text = labels.map(as_text)
     for name in names:
         if not (text == name).any(axis=None):
-            raise UserError(f"--columns {name!r} is in none of {listed(labels.columns)}")
+            raise UserError(f"{spell_text('columns', name)} is in none of {listed(labels.columns)}")
     return text.isin(names).any(axis=1).to_numpy() if names else np.ones(len(labels), bool)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._base import Notes, UserError, quoted
+from ..._base import Notes, UserError, quoted, spell
 from ..._time import as_text, holds_years, is_named_time, periods_among, spells_dates
 from ..hints import Hints
 from .cells import Sheet
@@ -25,7 +25,7 @@ def choose_table(sheet: Sheet, rows: Rows, hints: Hints, notes: Notes) -> Sheet:
         for across in _between([0, *_starts_beside(sheet, rows, down), sheet.cells.shape[1]])
     ]
     if hints.table is not None and not 1 <= hints.table <= len(parts):
-        raise UserError(f"--table {hints.table} is not there; the file has {len(parts)}")
+        raise UserError(f"{spell('table', hints.table)} is not there; the file has {len(parts)}")
     if len(parts) == 1:
         return sheet
     named = [i for i, (down, _) in enumerate(parts) if hints.header and
@@ -38,7 +38,9 @@ def choose_table(sheet: Sheet, rows: Rows, hints: Hints, notes: Notes) -> Sheet:
     ]
     said = f"read table {chosen + 1} of {len(parts)} and skipped {', '.join(others[:5])}"
     said += " and more" * bool(others[5:])
-    notes.append(said if hints.table else f"warning: {said}; --table chooses another by its number")
+    notes.append(
+        said if hints.table else f"warning: {said}; {spell('table')} chooses another by its number"
+    )
     return sheet.part(*parts[chosen])
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._base import Notes, UserError, listed, quoted
+from ..._base import Notes, UserError, listed, quoted, spell
 from ..._time import (
     FREQUENCIES,
     AmbiguousDates,
@@ -40,14 +40,16 @@ def of_one_frequency(labels: Any, asked: str | None, notes: Notes) -> Any:
     found = [kind for kind in FREQUENCIES if kind in kinds]
     if asked and asked not in found:
         there = f"there are {listed(found)}" if found else "the times are not spelled as periods"
-        raise UserError(f"--frequency {asked} is not in the table; {there}")
+        raise UserError(f"{spell('frequency', asked)} is not in the table; {there}")
     # One odd label is a mistake, which is refused later.
     if len(found) < 2 or not (asked or sum(kinds.count(kind) > 1 for kind in found) > 1):
         return np.ones(len(labels), bool)
     chosen = asked or [kind for kind in found if kinds.count(kind) > 1][-1]
     others = [kind for kind in found if kind != chosen]
     said = f"read the times by {chosen} and skipped those by {' and '.join(others)}"
-    notes.append(said if asked else f"warning: {said}; --frequency {others[-1]} chooses those")
+    notes.append(
+        said if asked else f"warning: {said}; {spell('frequency', others[-1])} chooses those"
+    )
     return (np.array(kinds) == chosen)[codes]
 
 
@@ -88,18 +90,18 @@ def _reworded(frame: pd.DataFrame, order: str | None) -> Iterator[None]:
         yield
     except SeveralTimes as error:
         raise UserError(
-            f"{listed(error.args)} could each be the time; choose with --time"
+            f"{listed(error.args)} could each be the time; choose with {spell('time')}"
         ) from None
     except AmbiguousDates as error:
         raise UserError(
             f"dates such as {quoted(error.args[0])} can be read day first or month first; "
-            "give --dates dmy or --dates mdy"
+            f"give {spell('dates', 'dmy')} or {spell('dates', 'mdy')}"
         ) from None
     except BadLabel as error:
-        flag = "--dates" if order else "--time and --header"
-        reason = f"cannot be read as a time; correct it, or see {flag}"
+        cure = spell("dates") if order else f"{spell('time')} and {spell('header')}"
+        reason = f"cannot be read as a time; correct it, or see {cure}"
         if error.what not in ("", "a time"):
-            reason = f"is not {error.what}; correct it, or see --time"
+            reason = f"is not {error.what}; correct it, or see {spell('time')}"
         raise _refusal(frame[error.name], error.position, reason) from None
 
 

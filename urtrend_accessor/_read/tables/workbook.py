@@ -16,7 +16,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base import Notes, UserError, listed, refuse_past
+from ..._base import Notes, UserError, listed, refuse_past, spell
+from ..hints import spell_text
 from ..sources import Source
 from .cells import FAR, MAX_BYTES, Cell, Sheet, make_sheet
 from .numbers import is_number
@@ -43,10 +44,12 @@ def read(source: Source, name: str | None, notes: Notes) -> Sheet:
         if name is None:
             filled = [title for title in sheets if len(sheets) > 1 and _has_data(sheets[title]())]
             if len(filled or sheets) != 1:
-                raise UserError(f"choose with --sheet among {listed(filled or sheets, 20)}")
+                raise UserError(
+                    f"choose with {spell('sheet')} among {listed(filled or sheets, 20)}"
+                )
             name = next(iter(filled or sheets))
         if name not in sheets:
-            raise UserError(f"--sheet {name!r} is not among {listed(sheets, 20)}")
+            raise UserError(f"{spell_text('sheet', name)} is not among {listed(sheets, 20)}")
         others = [title for title in sheets if title != name]
         rest = f"; skipped {listed(others)}" if others else ""
         notes.append(f"read sheet {name!r} of {source}{rest}")
