@@ -1,6 +1,10 @@
-"""`screen()`: a union of tests that needs no options. docs/screen.md gives the reasons."""
+"""The screen: a union of unit root tests that needs no options. docs/screen.md gives the reasons.
 
-from collections.abc import Hashable
+A series is first freed of growth, seasons and spikes (`shared/pretreatment.py`). `members.py`
+computes six test statistics, `union.py` combines them into one normal score, and `transforming.py`
+carries out the transform that the result calls for.
+"""
+
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -32,16 +36,21 @@ from ..inference import asymptotic
 from ..shared import Regression, Sample, Treated, exact_floor, step_scale, trends, wording
 from . import members, transforming, union
 
-LEFT = 1e-9
-"""A series is all cycle and spikes if under this share of its steps' variance is left."""
+LEAST_REMAINDER = 1e-9
+"""A series is degenerate if removing its cycles and spikes leaves less than this share of the
+variance of its differences."""
 
 
 def _plan(nobs: Floats, options: Options) -> Plan:
+    """Admit every usable series. The screen has no block length and no lags to plan for."""
     return Plan(nobs > 0, np.zeros_like(nobs))
 
 
-def _score_of_steps(sample: Sample, treated: Treated) -> Floats:
-    """The Dickey-Fuller test of the differences, as a normal score."""
+def _score_of_differences(sample: Sample, treated: Treated) -> Floats:
+    """Test the first differences for a unit root, and return the result as a normal score.
+
+    The test is ADF with a constant, and with lags chosen by BIC up to 4·(T/100)^¼.
+    """
     steps, nobs = np.diff(treated.y, axis=1, append=0), np.maximum(treated.nobs - 1, 0)
     model = Regression(replace(sample, nobs=nobs), steps, exact_floor(4 * (nobs / 100) ** 0.25))
     statistic = model.t_ratio(model.choose(LagRule("bic")))["statistic"]
@@ -49,16 +58,21 @@ def _score_of_steps(sample: Sample, treated: Treated) -> Floats:
 
 
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
+    """Compute the screen's statistic, and record what the pretreatment found.
+
+    The statistic is the larger of two normal scores, one for the union on the levels and one
+    (`twice`) for ADF on the differences, so that both must reject.
+    """
     treated = transforming.treated_as_asked(sample, options)
     short = members.shortened(treated)
-    union_members, twice = members.members(short), _score_of_steps(sample, short)
+    union_members, twice = members.members(short), _score_of_differences(sample, short)
     # Downward, as Dickey and Pantula (1987) advise: the differences must be stationary too.
     statistic = np.maximum(union.score(union_members, short.nobs), twice)
-    left, whole = (
+    remainder, whole = (
         step_scale.changes(treated.y, treated.nobs, 1),
         step_scale.changes(treated.levels, sample.nobs, 1),
     )
-    moves = (left > LEFT * whole + sample.noise**2) & (sample.nobs > 0)
+    moves = (remainder > LEAST_REMAINDER * whole + sample.noise**2) & (sample.nobs > 0)
     trend = trends.simplest(treated.y, treated.nobs)
     found = {
         "statistic": np.where(moves, statistic, np.nan),
@@ -71,13 +85,14 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
         "outliers": treated.outliers,
         "volatility": union_members.volatile,
     }
-    # Of what misleads the single tests, it is left with codes, and cycles that it cannot remove.
-    kept = (sample.nobs < 2 * options.period) | (options.period == 1)
-    signs = sample.signs & np.where(kept, Sign.seasonal | Sign.code, Sign.code)
+    # Only two cautions apply to the screen: missing-value codes, and a cycle that it cannot remove.
+    cycle_stays = (sample.nobs < 2 * options.period) | (options.period == 1)
+    signs = sample.signs & np.where(cycle_stays, Sign.seasonal | Sign.code, Sign.code)
     return found | {"signs": signs}
 
 
 def _conclude(found: Arrays, options: Options, adjust: Adjuster) -> Arrays:
+    """Derive the order of integration and the transform from the decision on the levels."""
     twice = found["twice"] > scipy.special.ndtri(options.alpha)
     order = (1 - found["decision"]) * (1 + twice)
     seasons = (found["season"] > 0) + found["wandering"]
@@ -92,6 +107,7 @@ def _conclude(found: Arrays, options: Options, adjust: Adjuster) -> Arrays:
 
 
 def _settle(values: dict[str, Any]) -> dict[str, Any]:
+    """Record whether the user chose the period, which then counts as found without a test."""
     return values | {"season_given": values["season"] != "auto"}
 
 
@@ -108,6 +124,7 @@ LOG = Option(
 
 
 def _describe(used: Settings) -> list[str]:
+    """Word the screen's settings for the methods paragraph."""
     logs = {0: "no logs", 1: "logs of positive series", "auto": "logs where they fit better"}
     return [
         f"a union of tests with {logs[used['log']]}",

@@ -1,4 +1,8 @@
-"""The tests that make up the union, and the index of short-run correlation that they share."""
+"""The six tests in the screen's union, and the index of short-run correlation that they share.
+
+A "step" is a first difference. None of the tests fits lags. Instead, `union.py` compares each with
+simulated random walks whose steps have the same index.
+"""
 
 import itertools
 from typing import NamedTuple
@@ -12,32 +16,41 @@ from ..shared import Treated, by_row, empty_slab_like, step_scale, trends
 LONGEST = 1200
 """A longer series is tested by its means over blocks, so that one table serves every length."""
 LAGS = 12
+"""The number of autocorrelations of the steps that enter the index."""
 DECAY = 0.55
-"""The weight of each lag in the index, over that of the lag before."""
+"""The weight of each autocorrelation in the index, relative to the one before it."""
 GUARD = 3.5
-"""A later lag that is negative by this many standard errors counts in full."""
+"""An autocorrelation beyond lag 1 that is this many standard errors below 0 counts in full."""
 
 D = 0.1
-"""Nielsen's order of summation. Its weights Γ(j+D)/(Γ(D)·j!) are an integral of exponentials, and
-the trapezoid rule at these rates sums a series in O(T)."""
+"""The order d of fractional integration in Nielsen's (2009) test.
+
+The weights Γ(j+d)/(Γ(d)·j!) of the fractional sum are an integral of exponentials in j. The
+trapezoid rule turns that into seven AR(1) filters, so the sum takes O(T) operations.
+"""
 _RATES = np.exp(1 - 1.5 * np.arange(7))
-KEEP = tuple(np.exp(-_RATES))
+PERSISTENCES = tuple(np.exp(-_RATES))
 WEIGHTS = tuple(
     1.5 * _RATES * np.sin(np.pi * D) / np.pi * (np.exp(-_RATES) / -np.expm1(-_RATES)) ** D
 )
-INSTANT = 1 - sum(WEIGHTS)
+CURRENT_WEIGHT = 1 - sum(WEIGHTS)
+"""The extra weight of the current value, which makes its total weight exactly 1."""
 
 
 class Members(NamedTuple):
+    """The statistics of the union's member tests, for each series."""
+
     statistics: Floats
-    """As (member, series). Small ones speak against a unit root."""
+    """The statistics, as (member, series). Small values are evidence against a unit root."""
     correlation: Floats
-    """The index of short-run correlation."""
+    """The index of short-run correlation; see `_correlation_index`."""
     volatile: np.ndarray
+    """Whether the scale of the steps changes significantly over time."""
 
 
 @kernel
 def _block_means(slab: Slab, nobs: PerSeries, block: PerSeries, out: Slab) -> None:
+    """Write the means of consecutive blocks of `block` values to the first rows of `out`."""
     for k in range(len(slab)):
         y, size, total = slab[k], block[k], 0.0
         for t in range(highest(nobs[k])):
@@ -47,7 +60,7 @@ def _block_means(slab: Slab, nobs: PerSeries, block: PerSeries, out: Slab) -> No
 
 
 @kernel
-def _views(
+def _standardise(
     slab: Slab,
     nobs: PerSeries,
     centre: PerSeries,
@@ -55,25 +68,30 @@ def _views(
     local: Slab,
     volatile: PerSeries,
     cut: float,
-    calm: Slab,
-    unjumped: Slab,
+    rescaled: Slab,
+    without_jumps: Slab,
 ) -> None:
-    """Sum the steps again: divided by their local size, and then without the outlying ones too."""
+    """Rebuild each series twice from its centred steps.
+
+    In `rescaled`, each step of a volatile series is divided by its local scale (Beare 2018).
+    `without_jumps` is the same, except that steps beyond `cut` times the scale become the drift.
+    """
     for k in range(len(slab)):
         y = slab[k]
-        calm[k][0] = unjumped[k][0] = even = smooth = zeros(y)
+        rescaled[k][0] = without_jumps[k][0] = even = smooth = zeros(y)
         for t in range(1, highest(nobs[k])):
             near = where(volatile[k] > 0, maximum(local[k][t], size[k] / 100), size[k])
             step = y[t] - y[t - 1] - centre[k]
             scaled = step * (size[k] / near)
             even += centre[k] + scaled
             smooth += centre[k] + where(abs(step) > cut * maximum(near, size[k]), 0.0, scaled)
-            calm[k][t], unjumped[k][t] = even, smooth
+            rescaled[k][t], without_jumps[k][t] = even, smooth
 
 
 @kernel
 def _nielsen(slab: Slab, nobs: PerSeries, out: PerSeries) -> None:
-    k0, k1, k2, k3, k4, k5, k6 = KEEP
+    """Compute Σz̃² / Σz², where z̃ is the fractional sum of order D of the residuals z."""
+    k0, k1, k2, k3, k4, k5, k6 = PERSISTENCES
     w0, w1, w2, w3, w4, w5, w6 = WEIGHTS
     for k in range(len(slab)):
         z, n = slab[k], nobs[k]
@@ -83,7 +101,14 @@ def _nielsen(slab: Slab, nobs: PerSeries, out: PerSeries) -> None:
             s0, s1, s2, s3 = k0 * s0 + x, k1 * s1 + x, k2 * s2 + x, k3 * s3 + x
             s4, s5, s6 = k4 * s4 + x, k5 * s5 + x, k6 * s6 + x
             total = (
-                INSTANT * x + w0 * s0 + w1 * s1 + w2 * s2 + w3 * s3 + w4 * s4 + w5 * s5 + w6 * s6
+                CURRENT_WEIGHT * x
+                + w0 * s0
+                + w1 * s1
+                + w2 * s2
+                + w3 * s3
+                + w4 * s4
+                + w5 * s5
+                + w6 * s6
             )
             plain, summed = plain + x * x, summed + where(n > t, total * total, 0.0)
         out[k] = summed / plain
@@ -91,7 +116,7 @@ def _nielsen(slab: Slab, nobs: PerSeries, out: PerSeries) -> None:
 
 @kernel
 def _step_products(slab: Slab, nobs: PerSeries, steps: Slab, out: Slab) -> None:
-    """Σ Δz_t·Δz_{t−i} in row i of `out`, and Σz² in its last row."""
+    """Write Σ Δz_t·Δz_{t−i} to row i of `out`, and Σz² to its last row. `steps` is scratch."""
     for k in range(len(slab)):
         z, n, d, lags, squares = slab[k], nobs[k], steps[k], len(out[k]) - 1, slab[k][0] ** 2
         for t in range(1, highest(n)):
@@ -106,24 +131,29 @@ def _step_products(slab: Slab, nobs: PerSeries, steps: Slab, out: Slab) -> None:
 
 
 def nielsen(z: Floats, nobs: Floats) -> Floats:
-    """The log of Nielsen's (2009) variance ratio, for residuals."""
+    """Return the log of the reciprocal of Nielsen's (2009) variance ratio, for residuals z."""
     _nielsen(z, nobs, out := np.empty_like(nobs))
     return np.log(out) - 2 * D * np.log(nobs)
 
 
 def _products(z: Floats, nobs: Floats, lags: int) -> Floats:
+    """Return Σ Δz_t·Δz_{t−i} for i from 0 to `lags`, and then Σz², as (row, series)."""
     _step_products(z, nobs, empty_slab_like(z), out := empty_slab_like(z, lags + 2))
     return by_row(out)
 
 
 def sargan_bhargava(z: Floats, nobs: Floats) -> Floats:
-    """The log of the variance of residuals over that of their steps."""
+    """Return log(Σz² / (T·ΣΔz²)), from the ratio of Sargan and Bhargava (1983), for residuals z."""
     steps, levels = _products(z, nobs, 0)
     return np.log(levels / steps / nobs)
 
 
-def _index(z: Floats, nobs: Floats, period: Floats) -> Floats:
-    """The first autocorrelation of the MA(1) steps that would mislead a test as much as these."""
+def _correlation_index(z: Floats, nobs: Floats, period: Floats) -> Floats:
+    """Summarise the short-run correlation of the steps of z in one number.
+
+    The index is a geometrically weighted sum of their autocorrelations. It stands for the first
+    autocorrelation of MA(1) steps that would distort a test equally.
+    """
     products, lag = _products(z, nobs, LAGS), np.arange(1, LAGS + 1)[:, None]
     # Seasonal means that were taken out leave the steps correlated at multiples of the period.
     bias = np.where((period > 1) & (lag % period == 0), period / (nobs - period), 0)
@@ -135,6 +165,7 @@ def _index(z: Floats, nobs: Floats, period: Floats) -> Floats:
 
 
 def shortened(treated: Treated) -> Treated:
+    """Replace each series of more than LONGEST values by its means over blocks."""
     if treated.nobs.max() <= LONGEST:
         return treated
     y, block = treated.y, np.maximum(np.ceil(treated.nobs / LONGEST), 1)
@@ -145,16 +176,24 @@ def shortened(treated: Treated) -> Treated:
 
 
 def members(treated: Treated) -> Members:
+    """Compute the six member statistics of each pretreated series.
+
+    In order, they are Nielsen's ratio around a constant and around a line, both without jumps;
+    Nielsen's ratio around a level shift; the Sargan-Bhargava ratio around a line; and both ratios
+    around a polynomial of degree 5.
+    """
     y, nobs = treated.y, treated.nobs
     steps = step_scale.typical(y, nobs, treated.share)
     local, ratio = step_scale.near(y, nobs, steps)
     volatile = np.log(ratio) > 10 * step_scale.standard_error(y, nobs) / np.sqrt(treated.share)
-    calm, unjumped = empty_slab_like(y), empty_slab_like(y)
-    _views(y, nobs, *steps, local, volatile.astype(float), step_scale.OUTLYING, calm, unjumped)
+    rescaled, without_jumps = empty_slab_like(y), empty_slab_like(y)
+    _standardise(
+        y, nobs, *steps, local, volatile.astype(float), step_scale.OUTLYING, rescaled, without_jumps
+    )
     statistics = [
-        nielsen(z, nobs) for z in itertools.islice(trends.less_polynomials(unjumped, nobs), 2)
+        nielsen(z, nobs) for z in itertools.islice(trends.less_polynomials(without_jumps, nobs), 2)
     ]
-    for degree, z in enumerate(trends.less_polynomials(calm, nobs)):
+    for degree, z in enumerate(trends.less_polynomials(rescaled, nobs)):
         if degree == 0:
             statistics.append(nielsen(trends.less_break(z, nobs), nobs))
         elif degree == 1:
@@ -164,4 +203,4 @@ def members(treated: Treated) -> Members:
         np.where(treated.few, np.nan, test(z, nobs)) for test in (nielsen, sargan_bhargava)
     ]
     period = np.where(treated.wandering, 0, treated.season)
-    return Members(np.array(statistics), _index(z, nobs, period), volatile)
+    return Members(np.array(statistics), _correlation_index(z, nobs, period), volatile)

@@ -1,4 +1,7 @@
-"""What makes a series stationary: its words, and carrying it out."""
+"""The transforms that make a screened series stationary: their names, codes and execution.
+
+A transform has three parts, applied in turn: one of LOGS, one of SEASONS and one of ENDINGS.
+"""
 
 import itertools
 from typing import Any
@@ -12,7 +15,7 @@ from ..shared import Sample, Treated, moving_mean, slabs, treat, trends
 LOGS = ("", "log")
 SEASONS = ("", "remove seasons", "seasonal average")
 ENDINGS = ("", "remove line", "remove curve", "remove break", "difference", "difference twice")
-"""For each code of `around`, then for the orders 1 and 2."""
+"""The last part of a transform: one for each of `trends.AROUND`, then for the orders 1 and 2."""
 DIFFERENCE = ENDINGS.index("difference")
 TRANSFORMS = tuple(
     ", ".join(filter(None, steps))
@@ -21,25 +24,29 @@ TRANSFORMS = tuple(
     or "none"
     for steps in itertools.product(LOGS, SEASONS, ENDINGS)
 )
+"""The name of each transform, by code. The difference of a moving average over one period is a
+multiple of the seasonal difference, and is named so."""
 
 
 def code(log: Any, seasons: Any, around: Any, order: Any) -> Any:
-    """A place in TRANSFORMS; NaN where the order is."""
+    """Return each series' index in TRANSFORMS, or NaN where its order is NaN."""
     ending = np.where(order == 0, around, DIFFERENCE - 1 + order)
     return (log * len(SEASONS) + seasons) * len(ENDINGS) + ending
 
 
 def treated_as_asked(sample: Sample, options: Options) -> Treated:
+    """Pretreat a sample according to the screen's options `season` and `log`."""
     return treat(sample, options.period, options["log"], options["season_given"])
 
 
 def in_units(sample: Sample, treated: Treated, y: Floats) -> Floats:
-    """A slab on the scale of `treated.levels`, in the user's units or their logs."""
+    """Convert a slab on the scale of `treated.levels` to the user's units, or to their logs."""
     origin, scale, log = (slabs.across(y, a) for a in (sample.origin, sample.scale, treated.log))
     return np.where(log, y + np.log(origin / scale), (y + origin) / scale)
 
 
 def trend_of(treated: Treated) -> Floats:
+    """Return a slab of each series' best-fitting trend, on the scale of `treated.levels`."""
     return (
         treated.y
         + treated.skipped
@@ -47,9 +54,10 @@ def trend_of(treated: Treated) -> Floats:
     )
 
 
-def lagged(slots: NDArray[Any], lag: int) -> NDArray[Any]:
-    earlier = np.full_like(slots, np.nan)
-    earlier[lag:] = slots[: max(len(slots) - lag, 0)]
+def lagged(values: NDArray[Any], lag: int) -> NDArray[Any]:
+    """Shift an array of (time point, series) `lag` rows later, and fill its start with NaN."""
+    earlier = np.full_like(values, np.nan)
+    earlier[lag:] = values[: max(len(values) - lag, 0)]
     return earlier
 
 
@@ -71,10 +79,11 @@ def carry_out(sample: Sample, codes: Floats, options: Options, raw: Floats) -> F
     codes, ending, wandering = codes[:count], ending[:count], wandering[:count]
     z = sample.on_time_axis(y)[:, :count]
     # A series that keeps its levels keeps their bits, and a value that was filled in goes again.
-    z = np.where(np.isnan(z + raw + codes), np.nan, np.where(_as_it_is(codes), raw, z))
+    z = np.where(np.isnan(z + raw + codes), np.nan, np.where(_untreated(codes), raw, z))
     z = np.where(ending >= DIFFERENCE, z - np.where(wandering, lagged(z, period), lagged(z, 1)), z)
     return np.where(ending > DIFFERENCE, z - lagged(z, 1), z)
 
 
-def _as_it_is(codes: Floats) -> np.ndarray:
+def _untreated(codes: Floats) -> np.ndarray:
+    """Find the transforms that at most take differences, and so can start from the raw values."""
     return (codes == 0) | (codes == DIFFERENCE) | (codes == DIFFERENCE + 1)

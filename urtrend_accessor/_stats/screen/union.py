@@ -1,4 +1,7 @@
-"""The union of the members, and its null distribution. `make_tables.py` simulates the tables."""
+"""The union of rejections: the most significant member test, and its null distribution.
+
+`tools/screen_tables.py` simulates the two tables that are read here.
+"""
 
 import functools
 from pathlib import Path
@@ -11,6 +14,7 @@ from ..inference.tails import SCORES
 from .members import LONGEST, Members
 
 LENGTHS = (20, 24, 30, 38, 48, 60, 78, 100, 140, 200, 300, 450, 700, LONGEST)
+"""The series lengths at which the tables were simulated."""
 MEMBERS, UNION = (Path(__file__).with_name(name) for name in ("members.csv", "union.csv"))
 
 
@@ -19,17 +23,21 @@ def _table(path: Path) -> Floats:
     return np.loadtxt(path, delimiter=",")
 
 
-def _rungs(nobs: Floats) -> tuple[np.ndarray, Floats]:
+def _bracket(nobs: Floats) -> tuple[np.ndarray, Floats]:
+    """Return the index of the tabulated length below each length, and the weight of the next."""
     place = np.interp(np.log(np.maximum(nobs, 1)), np.log(LENGTHS), np.arange(len(LENGTHS)))
     below = np.minimum(place.astype(np.intp), len(LENGTHS) - 2)
     return below, place - below
 
 
 def least(found: Members, moments: Floats) -> Floats:
-    """The least member, each measured from its median in units of the way to its 5% point.
+    """Return the smallest standardised member statistic of each series.
 
-    `moments` is (series, walk, column): for MA(1) walks in the order of their index, that index,
-    the members' medians and their 5% points. Each series takes the walk with its own index.
+    A statistic is standardised so that its null median is 0 and its 5% quantile is −1. Both depend
+    on the short-run correlation, so they are interpolated at the series' own correlation index.
+
+    `moments` is (series, process, column), for random walks with MA(1) steps in ascending order of
+    their index. The columns are that index, the members' medians, and their 5% quantiles.
     """
     series, index = np.arange(len(moments)), moments[..., 0]
     left = np.clip((index < found.correlation[:, None]).sum(axis=1) - 1, 0, index.shape[1] - 2)
@@ -40,8 +48,8 @@ def least(found: Members, moments: Floats) -> Floats:
 
 
 def score(found: Members, nobs: Floats) -> Floats:
-    """The union as a standard normal variable under a unit root."""
-    below, weight = _rungs(nobs)
+    """Return the union statistic as a score that is standard normal under a unit root."""
+    below, weight = _bracket(nobs)
     table = _table(MEMBERS).reshape(len(LENGTHS), -1, 1 + 2 * len(found.statistics))
     moments = table[below] + weight[:, None, None] * (table[below + 1] - table[below])
     return Blend(SCORES, _table(UNION), below, below + 1, weight).score(least(found, moments))

@@ -1,4 +1,7 @@
-"""Logs, seasons and spikes: what is taken out of a series before it is tested."""
+"""Pretreatment: take logs where they fit, then remove seasonal cycles and spikes.
+
+These are steps 1 to 3 in docs/screen.md. A "step" of a series is a first difference.
+"""
 
 from typing import NamedTuple
 
@@ -12,39 +15,48 @@ from .slabs import across
 from .spikes import despike
 
 LOG_GAIN = 3.0
-"""In log-likelihood: the data must be twenty times as likely in logs."""
+"""Logs are taken if they raise the log-likelihood by this much, a likelihood ratio of 20."""
 WEEK, HOURS = 7, 24
 YEARS = (360, 365, 366)
+"""The periods that mean a year of daily data, in the calendars that we know."""
 
 
 class Treated(NamedTuple):
-    """`y` is `levels` without cycles, even faint ones, and without spikes."""
+    """Pretreated series, with everything that was taken out of them."""
 
     y: Floats
+    """A slab of `levels` less all cycles (even faint ones), spikes and drift over gaps."""
     nobs: Floats
+    """The length of each series in `y`."""
     share: Floats
-    """That of the steps which are not zero."""
+    """The share of steps that are not zero."""
     levels: Floats
-    """The sample, or its log less that of its first value."""
+    """A slab of the sample or, where logs were taken, of log(value / first value)."""
     cycle: Floats | float
-    """The cycles that were found."""
+    """A slab of the sum of the cycles that count as found; 0.0 if none was estimated."""
     skipped: Floats | float
-    """The drift over closed gaps, which `y` lacks too."""
+    """A slab of the drift accumulated over dropped gaps; 0.0 if there are none."""
     spikes: Floats
-    """A slab of what was taken off each value as a spike."""
+    """A slab of the amount that was subtracted from each value as a spike."""
     log: np.ndarray
+    """Whether logs were taken."""
     season: Floats
     """The longest period found, or 0."""
     few: np.ndarray
-    """Whether a cycle was estimated from under five periods."""
+    """Whether a cycle was estimated from fewer than five periods."""
     wandering: np.ndarray
-    """If so, `y` is the mean over a period, and is shorter."""
+    """Whether the cycle wanders. If so, `y` is a moving average over one period, and is shorter."""
     outliers: Floats
+    """The number of spikes."""
 
 
 @kernel
 def _log_gain(slab: Slab, nobs: PerSeries, logs: Slab, ratio: PerSeries, mean: PerSeries) -> None:
-    """The mean absolute deviation of the steps over that in logs, and the mean log."""
+    """Compute the two terms of the likelihood ratio between logs and levels.
+
+    `ratio` is the mean absolute deviation of the steps in levels, divided by the same in logs.
+    `mean` is the mean of the logs, for the Jacobian.
+    """
     for k in range(len(slab)):
         y, z, n = slab[k], logs[k], nobs[k]
         end = maximum(n - 1, 0.0)
@@ -57,6 +69,11 @@ def _log_gain(slab: Slab, nobs: PerSeries, logs: Slab, ratio: PerSeries, mean: P
 
 
 def _in_logs(sample: Sample, wanted: bool | str) -> tuple[Floats, np.ndarray]:
+    """Take logs of the positive series, if `wanted` is True or if "auto" and logs fit better.
+
+    The fit is the likelihood of a random walk with drift and Laplace steps. Return the slab, and
+    whether logs were taken of each series.
+    """
     y, origin = sample.y, sample.origin
     if wanted is False or not (origin > 0).any():
         return y, np.zeros(len(origin), bool)
@@ -68,14 +85,19 @@ def _in_logs(sample: Sample, wanted: bool | str) -> tuple[Floats, np.ndarray]:
 
 
 def _positions(sample: Sample, period: int) -> Floats:
-    """A slab of each value's season. One that most years lack counts as the one before it."""
+    """Return a slab of each value's season. A rare season, like 29 February, joins the one
+    before."""
     season = sample.timeline.seasons(period)
     season = np.where(season == period, np.roll(season, 1, axis=1) % period, season)
     return sample.look_up(season)
 
 
 def _periods(sample: Sample, period: int, given: bool) -> tuple[int, ...]:
-    """Daily data may have a week beside their year, and finer data both beside their day."""
+    """List the periods to search for cycles, shortest first.
+
+    Unless the user has `given` the period, daily data are also searched for a weekly cycle, and
+    finer data for a weekly and a yearly one.
+    """
     if period == 1 or given:
         return (period,) * (period > 1)
     if sample.timeline.cycle_length == HOURS:
@@ -83,8 +105,11 @@ def _periods(sample: Sample, period: int, given: bool) -> tuple[int, ...]:
     return (WEEK, period) if period in YEARS else (period,)
 
 
-def _skipped(sample: Sample, y: Floats) -> Floats | float:
-    """The drift over the gaps that were closed. Left in, it would be a break at each of them."""
+def _drift_over_gaps(sample: Sample, y: Floats) -> Floats | float:
+    """Return a slab of the drift accumulated over dropped gaps, or 0.0 if there are none.
+
+    Left in the series, that drift would look like a level shift at every gap.
+    """
     assert sample.time_points is not None
     end = across(y, np.maximum(sample.nobs - 1, 0).astype(np.intp))
     span = np.take_along_axis(sample.time_points, end, 1) - sample.time_points[:, :1]
@@ -95,7 +120,11 @@ def _skipped(sample: Sample, y: Floats) -> Floats | float:
 
 
 def treat(sample: Sample, period: int, log: bool | str, given: bool = False) -> Treated:
-    """A period that the user has `given` counts as found."""
+    """Take logs as `log` says, then remove seasonal cycles, drift over gaps, and spikes.
+
+    A `period` of 1 means no seasons. A period that the user has `given` counts as found without a
+    test. The sample must have its `time_points` if there are seasons.
+    """
     nobs, (levels, logged) = sample.nobs, _in_logs(sample, log)
     share = step_scale.moving_share(sample.y, nobs, sample.noise)
     y, found, season, few = levels, 0.0, np.zeros_like(nobs), np.zeros_like(logged)
@@ -107,11 +136,11 @@ def treat(sample: Sample, period: int, log: bool | str, given: bool = False) -> 
             counts, few = cycle.found | (given & enough), few | (enough & (nobs < 5 * length))
             y, season = y - cycle.values, np.where(counts, length, season)
             found = found + cycle.values * across(y, counts)
-    skipped = 0.0 if sample.time_points is None else _skipped(sample, y)
+    skipped = 0.0 if sample.time_points is None else _drift_over_gaps(sample, y)
     y = y - skipped if np.ndim(skipped) else y
     smooth, outliers = despike(y, nobs, step_scale.typical(y, nobs, share))
     spikes, wandering = y - smooth, np.zeros_like(logged)
-    if period > 1 and (season == period).any():  # a cycle that wanders has means that differ too
+    if period > 1 and (season == period).any():  # a wandering cycle also shows as a fixed one
         wandering = (season == period) & seasons.wanders(smooth, nobs, period)
         smooth, nobs = seasons.moving_mean(smooth, nobs, period, wandering)
         share = np.where(wandering, 1.0, share)

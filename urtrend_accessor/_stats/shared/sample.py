@@ -1,4 +1,8 @@
-"""Clean a slab: gaps, scale, seasons and trend, and a status for each series."""
+"""From raw values to a `Sample`, the cleaned series that every method starts from.
+
+`read` copies the values into a slab (see `slabs.py`) and applies the option `missing`. `clean` then
+rescales, differences, removes seasons and trend as asked, and gives each series a status.
+"""
 
 import functools
 from collections.abc import Sequence
@@ -23,47 +27,55 @@ from .slabs import (
 )
 
 NOISE = {2: 1e-3, 4: 2e-7, 8: 1e-13}
-"""Movement below this share of a series' size is rounding, by the bytes in each of its values."""
+"""Variation below this share of a series' magnitude is rounding error, by bytes per value."""
 
 
 @dataclass
 class Sample:
-    """Series that start at row 0 with the value 0, have no gaps and are of order one."""
+    """Cleaned series: each starts at row 0 with the value 0, has no gaps, and is scaled to about 1.
+
+    `y` and `time_points` are slabs. The other arrays have one entry for each series.
+    """
 
     y: Floats
     nobs: Floats
-    """0 for a series that cannot be tested."""
+    """The length of each series in `y`, or 0 if it cannot be tested."""
     count: Floats
-    """The number of values, for those too."""
+    """The number of values of each series, even if it cannot be tested."""
     status: NDArray[np.int8]
     signs: NDArray[np.int16]
-    """The bits of `Sign`."""
+    """The symptoms that may earn a caution, as bits of `Sign`."""
     noise: Floats
     """The size of the rounding errors in y."""
     scale: Floats
     origin: Floats
-    """The data are (y + origin) / scale."""
+    """The first value after scaling, so that the data are (y + origin) / scale."""
     timeline: Timeline
     time_points: Floats | None = None
-    """A slab of the slot that each value came from; kept if a test or resampling needs it."""
+    """A slab of the time point that each value came from; None unless `locate` asked for it."""
     gaps: Floats | float = 0.0
-    """Where values are dropped, each seasonal mean comes from other years, and removing it leaves
-    noise in a walk: this is its variance, in those of a step. It is 0 for an unbroken series."""
+    """The variance that removing seasonal means adds to a random walk with this series' gaps.
+
+    With values dropped, each seasonal mean comes from different years, so removing the means adds
+    noise. The unit is the variance of one difference, and an unbroken series has 0.
+    """
     expendable: bool = False
     """Whether a test may overwrite y."""
     shared: dict[Any, Any] = field(default_factory=dict)
-    """Work that several tests of this sample would repeat."""
+    """A cache of intermediate results that several tests of this sample need."""
 
     def look_up(self, table: NDArray[Any]) -> Floats:
-        """A slab of each value's entry in a table like `Timeline.season`."""
+        """Return a slab of each value's entry in a table by time point, such as
+        `Timeline.season`."""
         assert self.time_points is not None
-        slots = np.fmin(np.fmax(self.time_points, 0), table.shape[1] - 1).astype(np.intp)
+        points = np.fmin(np.fmax(self.time_points, 0), table.shape[1] - 1).astype(np.intp)
         return table.astype(float).take(
-            slots + np.arange(len(table))[:, None, None] * table.shape[1]
+            points + np.arange(len(table))[:, None, None] * table.shape[1]
         )
 
     def on_time_axis(self, slab: Floats) -> Floats:
-        """Values put back where they came from, as (slots, series); NaN elsewhere."""
+        """Put a slab's values back at their time points, as (time point, series), with NaN
+        between."""
         assert self.time_points is not None
         out = np.full((len(self.timeline.rows), len(self.nobs)), np.nan)
         row, series = np.nonzero(np.arange(len(out))[:, None] < self.nobs)
@@ -74,24 +86,31 @@ class Sample:
 
     @property
     def observed(self) -> NDArray[np.bool_]:
-        """Which slots, as (slots, series), the values came from."""
+        """Whether each series has a value at each time point, as (time point, series)."""
         return ~np.isnan(self.on_time_axis(self.y))
 
 
 class _Survey(NamedTuple):
+    """What one pass over the raw values finds about each series."""
+
     values: Floats
+    """The number of values."""
     first: Floats
     last: Floats
+    """The rows of the first and the last value."""
     scale: Floats
+    """A power of two that brings the values to about 1, or 0 if one of them is infinite."""
     spread: Floats
+    """The range of the scaled values."""
 
     @property
     def gapped(self) -> NDArray[np.bool_]:
+        """Whether a value is missing between the first and the last."""
         return self.last - self.first >= np.maximum(self.values, 1)
 
 
 class Raw(NamedTuple):
-    """A slab of values as they were read, with the policy on gaps applied."""
+    """A slab of values as they were read, with the option `missing` applied."""
 
     slab: Floats
     timeline: Timeline
@@ -99,7 +118,7 @@ class Raw(NamedTuple):
     itemsize: int = 8
     """The bytes of precision that the values had."""
     signs: Any = None
-    """The signs of trouble that the values themselves show; None if no caution is wanted."""
+    """The bits of `Sign` that the raw values show; None if no cautions are wanted."""
     not_numeric: NDArray[np.bool_] | None = None
     again: Any = None
     """A function that reads the same values anew, since cleaning overwrites them."""
@@ -112,7 +131,8 @@ def read(
     itemsize: int = 8,
     not_numeric: NDArray[np.bool_] | None = None,
 ) -> Raw:
-    """Copy the columns of `source`, an array of (time, series), into a slab that suits `calls`."""
+    """Copy `source`, an array of (time, series), into a slab with room for the lags of all
+    `calls`."""
     length = len(timeline.rows)
     width = width_for(length, timeline.shared)
     slab = allocate(-(-source.shape[1] // width), padded_length(length, calls), width)
@@ -126,7 +146,7 @@ def read(
 
 
 def as_raw(slab: Floats, timeline: Timeline) -> Raw:
-    """Take a slab that a kernel has filled as if it had been read."""
+    """Wrap a slab that a kernel has filled, such as bootstrap series, so that it can be cleaned."""
     return Raw(slab, timeline, _survey(slab, len(timeline.rows)))
 
 
@@ -138,7 +158,10 @@ def load(
 
 
 def clean(raw: Raw, options: Options, locate: bool = False, keep: bool = False) -> Sample:
-    """Make a Sample, in place unless told to `keep` the raw values. `locate` adds time points."""
+    """Turn raw values into a Sample, overwriting them unless told to `keep` them.
+
+    With `locate`, the sample also records the time point of each value.
+    """
     (slab, timeline, seen), period = raw[:3], options.removed_period
     length, scale, y = len(timeline.rows), seen.scale, empty_slab_like(slab) if keep else slab
     noise = np.full(len(scale), NOISE[raw.itemsize] * 2**options.difference)
@@ -153,40 +176,43 @@ def clean(raw: Raw, options: Options, locate: bool = False, keep: bool = False) 
     origin, motionless, signs = _inspect(
         source, y, timeline, seen, factor, noise, raw.signs is not None and not options.difference
     )
-    slots = np.where(np.isnan(y), np.nan, np.arange(y.shape[1])[:, None]) if locate else None
+    points = np.where(np.isnan(y), np.nan, np.arange(y.shape[1])[:, None]) if locate else None
 
-    codes = _judge(raw.seen, motionless, NOISE[raw.itemsize], options)
+    codes = _statuses(raw.seen, motionless, NOISE[raw.itemsize], options)
     if raw.not_numeric is not None:
         codes[np.flatnonzero(raw.not_numeric)] = Status.not_numeric
     nobs = seen.values * (codes == Status.ok)
-    gaps = _gaps(y, timeline, seen, nobs, period)
-    for values in (y,) if slots is None else (y, slots):
+    gaps = _gap_noise(y, timeline, seen, nobs, period)
+    for values in (y,) if points is None else (y, points):
         cleaning.align(values, nobs, seen.first, seen.last, y.shape[1] - length)
-    # A series with enough steps between neighbours has been judged by those.
+    # `_inspect` saw only differences between adjacent time points. Where those were too few, look
+    # again now that the gaps are closed.
     if (
         options.missing == "drop"
         and (
             few := (2 * nobs - (seen.last - seen.first + 2) < terms.FEWEST_STEPS) & (nobs > 0)
         ).any()
     ):
-        few &= _motionless_closed_up(y, length, nobs, noise) > 0
+        few &= _degenerate_without_gaps(y, length, nobs, noise) > 0
         codes[few], nobs[few] = Status.degenerate, 0
     signs = (signs if raw.signs is None else signs + raw.signs).astype(np.int16)
-    return Sample(y, nobs, seen.values, codes, signs, noise, scale, origin, timeline, slots, gaps)
+    return Sample(y, nobs, seen.values, codes, signs, noise, scale, origin, timeline, points, gaps)
 
 
 def seasonal_noise(slab: Floats, timeline: Timeline, period: int) -> Floats:
+    """Return the variance that removing seasonal means adds to a step of a walk with these gaps."""
     out, scratch = per_series(slab, 1)[0], empty_tile(slab, 4 * period + 4)
     terms.seasonal_noise(slab, len(timeline.rows), timeline.seasons(period), period, scratch, out)
     return out
 
 
-def _gaps(
+def _gap_noise(
     y: Floats, timeline: Timeline, seen: _Survey, nobs: Floats, period: int
 ) -> Floats | float:
+    """Compute `Sample.gaps`, which is 0 except for series that skip time points or seasons."""
     if period == 1:
         return 0.0
-    # A step from one slot to the next may pass over a season too, as over a holiday.
+    # A step from one time point to the next may also skip a season, as over a holiday.
     before, after = timeline.season[:, :-1], timeline.season[:, 1:]
     skips = ((after - before) % period > 1) & (before < period) & (after < period)
     so_far = np.pad(skips.cumsum(axis=1), [(0, 0), (1, 0)])
@@ -201,8 +227,8 @@ def _gaps(
     return np.where(broken, seasonal_noise(y, timeline, period) * nobs / (last - first + 1), 0.0)
 
 
-def _judge(raw: _Survey, motionless: Floats, noise: float, options: Options) -> NDArray[np.int8]:
-    """Why each series cannot be tested. Of several reasons, the later one stands."""
+def _statuses(raw: _Survey, motionless: Floats, noise: float, options: Options) -> NDArray[np.int8]:
+    """Return each series' `Status`. Where several apply, the one assigned last here wins."""
     missing, short = options.missing, raw.values < options.method.shortest
     gapped = raw.gapped & (missing != "drop")
     status = np.zeros(len(motionless), np.int8)
@@ -216,6 +242,7 @@ def _judge(raw: _Survey, motionless: Floats, noise: float, options: Options) -> 
 
 
 def _survey(slab: Floats, length: int, tally: Floats | None = None) -> _Survey:
+    """Survey a slab. A `tally` from `cleaning.load` saves a pass over the values."""
     seen = _Survey(*per_series(slab, 5))
     cleaning.survey(
         slab, length, empty_slab_like(slab, 3) if tally is None else tally, tally is not None, *seen
@@ -224,6 +251,7 @@ def _survey(slab: Floats, length: int, tally: Floats | None = None) -> _Survey:
 
 
 def _apply_gap_policy(slab: Floats, length: int, seen: _Survey, options: Options) -> _Survey:
+    """Carry out missing="longest" or "interpolate" in place, and return the updated survey."""
     if options.missing == "longest" and seen.gapped.any():
         cleaning.keep_longest(slab, length)
         return _survey(slab, length)
@@ -244,7 +272,11 @@ def _inspect(
     noise: Floats,
     signed: bool = False,
 ) -> Floats:
-    """Rescale; gives the origin, whether the series is motionless, and its signs."""
+    """Write the rescaled series to `out`, and return three rows with an entry for each series.
+
+    The rows are the origin, whether the series is degenerate (it has no random variation), and the
+    bits of `Sign`, which are sought only if `signed`.
+    """
     findings, seasons = per_series(slab, 3), timeline.cycle_length
     terms.rescale_and_inspect(
         slab, len(timeline.rows), seen.values, seen.first, seen.last, scale, noise, timeline.cycle,
@@ -253,8 +285,8 @@ def _inspect(
     return findings
 
 
-def _motionless_closed_up(slab: Floats, length: int, nobs: Floats, noise: Floats) -> Floats:
-    """Judge aligned series again, now with the increments across their dropped gaps."""
+def _degenerate_without_gaps(slab: Floats, length: int, nobs: Floats, noise: Floats) -> Floats:
+    """Find the degenerate series again, now counting the differences across dropped gaps."""
     inside = np.arange(length)[:, None] < across(slab, nobs)
     copy = np.ascontiguousarray(np.where(inside, slab[:, :length], np.nan))
     seen = _survey(copy, length)

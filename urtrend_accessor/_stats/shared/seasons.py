@@ -1,4 +1,7 @@
-"""Seasonal cycles: fixed ones, estimated so that outliers do not enter, and wandering ones."""
+"""Seasonal cycles: robust estimation of a fixed cycle, and detection of one that wanders.
+
+A "step" is a first difference. A cycle wanders if the series has seasonal unit roots.
+"""
 
 from typing import NamedTuple
 
@@ -12,20 +15,25 @@ from .slabs import across, by_row, empty_slab_like, empty_tile
 from .spikes import despike
 
 LEVEL = 0.001
-"""That of the test by which a cycle is reported."""
-SMOOTH = 18
-"""Or it has this many times the variance of a walk's seasonal means. White noise has 6."""
+"""The significance level of the F test for seasonality."""
+SMOOTH_RATIO = 18
+"""A cycle also counts as found if its seasonal means have this many times the variance that a
+random walk's would have. For white noise the ratio is 6."""
 LONG, WAVES = 48, 6
+"""A cycle of more than LONG seasons is shrunk toward its first WAVES harmonics."""
 
 
 class Cycle(NamedTuple):
+    """The estimated fixed seasonal cycle of each series."""
+
     values: Floats
-    """A slab of the cycle at each row; zeros for a series that spans under two periods."""
+    """A slab of the cycle's value at each row; zeros for a series of under two periods."""
     found: np.ndarray
+    """Whether the cycle is significant."""
 
 
 @kernel
-def _fit(
+def _update_cycle(
     slab: Slab,
     nobs: PerSeries,
     positions: Slab,
@@ -36,7 +44,11 @@ def _fit(
     scratch: Tile,
     cycle: Slab,
 ) -> None:
-    """Add to `cycle` the seasonal means of the values, or the sums of those of the steps."""
+    """Add one correction to `cycle`, a slab with a row for each season, and centre it on 0.
+
+    The correction is the seasonal means of the values less their drift `centre`. With `in_steps` it
+    is the cumulated seasonal means of the centred steps, which are clipped at ±`limit`.
+    """
     sums, counts = scratch, scratch + period
     for k in range(len(slab)):
         y, n, c = slab[k], nobs[k], cycle[k]
@@ -63,8 +75,10 @@ def _fit(
 
 
 @kernel
-def _spread(slab: Slab, nobs: PerSeries, positions: Slab, y: Slab, out: Slab, rest: Slab) -> None:
-    """Lay the cycles in `slab` out over time, and take them out of `y`."""
+def _subtract_cycle(
+    slab: Slab, nobs: PerSeries, positions: Slab, y: Slab, out: Slab, rest: Slab
+) -> None:
+    """Write each row's seasonal effect from `slab` to `out`, and `y` less that effect to `rest`."""
     for k in range(len(slab)):
         for t in range(highest(nobs[k])):
             out[k][t] = value = slab[k][where(nobs[k] > t, positions[k][t], 0.0)]
@@ -73,6 +87,7 @@ def _spread(slab: Slab, nobs: PerSeries, positions: Slab, y: Slab, out: Slab, re
 
 @kernel
 def _moving_mean(slab: Slab, nobs: PerSeries, period: int, which: PerSeries, out: Slab) -> None:
+    """Write the mean of rows t to t + period − 1 to row t. Series not in `which` are copied."""
     for k in range(len(slab)):
         y, total = slab[k], 0.0
         for t in range(period - 1):
@@ -85,15 +100,23 @@ def _moving_mean(slab: Slab, nobs: PerSeries, period: int, which: PerSeries, out
 
 
 def _smoothed(means: Floats, precision: Floats) -> Floats:
-    """A long cycle has few values for each mean. Keep its first waves, and of the rest only what
-    exceeds the noise of those means."""
+    """Smooth a long cycle, whose seasonal means each rest on few values.
+
+    The first harmonics are kept. The remainder is shrunk by the share of its variance that is
+    sampling error, where `precision` is the reciprocal of the error variance of a seasonal step.
+    """
     waves = np.fft.irfft(np.fft.rfft(means, axis=1)[:, : WAVES + 1], means.shape[1], axis=1)
     ratio = precision * np.var(np.diff(by_row(means - waves).T.copy()), axis=1)
     return waves + (means - waves) * across(means, 1 - 1 / np.fmax(ratio, 1))
 
 
 def fixed_cycle(y: Floats, nobs: Floats, share: Floats, positions: Floats, period: int) -> Cycle:
-    """Means of the values make a start, even across gaps; clipped means of the steps correct it."""
+    """Estimate each series' fixed seasonal cycle, robustly to outliers and to a unit root.
+
+    The seasonal means of the levels give a first estimate, even across gaps. Four rounds of clipped
+    seasonal means of the steps correct it, the last with spikes removed. `share` is the share of
+    nonzero steps, and `positions` is a slab of each value's season.
+    """
     n = np.where(nobs >= 2 * period, nobs, 0.0)
     means, values, scratch = (
         empty_slab_like(y, period),
@@ -106,36 +129,44 @@ def fixed_cycle(y: Floats, nobs: Floats, share: Floats, positions: Floats, perio
         steps = step_scale.typical(rest, n, share, rounds=2 * min(turn, 3))
         if turn == 4:
             rest, limit = despike(rest, n, steps)[0], 4.0
-            yearly = step_scale.changes(rest, n, period)
-        _fit(rest, n, positions, period, steps.centre, limit * steps.size, turn > 0, scratch, means)
-        _spread(means, n, positions, y, values, rest)
-    # A sharp cycle stands out in the steps, a smooth one in the values. A walk has 1 in each.
+            seasonal_variance = step_scale.changes(rest, n, period)
+        _update_cycle(
+            rest, n, positions, period, steps.centre, limit * steps.size, turn > 0, scratch, means
+        )
+        _subtract_cycle(means, n, positions, y, values, rest)
+    # Two variance ratios, each about 1 for a random walk: a sharp cycle stands out in the
+    # differences, and a smooth one in the levels.
     sharp = step_scale.changes(values, n, 1) / steps.size**2 * (n - period) / (period - 1)
-    smooth = 12 * sum(by_row(means) ** 2) * n / period**2 / yearly
+    smooth = 12 * sum(by_row(means) ** 2) * n / period**2 / seasonal_variance
     # With thousands of seasons, the F test would take a small error of `steps.size` for a cycle.
     significant = (scipy.special.fdtrc(period - 1, n - period, sharp) < LEVEL) & (sharp > 1.5)
-    found = (n > 0) & (significant | (smooth > SMOOTH))
+    found = (n > 0) & (significant | (smooth > SMOOTH_RATIO))
     if period > LONG:
         means[:] = _smoothed(means, (n - period) / (period - 1) / steps.size**2)
-        _spread(means, n, positions, y, values, rest)
-    # A cycle too faint to report can still mislead, so what exceeds that of a walk comes out.
+        _subtract_cycle(means, n, positions, y, values, rest)
+    # A cycle too faint to report can still mislead a test. It is shrunk to the part that exceeds
+    # the chance cycle of a random walk, and that part is removed.
     kept = np.where(found, 1, 1 - 1 / np.fmax(np.fmax(sharp, smooth), 1))
     return Cycle(values * across(y, kept), found)
 
 
 def wanders(y: Floats, nobs: Floats, period: int) -> np.ndarray:
-    """Whether steps one period apart are more alike than those between, once the means are out."""
+    """Find the series whose cycle wanders, given `y` without its fixed cycle.
+
+    The evidence is that steps one period apart are clearly more correlated than steps at the lags
+    between. Both correlations follow from the variances of changes over several lags.
+    """
     before, at, after = (step_scale.changes(y, nobs, period + i) for i in (-1, 0, 1))
     variance = step_scale.changes(y, nobs, 1)
     between = (at - period * variance) / (period * (period - 1))
     apart = (before + after) / 2 - at
-    removed = period / (nobs - period) if period <= LONG else 0.0  # by the seasonal means
+    removed = period / (nobs - period) if period <= LONG else 0.0  # bias from removing the means
     correlation = (apart - between) / (variance - between) + removed
     clear = correlation > np.maximum(0.25, 2.25 * step_scale.standard_error(y, nobs))
     return clear & (nobs >= max(4 * period, period + MIN_LENGTH))
 
 
 def moving_mean(y: Floats, nobs: Floats, period: int, which: np.ndarray) -> tuple[Floats, Floats]:
-    """Over one period, for the series `which`; and the lengths that are left."""
+    """Average the series marked in `which` over one period. Return the slab and the new lengths."""
     _moving_mean(y, nobs, period, which.astype(float), out := empty_slab_like(y))
     return out, nobs - which * (period - 1.0)

@@ -1,4 +1,4 @@
-"""Additive outliers, which bias every unit root test toward rejection."""
+"""Removal of spikes (additive outliers), which bias every unit root test toward rejection."""
 
 import numpy as np
 
@@ -28,6 +28,7 @@ def _sorted(a: Lanes, b: Lanes, c: Lanes) -> tuple[Lanes, Lanes, Lanes]:
 
 @helper
 def _median_of_nine(w: Tile) -> Lanes:
+    """Return the median of the first nine rows of `w`, by a sorting network without branches."""
     a, b, c = _sorted(w[0], w[1], w[2]), _sorted(w[3], w[4], w[5]), _sorted(w[6], w[7], w[8])
     low, high = _sorted(a[0], b[0], c[0])[2], _sorted(a[2], b[2], c[2])[0]
     return _sorted(low, _sorted(a[1], b[1], c[1])[1], high)[1]
@@ -45,6 +46,10 @@ def _despike(
     out: Slab,
     count: PerSeries,
 ) -> None:
+    """Replace and count the values that lie far from the running median of the series less drift.
+
+    Far means more than `cut` times the scale of the steps, local or overall, whichever is larger.
+    """
     for k in range(len(slab)):
         y, n, level, found = slab[k], nobs[k], padded + 4, zeros(slab[k])
         last = maximum(n - 1, 4.0)
@@ -54,7 +59,7 @@ def _despike(
             padded[4 - t], level[last + t] = level[t], level[last - t]
         for t in range(highest(n)):
             away = level[t] - _median_of_nine(padded + t)
-            # The median of a mirrored end lies further from its last two values.
+            # The ends are mirrored, so the two outermost values lie further from their medians.
             allowance = maximum(2 - minimum(last - t, t) / 2, 1.0)
             spike = (abs(away) > cut * allowance * maximum(local[k][t], size[k])) & (n > t)
             out[k][t] = y[t] - where(spike, away, 0.0)
@@ -63,7 +68,7 @@ def _despike(
 
 
 def despike(y: Floats, nobs: Floats, steps: step_scale.Steps) -> tuple[Floats, Floats]:
-    """The series with a 9-point running median in the place of each spike, and their number."""
+    """Replace each spike by the 9-point running median. Return the slab and the spike counts."""
     local, _ = step_scale.local(y, nobs, steps, 0.06 * nobs + 5, limit=3)
     out, count = empty_slab_like(y), np.empty_like(nobs)
     _despike(y, nobs, *steps, local, step_scale.OUTLYING, empty_tile(y, y.shape[1] + 9), out, count)

@@ -1,4 +1,4 @@
-"""How large the steps of a series are: typically, and around each date."""
+"""Robust estimates of the scale of a series' steps (first differences), overall and locally."""
 
 from math import sqrt
 from typing import NamedTuple
@@ -10,21 +10,25 @@ from ..._kernels import PerSeries, Slab, Tile, clip, highest, kernel, maximum, m
 from .slabs import empty_slab_like, empty_tile, per_series
 
 HUBER = 2.5
-"""Steps are clipped at this many standard deviations, which leaves normal ones this variance:"""
+"""Huber's estimator clips the steps at this many standard deviations."""
 CLIPPED_VARIANCE = 0.9776
+"""The variance of a standard normal variable that is clipped at ±HUBER."""
 OUTLYING = 3.5
-"""In typical steps. A normal variable passes it once in 2,000 draws."""
+"""An outlier lies beyond this many standard deviations, as 1 in 2,000 normal draws does."""
 PER_ABSOLUTE = 1.2533
-"""The standard deviation of a normal variable, over its mean absolute value."""
+"""√(π/2), the ratio of a normal variable's standard deviation to its mean absolute deviation."""
 
 
 class Steps(NamedTuple):
+    """The robust mean (the drift) and standard deviation of each series' steps."""
+
     centre: Floats
     size: Floats
 
 
 @kernel
-def _moving(slab: Slab, nobs: PerSeries, noise: PerSeries, share: PerSeries) -> None:
+def _moving_share(slab: Slab, nobs: PerSeries, noise: PerSeries, share: PerSeries) -> None:
+    """Compute the share of steps that are larger than the rounding error `noise`."""
     for k in range(len(slab)):
         y, n, count = slab[k], nobs[k], 0.0
         for t in range(1, highest(n)):
@@ -33,9 +37,10 @@ def _moving(slab: Slab, nobs: PerSeries, noise: PerSeries, share: PerSeries) -> 
 
 
 @kernel
-def _typical(
+def _huber(
     slab: Slab, nobs: PerSeries, share: PerSeries, rounds: int, centre: PerSeries, size: PerSeries
 ) -> None:
+    """Iterate Huber's joint estimate of location and scale, from the mean absolute deviation."""
     for k in range(len(slab)):
         y, n, total = slab[k], nobs[k], 0.0
         mean, moves = (y[maximum(n - 1, 0.0)] - y[0]) / (n - 1), share[k] * (n - 1)
@@ -52,7 +57,7 @@ def _typical(
 
 
 @kernel
-def _local(
+def _local_scale(
     slab: Slab,
     nobs: PerSeries,
     centre: PerSeries,
@@ -62,6 +67,11 @@ def _local(
     out: Slab,
     ratio: PerSeries,
 ) -> None:
+    """Smooth the absolute centred steps, capped at `limit`, with two-sided exponential weights.
+
+    A forward pass sums the past and a backward pass adds the future; `keep` is the decay per row.
+    `ratio` receives the largest local scale divided by the smallest.
+    """
     for k in range(len(slab)):
         y, n, a, size = slab[k], nobs[k], keep[k], out[k]
         total = weight = zeros(y)
@@ -92,42 +102,51 @@ def _variance_of_changes(slab: Slab, nobs: PerSeries, lag: int, out: PerSeries) 
 
 
 def changes(y: Floats, nobs: Floats, lag: int) -> Floats:
-    """The variance of the changes over `lag` rows."""
+    """Return the variance of y_t − y_{t−lag} for each series."""
     _variance_of_changes(y, nobs, lag, out := np.empty_like(nobs))
     return out
 
 
 def standard_error(y: Floats, nobs: Floats) -> Floats:
-    """That of a mean of products of the steps, in variances, if they are AR(1) (Bartlett 1946)."""
+    """Return the standard error of an autocorrelation of AR(1) steps at a long lag.
+
+    This is Bartlett's (1946) formula, √((1 + ρ²) / (1 − ρ²) / T), with ρ² capped at 0.9.
+    """
     squared = np.minimum((changes(y, nobs, 2) / changes(y, nobs, 1) / 2 - 1) ** 2, 0.9)
     return np.sqrt((1 + squared) / (1 - squared) / nobs)
 
 
 def moving_share(y: Floats, nobs: Floats, noise: Floats) -> Floats:
-    """The share of steps that are not zero. An administered price stands still for months."""
-    _moving(y, nobs, noise, share := np.empty_like(nobs))
+    """Return the share of nonzero steps. An administered price, say, stands still for months."""
+    _moving_share(y, nobs, noise, share := np.empty_like(nobs))
     return share
 
 
 def typical(y: Floats, nobs: Floats, share: Floats, rounds: int = 6) -> Steps:
-    """Huber's (1964) centre of the steps, and his scale of the `share` of them that move."""
+    """Estimate the location and scale of the steps by Huber's (1964) method.
+
+    The scale describes only the nonzero steps, whose share of all steps is `share`.
+    """
     steps = Steps(*per_series(y, 2))
-    _typical(y, nobs, share, rounds, *steps)
+    _huber(y, nobs, share, rounds, *steps)
     return steps
 
 
 def local(
     y: Floats, nobs: Floats, steps: Steps, span: Floats, limit: float
 ) -> tuple[Floats, Floats]:
-    """A slab of the size of the steps near each row, and its greatest over its least.
+    """Return a slab of the local scale of the steps, and each series' ratio of largest to smallest.
 
-    Weights fall off exponentially over `span` rows. A step counts for at most `limit` typical ones.
+    The weights decay exponentially with the bandwidth `span`. A step counts for at most `limit`
+    times the overall scale.
     """
     out, ratio, keep = empty_slab_like(y), np.empty_like(nobs), 1 - 1 / (1 + span)
-    _local(y, nobs, steps.centre, limit * steps.size, keep, empty_tile(y, y.shape[1]), out, ratio)
+    _local_scale(
+        y, nobs, steps.centre, limit * steps.size, keep, empty_tile(y, y.shape[1]), out, ratio
+    )
     return out, ratio
 
 
 def near(y: Floats, nobs: Floats, steps: Steps) -> tuple[Floats, Floats]:
-    """The local size by which the steps of a volatile series are divided."""
+    """Call `local` with the bandwidth that serves to detect and even out changing volatility."""
     return local(y, nobs, steps, 0.045 * nobs, limit=4)

@@ -1,4 +1,4 @@
-"""Trends: taking out polynomials and breaks, and choosing the simplest that fits."""
+"""Deterministic trends: removing polynomials and level shifts, and choosing among them by BIC."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,27 +10,31 @@ from ..._kernels import PerSeries, Slab, highest, kernel, where, zeros
 from .slabs import across, empty_slab_like, per_series
 
 AROUND = ("constant", "line", "curve", "break")
+"""The kinds of trend, by code. A curve is a polynomial of degree 2 or more."""
 HIGHEST_DEGREE = 5
 TRIMMED = 0.05
 """No break is sought in this share of the sample at either end."""
 
 
 class Trend(NamedTuple):
+    """The trend that fits each series best."""
+
     kind: Floats
-    """A code of AROUND."""
+    """The kind of trend, as an index in AROUND."""
     rho: Floats
-    """The first autocorrelation of what is left."""
+    """The AR(1) coefficient of the residuals."""
     residuals: Floats
-    """From that trend if they were asked for, else the series."""
+    """A slab of the residuals if `keep_residuals` was given, and otherwise the series itself."""
 
 
 @kernel
 def _next_degree(
     slab: Slab, nobs: PerSeries, degree: int, basis: Slab, older: Slab, out: Slab
 ) -> None:
-    """Take the discrete Chebyshev polynomial of this degree out of `slab`.
+    """Regress `slab` on the discrete Chebyshev polynomial of one degree, into residuals `out`.
 
-    `basis` and `older` hold the two polynomials before it; it is written over `older`.
+    These polynomials are orthogonal, so each degree can be removed in turn. `basis` and `older`
+    hold the previous two, and the new one overwrites `older`.
     """
     for k in range(len(slab)):
         y, n, p, q, j = slab[k], nobs[k], basis[k], older[k], degree - 1.0
@@ -47,9 +51,9 @@ def _next_degree(
 
 @kernel
 def _without_break(slab: Slab, nobs: PerSeries, sloped: bool, at_jump: bool, out: Slab) -> None:
-    """Take one shift of level out of residuals from a constant or, if `sloped`, from a line.
+    """Remove one level shift from the residuals of a constant or, if `sloped`, of a line.
 
-    It comes at the largest step, or else where least squares puts it.
+    The break date is that of the largest step if `at_jump`, and the least squares date otherwise.
     """
     for k in range(len(slab)):
         z, n = slab[k], nobs[k]
@@ -69,8 +73,8 @@ def _without_break(slab: Slab, nobs: PerSeries, sloped: bool, at_jump: bool, out
 
 
 @kernel
-def _whitened(slab: Slab, nobs: PerSeries, squares: PerSeries, rho: PerSeries) -> None:
-    """Least squares of residuals on their own lag."""
+def _fit_ar1(slab: Slab, nobs: PerSeries, squares: PerSeries, rho: PerSeries) -> None:
+    """Regress residuals on their own lag, for the residual sum of squares and the slope `rho`."""
     for k in range(len(slab)):
         z, n, now, before, cross = slab[k], nobs[k], 0.0, 0.0, 0.0
         for t in range(1, highest(n)):
@@ -80,7 +84,10 @@ def _whitened(slab: Slab, nobs: PerSeries, squares: PerSeries, rho: PerSeries) -
 
 
 def less_polynomials(y: Floats, nobs: Floats) -> Iterator[Floats]:
-    """The residuals of degree 0 to 5, with zeros past each end. Each overwrites the one before."""
+    """Yield the residuals from polynomials of degree 0 to 5, with zeros past each series' end.
+
+    All share one slab, so each overwrites the one before.
+    """
     basis, older, out = (empty_slab_like(y) for _ in range(3))
     for degree in range(HIGHEST_DEGREE + 1):
         _next_degree(out if degree else y, nobs, degree, basis, older, out)
@@ -89,13 +96,16 @@ def less_polynomials(y: Floats, nobs: Floats) -> Iterator[Floats]:
 
 
 def less_break(z: Floats, nobs: Floats) -> Floats:
-    """Of residuals from a constant, with the date by least squares."""
+    """Remove one level shift, dated by least squares, from the demeaned series z."""
     _without_break(z, nobs, False, False, out := empty_slab_like(z))
     return out
 
 
 def _candidates(y: Floats, nobs: Floats) -> Iterator[tuple[int, int, Floats]]:
-    """The kind, number of terms and residuals of each trend. A break's date counts as two."""
+    """Yield the kind, number of parameters and residuals of each candidate trend.
+
+    The constant is not counted, and a break date counts as two parameters.
+    """
     out = empty_slab_like(y)
     for degree, z in enumerate(less_polynomials(y, nobs)):
         yield min(degree, AROUND.index("curve")), degree, z
@@ -105,12 +115,12 @@ def _candidates(y: Floats, nobs: Floats) -> Iterator[tuple[int, int, Floats]]:
 
 
 def simplest(y: Floats, nobs: Floats, keep_residuals: bool = False) -> Trend:
-    """The trend with the least BIC, for AR(1) noise."""
+    """Choose each series' trend by the lowest BIC, assuming AR(1) errors."""
     least, (kind, root) = np.full_like(nobs, np.inf), np.zeros((2, len(nobs)))
     residuals = y
     for code, terms, z in _candidates(y, nobs):
         squares, rho = per_series(y, 2)
-        _whitened(z, nobs, squares, rho)
+        _fit_ar1(z, nobs, squares, rho)
         loss = nobs * np.log(squares) + terms * np.log(nobs)
         better = loss < least
         least[better], kind[better], root[better] = loss[better], code, rho[better]
