@@ -1,6 +1,6 @@
 """Which of these many series have a unit root?
 
-Importing this package registers `.urtrend` on pandas, xarray and dask objects.
+Importing this package registers `.urtrend` on pandas, xarray, dask and polars objects.
 """
 
 from . import _accessor, simulate
@@ -58,4 +58,9 @@ __all__ = [
     "zivot_andrews",
 ]
 
-_accessor.register()
+# Every public function that takes data or a result is also a method of `.urtrend`.
+_accessor.register(
+    globals()[name]
+    for name in __all__
+    if name not in ("UntestedWarning", "__version__", "read", "simulate")
+)

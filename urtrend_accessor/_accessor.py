@@ -1,26 +1,13 @@
-"""`.urtrend`, and its registration on pandas, xarray, dask and polars objects."""
+"""The `.urtrend` accessor, and its registration on pandas, xarray, dask and polars objects."""
 
 import functools
+import importlib.util
 import sys
-from collections.abc import Callable
-from importlib.machinery import ModuleSpec, PathFinder
-from typing import Any, Concatenate, ParamSpec
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import pandas as pd
 import xarray as xr
-
-from . import _api
-from ._report import papers, pictures, reports, summary
-
-P = ParamSpec("P")
-
-
-def _method(function: Callable[Concatenate[Any, P], Any]) -> Callable[Concatenate[Any, P], Any]:
-    @functools.wraps(function)
-    def method(self: "Accessor", /, *args: P.args, **options: P.kwargs) -> Any:
-        return function(self._object, *args, **options)
-
-    return method
 
 
 class Accessor:
@@ -29,37 +16,28 @@ class Accessor:
     def __init__(self, obj: Any) -> None:
         self._object = obj
 
-    screen = _method(_api.screen)
-    tau_sb = _method(_api.tau_sb)
-    tau_fb = _method(_api.tau_fb)
-    adf = _method(_api.adf)
-    dfgls = _method(_api.dfgls)
-    enders_lee = _method(_api.enders_lee)
-    kpss = _method(_api.kpss)
-    phillips_perron = _method(_api.phillips_perron)
-    zivot_andrews = _method(_api.zivot_andrews)
-    variance_ratio = _method(_api.variance_ratio)
-    hegy = _method(_api.hegy)
-    panel = _method(_api.panel)
-    compare = _method(_api.compare)
-    sensitivity = _method(_api.sensitivity)
-    integration_order = _method(_api.integration_order)
-    make_stationary = _method(_api.make_stationary)
-    summary = _method(summary.summary)
-    table = _method(papers.table)
-    report = _method(reports.report)
-    plot = _method(pictures.plot)
-    diagnose = _method(pictures.diagnose)
+
+def _as_method(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Make a method that calls `function` with the accessor's object as its first argument."""
+
+    @functools.wraps(function)
+    def method(self: Accessor, /, *args: Any, **options: Any) -> Any:
+        return function(self._object, *args, **options)
+
+    return method
 
 
-def register() -> None:
+def register(functions: Iterable[Any]) -> None:
+    """Give the accessor a method for each function, and attach it to every supported class."""
+    for function in functions:
+        setattr(Accessor, function.__name__, _as_method(function))
     pd.api.extensions.register_series_accessor("urtrend")(Accessor)
     pd.api.extensions.register_dataframe_accessor("urtrend")(Accessor)
     xr.register_dataarray_accessor("urtrend")(Accessor)
     xr.register_dataset_accessor("urtrend")(Accessor)
     if hasattr(xr, "register_datatree_accessor"):
         xr.register_datatree_accessor("urtrend")(Accessor)
-    sys.meta_path.insert(0, _OnImport())
+    sys.meta_path.insert(0, _OptionalLibraryFinder())
     for name, register_on in OPTIONAL.items():
         if module := sys.modules.get(name):
             register_on(module)
@@ -77,23 +55,41 @@ def _register_on_polars(module: Any) -> None:
 
 
 OPTIONAL = {"dask.dataframe": _register_on_dask, "polars": _register_on_polars}
+"""Libraries that get the accessor when the user imports them. They would double our import time."""
 
 
-class _OnImport:
-    """Registers the accessor when the user imports an optional library.
+class _OptionalLibraryFinder:
+    """An import hook that notices when one of the `OPTIONAL` libraries is imported.
 
-    Importing those ourselves would double our import time.
+    It leaves the search to the other finders, so that their own hooks still run.
     """
 
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        spec = PathFinder.find_spec(name, path) if name in OPTIONAL else None
+    def __init__(self) -> None:
+        self._searching: set[str] = set()
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> Any:
+        if name not in OPTIONAL or name in self._searching:
+            return None
+        self._searching.add(name)  # the search below asks this finder again
+        try:
+            spec: Any = importlib.util.find_spec(name)
+        finally:
+            self._searching.remove(name)
         if spec is not None and spec.loader is not None:
-            execute = spec.loader.exec_module
-
-            def execute_and_register(module: Any) -> None:
-                execute(module)
-                if module.__name__ == name:
-                    OPTIONAL[name](module)
-
-            spec.loader.exec_module = execute_and_register  # type: ignore[method-assign]
+            spec.loader = _RegisteringLoader(spec.loader, OPTIONAL[name])
         return spec
+
+
+class _RegisteringLoader:
+    """A stand-in for a library's loader, which registers the accessor once the library has run."""
+
+    def __init__(self, loader: Any, register_on: Callable[[Any], None]) -> None:
+        self._loader, self._register_on = loader, register_on
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._loader, name)
+
+    def exec_module(self, module: Any) -> None:
+        module.__loader__ = module.__spec__.loader = self._loader  # leave no trace of the stand-in
+        self._loader.exec_module(module)
+        self._register_on(module)

@@ -1,6 +1,8 @@
 """polars, pyarrow and DataTree give what pandas and Datasets give. Other tables are refused."""
 
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -81,3 +83,22 @@ def test_a_tree_is_tested_group_by_group():
 def test_other_tables_are_refused_by_name(data, words):
     with pytest.raises(TypeError, match=words):
         ur.tau_sb(data)
+
+
+@pytest.mark.parametrize("ours_first", [True, False])
+def test_another_import_hook_on_polars_works_beside_ours(ours_first):
+    pytest.importorskip("wrapt")
+    steps = ["import urtrend_accessor", "wrapt.register_post_import_hook(seen.append, 'polars')"]
+    program = [
+        "import warnings, wrapt; seen = []",
+        *(steps if ours_first else steps[::-1]),
+        "warnings.simplefilter('error', UserWarning)",  # polars warns of a second registration
+        "import polars",
+        "assert seen == [polars], seen",
+        "assert polars.Series([1.0]).urtrend.adf",
+        "assert type(polars.__spec__.loader).__name__ == 'SourceFileLoader'",
+    ]
+    done = subprocess.run(
+        [sys.executable, "-c", "\n".join(program)], capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
