@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._base import HypothesisTest, Rule, whole
+from .._base import HypothesisTest, Rule, either, phrase, spell, whole
 from .._data.changing import Change, as_screened, difference, order_words
 from .._data.opening import Container
-from .._data.reading import is_lazy, read
 from .._data.untested import report_without_order
 from .._run.request import OrderRequest
 from .._stats import TESTS
@@ -59,8 +58,12 @@ def sensitivity(data: Any, /, **options: Any) -> Any:
     and pre-whitened once. Takes the options of `tau_sb`, but for the block length.
     """
     if given := options.keys() & {"gamma", "b", "block"}:
+        option = spell(given.pop())
         raise TypeError(
-            f"sensitivity() sets the block length itself; for {given.pop()}= use compare()"
+            either(
+                f"sensitivity() sets the block length itself; for {option} use compare()",
+                f"--sensitivity sets the block length itself; leave out {option}",
+            )
         )
     return _several("sensitivity", data, "setting", PAPER_SETTINGS, options)
 
@@ -104,15 +107,17 @@ def make_stationary(
     """
     if _named("test", test) is SCREEN:
         if max_order != 2:
-            raise ValueError('test="screen" considers the orders up to 2; leave out max_order')
+            raise ValueError(
+                f"{spell('test', 'screen')} considers the orders up to 2; "
+                f"leave out {either('max_order', spell('max_order'))}"
+            )
         container, request = prepare("make_stationary", data, [(SCREEN, {})], options)
         change = Change(request, "transform", transforming.TRANSFORMS, as_screened)
     else:
         container, request = _prepare_orders("make_stationary", data, test, max_order, options)
         change = Change(request, "order", order_words(max_order), difference)
     result = container.test(replace(request, quiet=True))
-    if not is_lazy(result):
-        report_without_order(read(result), max_order)
+    report_without_order(result, max_order)
     return container.change(result, change)
 
 
@@ -129,10 +134,12 @@ def _prepare_orders(
     highest, method = whole(1, most=5).check("max_order", max_order), _named("test", test)
     if method is SCREEN:
         raise ValueError(
-            "screen() finds the order by itself; run it alone, and read its field order"
+            phrase("{screen()} finds the order by itself; run it alone, and read its field order")
         )
     if method.null == "random walk" or method.periods:
-        raise ValueError(f"test={test!r} cannot tell an order of integration; use tau_sb or adf")
+        raise ValueError(
+            f"{spell('test', test)} cannot tell an order of integration; use tau_sb or adf"
+        )
     container, request = prepare(caller, data, [(method, {})], given)
     # A line in the levels is a constant in the differences, which every test allows for.
     steps = replace(request.calls[0], detrend=method.options["detrend"].default)
@@ -161,7 +168,7 @@ def read_settings(tests: Any) -> dict[str, Setting]:
             raise TypeError(f"tests[{label!r}] must be a dict of options, not {own!r}")
         if common := own.keys() & {"missing", "season", "adjust"}:
             raise ValueError(
-                f"{common.pop()}= must be the same for all tests; give it as a keyword"
+                f"{spell(common.pop())} must be the same for all tests; give it as a keyword"
             )
         rest = {name: value for name, value in own.items() if name != "test"}
         settings[str(label)] = _named("tests", own.get("test", label)), rest

@@ -11,6 +11,7 @@ from .._base import (
     Method,
     Options,
     make_options,
+    phrase,
     refuse_unknown,
     seed_from,
     warn,
@@ -36,7 +37,7 @@ def run_method(method: Method, data: Any, keywords: Mapping[str, Any]) -> Any:
 def _windows(method: Method, window: Any, step: Any) -> Windows | None:
     if window is None:
         if step is not None:
-            raise ValueError("step= needs window=")
+            raise ValueError(phrase("{step} needs {window}"))
         return None
     return Windows(
         whole(method.shortest).check("window", window), whole(1, None).check("step", step) or 1
@@ -63,8 +64,10 @@ def resolve(
     calls = tuple(make_options(m, _share(m, shared, methods) | dict(own)) for m, own in settings)
     if any(call.pvalue == "asymptotic" and not call.asymptotic_holds for call in calls):
         warn(
-            'pvalue="asymptotic" gives wrong p-values for this test after season= or detrend=, '
-            'which have moved the null distribution; leave pvalue="auto"'
+            phrase(
+                "{pvalue:asymptotic} gives wrong p-values for this test after {season} or "
+                "{detrend}, which have moved the null distribution; leave {pvalue:auto}"
+            )
         )
     return calls
 

@@ -8,6 +8,7 @@ import dask
 import dask.dataframe as dd
 import pandas as pd
 
+from .._base import phrase
 from .._run.request import Request
 from .._stats import untested
 from .._time import as_list, find_time, is_named_time, look_up
@@ -102,7 +103,7 @@ def _time_names(empty: pd.DataFrame, by: Any, time: Any) -> Any:
     named = [name for name in empty.columns if is_named_time(name) and name not in as_list(by)]
     if len(named) != 1:
         raise ValueError(
-            "the rows of a dask DataFrame have no order; name the time column with time="
+            phrase("the rows of a dask DataFrame have no order; name the time column with {time}")
         )
     return named[0]
 

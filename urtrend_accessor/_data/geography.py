@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from .._base import Floats
+from .._base import Floats, spell
 
 NAMES = {
     "longitude": ("lon", "lons", "long", "longitude", "nav_lon", "xlong", "lon_rho", "tlong"),
@@ -79,7 +79,8 @@ def areas(grid: xr.DataArray) -> xr.DataArray:
     lon, lat = find(grid, "longitude"), find(grid, "latitude")
     if lat is None or (lon is not None and lon.dims == lat.dims and lat.ndim == 1):
         raise ValueError(
-            'weights="area" needs a grid of latitudes and longitudes; give the weights themselves'
+            f"{spell('weights', 'area')} needs a grid of latitudes and longitudes; "
+            "give the weights themselves"
         )
     north = np.deg2rad(lat.to_numpy().astype(float))
     if lat.ndim == 2 and lon is not None and lon.ndim == 2 and min(lat.shape) > 1:

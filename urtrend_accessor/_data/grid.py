@@ -12,7 +12,7 @@ import pandas as pd
 import xarray as xr
 from pandas.api.extensions import ExtensionArray
 
-from .._base import DATED, Field, Timeline, warn
+from .._base import DATED, Field, Timeline, spell, warn
 from .._run.request import Request, as_numpy
 from .._time import Gridded, find_dim, read_axis
 from . import cf
@@ -40,7 +40,8 @@ class Grid:
         }
         if not self.variables:
             raise ValueError(
-                f"no data variable but flags has the dimension {self.dim!r}; choose another dim="
+                f"no data variable but flags has the dimension {self.dim!r}; "
+                f"choose another {spell('dim')}"
             )
 
     @property

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._base import MIN_LENGTH, Integers, warn
+from .._base import MIN_LENGTH, Integers, phrase, warn
 from .._run.request import Request
 from .._time import (
     Axis,
@@ -44,7 +44,9 @@ def value_columns(frame: pd.DataFrame, keys: Sequence[Key]) -> tuple[list[int], 
     taken = {position for key in keys for position in key.columns}
     rest = [i for i in range(frame.shape[1]) if i not in taken]
     if not rest:
-        raise ValueError("by= and time= take up every column; there are no values left to test")
+        raise ValueError(
+            phrase("{by} and {time} take up every column; there are no values left to test")
+        )
     numeric = [i for i in rest if _holds_numbers(frame.iloc[:, i])]
     return (numeric, [i for i in rest if i not in numeric]) if numeric else (rest, [])
 
@@ -70,7 +72,7 @@ class LongTable:
         self.frame = frame = data.to_frame(0) if isinstance(data, pd.Series) else data
         if not as_list(by):
             raise ValueError(
-                "by= is empty; name the columns or index levels that identify a series"
+                phrase("{by} is empty; name the columns or index levels that identify a series")
             )
         keys = [look_up(frame, name, "by") for name in as_list(by)]
         when = find_time(frame, time, keys)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._base import Rule
+from .._base import Rule, spell
 from .._run.request import Request
 from . import arrow
 from .changing import Change
@@ -80,14 +80,20 @@ def _refuse_other_tables(data: Any, where: Mapping[str, Any]) -> None:
             if kind.__name__ == "LazyFrame"
             else "make it a pandas DataFrame"
         )
-        cure = "give the table itself, with by=" if kind.__name__.endswith("GroupBy") else cure
+        cure = (
+            f"give the table itself, with {spell('by')}"
+            if kind.__name__.endswith("GroupBy")
+            else cure
+        )
         raise TypeError(f"a {name} cannot be tested; {cure}")
 
 
 def _only(where: Mapping[str, Any], what: str, *allowed: str) -> None:
     for name, value in where.items():
         if name not in allowed and value is not None:
-            raise TypeError(f"{name}= does not apply to {what}; use {'= or '.join(allowed)}=")
+            raise TypeError(
+                f"{spell(name)} does not apply to {what}; use {' or '.join(map(spell, allowed))}"
+            )
 
 
 def _array(data: Any, axis: Any) -> Grid:

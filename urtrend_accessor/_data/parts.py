@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._base import DATED, MIN_LENGTH, Integers, Status, warn
+from .._base import DATED, MIN_LENGTH, Integers, Status, spell, warn
 from .._run.request import Request
 from .._stats import untested
-from .._time import NO_PERIOD, UNSEASONED, Axis, Batch, Calendar, Doubt
+from .._time import Axis, Batch, Calendar, no_period, stamps_of
 
 
 class Part(NamedTuple):
@@ -65,10 +65,14 @@ class Tested:
         used = [self.calendars[i] for i in np.unique(code) if i >= 0] or self.calendars
         if request.needs_period and any(c.natural_period is None for c in used):
             if all(c.natural_period is None for c in used):
-                raise ValueError(NO_PERIOD)
+                raise no_period()
             unknown = np.array([*(c.natural_period is None for c in self.calendars), False])[code]
             if unknown.any():
-                warn(Doubt(UNSEASONED).about(label(int(unknown.argmax())), unknown.sum() - 1))
+                stamps = stamps_of(label(int(unknown.argmax())), unknown.sum() - 1)
+                warn(
+                    f"{spell('season', 'auto')} found no frequency in {stamps}, so no seasons were "
+                    f"removed there; give the period, such as {spell('season', 12)}"
+                )
         return request.on_each(used).checked()
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._base import Integers
+from .._base import Integers, spell
 from .._time import Key, Ragged, Stamps, as_times, read_stamps
 
 ROOM = 4
@@ -42,7 +42,7 @@ class Sorting:
             raise ValueError(
                 f"the time stamp {values[at]} repeats within "
                 f"{self.index[self.rank[cells[at] // length]]!r}; "
-                "add to by= the columns that tell those rows apart"
+                f"add to {spell('by')} the columns that tell those rows apart"
             )
         self.times = Ragged(stamps, *times)
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import xarray as xr
 
-from .._base import warn
+from .._base import phrase, spell, warn
 from .._run.request import Request
 from .._time import find_dim
 from .changing import Change
@@ -28,10 +28,13 @@ class Tree:
                 self.grids[path] = Grid(data, time)
         if not self.grids:
             raise ValueError(
-                "no group of this tree has data along time; name its dimension with dim="
+                phrase("no group of this tree has data along time; name its dimension with {dim}")
             )
         if skipped:
-            warn(f"the groups {skipped} have no clear time dimension and were left out; see dim=")
+            warn(
+                f"the groups {skipped} have no clear time dimension and were left out; "
+                f"see {spell('dim')}"
+            )
 
     def test(self, request: Request) -> Any:
         return xr.DataTree.from_dict(

@@ -1,35 +1,61 @@
 """Tell the user about series that were left untested for a reason they can cure."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
-import pandas as pd
+import xarray as xr
 
-from .._base import CAUTIONS, STATUSES, CodeWarning, Sign, Status, UntestedWarning, phrase, warn
+from .._base import (
+    CAUTIONS,
+    STATUSES,
+    CodeWarning,
+    Sign,
+    Status,
+    UntestedWarning,
+    either,
+    phrase,
+    spell,
+    warn,
+)
 from .._run.request import Request
-from .reading import Result
 
-CURES = {
-    Status.gaps: 'with gaps (choose missing="longest", "interpolate" or "drop")',
-    Status.infinite: "with infinite values (replace them with NaN)",
-    Status.not_numeric: "not numeric (convert with pandas.to_numeric, or leave out)",
-    Status.too_short: "too short for these options (change the lags, season or block)",
-}
+
+def cures() -> dict[Status, str]:
+    """Describe the series of each curable status, with advice for Python or for the command."""
+    rules = either(
+        'missing="longest", "interpolate" or "drop"', "--missing longest, interpolate or drop"
+    )
+    options = either("the lags, season or block", "--lags, --season or --block")
+    return {
+        Status.gaps: f"with gaps (choose {rules})",
+        Status.infinite: "with infinite values (replace them with NaN)",
+        Status.not_numeric: "not numeric (convert with pandas.to_numeric, or leave out)",
+        Status.too_short: f"too short for these options (change {options})",
+    }
+
+
+CURES = cures()
+"""The curable statuses, with the advice as Python words it."""
 
 
 def tally(outcomes: np.ndarray, request: Request, label: Callable[[int], object]) -> Counter[int]:
-    """Count curable series among outcomes of (call, series); raise for missing="raise"."""
+    """Count the series of each curable status among outcomes of (call, series).
+
+    Also raise for `missing="raise"`, and warn of numbers that look like codes for missing values.
+    `label` names a series, given its position.
+    """
     status = outcomes["status"].copy()
-    status[(status == Status.too_short) & (outcomes["nobs"] < request.calls[0].method.shortest)] = (
-        Status.ok
-    )
-    counts = Counter({reason: int((status == reason).any(axis=0).sum()) for reason in CURES})
+    # No option helps a series that is shorter than the method allows at all.
+    hopeless = outcomes["nobs"] < request.calls[0].method.shortest
+    status[(status == Status.too_short) & hopeless] = Status.ok
+    counts = Counter[int]({reason: int((status == reason).any(axis=0).sum()) for reason in CURES})
     if counts[Status.gaps] and request.calls[0].missing == "raise":
         first = label(int((status[0] == Status.gaps).argmax()))
         raise ValueError(
-            f'missing="raise", and {counts[Status.gaps]} series have gaps, the first being '
-            f'{first}; missing="trim" tests the others'
+            f"{spell('missing', 'raise')}, and {counts[Status.gaps]} series have gaps, the first "
+            f"being {first}; {spell('missing', 'trim')} tests the others"
         )
     if (coded := (outcomes["signs"] & Sign.code).any(axis=0)).any() and not request.in_task:
         _, cause, cure = CAUTIONS["missing_code"]
@@ -42,22 +68,39 @@ def tally(outcomes: np.ndarray, request: Request, label: Callable[[int], object]
 
 
 def report(request: Request, counts: Counter[int], *notes: str) -> None:
-    reasons = [f"{counts[reason]} {cure}" for reason, cure in CURES.items() if counts[reason]]
+    """Warn once with the counts from `tally` and any `notes`, unless the request is quiet."""
+    reasons = [f"{counts[reason]} {cures()[reason]}" for reason in CURES if counts[reason]]
     sentences = [f"{counts.total()} series left untested: {'; '.join(reasons)}."] if reasons else []
     if (sentences or notes) and not request.quiet:
         warn(" ".join([*sentences, *notes]), UntestedWarning)
 
 
-def report_without_order(parts: Sequence[Result], max_order: int) -> None:
-    """Warn of the series that `make_stationary` blanks."""
-    table = pd.concat([part.table(["decision", "status"]) for part in parts])
+def report_without_order(result: Any, max_order: int) -> None:
+    """Warn of the series that `make_stationary` fills with NaN. A lazy result is not computed."""
+    decisions, statuses = _field(result, "decision"), _field(result, "status")
+    if any(hasattr(values, "dask") for values in statuses):
+        return
+
+    def count(arrays: list[Any], code: int, word: str) -> int:
+        """A grid holds codes where a table holds words."""
+        return sum(int(np.sum(a == (code if isinstance(a, np.ndarray) else word))) for a in arrays)
+
     above = f"above I({max_order})"
-    counts = {f"{above} (raise max_order)": (table["decision"] == above).sum()}
+    counts = {f"{above} (raise max_order)": count(decisions, max_order + 1, above)}
     shorter = "too short once differenced (lower max_order, the block or lags)"
-    cures = CURES | {Status.too_short: shorter}
+    reasons: dict[Any, str] = cures() | {Status.too_short: shorter}
     for code, name in enumerate(STATUSES):
         if code not in (Status.ok, Status.empty, Status.not_numeric):
-            counts[cures.get(code, name)] = (table["status"] == name).sum()
+            counts[reasons.get(code, name)] = count(statuses, code, name)
     if total := sum(counts.values()):
-        listed = "; ".join(f"{count} {reason}" for reason, count in counts.items() if count)
+        listed = "; ".join(f"{number} {reason}" for reason, number in counts.items() if number)
         warn(f"{total} series made NaN for want of an order: {listed}.", UntestedWarning)
+
+
+def _field(result: Any, name: str) -> list[Any]:
+    """Collect one field of a fresh result: a table's column, or an array for each variable."""
+    if isinstance(result, getattr(xr, "DataTree", ())):
+        return [values for node in result.subtree for values in _field(node.to_dataset(), name)]
+    if isinstance(result, xr.Dataset):
+        return [array.data for key, array in result.items() if str(key).endswith(name)]
+    return [result[name]]

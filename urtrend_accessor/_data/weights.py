@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._base import Floats
+from .._base import Floats, either, spell
 from .geography import areas
 
 
 def of_rows(labels: "pd.Index[Any]", weights: Any) -> Floats:
     if isinstance(weights, str):
-        raise ValueError(f"weights={weights!r} needs a grid; for a table, give a Series")
+        raise ValueError(
+            f"{spell('weights', weights)} needs a grid" + either("; for a table, give a Series", "")
+        )
     if isinstance(weights, pd.Series | dict):
         weights = pd.Series(weights)
         if weights.index.nlevels == 1 < labels.nlevels and weights.index.name in labels.names:
@@ -38,5 +40,8 @@ def of_cells(like: xr.DataArray, weights: Any) -> xr.DataArray:
 def check(weights: Floats) -> Floats:
     """Those of the tested series."""
     if not (np.isfinite(weights) & (weights >= 0)).all():
-        raise ValueError("weights must give every tested series a finite number of at least 0")
+        raise ValueError(
+            f"{either('weights', spell('weights'))} must give every tested series "
+            "a finite number of at least 0"
+        )
     return weights

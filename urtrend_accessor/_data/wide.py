@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._base import MIN_LENGTH, warn
+from .._base import MIN_LENGTH, spell, warn
 from .._run.request import Request
 from .._time import (
     Axis,
@@ -79,7 +79,7 @@ class WideTable:
         if not (key and len(frame)):
             self.axis = Axis.plain(len(frame), "" if key or lone else passed_over(frame))
         else:
-            cure = "if the table is in long format, name its series with by="
+            cure = f"if the table is in long format, name its series with {spell('by')}"
             self.axis = Axis.of(key.times, key.name, cure)
             refuse_undated(frame, key, self.series)
 

@@ -13,7 +13,7 @@ from dask.base import tokenize
 from dask.utils import parse_bytes
 from numpy.typing import NDArray
 
-from .._base import Options, Status, Timeline
+from .._base import Options, Status, Timeline, phrase
 from .._stats import add_simulated, concatenated, untested
 from .blocks import BLOCK_WORK, statistics, work
 from .eager import active_client
@@ -40,6 +40,8 @@ def run(
         _test_block,
         blocks,
         *shared,
+        # Worded here, because a worker does not know whether the command or Python called.
+        refusal=phrase("a series has gaps and {missing:raise}; {missing:trim} shows which"),
         name=f"urtrend-{calls[0].method.name}-{tokenize(blocks, *shared)}",
         chunks=chunks,
         new_axis=[1] if windows else None,
@@ -48,12 +50,16 @@ def run(
 
 
 def _test_block(
-    values: NDArray[Any], timeline: Timeline, calls: Sequence[Options], windows: Windows | None
+    values: NDArray[Any],
+    timeline: Timeline,
+    calls: Sequence[Options],
+    windows: Windows | None,
+    refusal: str,
 ) -> np.ndarray:
     parts = windows.parts(values, timeline) if windows else [(values, timeline)]
     outcomes = concatenated([statistics(some, own, calls) for some, own in parts])
     if calls[0].missing == "raise" and (outcomes["status"] == Status.gaps).any():
-        raise ValueError('a series has gaps and missing="raise"; missing="trim" shows which')
+        raise ValueError(refusal)
     outcomes = add_simulated(outcomes, calls)
     if windows:
         return windows.arranged(outcomes, values.shape, timeline)

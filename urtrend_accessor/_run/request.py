@@ -8,9 +8,19 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from .._base import COMMON_FIELDS, DATED, FORMAT, TEST_FIELDS, Arrays, Field, Options, Timeline
+from .._base import (
+    COMMON_FIELDS,
+    DATED,
+    FORMAT,
+    TEST_FIELDS,
+    Arrays,
+    Field,
+    Options,
+    Timeline,
+    spell,
+)
 from .._stats import adjust, fields_of, find_orders, in_turn, looked_up, order_fields
-from .._time import NO_PERIOD, Axis, Calendar
+from .._time import Axis, Calendar, no_period
 from .._version import __version__
 from . import eager
 from .windows import Windows
@@ -82,7 +92,7 @@ class Request:
     def on(self, calendar: Calendar) -> Self:
         """The request with season="auto" settled, for series that all have this calendar."""
         if self.needs_period and calendar.natural_period is None:
-            raise ValueError(NO_PERIOD)
+            raise no_period()
         return self.on_each([calendar]).checked()
 
     def checked(self) -> Self:
@@ -90,7 +100,7 @@ class Request:
         for calls in zip(*self.variants or [self.calls], strict=True):
             method = calls[0].method
             if method.periods and not any(call.season in method.periods for call in calls):
-                cure = " or ".join(f"season={period}" for period in method.periods)
+                cure = " or ".join(spell("season", period) for period in method.periods)
                 raise ValueError(
                     f"{method.name} is for quarterly or monthly data: give their dates, or {cure}"
                 )

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._base import DATED, Integers, Timeline
+from .._base import DATED, Integers, Timeline, spell
 
 
 class Windows(NamedTuple):
@@ -18,7 +18,7 @@ class Windows(NamedTuple):
         """Counted back from the end, so that the last window holds the latest value."""
         if self.length > slots:
             raise ValueError(
-                f"window={self.length} is longer than the data, which have {slots} steps"
+                f"{spell('window', self.length)} is longer than the data, which have {slots} steps"
             )
         return np.arange((slots - self.length) % self.step, slots - self.length + 1, self.step)
 

@@ -2,7 +2,7 @@
 
 from .axis import Axis
 from .batches import Batch, batches, own_batches, spacing_of
-from .calendar import NO_PERIOD, Calendar
+from .calendar import Calendar, no_period
 from .dimension import Gridded, find_dim, read_axis
 from .finding import (
     Key,
@@ -16,7 +16,7 @@ from .finding import (
 )
 from .fiscal import read_dates
 from .labels import BadLabel, as_times, holds_clock, join, looks_like_years
-from .notices import UNSEASONED, Doubt
+from .notices import Doubt, stamps_of
 from .ragged import Flags, Ragged
 from .signs import could_be_measured, counts_time, holds_years, periods_among, spells_dates
 from .spacing import Spacing

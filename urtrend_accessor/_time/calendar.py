@@ -5,15 +5,19 @@ from typing import Literal
 
 import numpy as np
 
-from .._base import Integers, Timeline
+from .._base import Integers, Timeline, spell
 from .stamps import MONTH_STARTS, Clock
 
 Unit = Literal["months", "days", "dates", "daily", "minutes", "uneven", "numbers"]
 _DAYS = {"months": 365.25 / 12, "minutes": 1 / 1440, "numbers": 0.0}
-NO_PERIOD = (
-    'season="auto" needs dates at a known frequency, and this time axis has none; '
-    "give the period, such as season=12"
-)
+
+
+def no_period() -> ValueError:
+    """Make the error for `season="auto"` on a time axis whose frequency is not known."""
+    return ValueError(
+        f"{spell('season', 'auto')} needs dates at a known frequency, and this time axis has none; "
+        f"give the period, such as {spell('season', 12)}"
+    )
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from .._base import either, spell
 from .axis import Axis
 from .finding import find_time
 from .labels import BadLabel, as_times
@@ -63,7 +64,10 @@ def find_dim(data: Gridded, dim: Hashable | None) -> Hashable:
     dims = list(data.sizes)
     if dim is not None:
         if not isinstance(dim, Hashable) or dim not in dims:
-            raise ValueError(f"dim={dim!r} is not a dimension; choose from {dims}")
+            raise ValueError(
+                f"{either(f'dim={dim!r}', spell('dim', dim))} is not a dimension; "
+                f"choose from {dims}"
+            )
         return dim
     own = {name: data[name].variable for name in dims}
     # A coordinate that is not an index can be the time of a dimension, or a date for each station.
@@ -71,7 +75,9 @@ def find_dim(data: Gridded, dim: Hashable | None) -> Hashable:
     found = {c.dims[0] for c in (_narrow(own) or _narrow(others)).values()}
     if len(found) == 1 or len(dims) == 1:
         return (list(found) or dims)[0]
-    raise ValueError(f"cannot tell which of the dimensions {dims} is time; say so with dim=")
+    raise ValueError(
+        f"cannot tell which of the dimensions {dims} is time; say so with {spell('dim')}"
+    )
 
 
 def read_axis(data: Gridded, dim: Hashable) -> Axis:
@@ -93,7 +99,10 @@ def read_axis(data: Gridded, dim: Hashable) -> Axis:
         raise ValueError(
             f"some values of {name!r} are missing; drop those steps or fill in the time"
         )
-    cure = f"drop the copies with .drop_duplicates({dim!r}), or test a long table with by="
+    cure = either(
+        f"drop the copies with .drop_duplicates({dim!r}), or test a long table with by=",
+        "do the files overlap?",
+    )
     try:
         return Axis.of(as_times(labels, name)[0], name, cure)
     except BadLabel as error:

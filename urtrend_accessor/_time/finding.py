@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._base import either, phrase, spell
 from . import notices, signs, words
 from .labels import BadLabel, as_times, join
 from .stamps import read_stamps
@@ -28,7 +29,7 @@ _OTHER_NAMES = re.compile(
 
 class SeveralTimes(ValueError):
     def __str__(self) -> str:
-        return f"{list(self.args)} could each be the time; choose with time="
+        return f"{list(self.args)} could each be the time; choose with {spell('time')}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,15 +58,16 @@ def as_list(names: Any) -> list[Hashable]:
 
 
 def look_up(frame: pd.DataFrame, name: Hashable, argument: str) -> Key:
+    given = either(f"{argument}={name!r}", spell(argument, name))
     if isinstance(name, Hashable) and name in frame.columns:
         places = np.arange(frame.shape[1])[frame.columns.get_loc(name)]
         if places.size > 1:
-            raise ValueError(f"{argument}={name!r} names {places.size} columns; rename all but one")
+            raise ValueError(f"{given} names {places.size} columns; rename all but one")
         return _column(frame, places.item())
     if isinstance(name, Hashable) and name in frame.index.names:
         return _level(frame, frame.index.names.index(name))
     known = [*(n for n in frame.index.names if n is not None), *frame.columns[:12]]
-    raise ValueError(f"{argument}={name!r} is not a column or an index level; choose from {known}")
+    raise ValueError(f"{given} is not a column or an index level; choose from {known}")
 
 
 def find_time(
@@ -91,7 +93,7 @@ def find_time(
     if frame.index.nlevels > 1 and not keys:
         raise ValueError(
             f"cannot tell which of the row levels {list(frame.index.names)} is the time; "
-            "name it with time=, and the series of a long table with by="
+            f"name it with {spell('time')}, and the series of a long table with {spell('by')}"
         )
     return constant
 
@@ -191,7 +193,8 @@ def _counts_steps(key: Key) -> bool:
     kind = key.values.dtype.kind
     if kind in "ium" and signs.could_be_measured(key.values):
         raise ValueError(
-            f"if the column {key.name!r} is the time, say so with time=; if not, rename it"
+            f"if the column {key.name!r} is the time, say so with {spell('time')}; "
+            "if not, rename it"
         )
     return kind in "iufm" and not signs.could_be_measured(key.values)
 
@@ -274,7 +277,7 @@ def passed_over(frame: pd.DataFrame, keys: Sequence[Key] = ()) -> str:
     for position, name in enumerate(frame.columns.tolist()):
         named = STEPS.fullmatch(str(name)) or words.YEAR.fullmatch(str(name))
         if named and position not in used and frame.iloc[:, position].dtype.kind in "iuO":
-            return notices.unordered(name, "if it is the time, name it with time=")
+            return notices.unordered(name, phrase("if it is the time, name it with {time}"))
     return ""
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._base import spell
 from .fiscal import read_dates
 from .text import month_starts
 from .words import DATE, DAY_OF_YEAR, as_text, is_numeric, month_of
@@ -136,7 +137,7 @@ def join(parts: Sequence["pd.Index[Any]"], dayfirst: bool | None = None) -> "pd.
     """
     names = [part.name for part in parts]
     refusal = (
-        f"cannot make a time of {names}; time= takes one column or level, "
+        f"cannot make a time of {names}; {spell('time')} takes one column or level, "
         "or a year, a 'quarter' (1 to 4) or 'month' (1 to 12), "
         "and perhaps a day, hour and minute; or a year and a 'doy'; or a date and a time of day"
     )

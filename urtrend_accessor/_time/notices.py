@@ -3,42 +3,47 @@
 from collections.abc import Hashable
 from typing import NamedTuple
 
+from .._base import spell
 from .calendar import Calendar
 from .ragged import Ragged
 
-HOLE = (
-    "the time stamps{of} have a hole from {before} to {after}. Rows count as consecutive across "
-    "it; test one side of it, or add its rows as NaN and choose missing="
-)
-UNEVEN = (
-    "the time stamps{of} are not regularly spaced: {before} is followed by {after}. Gaps and "
-    "seasons may be misjudged; drop stray stamps and overlapping runs, or resample to one frequency"
-)
-UNSEASONED = (
-    'season="auto" found no frequency in the time stamps{of}, so no seasons were removed there; '
-    "give the period, such as season=12"
-)
-
 
 class Doubt(NamedTuple):
-    """A step that a series' calendar does not explain."""
+    """A step from one time stamp to the next that the series' calendar does not explain."""
 
-    wording: str
-    before: str = ""
-    after: str = ""
+    is_hole: bool
+    before: str
+    after: str
 
     @classmethod
     def at(cls, times: Ragged, row: int, calendar: Calendar) -> "Doubt":
+        """Describe the step that ends at `row`."""
         stamps = times.stamps[times.moment[row - 1 : row + 1]]
         days = (stamps.ticks[1] - stamps.ticks[0]) / (stamps.clock.per_day or 1)
         hole = calendar.unit == "numbers" or (
             calendar.unit in ("daily", "minutes") and days > calendar.days
         )
-        return cls(HOLE if hole else UNEVEN, stamps.spell(0), stamps.spell(1))
+        return cls(hole, stamps.spell(0), stamps.spell(1))
 
     def about(self, name: str = "", others: int = 0) -> str:
-        of = f" of {name}" * bool(name) + f" (and of {others} more series)" * bool(others)
-        return self.wording.format(of=of, before=self.before, after=self.after)
+        """Word the warning, for the series `name` and a number of `others` if they are given."""
+        if self.is_hole:
+            return (
+                f"{stamps_of(name, others)} have a hole from {self.before} to {self.after}. Rows "
+                "count as consecutive across it; test one side of it, or add its rows as NaN and "
+                f"choose {spell('missing')}"
+            )
+        return (
+            f"{stamps_of(name, others)} are not regularly spaced: {self.before} is followed by "
+            f"{self.after}. Gaps and seasons may be misjudged; drop stray stamps and overlapping "
+            "runs, or resample to one frequency"
+        )
+
+
+def stamps_of(name: str, others: int) -> str:
+    """Say in a warning whose time stamps are meant."""
+    more = f" (and of {others} more series)" if others else ""
+    return f"the time stamps of {name}{more}" if name else "the time stamps"
 
 
 def unordered(name: Hashable, cure: str) -> str:
