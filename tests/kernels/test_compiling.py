@@ -140,7 +140,7 @@ def test_no_result_depends_on_uninitialised_memory(monkeypatch):
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="reads x86 assembly")
 @pytest.mark.parametrize("kernel", [_small_b, regression.cross_products])
 def test_the_sums_use_the_vector_units(kernel):
-    dispatcher, signature = kernel.dispatcher(slabs.WIDTH, "float64", cache=False)
+    dispatcher, signature = kernel.dispatcher(slabs.WIDTH, "float64")
     dispatcher.compile(signature)
     kinds = re.findall(
         r"\b(?:v?(?:add|sub|mul)|vfn?m(?:add|sub)\d+)([ps])d\b", dispatcher.inspect_asm(signature)

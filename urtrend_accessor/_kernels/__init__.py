@@ -1,7 +1,9 @@
-"""The O(T) loops that several tests share, compiled by numba. No pandas, xarray or dask.
+"""The O(T) loops that several tests share, compiled by numba. They know only arrays.
 
-Indices start at 0 here and at 1 in docs/method.md. Lanes of one tile may differ in length,
-block and lag order, so sums are masked with `where`; what lies past a lane's end is arbitrary.
+A *tile* is a few series side by side, with a row for each time point, and a *slab* is a run of
+tiles. Each series of a tile is a *lane*, and a kernel does its arithmetic on all lanes at once.
+The lanes may differ in length, block length and lag order, so sums are masked with `where`. The
+values past the end of a series are arbitrary. Indices start at 0 here and at 1 in docs/method.md.
 """
 
 from .compiling import Lanes, PerSeries, Slab, Source, Tile, helper, kernel

@@ -1,4 +1,4 @@
-"""From raw values to series that start at row 0, have no gaps, and are of order one."""
+"""Turn raw values into series that start at row 0, have no gaps, and are about 1 in magnitude."""
 
 from math import inf, nan
 
@@ -23,19 +23,22 @@ from .lanes import (
 
 @helper
 def _tally(value: Lanes, n: Lanes, low: Lanes, high: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """Take a value into the count, the least and the greatest."""
+    """Update the count, the minimum and the maximum with `value`, unless it is NaN."""
     return n + where(value == value, 1.0, 0.0), minimum(value, low), maximum(value, high)
 
 
 @kernel
 def load(slab: Slab, source: Source, rows: Indices, width: int, tally: Slab) -> None:
-    """Copy `source[rows]` into tiles in the order of its memory. A negative row is absent.
+    """Copy `source[rows]` into tiles, reading it in memory order. A negative row gives NaN.
 
-    `rows` come in stripes. The tally for `survey` is free here, while the processor waits.
+    `rows` has the shape (stripes, STRIPE). `tally` gets each series' count, minimum and maximum
+    for `survey`: they cost no time here, since the processor is waiting for memory.
     """
-    down, across = abs(source.strides[0]), abs(source.strides[1])
+    time_stride, series_stride = abs(source.strides[0]), abs(source.strides[1])
     adjacent = (
-        source.shape[1] // width if down > across and source.strides[1] == source.itemsize else 0
+        source.shape[1] // width
+        if time_stride > series_stride and source.strides[1] == source.itemsize
+        else 0
     )
     for k in range(len(slab)):
         tally[k][0], tally[k][1], tally[k][2] = 0.0, inf, -inf
@@ -49,12 +52,12 @@ def load(slab: Slab, source: Source, rows: Indices, width: int, tally: Slab) -> 
                 n, low, high = _tally(value, n, low, high)
             sums[0], sums[1], sums[2] = n, low, high
 
-    together = 1 if down > across else len(rows)
-    for start in range(0, len(rows), together):
+    stripes_at_once = 1 if time_stride > series_stride else len(rows)
+    for start in range(0, len(rows), stripes_at_once):
         for k in range(adjacent, len(slab)):
             y, sums = slab[k], tally[k]
             n, low, high = sums[0], sums[1], sums[2]
-            for i in range(start * STRIPE, (start + together) * STRIPE):
+            for i in range(start * STRIPE, (start + stripes_at_once) * STRIPE):
                 row = rows[uintp(i) // uintp(STRIPE), uintp(i) % uintp(STRIPE)]
                 y[i] = value = read(source, row, k, slab) if row >= 0 else nan
                 n, low, high = _tally(value, n, low, high)
@@ -62,12 +65,12 @@ def load(slab: Slab, source: Source, rows: Indices, width: int, tally: Slab) -> 
 
 
 @helper
-def _absent(y: Tile, n: Lanes, t: int, step: int) -> Lanes:
-    """How many rows lack a value, going from row t by `step`; 0 for a series with `n` of 0."""
-    rows, waiting = zeros(y), where(n > 0, 1.0, 0.0)
-    while anywhere(waiting > 0):
-        waiting = where(y[t] == y[t], 0.0, waiting)
-        rows, t = rows + waiting, t + step
+def _missing_run(y: Tile, n: Lanes, t: int, step: int) -> Lanes:
+    """Count the NaNs from row t, going by `step`, up to the first value. An empty series gets 0."""
+    rows, searching = zeros(y), where(n > 0, 1.0, 0.0)
+    while anywhere(searching > 0):
+        searching = where(y[t] == y[t], 0.0, searching)
+        rows, t = rows + searching, t + step
     return rows
 
 
@@ -83,10 +86,11 @@ def survey(
     scale: PerSeries,
     spread: PerSeries,
 ) -> None:
-    """How many values each series has, and in which rows; and a scale that brings it to order one.
+    """Find each series' number of values, its first and last row, and a scale for it.
 
-    The scale is a power of two, so it changes no digit, and it keeps the fourth powers of 1e±150
-    in range. It is 0 if a value is infinite. `spread` is the range of the scaled values.
+    The scale brings the largest magnitude to between ½ and 1. It is a power of two, so it changes
+    no digit, and it keeps the fourth powers of 1e±150 in range. It is 0 if a value is infinite.
+    `spread` is the range of the scaled values. If `tallied`, `load` has filled `tally`.
     """
     for k in range(len(slab)):
         y = slab[k]
@@ -98,15 +102,18 @@ def survey(
                 n, low, high = _tally(y[t], n, low, high)
         factor = 0.5 / power_of_two(maximum(maximum(-low, high), 1e-300))
         count[k], scale[k], spread[k] = n, factor, high * factor - low * factor
-        first[k] = _absent(y, n, 0, 1)
-        last[k] = where(n > 0, length - 1 - _absent(y, n, length - 1, -1), 0.0)
+        first[k] = _missing_run(y, n, 0, 1)
+        last[k] = where(n > 0, length - 1 - _missing_run(y, n, length - 1, -1), 0.0)
 
 
 @kernel
 def rescale(
     slab: Slab, length: int, first: PerSeries, scale: PerSeries, order: int, out: Slab
 ) -> None:
-    """scale·(y − its first value), differenced `order` times. `out` may be `slab`."""
+    """Write scale·(y − its first value), differenced `order` times, to `out`.
+
+    `out` may be `slab` itself.
+    """
     for k in range(len(slab)):
         y, z, factor = slab[k], out[k], scale[k]
         level, before = y[first[k]] * factor, zeros(y) + nan
@@ -121,7 +128,7 @@ def rescale(
 
 @kernel
 def keep_longest(slab: Slab, length: int) -> None:
-    """Blank all but the longest unbroken run, the latest of equals."""
+    """Set all but the longest unbroken run of each series to NaN. The latest run wins a tie."""
     for k in range(len(slab)):
         y = slab[k]
         run = best = end = zeros(y)
@@ -152,7 +159,7 @@ def interpolate(slab: Slab, length: int, previous: Tile) -> None:
 
 @kernel
 def align(slab: Slab, count: PerSeries, first: PerSeries, last: PerSeries, padding: int) -> None:
-    """Close up the `count` values of each series at the top, with `padding` zeros after them."""
+    """Move the `count` values of each series to its first rows, and put `padding` zeros after."""
     for k in range(len(slab)):
         y, n, start = slab[k], count[k], 0
         common = highest(where(n > 0, first[k], 0.0))

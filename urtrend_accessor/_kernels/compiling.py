@@ -16,18 +16,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 Slab: TypeAlias = Annotated[NDArray[Any], "slab"]
-"""Series in tiles: float64 of shape (tiles, rows, lanes). Every kernel takes one first."""
+"""A slab holds series as float64 of shape (tiles, rows, lanes). Every kernel takes one first."""
 Tiles: TypeAlias = Annotated[NDArray[Any], "tiles"]
-"""Like a Slab, but with any number of tiles."""
+"""Tiles are laid out like a Slab, but need not be as many as in the kernel's first argument."""
 Tile: TypeAlias = Annotated[NDArray[Any], "tile"]
-"""Room to work in for one tile: flat float64, rows * lanes long."""
+"""A Tile argument is scratch memory for one tile: flat float64, rows * lanes long."""
 PerSeries: TypeAlias = Annotated[NDArray[Any], "per series"]
-"""A float64 for each series, so that `[k]` gives the Lanes that go with tile k."""
+"""A PerSeries array has a float64 for each series. In a kernel, `[k]` gives those of tile k."""
 Source: TypeAlias = Annotated[NDArray[Any], "source"]
-"""float32 or float64 of shape (time, series), in any layout."""
+"""A Source is float32 or float64 of shape (time, series), in any memory layout."""
 Indices: TypeAlias = Annotated[NDArray[Any], "indices"]
-"""A 2-D contiguous array of int64."""
+"""Indices are a 2-D contiguous array of int64."""
 Lanes: TypeAlias = Any
+"""Lanes are one number from each series of a tile."""
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _INT, _FLOAT = np.dtype(np.int64), np.dtype(float)
@@ -36,12 +37,16 @@ _new_helpers: list[Callable[..., Any]] = []
 
 
 def helper(function: Callable[..., Any]) -> Any:
-    """A function that kernels call. One that serves several files belongs in this folder."""
+    """Let kernels call `function`.
+
+    A helper that serves several files belongs in this folder, where a change renews the cache.
+    """
     _new_helpers.append(function)
     return function
 
 
 def _fits(array: NDArray[Any], kind: str, tiles: int, width: int) -> bool:
+    """Say whether `array` has the dtype, layout and shape that its annotation, `kind`, promises."""
     if array.dtype != (_INT if kind == "indices" else _FLOAT) or not array.flags.c_contiguous:
         return False
     if kind == "per series":
@@ -52,7 +57,7 @@ def _fits(array: NDArray[Any], kind: str, tiles: int, width: int) -> bool:
 
 
 class kernel:
-    """A loop over a slab: serial, without the GIL, and writing into arrays that it is given."""
+    """Compile a loop over a slab. It is serial, releases the GIL and writes into its arguments."""
 
     def __init__(self, function: Callable[..., None]) -> None:
         functools.update_wrapper(self, function)
@@ -67,7 +72,7 @@ class kernel:
         ]
 
     def __call__(self, *args: Any) -> None:
-        # The compiled code takes raw memory on trust, so this is the one check of it.
+        # The compiled code checks no dtype, layout or shape, so they are checked here.
         tiles, _, width = args[0].shape
         for i, kind in self.arrays:
             if not _fits(args[i], kind, tiles, width):
@@ -80,22 +85,21 @@ class kernel:
         self.compiled[variant][0](*args)
 
     def _compile(self, width: int, precision: str) -> tuple[Any, Any]:
-        """The compiled function, and the dispatcher that owns its machine code.
+        """Return the compiled function, and the dispatcher that owns its machine code.
 
-        A cache that is damaged or unwritable must not stop a test; any other fault recurs.
+        A cache that cannot be written costs only time. Any other fault is raised as it is.
         """
-        with contextlib.suppress(Exception):
+        dispatcher, signature = self.dispatcher(width, precision)
+        with contextlib.suppress(RuntimeError):  # numba has found no folder that it may write to
+            dispatcher.enable_caching()
+        try:
+            return _load_or_compile(dispatcher, signature), dispatcher
+        except OSError:  # the disk is full, for example
             dispatcher, signature = self.dispatcher(width, precision)
             return dispatcher.compile(signature), dispatcher
-        with contextlib.suppress(OSError, RuntimeError):  # a full disk; no folder to write to
-            dispatcher, signature = self.dispatcher(width, precision)
-            dispatcher.recompile()  # with nothing compiled yet, this only empties its cache
-            return dispatcher.compile(signature), dispatcher
-        dispatcher, signature = self.dispatcher(width, precision, cache=False)
-        return dispatcher.compile(signature), dispatcher
 
-    def dispatcher(self, width: int, precision: str, cache: bool = True) -> tuple[Any, Any]:
-        """A numba dispatcher for one variant of the kernel, and the signature to compile."""
+    def dispatcher(self, width: int, precision: str) -> tuple[Any, Any]:
+        """Return a numba dispatcher for one variant of the kernel, and the signature to compile."""
         import numba.extending
 
         from .vectors.types import SlabType, TileType
@@ -119,16 +123,30 @@ class kernel:
         copy = FunctionType(self.function.__code__, self.function.__globals__)
         copy.__qualname__ = f"{copy.__name__}_{width}_{precision}_{_fingerprint()}"
         signature = tuple(of_kind[kind] for kind in self.kinds)
-        return numba.njit(copy, nogil=True, cache=cache, **_OPTIONS), signature
+        return numba.njit(copy, nogil=True, **_OPTIONS), signature
+
+
+def _load_or_compile(dispatcher: Any, signature: Any) -> Any:
+    """Load a kernel from its cache or else compile it, replacing a cache that is damaged."""
+    try:
+        return dispatcher.compile(signature)
+    except Exception:  # unpickling a damaged file can raise anything
+        if dispatcher.stats.cache_misses:  # the cache was read, so the fault is the compiler's
+            raise
+        dispatcher.recompile()  # with nothing compiled yet, this only empties the cache
+        return dispatcher.compile(signature)
 
 
 @functools.cache
 def _fingerprint() -> str:
-    """Changes with any file of this folder: numba watches only the file that defines a kernel."""
-    from llvmlite.binding import get_host_cpu_name
-    from numba import config
+    """Hash the compiler, the processor and every file of this folder, to name cache files.
 
-    digest = hashlib.sha256(f"{get_host_cpu_name()} {config.BOUNDSCHECK}".encode())
+    By itself numba notices a change only in the file that defines a kernel, not in its helpers'.
+    """
+    from llvmlite.binding import get_host_cpu_name
+    from numba import __version__, config
+
+    digest = hashlib.sha256(f"{__version__} {get_host_cpu_name()} {config.BOUNDSCHECK}".encode())
     for path in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:10]

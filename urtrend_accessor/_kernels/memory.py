@@ -1,6 +1,7 @@
 """Working memory for kernels, which each thread uses again from slab to slab.
 
-Memory that goes back to the system must be faulted in anew, which can double the time of a test.
+Memory that is returned to the operating system costs a page fault for each page when it is next
+used, which can double the time of a test.
 """
 
 import ctypes
@@ -13,13 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 SMALL = 2**13
-"""Fewer values than this come from numpy, whose allocator keeps such pieces by itself."""
+"""Arrays of fewer values than this come from numpy, since malloc reuses small pieces by itself."""
 MOST_KEPT = 2**22
 """A thread holds on to buffers for at most this many values, which is 32 MB."""
 
 
 class _Buffers(threading.local):
-    """Each buffer of this thread, smallest first, with a weak reference to the array on it."""
+    """`kept` lists this thread's buffers by size, each with a weak reference to its last array."""
 
     def __init__(self) -> None:
         self.kept: list[list[Any]] = []
@@ -29,7 +30,7 @@ _buffers = _Buffers()
 
 
 def allocate(*shape: int) -> NDArray[np.float64]:
-    """An uninitialised array of float64 that starts on a cache line."""
+    """Return an uninitialised array of float64 that starts on a cache line."""
     size = math.prod(shape)
     memory = np.empty(size + 8) if not SMALL <= size < MOST_KEPT else _borrow(size + 8)
     start = -ctypes.addressof(ctypes.c_char.from_buffer(memory.data)) % 64 // 8
@@ -37,7 +38,7 @@ def allocate(*shape: int) -> NDArray[np.float64]:
 
 
 def _borrow(size: int) -> NDArray[np.float64]:
-    """An array on the smallest free buffer that suits it.
+    """Return an array on the smallest free buffer of `size` to 2·`size` values, or on a new one.
 
     Every view of the array refers to it, so the buffer is free again once the array is gone.
     """

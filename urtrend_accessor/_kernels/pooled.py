@@ -6,7 +6,7 @@ from .lanes import anywhere, fma, highest, next_end, where, zeros
 
 @helper
 def first_window(y: Tile, b: Lanes) -> tuple[Lanes, Lanes]:
-    """Σ(y − y_0) and Σ(y − y_0)² over the first b values."""
+    """Return Σ(y − y_0) and Σ(y − y_0)² over the first b values."""
     s1 = s2 = zeros(y)
     for t in range(1, highest(b)):
         rise = where(b > t, y[t] - y[0], 0.0)
@@ -16,23 +16,26 @@ def first_window(y: Tile, b: Lanes) -> tuple[Lanes, Lanes]:
 
 @helper
 def pooled_sums(y: Tile, nobs: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
-    """N and D in O(T).
+    """Return the numerator N and the denominator D of the pooled estimator, for block length b.
 
-    2N is Σ_j (y_{j+B} − y_j)² less each (Δy)² once for every block that holds it: B times, but
-    for the first and the last B − 1 of them. The window's sums are taken about its first value,
-    so only local differences enter and a level far from zero costs no digits.
+    Both take O(T) time. 2N is Σ_j (y_{j+B} − y_j)², less each (Δy)² once for every block that
+    holds it. That is B times, except for the first and the last B − 1 differences. Each block's
+    sums are taken about its first value, so a level far from zero costs no digits.
     """
     blocks, widest = nobs - b, highest(b)
-    alike = not anywhere((b > 0) & (b < widest))
+    same_block = not anywhere((b > 0) & (b < widest))
     s1, s2 = first_window(y, b)
     twice_s1, n, d, numerator, denominator, start = 2 * s1, 0.0, 0.0, 0.0, 0.0, 0
     while start < highest(blocks):
         stop, ahead = next_end(blocks, start), where(blocks > start, b, 0.0)
         for j in range(start, stop):
-            rise, leave = (y[j + widest] if alike else (y + j)[ahead]) - y[j], y[j + 1] - y[j]
-            term = fma(-b * leave, leave, rise * rise)
-            twice_s1 = fma(2.0, rise - b * leave, twice_s1)
-            n, d, s2 = n + term, d + s2, s2 + fma(-leave, twice_s1, term)
+            rise, first_step = (
+                (y[j + widest] if same_block else (y + j)[ahead]) - y[j],
+                y[j + 1] - y[j],
+            )
+            term = fma(-b * first_step, first_step, rise * rise)
+            twice_s1 = fma(2.0, rise - b * first_step, twice_s1)
+            n, d, s2 = n + term, d + s2, s2 + fma(-first_step, twice_s1, term)
         numerator = where(blocks == stop, n, numerator)
         denominator = where(blocks == stop, d, denominator)
         start = stop
@@ -49,10 +52,10 @@ def pooled_sums(y: Tile, nobs: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
 
 @helper
 def residuals(y: Tile, nobs: Lanes, phi: Lanes, origin: Lanes, centred: bool, u: Tile) -> Lanes:
-    """Write û, up to a constant that every later formula takes out again; return its mean.
+    """Write the residuals to `u`, up to a constant that cancels later, and return their mean.
 
-    That constant is the mean residual if they are centred. If not, it is phi times the level
-    that was subtracted from y.
+    The constant is the mean residual if the residuals are `centred`. Otherwise it is phi times
+    `origin`, the level that was subtracted from y.
     """
     running, total, start = zeros(y), zeros(y), 1
     while start < highest(nobs):

@@ -15,7 +15,7 @@ SINGULAR = 1e-11
 
 @helper
 def _three_lags(x: Tile, lagged: Tile, length: int) -> tuple[Lanes, Lanes, Lanes]:
-    """The sums of x_t times rows t + 2, t + 1 and t of `lagged`."""
+    """Return the three sums of x_t times row t + 2, row t + 1 and row t of `lagged`."""
     c0 = c1 = c2 = zeros(x)
     older, old = lagged[1], lagged[2]
     for t in range(1, length):
@@ -27,16 +27,17 @@ def _three_lags(x: Tile, lagged: Tile, length: int) -> tuple[Lanes, Lanes, Lanes
 
 @kernel
 def cross_products(
-    slab: Slab, nobs: PerSeries, lags: int, room: Tile, gram: Slab, mean: PerSeries
+    slab: Slab, nobs: PerSeries, lags: int, scratch: Tile, gram: Slab, mean: PerSeries
 ) -> None:
-    """The lower triangle of X′X for X = (1, y_{t−1}, d_t … d_{t−lags}), t = 1 … n−1.
+    """Write the lower triangle of X′X to `gram`, for X = (1, y_{t−1}, d_t … d_{t−lags}).
 
-    With d = 0 before the series starts, shifting two columns by one lag drops a single product
-    from their sum. So only the lags + 1 autocovariances need a pass over the data.
+    The rows of X are t = 1 … n−1. With d = 0 before the series starts, shifting two columns by one
+    lag drops a single product from their sum. So only the lags + 1 autocovariances need a pass
+    over the data. `mean` gets the mean of each series.
     """
-    size, d = lags + 3, room + (lags + 2)
+    size, d = lags + 3, scratch + (lags + 2)
     for t in range(lags + 3):
-        room[t] = 0.0
+        scratch[t] = 0.0
     for k in range(len(slab)):
         y, n, g = slab[k], nobs[k], gram[k]
         end = maximum(n - 1, 0.0)
@@ -54,11 +55,11 @@ def cross_products(
 
         for i in range(0, lags + 1, 3):
             column = g + ((i + 2) * size + 2)
-            column[0], column[size], column[2 * size] = _three_lags(d, room + (lags - i), length)
+            column[0], column[size], column[2 * size] = _three_lags(d, scratch + (lags - i), length)
 
         tail = d + (length + 1)
         for i in range(lags + 1):
-            tail[i] = room[end + (lags + 2 - i)]
+            tail[i] = scratch[end + (lags + 2 - i)]
         for i in range(lags + 1):
             row = g + (i + 2) * size
             row[0], row[1] = sum_d, sum_yd
@@ -75,14 +76,17 @@ def add_terms(
     lags: int,
     terms: Slab,
     count: int,
-    room: Tile,
+    scratch: Tile,
     gram: Slab,
     wider: Slab,
 ) -> None:
-    """Widen X′X by `count` terms after the constant. Term e at time t is in row t·count + e."""
-    old, size, term, d = lags + 3, lags + 3 + count, room, room + (len(slab[0]) + lags + 2)
+    """Copy X′X from `gram` to `wider`, adding `count` deterministic terms after the constant.
+
+    Term e at time t is in row t·count + e of `terms`.
+    """
+    old, size, term, d = lags + 3, lags + 3 + count, scratch, scratch + (len(slab[0]) + lags + 2)
     for t in range(lags + 3):
-        room[len(slab[0]) + t] = 0.0
+        scratch[len(slab[0]) + t] = 0.0
     for k in range(len(slab)):
         y, n, z, g, length = slab[k], nobs[k], terms[k], wider[k], highest(nobs[k])
         end = maximum(n - 1, 0.0)
@@ -123,10 +127,10 @@ def regress(
     gram: Slab,
     size: int,
     order: PerSeries,
-    bare: bool,
+    no_constant: bool,
     offset: PerSeries,
     noise: PerSeries,
-    room: Tile,
+    scratch: Tile,
     fits: Slab,
     beta: Slab,
     rss: PerSeries,
@@ -136,65 +140,66 @@ def regress(
     """Fit 0 … `order` lags, all on the rows t > order, by one Gaussian elimination.
 
     `fits` gets three rows for each number of lags: the residual sum of squares, the coefficient
-    of the level, and its entry of (X′X)⁻¹. They are NaN from a dependent column on, and an exact
-    fit has a sum of 0. The last three arguments get the same of the largest fit, and `beta` its
-    coefficients. A `bare` fit has no constant or terms, and takes y + `offset` for the level.
+    of the level, and its entry of (X′X)⁻¹. They are NaN from a linearly dependent column on, and
+    an exact fit has a sum of 0. `rss`, `phi` and `inverse` get those three numbers for the largest
+    fit, and `beta` its coefficients. With `no_constant`, the fit has no deterministic terms, and
+    takes y + `offset` for the level. `noise` is the size of the rounding errors in each series.
     """
     level = count + 1
-    x, floor, a = room, room + (size + 1), room + 2 * (size + 1)
+    x, tolerance, a = scratch, scratch + (size + 1), scratch + 2 * (size + 1)
     for k in range(len(slab)):
         y, p, g, z = slab[k], order[k], gram[k], terms[k if count else 0]
         end = maximum(nobs[k] - 1, 0.0)
         slope = (y[end] - y[0]) / end
-        top = highest(p)
+        max_order = highest(p)
         # Δy goes after its lags. Then comes a unit vector, whose remainder tracks the level.
-        response = level + top + 1
+        response = level + max_order + 1
         unit, m = response + 1, response + 2
         for i in range(unit):
             u = i if i <= level else i + 1 if i < response else level + 1
             for j in range(i + 1):
                 v = j if j <= level else j + 1 if j < response else level + 1
                 a[i * m + j] = g[u * size + v if u > v else v * size + u]
-            floor[i] = SINGULAR * a[i * m + i] + end * noise[k] * noise[k]
+            tolerance[i] = SINGULAR * a[i * m + i] + end * noise[k] * noise[k]
         for j in range(m):
             a[unit * m + j] = 1.0 if j == level else 0.0
 
         x[0] = 1.0
-        for t in range(1, top + 1):
+        for t in range(1, max_order + 1):
             for e in range(count):
                 x[e + 1] = z[t * count + e]
             x[level] = y[t - 1]
-            for i in range(top + 1):
+            for i in range(max_order + 1):
                 step = y[t - i] - y[t - i - 1] - slope if t > i else 0.0
                 x[level + i if i else response] = step
             for i in range(unit):
                 for j in range(i + 1):
                     a[i * m + j] -= where(p >= t, x[i] * x[j], 0.0)
 
-        start = level if bare else 0
-        if bare:
+        start = level if no_constant else 0
+        if no_constant:
             for i in range(level, unit):
                 x[i] = offset[k] if i == level else slope
                 for j in range(level, i + 1):
                     a[i * m + j] += x[i] * a[j * m] + x[j] * (a[i * m] + x[i] * a[0])
-                floor[i] += SINGULAR * x[i] * x[i] * a[0]
+                tolerance[i] += SINGULAR * x[i] * x[i] * a[0]
 
         for c in range(start, response):
-            pivot = where(a[c * m + c] > floor[c], 1 / a[c * m + c], nan)
+            pivot = where(a[c * m + c] > tolerance[c], 1 / a[c * m + c], nan)
             for i in range(c + 1, m):
                 ratio = a[i * m + c] * pivot
                 for j in range(c + 1, i + 1):
                     a[i * m + j] -= ratio * a[j * m + c]
             if c >= level:
-                left, out = a[response * m + response], fits[k] + 3 * (c - level)
-                out[0] = where(left <= floor[response], 0.0, left)
+                remainder, out = a[response * m + response], fits[k] + 3 * (c - level)
+                out[0] = where(remainder <= tolerance[response], 0.0, remainder)
                 out[1], out[2] = -a[unit * m + response], -a[unit * m + unit]
 
         rss[k], phi[k], inverse[k] = fits[k][3 * p], fits[k][3 * p + 1], fits[k][3 * p + 2]
 
         b = beta[k]
-        for back in range(response - start):
-            c = response - 1 - back
+        for from_end in range(response - start):
+            c = response - 1 - from_end
             total = a[response * m + c]
             for j in range(c + 1, response):
                 total -= where(p >= j - level, a[j * m + c] * b[j], 0.0)
@@ -203,18 +208,23 @@ def regress(
 
 @kernel
 def least_loss(
-    fits: Slab, nobs: PerSeries, most: PerSeries, bayesian: bool, modified: bool, order: PerSeries
+    fits: Slab,
+    nobs: PerSeries,
+    max_lags: PerSeries,
+    bayesian: bool,
+    modified: bool,
+    order: PerSeries,
 ) -> None:
-    """The order with the least BIC, AIC or modified AIC among the `fits` of `regress`."""
+    """Choose the lag order with the least BIC, AIC or modified AIC from the `fits` of `regress`."""
     for k in range(len(fits)):
-        fit, n = fits[k], nobs[k] - 1 - most[k]
+        fit, n = fits[k], nobs[k] - 1 - max_lags[k]
         penalty = (log(n) if bayesian else 2.0) / n
         least, best = zeros(fit) + inf, 0.0
-        for p in range(highest(most[k]) + 1):
+        for p in range(highest(max_lags[k]) + 1):
             rss, phi = fit[3 * p], fit[3 * p + 1]
             tau = where(rss > 0, phi * phi / fit[2] * n / rss, 0.0) if modified else 0.0
             loss = log(rss) + penalty * (tau + p)
-            better = (loss < least) & (most[k] >= p)
+            better = (loss < least) & (max_lags[k] >= p)
             least, best = where(better, loss, least), where(better, p, best)
         order[k] = best
 
@@ -223,31 +233,32 @@ def least_loss(
 def autoregressive_filter(
     slab: Slab,
     nobs: PerSeries,
-    most: PerSeries,
+    max_lags: PerSeries,
     order: PerSeries,
     rss: PerSeries,
     theta: Slab,
     taps: Tile,
     in_place: bool,
     out: Slab,
-    left: PerSeries,
+    filtered_nobs: PerSeries,
 ) -> None:
-    """out_s = y_{s+p} − Σ θ_i·y_{s+p−i}, with θ_i in row i + 1 of `theta`.
+    """Prewhiten each series: out_s = y_{s+p} − Σ θ_i·y_{s+p−i}, with θ_i in row i + 1 of `theta`.
 
-    Each lane's taps are placed by its own p, so every filtered series starts at row 0. `left` is
+    Each series has its own order p, and every filtered series starts at row 0. `filtered_nobs` is
     its length, or 0 if lags were allowed and their regression was singular or left no variance.
+    `taps` is scratch memory for the filter's coefficients.
     """
     for k in range(len(slab)):
         y, p, result = slab[k], order[k], out[k]
-        top = highest(p)
-        left[k] = where(most[k] == 0, nobs[k], where(rss[k] > 0, nobs[k] - p, 0.0))
-        if in_place and top == 0:
+        max_order = highest(p)
+        filtered_nobs[k] = where(max_lags[k] == 0, nobs[k], where(rss[k] > 0, nobs[k] - p, 0.0))
+        if in_place and max_order == 0:
             continue
-        for i in range(top + 1):
+        for i in range(max_order + 1):
             taps[i] = where(p > i, -theta[k][maximum(p - i + 1, 0.0)], where(p == i, 1.0, 0.0))
         for s in range(0, highest(nobs[k] - p), 4):
             v0 = v1 = v2 = v3 = 0.0
-            for i in range(top + 1):
+            for i in range(max_order + 1):
                 tap, x = taps[i], y + (s + i)
                 v0, v1 = fma(tap, x[0], v0), fma(tap, x[1], v1)
                 v2, v3 = fma(tap, x[2], v2), fma(tap, x[3], v3)

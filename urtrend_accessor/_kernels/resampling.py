@@ -1,4 +1,4 @@
-"""The sieve wild bootstrap's series."""
+"""Build the resampled series of the sieve wild bootstrap."""
 
 from math import nan
 
@@ -8,18 +8,18 @@ from .lanes import highest, maximum, where
 
 @kernel
 def sieve_shocks(slab: Slab, nobs: PerSeries, order: PerSeries, beta: Slab, out: Slab) -> None:
-    """Residuals of the lag regression, in rows 1 … T−1.
+    """Write the residuals of the lag regression to rows 1 … T−1 of `out`.
 
-    The first p rows have no full set of lags; theirs come from the lags that exist.
+    The first p rows have no full set of lags; their residuals use the lags that exist.
     """
     for k in range(len(slab)):
-        y, b, top = slab[k], beta[k], highest(order[k])
+        y, b, max_order = slab[k], beta[k], highest(order[k])
         end = maximum(nobs[k] - 1, 0.0)
         slope = (y[end] - y[0]) / end
         out[k][0] = 0.0
         for t in range(1, highest(nobs[k])):
             e = y[t] - y[t - 1] - slope - b[0] - b[1] * y[t - 1]
-            for i in range(1, top + 1 if top < t else t):
+            for i in range(1, max_order + 1 if max_order < t else t):
                 e -= where(order[k] >= i, b[i + 1] * (y[t - i] - y[t - i - 1] - slope), 0.0)
             out[k][t] = e
 
@@ -29,7 +29,7 @@ def wild_walks(
     slab: Slab,
     shocks: Source,
     theta: Source,
-    slots: Indices,
+    time_points: Indices,
     plan: Indices,
     weights: Tiles,
     by_date: bool,
@@ -38,8 +38,8 @@ def wild_walks(
     """Fill each tile with resamples of one series: Δy_t = Σ θ_i·Δy_{t−i} + w_t·shock_t.
 
     Row k of `plan` gives tile k's series, its length, its number of lags and its tile of
-    `weights`. Value t goes to the slot that the series' own value t came from, and
-    `by_date` takes the weight of that slot too, which keeps the dependence between series.
+    `weights`. Value t goes to the time point that the series' own value t came from. With
+    `by_date` it takes that time point's weight too, which keeps the dependence between series.
     """
     for k in range(len(slab)):
         y, series, p, w = slab[k], plan[k, 0], plan[k, 2], weights[plan[k, 3]]
@@ -47,11 +47,11 @@ def wild_walks(
             y[t] = nan
         for i in range(p + 1):
             steps[i] = 0.0
-        y[slots[series, 0]] = level = 0.0
+        y[time_points[series, 0]] = level = 0.0
         for t in range(1, plan[k, 1]):
-            step = w[slots[series, t] if by_date else t] * shocks[t, series]
+            step = w[time_points[series, t] if by_date else t] * shocks[t, series]
             for i in range(p):  # oldest lag first: only the last product waits for the last step
                 step += theta[p - 1 - i, series] * steps[t + i]
             steps[t + p] = step
             level += step
-            y[slots[series, t]] = level
+            y[time_points[series, t]] = level

@@ -1,4 +1,4 @@
-"""Seasons and drift: finding them and taking them out. Gaps are still in place here.
+"""Detect and remove seasonality and drift, in series that still have their gaps.
 
 `positions[k, t]` is the season of row t in tile k; a single row of positions serves all tiles.
 """
@@ -10,31 +10,39 @@ from .compiling import Indices, Lanes, PerSeries, Slab, Tile, helper, kernel
 from .lanes import anywhere, fma, maximum, minimum, where, zeros
 
 DRIFT_T = 3.0
+"""A random walk's t statistic for drift exceeds this in magnitude 0.3% of the time."""
 RARE_Z = 3.1
-"""Thresholds that a plain random walk passes 0.3% and 0.1% of the time."""
-MARKED = 0.1
-"""A cycle or an outlier with less than this share of the steps' variance moves no verdict."""
+"""A standard normal statistic exceeds this 0.1% of the time."""
+MATERIAL_SHARE = 0.1
+"""A cycle or an outlier with less than this share of the variance of Δy changes no decision."""
 FEWEST_STEPS = 10
+"""A series needs this many differences before it can be called a straight line."""
 SEASONAL, DRIFT, OUTLIER = float(Sign.seasonal), float(Sign.drift), float(Sign.outlier)
 VARIANCE, SLOW, LINE = float(Sign.variance), float(Sign.slow), float(Sign.line)
 
 
 @helper
-def _of_steps(n: Lanes, squares: Lanes, peak: Lanes, centre: Lanes) -> Lanes:
-    """`centre` is the mean date of the squared steps, from 0 to 1. Its variance is 1/6n."""
-    outlier = (peak * n > 2 * log(500 * n) * (squares - peak)) & (peak > MARKED * squares)
-    rising = centre - 0.5 > maximum(RARE_Z / sqrt(6 * n), MARKED)
+def _step_signs(n: Lanes, squares: Lanes, peak: Lanes, centre: Lanes) -> Lanes:
+    """Return the bits of `Sign` for an outlier and for a rising variance, from the differences d.
+
+    `squares` is Σd² and `peak` the largest d². `centre` is the mean of time, scaled from 0 to 1
+    and weighted by d². If the variance of d is constant, `centre` has the variance 1/(6n).
+    """
+    outlier = (peak * n > 2 * log(500 * n) * (squares - peak)) & (peak > MATERIAL_SHARE * squares)
+    rising = centre - 0.5 > maximum(RARE_Z / sqrt(6 * n), MATERIAL_SHARE)
     # The largest steps of a series whose variance rises are no outliers, unless they dominate.
-    outlier = outlier & (~rising | (peak > 2.5 * MARKED * squares))
+    outlier = outlier & (~rising | (peak > 2.5 * MATERIAL_SHARE * squares))
     return where(outlier, OUTLIER, 0.0) + where(rising, VARIANCE, 0.0)
 
 
 @helper
-def _of_levels(n: Lanes, squares: Lanes, rho: Lanes, levels: Lanes, line: Lanes) -> Lanes:
-    """From the sums of squares of the steps, of the values and of their least-squares line.
+def _level_signs(n: Lanes, squares: Lanes, rho: Lanes, levels: Lanes, line: Lanes) -> Lanes:
+    """Return the bits of `Sign` for a slow movement under noise and for a nearly straight line.
 
-    An AR(1) series has −4·rho·levels = squares; more than that is a slow movement under the noise.
-    A walk stays as near to its line as the second rule asks one time in fifteen.
+    `squares`, `levels` and `line` are the sums of squares of the differences, of the values and of
+    their least-squares line; `rho` is the first autocorrelation of the differences. An AR(1) series
+    has −4·rho·levels = squares, and a larger left side means a slow movement. One random walk in
+    fifteen stays near enough to its line to count as straight.
     """
     error = 1 / sqrt(maximum(n - 15, 1.0))  # wider than 1/√n, which is too narrow in short series
     slow = (rho < -2.5 * error) & (-4 * rho * levels > (1 + 9 * error) * squares)
@@ -43,14 +51,14 @@ def _of_levels(n: Lanes, squares: Lanes, rho: Lanes, levels: Lanes, line: Lanes)
 
 
 @helper
-def _about_a_line(y: Tile, length: int, count: Lanes, holes: bool) -> tuple[Lanes, Lanes]:
-    """The sums of squares of the values about their mean, and of their least-squares line."""
+def _line_sums(y: Tile, length: int, count: Lanes, has_gaps: bool) -> tuple[Lanes, Lanes]:
+    """Return the sums of squares, about the mean, of the values and of their fitted line."""
     total = totals = squares = zeros(y)
     times, times2 = (
         total + length * (length - 1) / 2,
         total + (length - 1) * length * (length - 0.5) / 3,
     )
-    if holes:
+    if has_gaps:
         for t in range(1, length):
             value, absent = where(y[t] == y[t], y[t], 0.0), where(y[t] == y[t], 0.0, t)
             times, times2 = times - absent, times2 - absent * t
@@ -75,7 +83,7 @@ def rescale_and_inspect(
     seasons: int,
     coarse: bool,
     signed: bool,
-    room: Tile,
+    scratch: Tile,
     out: Slab,
     origin: PerSeries,
     motionless: PerSeries,
@@ -83,29 +91,30 @@ def rescale_and_inspect(
 ) -> None:
     """Write y = scale·(x − its first value) to `out`, and inspect d = Δy − slope meanwhile.
 
-    If `signed`, `signs` gets the bits of `Sign`. `motionless` gets 1 for a line, or a line with a
-    single step: either way there is no variance to estimate.
+    If `signed`, `signs` gets the bits of `Sign`, from which the cautions are made. `motionless`
+    gets 1 for a straight line, with or without a single jump: either way there is no variance to
+    estimate. `coarse` says that each of the `seasons` groups several adjacent time points.
     """
-    sums, missing, slots = room, room + seasons, room + 2 * seasons
+    sums, missing, per_season = scratch, scratch + seasons, scratch + 2 * seasons
     for k in range(len(slab)):
         x, y, factor, row = slab[k], out[k], scale[k], k % positions.shape[0]
         if row == k:
             for s in range(seasons):
-                slots[s] = 0.0
+                per_season[s] = 0.0
             for t in range(1, length):
-                slots[positions[row, t]] += 1
+                per_season[positions[row, t]] += 1
         for s in range(2 * seasons):
-            room[s] = 0.0
+            scratch[s] = 0.0
         origin[k] = level = x[first[k]] * factor
         slope = (x[last[k]] * factor - level) / (last[k] - first[k])
-        holes = anywhere((count[k] > 0) & (count[k] < length))
+        has_gaps = anywhere((count[k] > 0) & (count[k] < length))
         y[0] = before = fma(x[0], factor, -level)
         squares = peak = products = earlier = d = zeros(y)
-        # A sum of running sums, as `earlier` is, weights each term by the rows that are left.
+        # `earlier` is a sum of running sums, so it weights each d² by the rows that follow it.
         for t in range(1, length):
             y[t] = value = fma(x[t], factor, -level)
             s, d_before, d, before = positions[row, t], d, value - before - slope, value
-            if holes:
+            if has_gaps:
                 missing[s] += where(d == d, 0.0, 1.0)
                 d = where(d == d, d, 0.0)
             earlier, squares = earlier + squares, squares + d * d
@@ -113,12 +122,12 @@ def rescale_and_inspect(
             sums[s] += d
 
         n, within = zeros(y), squares
-        mean = sums[seasons - 1] / maximum(slots[seasons - 1] - missing[seasons - 1], 1.0)
+        mean = sums[seasons - 1] / maximum(per_season[seasons - 1] - missing[seasons - 1], 1.0)
         for s in range(seasons):
             products -= sums[s] * mean
-            mean = sums[s] / maximum(slots[s] - missing[s], 1.0)
+            mean = sums[s] / maximum(per_season[s] - missing[s], 1.0)
             within -= sums[s] * mean
-            n += slots[s] - missing[s]
+            n += per_season[s] - missing[s]
 
         # Σd² ≥ max d² · n/(n−1) (Samuelson's inequality), with equality if all other d are alike.
         rest = squares - peak * n / (n - 1)
@@ -139,13 +148,13 @@ def rescale_and_inspect(
             root = 1 - 2 / (9 * df) + RARE_Z * sqrt(2 / (9 * df) + zeros(y))  # Wilson-Hilferty
             limit = df * root * root * root * (inflation if coarse else 1.0)
             likelihood_ratio = (n - 1 - df / 2) * log(squares / within)
-            marked = 1 - within / squares > (0.0 if coarse else MARKED) + df / n
-            found += where((likelihood_ratio > limit) & (n >= 2 * df) & marked, SEASONAL, 0.0)
+            material = 1 - within / squares > (0.0 if coarse else MATERIAL_SHARE) + df / n
+            found += where((likelihood_ratio > limit) & (n >= 2 * df) & material, SEASONAL, 0.0)
 
         centre = (length - 1 - earlier / squares - first[k]) / (last[k] - first[k])
-        found += _of_steps(n, squares, peak, centre)
-        levels, line = _about_a_line(y, length, count[k], holes)
-        signs[k] = found + _of_levels(n, within, products / within, levels, line)
+        found += _step_signs(n, squares, peak, centre)
+        levels, line = _line_sums(y, length, count[k], has_gaps)
+        signs[k] = found + _level_signs(n, within, products / within, levels, line)
 
 
 @kernel
@@ -156,7 +165,7 @@ def remove_terms(
     positions: Indices,
     seasons: int,
     detrend: bool,
-    room: Tile,
+    scratch: Tile,
 ) -> None:
     """Replace y by its least-squares residuals on seasonal dummies and, if asked, a line.
 
@@ -164,11 +173,11 @@ def remove_terms(
     other years than its neighbours' means, which would leave a spike in a wandering series; so
     it is levelled with the value before it instead.
     """
-    counts, mean_y, mean_t = room, room + (seasons + 1), room + 2 * (seasons + 1)
+    counts, mean_y, mean_t = scratch, scratch + (seasons + 1), scratch + 2 * (seasons + 1)
     for k in range(len(slab)):
         y, row = slab[k], k % positions.shape[0]
         for s in range(3 * (seasons + 1)):
-            room[s] = 0.0
+            scratch[s] = 0.0
         for t in range(length):
             s, value = positions[row, t], y[t]
             counts[s] += where(value == value, 1.0, 0.0)
@@ -204,35 +213,40 @@ def remove_terms(
 
 @kernel
 def seasonal_noise(
-    slab: Slab, length: int, positions: Indices, seasons: int, room: Tile, out: PerSeries
+    slab: Slab, length: int, positions: Indices, seasons: int, scratch: Tile, out: PerSeries
 ) -> None:
-    """The variance that removing seasonal means adds to a step of a walk with these gaps.
+    """Find the variance that removing seasonal means adds to Δy of a walk with these gaps.
 
     A season's mean holds each shock by the share of its values that come later. So the variance of
     the difference of two means is the sum over time of the squared difference of those shares.
     """
     size = seasons + 1
-    counts, parts, apart, steps = room, room + size, room + 2 * size, room + 3 * size
+    counts, share, share_gap, steps = (
+        scratch,
+        scratch + size,
+        scratch + 2 * size,
+        scratch + 3 * size,
+    )
     for k in range(len(slab)):
         y, row = slab[k], k % positions.shape[0]
         for s in range(4 * size):
-            room[s] = 0.0
+            scratch[s] = 0.0
         for t in range(length):
             counts[positions[row, t]] += where(y[t] == y[t], 1.0, 0.0)
         n = total = zeros(y)
         for s in range(seasons):
-            parts[s], n = 1 / maximum(counts[s], 1.0), n + counts[s]
+            share[s], n = 1 / maximum(counts[s], 1.0), n + counts[s]
         for s in range(seasons):
             steps[s] = minimum(counts[s], counts[s - 1 if s else seasons - 1])
         rate = zeros(y)
         for t in range(length):
             s = positions[row, t]
             if s < seasons:  # pair s is season s with the one before it
-                after, change = s + 1 if s + 1 < seasons else 0, where(y[t] == y[t], parts[s], 0.0)
-                own, other = apart[s], apart[after]
+                after, change = s + 1 if s + 1 < seasons else 0, where(y[t] == y[t], share[s], 0.0)
+                own, other = share_gap[s], share_gap[after]
                 rate += change * (
                     steps[s] * (change - 2 * own) + steps[after] * (change + 2 * other)
                 )
-                apart[s], apart[after] = own - change, other + change
+                share_gap[s], share_gap[after] = own - change, other + change
             total += rate
         out[k] = total / n

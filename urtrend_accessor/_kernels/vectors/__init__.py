@@ -1,3 +1,3 @@
-"""Teaches numba the vector types. Only `compiling` imports this; kernels import `lanes`."""
+"""Teach numba the vector types. Only `compiling` imports this folder; kernels import `lanes`."""
 
 from . import arithmetic, sources, tiles

@@ -20,13 +20,21 @@ from .types import DOUBLE, INT64, LanesType, MaskType, declare, unpack
 
 
 def _operation(function: Any, arguments: str, result: str, emit: Callable[..., Any]) -> None:
-    """Define `function` on Lanes (L) and Masks (M); it may also give an int (i) or a bool (b)."""
+    """Teach numba `function`, whose machine code `emit` writes.
 
-    def typer(wide: LanesType, *args: Any) -> Any:
-        kinds = {"L": wide, "M": MaskType(wide.width), "i": types.intp, "b": types.boolean}
+    `arguments` and `result` spell the types: L for Lanes, M for a Mask, i for int and b for bool.
+    """
+
+    def typer(lanes_type: LanesType, *args: Any) -> Any:
+        kinds = {
+            "L": lanes_type,
+            "M": MaskType(lanes_type.width),
+            "i": types.intp,
+            "b": types.boolean,
+        }
         wanted = [kinds[code] for code in arguments]
         fits = len(args) == len(wanted) and all(
-            types.unliteral(arg) == kind or (kind == wide and wide.unify(None, arg))
+            types.unliteral(arg) == kind or (kind == lanes_type and lanes_type.unify(None, arg))
             for arg, kind in zip(args, wanted, strict=True)
         )
         return kinds[result](*wanted) if fits else None

@@ -1,6 +1,6 @@
 """Reading a tile's row from the user's array: 2-D, float32 or float64, in any layout.
 
-Each read also asks for the memory that will be wanted soon. That address may lie outside the
+Each read also prefetches memory that a later read will need. That address may lie outside the
 array, which a prefetch allows.
 """
 

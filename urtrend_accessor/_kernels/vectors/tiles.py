@@ -17,6 +17,7 @@ from .types import DOUBLE, INT32, INT64, LanesType, SlabType, TileType, declare,
 
 
 def _address(context: Any, builder: Any, view: Any, index: Any, width: int) -> Any:
+    """Emit the address of tile or row `index` of `view`, after the checks of the index."""
     data, size, rows = cgutils.unpack_tuple(builder, view, 3)
     with cgutils.if_unlikely(builder, builder.icmp_signed("<", index, index.type(0))):
         cure = "a tile has no negative rows; the last of n values is y[n - 1]"
@@ -36,6 +37,7 @@ def _row(context: Any, builder: Any, tile: Any, index: Any, width: int) -> Any:
 
 
 def _cells(context: Any, builder: Any, tile: Any, index: Any) -> list[Any]:
+    """Emit an address for each lane, in the row that is that lane's own `index`."""
     width, (data, size, _) = index.type.count, cgutils.unpack_tuple(builder, tile, 3)
     whole = ir.VectorType(INT32, width)
     rows = builder.fptosi(index, whole)

@@ -19,34 +19,36 @@ from numba.extending import NativeValue, lower_cast, models, register_model, unb
 DOUBLE, INT32, INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
 
 
-class _Wide(types.Type):
+class _VectorType(types.Type):
+    """Each of our types exists once for each `width`, which is the number of lanes."""
+
     def __init__(self, width: int) -> None:
         self.width = width
         super().__init__(f"{type(self).__name__}({width})")
 
 
-class LanesType(_Wide):
+class LanesType(_VectorType):
     def unify(self, context: Any, other: Any) -> Any:
         """Let `total = 0.0` start a sum of Lanes."""
         return self if isinstance(other, types.Float | types.Integer) else None
 
 
-class MaskType(_Wide):
-    pass
+class MaskType(_VectorType):
+    """A Mask holds a boolean for each lane."""
 
 
-class TileType(_Wide):
-    pass
+class TileType(_VectorType):
+    """A Tile points to rows of Lanes."""
 
 
-class SlabType(_Wide):
-    pass
+class SlabType(_VectorType):
+    """A Slab points to tiles of equal length."""
 
 
 @register_model(LanesType)
 @register_model(MaskType)
 class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: _Wide) -> None:
+    def __init__(self, manager: Any, kind: _VectorType) -> None:
         element = DOUBLE if isinstance(kind, LanesType) else ir.IntType(1)
         super().__init__(manager, kind, ir.VectorType(element, kind.width))
 
@@ -54,7 +56,7 @@ class _VectorModel(models.PrimitiveModel):
 @register_model(TileType)
 @register_model(SlabType)
 class _ViewModel(models.StructModel):
-    def __init__(self, manager: Any, kind: _Wide) -> None:
+    def __init__(self, manager: Any, kind: _VectorType) -> None:
         members = [
             ("data", types.CPointer(types.float64)),
             ("size", types.intp),
@@ -65,8 +67,8 @@ class _ViewModel(models.StructModel):
 
 @unbox(TileType)
 @unbox(SlabType)
-def _borrow(kind: _Wide, obj: Any, c: Any) -> Any:
-    """Point into the caller's array, which outlives the call: no reference counts in loops."""
+def _unbox(kind: _VectorType, obj: Any, c: Any) -> Any:
+    """Point into the caller's array. It outlives the call, so no references need be counted."""
     array_type = types.Array(types.float64, 3 if isinstance(kind, SlabType) else 1, "C")
     native = c.unbox(array_type, obj)
     array = c.context.make_array(array_type)(c.context, c.builder, native.value)
@@ -83,14 +85,18 @@ def declare(function: Any, typer: Callable[..., Any]) -> None:
     """Teach numba the signatures that `typer` gives for calls that involve our types."""
 
     class Template(AbstractTemplate):
-        def generic(self, args: tuple[Any, ...], kws: Any) -> Any:
-            wide = [arg for arg in args if isinstance(arg, _Wide)]
-            return typer(LanesType(wide[0].width), *args) if wide else None
+        key = function
 
-    infer_global(function)(Template)
+        def generic(self, args: tuple[Any, ...], kws: Any) -> Any:
+            ours = [arg for arg in args if isinstance(arg, _VectorType)]
+            return typer(LanesType(ours[0].width), *args) if ours else None
+
+    # Not the decorator form: it reads `function.__module__`, which ufuncs lack before numpy 2.2.
+    infer_global(function, types.Function(Template))
 
 
 def pack(builder: Any, values: list[Any]) -> Any:
+    """Emit the code that joins scalars into one vector."""
     vector = ir.Constant(ir.VectorType(values[0].type, len(values)), ir.Undefined)
     for lane, value in enumerate(values):
         vector = builder.insert_element(vector, value, INT32(lane))
@@ -98,11 +104,13 @@ def pack(builder: Any, values: list[Any]) -> Any:
 
 
 def unpack(builder: Any, vector: Any) -> list[Any]:
+    """Emit the code that splits a vector into its scalars."""
     return [builder.extract_element(vector, INT32(lane)) for lane in range(vector.type.count)]
 
 
 @lower_cast(types.Float, LanesType)
 @lower_cast(types.Integer, LanesType)
-def _broadcast(context: Any, builder: Any, source: Any, target: _Wide, value: Any) -> Any:
+def _broadcast(context: Any, builder: Any, source: Any, target: _VectorType, value: Any) -> Any:
+    """Convert a number to Lanes by repeating it in every lane."""
     value = pack(builder, [context.cast(builder, value, source, types.float64)])
     return builder.shuffle_vector(value, value, ir.VectorType(INT32, target.width)(None))
