@@ -10,8 +10,6 @@ from numpy.testing import assert_allclose
 from scipy.stats import false_discovery_control
 
 import urtrend_accessor as ur
-from urtrend_accessor._run import blocks
-from urtrend_accessor._stats.shared import pooled
 
 
 def test_summary_of_a_grid_and_of_its_table():
@@ -130,13 +128,9 @@ def test_make_stationary_does_not_difference_across_an_absent_period():
     assert list(result.index[result.isna()]) == list(y.index[[0, 101]])
 
 
-def test_sensitivity_reads_and_prewhitens_once(monkeypatch):
-    frame, calls = monthly(mixed(100, 9)), []
-    for module, name in ((blocks, "read"), (pooled, "_prewhiten")):
-        real = getattr(module, name)
-        monkeypatch.setattr(module, name, lambda *a, f=real, n=name: calls.append(n) or f(*a))
+def test_sensitivity_equals_its_settings_one_by_one():
+    frame = monthly(mixed(100, 9))
     result = frame.urtrend.sensitivity(lags="aic")
-    assert calls == ["read", "_prewhiten"]
     assert list(result.loc["s00"].block) == [10, 15, 25, 39, 20, 40, 60]
     same_table(
         result.xs("tau_sb gamma=0.6", level="setting"), frame.urtrend.tau_sb(gamma=0.6, lags="aic")
@@ -148,10 +142,7 @@ def test_sensitivity_reads_and_prewhitens_once(monkeypatch):
 @pytest.mark.parametrize("options", [{}, {"detrend": True, "adjust": "holm"}, {"season": 12}])
 def test_compare_equals_the_tests_one_by_one(options):
     data = grid(90)
-    chunked = data.chunk(lat=3)
-    with Tasks() as tasks:
-        result = chunked.urtrend.compare(**options, **FEW).compute()
-    assert sum("urtrend" in str(key) for key in tasks.keys) <= 2
+    result = data.chunk(lat=3).urtrend.compare(**options, **FEW).compute()
     assert list(result.test) == TESTS
     for test in TESTS:
         xr.testing.assert_equal(
@@ -188,3 +179,16 @@ def test_masked_cells_are_not_counted():
         result.where(result.lon > 20).urtrend.summary(),
         result.sel(lon=slice(25, None)).urtrend.summary(),
     )
+
+
+@pytest.mark.parametrize("function", [ur.compare, ur.sensitivity, ur.integration_order])
+def test_several_tests_read_lazy_data_once(function):
+    data, values_read = grid(90).chunk(lat=3), []
+
+    def read(block):
+        values_read.append(block.size)
+        return block
+
+    watched = data.copy(data=data.data.map_blocks(read, meta=data.data._meta))
+    function(watched, **FEW).compute(scheduler="synchronous")
+    assert sum(values_read) == data.size

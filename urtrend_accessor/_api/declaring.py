@@ -4,7 +4,7 @@ import functools
 import inspect
 import textwrap
 from collections.abc import Callable
-from typing import Any, Concatenate, ParamSpec, Protocol, overload
+from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, overload
 
 import pandas as pd
 import xarray as xr
@@ -14,6 +14,7 @@ from .._base import WHERE, WINDOWS, Method, phrase
 from .preparing import run_method
 
 P = ParamSpec("P")
+Labelled = TypeVar("Labelled", pd.DataFrame, "pd.Series[Any]", xr.DataArray, xr.Dataset)
 
 
 class PerSeriesFunction(Protocol[P]):
@@ -29,6 +30,29 @@ class PerSeriesFunction(Protocol[P]):
     ) -> xr.Dataset: ...
     @overload
     def __call__(self, data: Any, /, *args: P.args, **options: P.kwargs) -> Any: ...
+
+
+class TransformingFunction(Protocol[P]):
+    """Tells type checkers that data come back as their own kind, and an array as a DataArray."""
+
+    @overload
+    def __call__(self, data: Labelled, /, *args: P.args, **options: P.kwargs) -> Labelled: ...
+    @overload
+    def __call__(
+        self, data: NDArray[Any], /, *args: P.args, **options: P.kwargs
+    ) -> xr.DataArray: ...
+    @overload
+    def __call__(self, data: Any, /, *args: P.args, **options: P.kwargs) -> Any: ...
+
+
+def returns_result(function: Callable[Concatenate[Any, P], Any]) -> PerSeriesFunction[P]:
+    """Give a function that tests every series its return types. It is not changed."""
+    return function
+
+
+def returns_data(function: Callable[Concatenate[Any, P], Any]) -> TransformingFunction[P]:
+    """Give a function that changes every series its return types. It is not changed."""
+    return function
 
 
 DATA = (
@@ -61,6 +85,7 @@ def public(method: Method) -> Callable[[Callable[Concatenate[Any, P], Any]], Per
 
 
 def _documented(declared: Any, method: Method) -> str:
+    """Add the sections on parameters, results and references to a function's docstring."""
     texts = {name: option.doc for name, option in method.options.items()} | WHERE | WINDOWS
     parameters = {"data": DATA} | {name: phrase(texts[name]) for name in declared.__kwdefaults__}
     fields = "".join(f"- `{name}`: {field.label}\n" for name, field in method.all_fields.items())

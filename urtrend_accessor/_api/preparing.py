@@ -22,7 +22,7 @@ from .._run.request import Request
 from .._run.windows import Windows
 
 Setting = tuple[Method, Mapping[str, Any]]
-"""A test, and options for it alone."""
+"""A method, and the options that apply to it alone."""
 
 
 def run_method(method: Method, data: Any, keywords: Mapping[str, Any]) -> Any:
@@ -35,6 +35,7 @@ def run_method(method: Method, data: Any, keywords: Mapping[str, Any]) -> Any:
 
 
 def _windows(method: Method, window: Any, step: Any) -> Windows | None:
+    """Check `window` and `step`, and give None if the whole sample is to be tested."""
     if window is None:
         if step is not None:
             raise ValueError(phrase("{step} needs {window}"))
@@ -47,6 +48,7 @@ def _windows(method: Method, window: Any, step: Any) -> Windows | None:
 def prepare(
     caller: str, data: Any, settings: Sequence[Setting], given: Mapping[str, Any]
 ) -> tuple[Container, Request]:
+    """Check the keywords `given` to the public function `caller`, and open its data."""
     calls = resolve(caller, settings, given)
     where = {name: given[name] for name in WHERE if name in given}
     progress = OPTIONAL_FLAG.check("progress", where.pop("progress", None))
@@ -56,7 +58,7 @@ def prepare(
 def resolve(
     caller: str, settings: Sequence[Setting], given: Mapping[str, Any]
 ) -> tuple[Options, ...]:
-    """The options of each setting: its own, and those of the given ones that its test takes."""
+    """Make the options of each setting: its own, and the given keywords that its method takes."""
     methods = [method for method, _ in settings]
     known = [name for method in methods for name in method.options]
     refuse_unknown(caller, given, list(dict.fromkeys([*known, *WHERE])))
@@ -73,6 +75,13 @@ def resolve(
 
 
 def _share(method: Method, given: Mapping[str, Any], methods: list[Method]) -> dict[str, Any]:
+    """Pick the given keywords that are meant for `method`, when it runs beside other `methods`.
+
+    One name may mean different things: `lags` is a bandwidth in KPSS, and a number of lagged
+    differences in ADF. An option that `yields` leaves such a value to the other tests, unless the
+    value is one of its own words, or is a number and the others yield too.
+    """
+
     def meant(name: str) -> bool:
         option = method.options[name]
         others = [m.options[name] for m in methods if m.options.get(name, option) != option]

@@ -1,4 +1,4 @@
-"""y_t = d(t/T) + x_t, with x_t = ρ·x_{t−1} + u_t."""
+"""Simulate the process of Otto's paper: y_t = d(t/T) + x_t, with x_t = ρ·x_{t−1} + u_t."""
 
 import math
 from collections.abc import Callable
@@ -15,7 +15,7 @@ Trend = str | Callable[[Floats], ArrayLike]
 
 BLOCK_VALUES = 2**21
 LAZY_FROM = 2**25
-"""Values, 256 MiB of them, from which `series` is lazy by default."""
+"""The number of values (256 MiB of them) from which `series` is lazy by default."""
 
 
 def _logistic(r: Floats, centre: float) -> Floats:
@@ -49,6 +49,8 @@ _RULES = {
 
 @dataclass(frozen=True)
 class Design:
+    """The parameters of the simulated process, checked. `series` explains each of them."""
+
     T: int
     rho: float = 1.0
     ar: float = 0.0
@@ -65,6 +67,7 @@ class Design:
             self.deterministic()
 
     def deterministic(self) -> Floats:
+        """Compute the trend d(t/T) for t = 1 … T."""
         t = np.arange(1, self.T + 1)
         if not callable(self.trend):
             shape = _SHAPES[self.trend](t, self.T) if self.trend != "none" else 0 * t
@@ -75,12 +78,12 @@ class Design:
         return self.trend_size * np.broadcast_to(shape, t.shape).astype(float)
 
     def blocks(self, count: int) -> list[tuple[int, int]]:
-        """The number and size of each block of `count` series. Each has its own random stream."""
+        """Cut `count` series into blocks of (number, size). Each has its own random stream."""
         size = max(BLOCK_VALUES // self.T, 1)
         return [(i, min(size, count - start)) for i, start in enumerate(range(0, count, size))]
 
     def draw(self, seed: int, number: int, count: int) -> Floats:
-        """A block as (time, series). Designs of one length share their random numbers."""
+        """Simulate a block of (time, series). Designs of one length share their random numbers."""
         from scipy.signal import lfilter  # slow to import
 
         rng = np.random.Generator(np.random.SFC64([seed, 3, number]))
@@ -95,7 +98,33 @@ class Design:
 
 
 def trend(shape: Trend, T: int, size: float = 1.0) -> xr.DataArray:
-    """The trend d(t/T) for t = 1 … T: `size` times one of `TRENDS`, or times your function."""
+    """Compute one of the deterministic trends d(t/T) of Otto's simulations.
+
+    Parameters
+    ----------
+    shape
+        One of `TRENDS`, or a function of an array of t/T.
+    T
+        The length of the series.
+    size
+        The factor on the shape.
+
+    Returns
+    -------
+    DataArray
+        The trend, along a dimension `time` that runs from 1 to T.
+
+    References
+    ----------
+    Otto, S. (2021). Unit root testing with slowly varying trends. Journal of Time Series Analysis
+    42, 85–106. doi:10.1111/jtsa.12557.
+
+    Examples
+    --------
+    >>> from urtrend_accessor import simulate
+    >>> simulate.trend("sharp", 6, size=3).values
+    array([3., 3., 3., 3., 0., 0.])
+    """
     values = Design(T, trend=shape, trend_size=size).deterministic()
     return xr.DataArray(values, {"time": np.arange(1, T + 1)}, name="trend")
 
@@ -113,10 +142,14 @@ def series(
     rng: Rng = 0,
     lazy: bool | None = None,
 ) -> xr.DataArray:
-    """`count` series of the paper's process, with dimensions `time` and `series`.
+    """Simulate series of Otto's process, y_t = d(t/T) + x_t, in which x_t is autoregressive.
 
     Parameters
     ----------
+    T
+        The length of each series.
+    count
+        The number of series.
     rho
         x_t = rho·x_{t−1} + u_t; 1 is a unit root.
     ar
@@ -131,6 +164,22 @@ def series(
         A seed, or a numpy Generator to draw one from.
     lazy
         Whether the result is backed by dask; by default, from 256 MiB on. The values are the same.
+
+    Returns
+    -------
+    DataArray
+        The series, with the dimensions `time` and `series`.
+
+    References
+    ----------
+    Otto, S. (2021). Unit root testing with slowly varying trends. Journal of Time Series Analysis
+    42, 85–106. doi:10.1111/jtsa.12557.
+
+    Examples
+    --------
+    >>> from urtrend_accessor import simulate
+    >>> dict(simulate.series(100, 3, rho=0.9, trend="sharp", trend_size=6).sizes)
+    {'time': 100, 'series': 3}
     """
     design = Design(T, rho, ar, variance_after, x0_variance, trend, trend_size)
     seed, blocks = seed_from(rng), design.blocks(whole(1).check("count", count))

@@ -32,7 +32,7 @@ def rejection_rates(
     progress: bool | None = None,
     **options: Any,
 ) -> xr.DataArray:
-    """The share of simulated series in which each test rejects.
+    """Estimate the share of simulated series in which each test rejects.
 
     Parameters
     ----------
@@ -49,10 +49,27 @@ def rejection_rates(
         KPSS, rho = 0).
     critical_values
         Fixed critical values by label, in place of those tests' p-values.
+    rng
+        A seed, or a numpy Generator to draw one from.
+    progress
+        Whether to show a progress bar; by default, for long work in a terminal or a notebook.
 
     Returns
     -------
-    A DataArray with a dimension `test`. The rate is over the series that could be tested.
+    DataArray
+        The rates, with a dimension `test`. Each is a share of the series that could be tested.
+
+    References
+    ----------
+    Otto, S. (2021). Unit root testing with slowly varying trends. Journal of Time Series Analysis
+    42, 85–106. doi:10.1111/jtsa.12557.
+
+    Examples
+    --------
+    >>> from urtrend_accessor import simulate
+    >>> rates = simulate.rejection_rates("adf", T=100, rho=[1, 0.5], repetitions=200)
+    >>> (rates.sel(test="adf") > 0.9).values.tolist()
+    [False, True]
     """
     options["T"] = T
     given = {name: options.pop(name) for name in DESIGN if name in options}
@@ -111,6 +128,8 @@ def _run(
 def _null_quantiles(
     run: Callable[..., Any], calls: Sequence[Options], grid: Sequence[Design]
 ) -> dict[Design, list[float | None]]:
+    """Find each test's size-adjusted critical value for each design, by simulating its null."""
+
     def null(design: Design, call: Options) -> Design:
         return replace(design, rho=float(call.test.null == "unit root"))
 
@@ -127,6 +146,7 @@ def _null_quantiles(
 def _test_block(
     design: Design, seed: int, block: tuple[int, int], calls: Sequence[Options], reduce: Reduce
 ) -> Any:
+    """Simulate and test one block of series, and reduce its outcomes."""
     timeline = Timeline.plain(design.T, calls[0].period)
     return reduce(statistics(design.draw(seed, *block), timeline, calls))
 
@@ -138,7 +158,10 @@ def _statistics(outcomes: np.ndarray) -> Any:
 def _count(
     calls: Sequence[Options], limits: Sequence[float | None], outcomes: np.ndarray
 ) -> list[tuple[int, int]]:
-    """For each test, how many series it rejects and how many it tests."""
+    """Count, for each test, the series that it rejects and the series that it tests.
+
+    A test with a critical value in `limits` rejects by that, and any other by its p-value.
+    """
     counts = []
     for call, limit, row in zip(calls, limits, outcomes, strict=True):
         if limit is None:

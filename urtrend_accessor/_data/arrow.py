@@ -1,24 +1,20 @@
 """Tables of polars and pyarrow. They are tested as pandas tables, whose `attrs` a result needs."""
 
 import sys
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
-from .._run.request import Request
 from .changing import RECORD, Change
-from .panel import Panel
-
-if TYPE_CHECKING:
-    from .opening import Container
 
 CLASSES = {"polars": ("DataFrame", "Series"), "pyarrow": ("Table", "RecordBatch")}
 
 
 def library_of(data: Any) -> str | None:
-    """Neither is imported here: an object of theirs shows that it has been."""
+    """Name the library, polars or pyarrow, whose table or Series this is; else give None.
+
+    Neither library is imported here: if the user holds one of its objects, it already has been.
+    """
     for library, names in CLASSES.items():
         if (module := sys.modules.get(library)) and isinstance(
             data, tuple(getattr(module, name) for name in names)
@@ -28,6 +24,7 @@ def library_of(data: Any) -> str | None:
 
 
 def to_pandas(data: Any) -> Any:
+    """Convert a polars or pyarrow object to a pandas DataFrame or Series."""
     if library_of(data) == "pyarrow":
         return data.to_pandas(date_as_object=False)
     if hasattr(data, "columns"):
@@ -36,7 +33,7 @@ def to_pandas(data: Any) -> Any:
 
 
 def _from_polars(column: Any) -> "pd.Series[Any]":
-    """Its own `to_pandas` needs pyarrow."""
+    """Convert a polars Series to pandas without pyarrow, which polars' own method needs."""
     if column.dtype.is_nested():
         return pd.Series(column.to_list(), name=column.name, dtype=object)
     wide = column.dtype.is_decimal() or str(column.dtype).endswith("Int128")
@@ -47,20 +44,18 @@ def _from_polars(column: Any) -> "pd.Series[Any]":
     return series.dt.tz_localize("UTC").dt.tz_convert(zone) if zone else series
 
 
-@dataclass(frozen=True)
 class ArrowTable:
-    data: Any
-    frame: Any
-    table: "Container"
+    """A polars or pyarrow table, its pandas `frame`, and the container that tests that frame."""
 
-    def test(self, request: Request) -> Any:
-        return self.table.test(request)
-
-    def panels(self) -> Iterator[Panel]:
-        return self.table.panels()
+    def __init__(self, data: Any, frame: Any, table: Any) -> None:
+        self.data, self.frame, self.table = data, frame, table
+        self.test, self.panels = table.test, table.panels
 
     def change(self, result: Any, change: Change) -> Any:
-        """The user's kind of table again. Columns that are no series keep their types."""
+        """Change the series, and return the user's kind of table.
+
+        Other columns keep their types.
+        """
         changed = self.table.change(result, change)
         if library_of(self.data) == "pyarrow":
             return self._as_pyarrow(changed)
@@ -76,9 +71,11 @@ class ArrowTable:
         return made
 
     def _new(self, changed: pd.DataFrame) -> list[Any]:
+        """Name the columns whose values were changed."""
         return [name for name in changed if not changed[name].equals(self.frame[name])]
 
     def _as_pyarrow(self, changed: pd.DataFrame) -> Any:
+        """Put the changed columns, and the record of what was done, into a new pyarrow table."""
         made, pyarrow = self.data, sys.modules["pyarrow"]
         for name in self._new(changed):
             made = made.set_column(

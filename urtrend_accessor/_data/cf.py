@@ -1,7 +1,7 @@
-"""Stored values as measurements, by the CF conventions and the NetCDF user's guide.
+"""Decode a file's stored values by the CF conventions and the NetCDF user's guide.
 
-xarray undoes packing, `_Unsigned` and declared fill values. It leaves the valid range, and the
-default fill of values that were never written.
+xarray undoes packing, `_Unsigned` and declared fill values. It does not apply the valid range, or
+mask the default fill of values that were never written, so this module does.
 """
 
 import functools
@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
 ENCODED = {"_FillValue", "missing_value", "scale_factor", "add_offset", "_Unsigned"}
 RANGE = ("valid_range", "valid_min", "valid_max")
@@ -24,18 +23,22 @@ DEFAULT_FILLS = {
     "u8": 18446744073709551614,
     **dict.fromkeys(["f4", "f8"], 9.969209968386869e36),
 }
-"""Bytes have none, since each of their values may be needed."""
+"""NetCDF's fill value for each type. Bytes have none, since all their values may be needed."""
 
 
 class _Invalid(NamedTuple):
-    """In decoded units: what lies outside `low` … `high`, or within `near` of `fill`."""
+    """A rule for invalid values: they lie outside `low` … `high`, or within `near` of `fill`.
+
+    All four numbers are in decoded units.
+    """
 
     low: float
     high: float
     fill: float
     near: float
 
-    def blank(self, values: NDArray[Any]) -> NDArray[Any]:
+    def blank(self, values: np.ndarray) -> np.ndarray:
+        """Replace the invalid values with NaN. Floats are copied only if some may be invalid."""
         kind = np.result_type(values, np.float32)
         with np.errstate(over="ignore"):  # a limit beyond float32 is none
             low, high, lower, upper = np.array(
@@ -49,11 +52,15 @@ class _Invalid(NamedTuple):
 
 
 def _is_encoded(variable: xr.Variable) -> bool:
+    """Whether a variable is still packed or filled as it was in its file."""
     return variable.dtype.kind in "fiu" and bool(variable.attrs.keys() & ENCODED)
 
 
 def _as_stored(variable: xr.Variable) -> bool:
-    """Whether its attributes still describe it: arithmetic keeps them, but drops `encoding`."""
+    """Whether a variable comes straight from a file, so that its attributes still describe it.
+
+    Arithmetic in xarray keeps the attributes, but drops `encoding`.
+    """
     whole = variable.dtype.kind in "iu" and bool(variable.attrs.keys() & RANGE)
     return variable.dtype.kind in "fiu" and (
         "dtype" in variable.encoding or _is_encoded(variable) or whole
@@ -61,7 +68,7 @@ def _as_stored(variable: xr.Variable) -> bool:
 
 
 def _limits(variable: xr.Variable) -> list[Any]:
-    """The least and greatest valid value, as 0-d arrays; None where no number is given."""
+    """Give the least and greatest valid value as 0-d arrays, or None where no number is given."""
     both = np.ravel(variable.attrs.get("valid_range", []))
     given = both if len(both) == 2 else [variable.attrs.get(name) for name in RANGE[1:]]
     limits = [np.squeeze(np.asarray(limit)) for limit in given]
@@ -69,12 +76,13 @@ def _limits(variable: xr.Variable) -> list[Any]:
 
 
 def _packing(variable: xr.Variable) -> list[float]:
+    """Give the scale factor and the offset with which a variable was packed."""
     defaults = (("scale_factor", 1), ("add_offset", 0))
     return [float(np.ravel(variable.encoding.get(*item))[0]) for item in defaults]
 
 
 def _invalid(variable: xr.Variable) -> _Invalid:
-    """Of a variable that xarray has decoded."""
+    """Make the rule for the valid range and default fill of a variable that xarray has decoded."""
     encoding, stored = variable.encoding, np.dtype(variable.encoding.get("dtype", variable.dtype))
     scale, offset = _packing(variable)
     whole, unsigned = stored.kind in "iu", str(encoding.get("_Unsigned")).lower() == "true"
@@ -94,7 +102,7 @@ def _invalid(variable: xr.Variable) -> _Invalid:
 
 
 def _spelled_fills(variable: xr.Variable) -> list[_Invalid]:
-    """A `missing_value` that was written as text, which xarray passes over."""
+    """Make a rule for each `missing_value` that was written as text, which xarray ignores."""
     encoding = variable.encoding
     text = encoding.get("missing_value", variable.attrs.get("missing_value"))
     try:
@@ -111,14 +119,14 @@ def _spelled_fills(variable: xr.Variable) -> list[_Invalid]:
     return [_Invalid(-np.inf, np.inf, code * scale + offset, near) for code in codes]
 
 
-def _blank(values: NDArray[Any], rules: list[_Invalid]) -> NDArray[Any]:
+def _blank(values: np.ndarray, rules: list[_Invalid]) -> np.ndarray:
     for rule in rules:
         values = rule.blank(values)
     return values
 
 
 def decoded(variable: xr.Variable) -> xr.Variable:
-    """Lazily, if the variable is lazy."""
+    """Unpack a variable and replace its invalid values with NaN, lazily if it is lazy."""
     if not _as_stored(variable):
         return variable
     if _is_encoded(variable):
@@ -137,6 +145,8 @@ def decoded(variable: xr.Variable) -> xr.Variable:
 
 @dataclass(frozen=True)
 class _Undecoded:
+    """A stand-in for an array, which decodes only the slice that is turned into an array."""
+
     variable: xr.Variable
 
     @property
@@ -146,18 +156,18 @@ class _Undecoded:
     def __getitem__(self, where: tuple[slice, ...]) -> "_Undecoded":
         return _Undecoded(self.variable[where])
 
-    def __array__(self, dtype: Any = None, copy: Any = None) -> NDArray[Any]:
+    def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
         return decoded(self.variable).to_numpy()
 
 
 def decoded_by_block(variable: xr.Variable) -> Any:
-    """The values in memory, or a stand-in that decodes one block of them at a time."""
+    """Give a variable's values in memory, or a stand-in that decodes one block at a time."""
     values = variable.to_numpy()
     return _Undecoded(variable.copy(data=values)) if _as_stored(variable) else values
 
 
 def doubtful_range(name: Any, variable: xr.Variable) -> list[str]:
-    """A word on a valid range that was not applied, unless it is known to make no difference."""
+    """Word a warning if a valid range was not applied and might have made a difference."""
     low, high = _limits(variable)
     if (low is None and high is None) or variable.dtype.kind != "f" or _as_stored(variable):
         return []
@@ -175,12 +185,15 @@ def doubtful_range(name: Any, variable: xr.Variable) -> list[str]:
 
 
 def is_flag(variable: xr.Variable) -> bool:
-    """Whether its numbers are codes for categories."""
+    """Whether a variable's numbers are codes for categories, and not measurements."""
     named = str(variable.attrs.get("standard_name", "")).endswith(("status_flag", "quality_flag"))
     return named or bool(variable.attrs.keys() & {"flag_values", "flag_masks", "flag_meanings"})
 
 
 def grid_mapping(variable: xr.Variable) -> tuple[str, list[str]]:
-    """The attribute, and the variables that it names: "crs", or "crs: x y wgs84: lat lon"."""
+    """Give the `grid_mapping` attribute and the variables that it names.
+
+    The attribute has the form "crs", or "crs: x y wgs84: lat lon".
+    """
     text = str(variable.attrs.get("grid_mapping") or variable.encoding.get("grid_mapping") or "")
     return text, re.findall(r"([^\s:]+)\s*:", text) or text.split()

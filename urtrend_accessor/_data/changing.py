@@ -2,20 +2,19 @@
 
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from .._base import Floats, Options, Timeline
+from .._base import Floats, Integers, Options, Timeline
 from .._run.blocks import read_slabs
 from .._run.request import Request
 from .._run.values import as_floats
 from .._stats.screen.transforming import carry_out, lagged
 from .._stats.shared import clean
-from .._time import Batch, Calendar
+from .._time import Axis, Batch
 from .columns import array_type, to_array
 
 RECORD = "urtrend_transform"
@@ -23,33 +22,41 @@ RECORD = "urtrend_transform"
 
 @dataclass(frozen=True)
 class Change:
+    """A way to change every series, chosen for each by a code in the result of `request`."""
+
     request: Request
     field: str
     """The field of the result whose codes say what to do. A series without one becomes NaN."""
     words: Sequence[str]
-    function: Callable[[NDArray[Any], Floats, Timeline, Options], NDArray[Any]]
-    """Takes (time, series…) and the codes, and gives the same shape."""
+    """What each code stands for, such as "difference twice"."""
+    function: Callable[[np.ndarray, Floats, Timeline, Options], np.ndarray]
+    """A function from values of (time, series…) and their codes to values of the same shape."""
 
-    def on(self, calendar: Calendar) -> Self:
-        return replace(self, request=self.request.on_each([calendar]))
+    def apply(self, values: Any, codes: Any, times: Axis | Batch) -> Any:
+        """Change an array of (time, series…) as its codes say, lazily if it is a dask array."""
+        request = self.request.on_each([times.calendar])
+        arguments = times.timeline(request.period), request.calls[0]
+        if not hasattr(values, "dask"):
+            return self.function(values, codes, *arguments)
+        from .._run import lazy
 
-    def __call__(self, values: NDArray[Any], codes: Floats, timeline: Timeline) -> NDArray[Any]:
-        return self.function(values, codes, timeline, self.request.calls[0])
+        return lazy.map_series(self.function, values, codes, *arguments)
 
-    def of_batch(self, batch: Batch, of_row: NDArray[Any], codes: Floats) -> NDArray[Any]:
-        """The new values of the batch's rows."""
-        settled = self.on(batch.calendar)
-        timeline = batch.timeline(settled.request.period)
-        return batch.pick_up(settled(batch.lay_out(of_row), codes[batch.series], timeline))
+    def of_batch(self, batch: Batch, of_row: np.ndarray, codes: Floats) -> Any:
+        """Change the series of a batch, and give a new value for each of `batch.rows`."""
+        return self.apply(batch.lay_out(of_row), codes[batch.series], batch).T[batch.filled]
 
     def codes(self, result: Any) -> Floats:
-        """From a table, or the row of a lone series."""
+        """Read each series' code from a table of results, or from the row of a lone series."""
         column = pd.Series(np.atleast_1d(result[self.field]), dtype=object)
         known = {word: code for code, word in enumerate(self.words)}
         return np.array([np.nan if pd.isna(v) else known.get(v, v) for v in column], float)
 
     def record(self, result: Any) -> dict[str, str]:
-        """The `attrs` of a table. Text survives every file format, and pandas copies it fast."""
+        """Make the `attrs` that say what was done to each series of a table.
+
+        They hold JSON text, which survives every file format and which pandas copies fast.
+        """
         names = [result.name] if result.ndim == 1 else result.index
         done: dict[str, str | None] = {}
         for name, code, status in zip(
@@ -63,29 +70,30 @@ class Change:
         return {RECORD: json.dumps(done, ensure_ascii=False)}
 
 
-def in_slots(values: NDArray[Any], timeline: Timeline) -> NDArray[Any]:
-    """Rows in the order of time, with NaN for an absent period."""
-    slots = values[timeline.rows].astype(np.result_type(values, np.float32), copy=False)
-    slots[timeline.rows < 0] = np.nan
-    return slots
+def on_time_points(values: np.ndarray, timeline: Timeline) -> np.ndarray:
+    """Put the rows in the order of time, with a row of NaN for each absent period."""
+    ordered = values[timeline.rows].astype(np.result_type(values, np.float32), copy=False)
+    ordered[timeline.rows < 0] = np.nan
+    return ordered
 
 
-def in_rows(slots: NDArray[Any], timeline: Timeline, length: int) -> NDArray[Any]:
-    rows = np.full((length + 1, *slots.shape[1:]), np.nan, slots.dtype)
-    rows[timeline.rows] = slots
+def in_rows(ordered: np.ndarray, timeline: Timeline, length: int) -> np.ndarray:
+    """Undo `on_time_points`: put values back in the order of the `length` rows of the data."""
+    rows = np.full((length + 1, *ordered.shape[1:]), np.nan, ordered.dtype)
+    rows[timeline.rows] = ordered
     return rows[:-1]
 
 
 def order_words(highest: int) -> list[str]:
+    """Describe the differencing for each order of integration from 0 to `highest`."""
     more = [f"difference {order} times" for order in range(3, highest + 1)]
     return ["none", "difference", "difference twice", *more][: highest + 1]
 
 
 @np.errstate(all="ignore")
-def difference(
-    values: NDArray[Any], orders: Floats, timeline: Timeline, _: Options
-) -> NDArray[Any]:
-    current = in_slots(values, timeline)
+def difference(values: np.ndarray, orders: Floats, timeline: Timeline, _: Options) -> np.ndarray:
+    """Difference each series as often as its order says. A series without one becomes NaN."""
+    current = on_time_points(values, timeline)
     result = np.where(orders == 0, current, np.nan)
     for order in range(1, int(np.max(np.nan_to_num(orders), initial=0)) + 1):
         current = current - lagged(current, 1)
@@ -98,22 +106,26 @@ def as_screened(values: Any, codes: Floats, timeline: Timeline, options: Options
     """Take the steps of `screen()` again, and carry out the transform of each series."""
     out = np.full((len(values), codes.size), np.nan, np.result_type(values, np.float32))
     for series, raw in read_slabs(values, timeline, [options]):
-        given = in_slots(values.reshape(len(values), -1)[:, series], timeline).astype(float)
+        given = on_time_points(values.reshape(len(values), -1)[:, series], timeline).astype(float)
         sample = clean(raw, options, locate=True)
         wanted = np.resize(codes.ravel()[series], len(sample.nobs))
         out[:, series] = in_rows(carry_out(sample, wanted, options, given), timeline, len(values))
     return out.reshape(values.shape)
 
 
-def floats_of(frame: pd.DataFrame) -> NDArray[Any]:
+def floats_of(frame: pd.DataFrame) -> np.ndarray:
+    """Convert a table's columns to an array of floats."""
     has_objects = any(array_type(dtype) == np.dtype(object) for dtype in set(frame.dtypes))
     return as_floats(to_array(frame, np.dtype(object if has_objects else float))).floats
 
 
 def with_columns(
-    data: Any, frame: pd.DataFrame, positions: NDArray[np.intp], values: NDArray[Any], record: Any
+    data: Any, frame: pd.DataFrame, positions: Integers, values: np.ndarray, record: Any
 ) -> Any:
-    """A copy of `data`, which is `frame` or its one column, with new values at `positions`."""
+    """Copy a DataFrame or Series, with new `values` in the columns at `positions`.
+
+    `frame` is `data` as a DataFrame, and `record` is added to the `attrs`.
+    """
     others = np.delete(np.arange(frame.shape[1]), positions)
     parts = [pd.DataFrame(values), frame.iloc[:, others].reset_index(drop=True)]
     joined = pd.concat(parts, axis=1, ignore_index=True)

@@ -1,4 +1,4 @@
-"""pandas columns as arrays."""
+"""Convert the columns of a pandas table to numpy arrays, without a copy where possible."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 
 def column_types(frame: pd.DataFrame) -> tuple[NDArray[np.intp], list[Any]]:
-    """For each column, its place in a list of the table's dtypes."""
+    """List a table's distinct dtypes, and give each column's position in that list."""
     dtypes = frame.dtypes.to_numpy()
     if len(dtypes) and dtypes.tolist().count(dtypes[0]) == len(dtypes):  # ten times as fast
         return np.zeros(len(dtypes), np.intp), [dtypes[0]]
@@ -22,7 +22,7 @@ def is_one_array(frame: pd.DataFrame) -> bool:
 
 
 def array_type(dtype: Any) -> np.dtype[Any] | None:
-    """The numpy type in which a column is tested; None if it cannot hold numbers."""
+    """Give the numpy type in which a column is tested, or None if it cannot hold numbers."""
     if dtype == np.dtype(object):
         return np.dtype(object)
     if dtype.kind == "c" or not (pd.api.types.is_numeric_dtype(dtype) or dtype.kind == "b"):
@@ -31,8 +31,8 @@ def array_type(dtype: Any) -> np.dtype[Any] | None:
     return np.dtype(f"f{dtype.itemsize if narrow else 8}")
 
 
-def to_array(data: "pd.DataFrame | pd.Series[Any]", dtype: np.dtype[Any]) -> NDArray[Any]:
-    """Not a copy, if the data are one block of that type."""
+def to_array(data: "pd.DataFrame | pd.Series[Any]", dtype: np.dtype[Any]) -> np.ndarray:
+    """Convert to an array of `dtype`. Data that are one block of that type are not copied."""
     try:
         return data.to_numpy(dtype)
     except (TypeError, ValueError):  # pandas.NA; asking for NaN at once would copy and scan

@@ -13,19 +13,23 @@ from .._run.request import Request
 from .._stats import untested
 from .._time import as_list, find_time, is_named_time, look_up
 from .changing import Change
-from .long import Doubts, LongTable, report_doubts
+from .long import Doubts, LongTable, word_doubts
 from .panel import Panel
 from .parts import Tested
 from .results import make_table
-from .untested import tally
 from .wide import WideTable
 
 
 class DaskTable:
+    """The container of a dask DataFrame.
+
+    A long table is shuffled so that each partition holds whole series. A wide table is gathered
+    into one partition, since every series runs through all of its rows.
+    """
+
     def __init__(self, data: Any, by: Any, time: Any) -> None:
-        self.data, self.by = data, by
+        self.data, self.by, self.time = data, by, time
         self.empty = data._meta
-        self.time = time
         if by is None:
             return
         self.time = _time_names(self.empty, by, time)
@@ -45,16 +49,14 @@ class DaskTable:
         hidden = dask.delayed(replace(request, in_task=True, quiet=True), traverse=False)
         if self.by is None:
             table = self._wide().test(hidden)
-            index = self.empty.columns[:0]
         elif request.windows:  # they lie on the time axis of the whole table
             table = dask.delayed(LongTable)(
                 dask.delayed(pd.concat)(self.partitions), self.by, self.time
             ).test(hidden)
-            index = self.layout.series_index()
         else:
-            tested = [self._on(_test_partition, part, hidden) for part in self.partitions]
+            tested = [self._on(LongTable.run, part, hidden) for part in self.partitions]
             table = dask.delayed(_join)(tested, hidden)
-            index = self.layout.series_index()
+        index = self.empty.columns[:0] if self.by is None else self.layout.series_index()
         empty = WideTable(self.empty, self.time) if self.by is None else self.layout
         if request.windows:
             request = replace(request, axis=empty.labels.name or "time", labels=empty.labels)
@@ -81,20 +83,23 @@ class DaskTable:
         ).panels()
 
     def _wide(self) -> Any:
+        """Make a delayed `WideTable` of all partitions."""
         return dask.delayed(WideTable)(dask.delayed(pd.concat)(self.data.to_delayed()), self.time)
 
     def _on(self, function: Any, partition: Any, *arguments: Any) -> Any:
+        """Call a method of `LongTable` on one partition, lazily."""
         table = dask.delayed(LongTable)(partition, self.by, self.time, self.labels)
         return dask.delayed(function)(table, *arguments)
 
 
 def _lazy_frame(parts: list[Any], meta: pd.DataFrame) -> Any:
+    """Make a dask DataFrame of delayed tables, without letting dask convert their text."""
     with dask.config.set({"dataframe.convert-string": False}):
         return dd.from_delayed(parts, meta=meta, verify_meta=False)
 
 
 def _time_names(empty: pd.DataFrame, by: Any, time: Any) -> Any:
-    """With no values at hand, only types and names can show where the time is."""
+    """Find the time column by types and names alone, since no values are at hand."""
     if time is not None:
         return time
     found = find_time(empty, None, [look_up(empty, name, "by") for name in as_list(by)])
@@ -109,21 +114,16 @@ def _time_names(empty: pd.DataFrame, by: Any, time: Any) -> Any:
 
 
 def _time_labels(parts: Sequence[pd.DataFrame], time: Any) -> "pd.Index[Any]":
+    """Collect the distinct time labels of all partitions."""
     key = find_time(pd.concat(parts), time)
     assert key is not None
     return key.values.dropna().unique()
 
 
-_Partition = tuple[Tested, "pd.Index[Any]", Doubts]
-
-
-def _test_partition(table: LongTable, request: Request) -> _Partition:
-    (tested, doubts), index = table.run(request), table.series_index()
-    tally(tested.outcomes, request, lambda i: repr(index[i]))
-    return tested, index, doubts
-
-
-def _join(partitions: Sequence[_Partition], request: Request) -> pd.DataFrame:
+def _join(
+    partitions: Sequence[tuple[Tested, "pd.Index[Any]", Doubts]], request: Request
+) -> pd.DataFrame:
+    """Join the outcomes of the partitions into one result, sorted as a pandas table's would be."""
     indexes = [index for _, index, _ in partitions if len(index)] or [partitions[0][1]]
     index = indexes[0].append(indexes[1:])
     keys = index.to_frame(index=False).set_axis(range(index.nlevels), axis=1)
@@ -132,6 +132,6 @@ def _join(partitions: Sequence[_Partition], request: Request) -> pd.DataFrame:
     ]
     order = keys.sort_values(by_key, kind="stable").index.to_numpy()
     tested, index = Tested.join([tested for tested, _, _ in partitions], order), index[order]
-    request = tested.settle(request, lambda i: repr(index[i]))
-    report_doubts([doubts for _, _, doubts in partitions])
+    notice = word_doubts([doubts for _, _, doubts in partitions])
+    request = tested.conclude(request, lambda i: repr(index[i]), [notice])
     return make_table(tested.outcomes, request, index)

@@ -2,9 +2,8 @@
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
-from .._base import Floats, spell
+from .._base import Floats, Integers, spell
 
 NAMES = {
     "longitude": ("lon", "lons", "long", "longitude", "nav_lon", "xlong", "lon_rho", "tlong"),
@@ -17,11 +16,14 @@ UNITS = {
 LIMITS = {"longitude": 720, "latitude": 90.001}
 """Larger numbers are not degrees, whatever their name."""
 GAP = 1.9
-"""A step this many times those beside it skips cells, as between two selected regions."""
+"""A step over this many times its neighbours skips cells, as between two selected regions."""
 
 
 def means(coordinate: xr.DataArray, what: str) -> bool:
-    """The standard name overrules the rest: a rotated pole's "lon" is no longitude."""
+    """Whether a coordinate is the "longitude" or "latitude" that `what` asks for.
+
+    A standard name overrules the name and units: a rotated pole's "lon" is no longitude.
+    """
     if "standard_name" in coordinate.attrs:
         return str(coordinate.attrs["standard_name"]).lower() == what
     units = str(coordinate.attrs.get("units", "")).lower()
@@ -30,11 +32,12 @@ def means(coordinate: xr.DataArray, what: str) -> bool:
 
 
 def find(grid: xr.DataArray, what: str) -> xr.DataArray | None:
+    """Find a grid's "longitude" or "latitude" coordinate in degrees, if it has one."""
     found = [c for c in grid.coords.values() if c.ndim and c.dtype.kind in "fiu" and means(c, what)]
     return next((c for c in found if (abs(c) <= LIMITS[what]).all()), None)
 
 
-def spans(coordinate: xr.DataArray) -> tuple[Floats, Floats, NDArray[np.intp]] | None:
+def spans(coordinate: xr.DataArray) -> tuple[Floats, Floats, Integers] | None:
     """The centres and edges of cells in rising order, and the position of each in the data.
 
     Cells meet halfway, but do not stretch over ground that has no data: a blank cell, at position
@@ -75,7 +78,7 @@ def _in_one_piece(east: Floats) -> Floats:
 
 
 def areas(grid: xr.DataArray) -> xr.DataArray:
-    """In proportion only. A cell reaches halfway to its neighbours."""
+    """Give numbers proportional to the cells' areas. A cell reaches halfway to its neighbours."""
     lon, lat = find(grid, "longitude"), find(grid, "latitude")
     if lat is None or (lon is not None and lon.dims == lat.dims and lat.ndim == 1):
         raise ValueError(
@@ -100,7 +103,8 @@ def areas(grid: xr.DataArray) -> xr.DataArray:
     return area
 
 
-def _widths(coordinate: xr.DataArray, edges: Floats, source: NDArray[np.intp]) -> xr.DataArray:
+def _widths(coordinate: xr.DataArray, edges: Floats, source: Integers) -> xr.DataArray:
+    """Give each cell's width in the order of the data, from the edges that `spans` found."""
     widths = np.empty(coordinate.size)
     widths[source[source >= 0]] = np.diff(edges)[source >= 0]
     return coordinate.copy(data=widths)

@@ -1,4 +1,4 @@
-"""An xarray object: a series for each cell of each variable."""
+"""The containers of xarray objects and arrays: a series for each cell of each variable."""
 
 import itertools
 import re
@@ -12,7 +12,7 @@ import pandas as pd
 import xarray as xr
 from pandas.api.extensions import ExtensionArray
 
-from .._base import DATED, Field, Timeline, spell, warn
+from .._base import DATED, Field, phrase, spell, warn
 from .._run.request import Request, as_numpy
 from .._time import Gridded, find_dim, read_axis
 from . import cf
@@ -23,6 +23,8 @@ from .untested import report, tally
 
 
 class Grid:
+    """The container of a DataArray or Dataset. All its series share one time axis."""
+
     def __init__(self, data: Gridded, dim: Hashable | None) -> None:
         self.data, self.dim = data, find_dim(data, dim)
         self.axis = read_axis(data, self.dim)
@@ -46,13 +48,14 @@ class Grid:
 
     @property
     def labels(self) -> "pd.Index[Any]":
-        """Of the time steps: their dates, if any coordinate has those."""
+        """The label of each time step: its date, if any coordinate holds dates."""
         along = [c for c in self.data.coords.values() if c.dims == (self.dim,)]
         dated = [c for c in along if c.dtype.kind == "M"]
         own = self.dim in self.data.indexes and self.data[self.dim].dtype.kind in "MO"
         return dated[0].to_index() if dated and not own else self.data.get_index(self.dim)
 
     def _name(self, variable: Hashable, field: str) -> str:
+        """Name a field of the result. In a Dataset, the variable's name goes before it."""
         return field if isinstance(self.data, xr.DataArray) else f"{variable}_{field}"
 
     def test(self, request: Request) -> xr.Dataset:
@@ -91,32 +94,25 @@ class Grid:
         return xr.Dataset(fields, coords, request.attrs())
 
     def _outcomes(self, series: xr.Variable, request: Request, counts: Counter[int]) -> Any:
-        timeline = self.axis.timeline(request.period)
-        if series.chunks is not None:
-            from .._run import lazy
-
-            later = lazy.run(cf.decoded(series).data, timeline, request.calls, request.windows)
-            return request.of_windows(later, timeline) if request.windows else later
+        """Test one variable. Unless it is lazy, add its untested series to `counts`."""
 
         def label(i: int) -> str:
             place = map(int, np.unravel_index(i, series.shape[1:]))
             return f"at {dict(zip(series.dims[1:], place, strict=True))}"
 
-        if request.windows:
-            outcomes = request.run_windows(self._in_memory(series), timeline)
-            counts += tally(outcomes.reshape(len(request.labels), -1), request, label)
-            return outcomes
-        outcomes = request.run([(self._in_memory(series), timeline)])
-        counts += tally(outcomes, request, label)
-        return outcomes.reshape(len(request.calls), *series.shape[1:])
+        outcomes = request.run_array(self._values(series), self.axis.timeline(request.period))
+        if series.chunks is None:
+            runs = request.labels if request.windows else request.calls
+            counts += tally(outcomes.reshape(len(runs), -1), request, label)
+        return outcomes
 
-    def _in_memory(self, series: xr.Variable) -> Any:
-        return cf.decoded_by_block(series)
+    def _values(self, series: xr.Variable) -> Any:
+        """Give the decoded values of a variable whose first dimension is time."""
+        return cf.decoded_by_block(series) if series.chunks is None else cf.decoded(series).data
 
     def panels(self) -> Iterator[Panel]:
         for name, variable in self.variables.items():
             series = variable.transpose(self.dim, ...)
-            values = self._in_memory(series) if series.chunks is None else cf.decoded(series).data
             coords = {
                 k: c.variable
                 for k, c in self.data.coords.items()
@@ -125,14 +121,14 @@ class Grid:
             like = xr.DataArray(np.broadcast_to(0, series.shape[1:]), coords, series.dims[1:])
             yield Panel(
                 name if isinstance(self.data, xr.Dataset) else None,
-                values,
+                self._values(series),
                 self.axis,
                 like,
                 self.labels,
             )
 
     def _coordinates(self) -> xr.Coordinates:
-        """Every coordinate that does not vary in time, and the variables that they refer to."""
+        """Copy the coordinates that do not vary in time, and the variables that they refer to."""
         kept = self.data.coords.to_dataset().drop_dims([self.dim], errors="ignore")
         if isinstance(self.data, xr.Dataset):
             sources = [*kept.variables.values(), *self.variables.values()]
@@ -145,15 +141,15 @@ class Grid:
     def change(self, result: xr.Dataset, change: Change) -> Gridded:
         # After logs in some cells and not in others, a variable has no one unit.
         stale = "valid_|_range" + "|^units$|^standard_name$" * (change.field == "transform")
-        change = change.on(self.axis.calendar)
-        timeline, changed, records = self.axis.timeline(change.request.period), {}, {}
+        changed, records = {}, {}
         for name, variable in self.variables.items():
             if variable.dtype.kind in "fiub":
                 series, codes = (
                     cf.decoded(variable).transpose(self.dim, ...),
                     result[self._name(name, change.field)],
                 )
-                values = _changed(series, codes.data, timeline, change)
+                stored = series.to_numpy() if series.chunks is None else series.data
+                values = change.apply(stored, codes.data, self.axis)
                 attrs = {k: v for k, v in series.attrs.items() if not re.search(stale, k)}
                 changed[name] = xr.Variable(series.dims, values, attrs).transpose(*variable.dims)
                 label = "what was done to make the series stationary"
@@ -166,13 +162,13 @@ class Grid:
 
 
 class MaskedGrid(Grid):
-    """A numpy masked array, which xarray would copy whole to fill it with NaN."""
+    """The container of a numpy masked array, which xarray would copy whole to fill with NaN."""
 
     def __init__(self, array: Any, dim: Hashable) -> None:
         super().__init__(xr.DataArray(array.data), dim)
         self.array = array
 
-    def _in_memory(self, series: xr.Variable) -> Any:
+    def _values(self, series: xr.Variable) -> Any:
         return self.array.transpose([list(self.data.dims).index(dim) for dim in series.dims])
 
     def change(self, result: xr.Dataset, change: Change) -> Gridded:
@@ -180,16 +176,11 @@ class MaskedGrid(Grid):
 
 
 def _as_leaf(values: Any) -> Any:
-    """`dask.compute(dataset)` fuses away a variable that another is made from, and then fails."""
+    """Give a lazy field a last task of its own, on which no other field depends.
+
+    `dask.compute(dataset)` fuses away a variable that another is made from, and then fails.
+    """
     return values.map_blocks(np.asarray, meta=values._meta) if hasattr(values, "dask") else values
-
-
-def _changed(series: xr.Variable, codes: Any, timeline: Timeline, change: Change) -> Any:
-    if series.chunks is None:
-        return change(series.to_numpy(), codes, timeline)
-    from .._run import lazy
-
-    return lazy.map_series(change.function, series.data, codes, timeline, change.request.calls[0])
 
 
 def _describes_time(data: xr.Dataset, name: Hashable, array: xr.DataArray) -> bool:
@@ -199,6 +190,50 @@ def _describes_time(data: xr.Dataset, name: Hashable, array: xr.DataArray) -> bo
 
 
 def _grid_mapping(data: Gridded, variable: xr.Variable) -> dict[str, str]:
+    """Give a variable's `grid_mapping` attribute, if the variables that it names exist."""
     text, names = cf.grid_mapping(variable)
     known = data.variables if isinstance(data, xr.Dataset) else data.coords
     return {"grid_mapping": text} if names and all(name in known for name in names) else {}
+
+
+class Tree:
+    """The container of a DataTree. Each group with a time dimension is a `Grid` of its own."""
+
+    def __init__(self, tree: Any, dim: Hashable | None) -> None:
+        self.groups = {node.relative_to(tree): node.to_dataset() for node in tree.subtree}
+        self.grids: dict[str, Grid] = {}
+        skipped = []
+        for path, data in self.groups.items():
+            try:
+                time = find_dim(data, dim)
+            except ValueError:
+                skipped += [path] * bool(data.data_vars and dim is None)
+                continue
+            if any(time in array.dims for array in data.data_vars.values()):
+                self.grids[path] = Grid(data, time)
+        if not self.grids:
+            raise ValueError(
+                phrase("no group of this tree has data along time; name its dimension with {dim}")
+            )
+        if skipped:
+            warn(
+                f"the groups {skipped} have no clear time dimension and were left out; "
+                f"see {spell('dim')}"
+            )
+
+    def test(self, request: Request) -> Any:
+        return xr.DataTree.from_dict(
+            {path: grid.test(request) for path, grid in self.grids.items()}
+        )
+
+    def panels(self) -> Iterator[Panel]:
+        for path, grid in self.grids.items():
+            for one in grid.panels():
+                yield one._replace(variable=f"{path}/{one.variable}".removeprefix("./"))
+
+    def change(self, result: Any, change: Change) -> Any:
+        changed = {
+            path: grid.change(result[path].to_dataset(), change)
+            for path, grid in self.grids.items()
+        }
+        return xr.DataTree.from_dict(self.groups | changed)

@@ -1,13 +1,12 @@
-"""A pandas table with a row for each series and time."""
+"""The container of a long pandas table, which has a row for each series and time."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from .._base import MIN_LENGTH, Integers, phrase, warn
+from .._base import MIN_LENGTH, Integers, phrase
 from .._run.request import Request
 from .._time import (
     Axis,
@@ -27,20 +26,22 @@ from .._time import (
 )
 from .changing import Change, floats_of, with_columns
 from .columns import array_type, to_array
-from .panel import Panel, in_windows
-from .parts import Part, Tested, run
+from .panel import Panel
+from .parts import Part, Tested, in_windows, run
 from .results import make_table, with_level
 from .sorting import Sorting
-from .untested import report, tally
 
 SPARSEST = 20
-"""A panel may have this many cells for each row of the table."""
+"""Laid out as (time, series), a panel may have this many cells for each row of the table."""
 Doubts = tuple[int, Any, Doubt | None]
-"""How many groups have steps that their calendars do not explain; the first, and its step."""
+"""The number of groups with an irregular time step, the first such group's key, and its step."""
 
 
 def value_columns(frame: pd.DataFrame, keys: Sequence[Key]) -> tuple[list[int], list[int]]:
-    """The columns that hold series, and the others: text beside the keys is taken as labels."""
+    """Split the columns beside the keys into those with numbers and those with text.
+
+    If none has numbers, all count as series, so that each gets the status `not_numeric`.
+    """
     taken = {position for key in keys for position in key.columns}
     rest = [i for i in range(frame.shape[1]) if i not in taken]
     if not rest:
@@ -59,7 +60,10 @@ def _holds_numbers(column: "pd.Series[Any]") -> bool:
 
 
 class LongTable:
-    """A partition of a dask DataFrame is given the time labels of the whole table."""
+    """The container of a long table. Each group of `by` has a series in every column of values.
+
+    For a partition of a dask DataFrame, `all_labels` holds the time labels of the whole table.
+    """
 
     def __init__(
         self,
@@ -87,20 +91,20 @@ class LongTable:
     def test(self, request: Request) -> pd.DataFrame:
         if request.windows:
             return in_windows(self.panels(), request, self.series_index())
-        (tested, doubts), index = self.run(request), self.series_index()
-        request = tested.settle(request, lambda i: repr(index[i]))
-        if self.notice:
-            warn(self.notice)
-        report_doubts([doubts])
-        counts = tally(tested.outcomes, request, lambda i: repr(index[i]))
-        report(request, counts, *self._numbers_as_text())
+        tested, index, doubts = self.run(request)
+        notices = self.notice, word_doubts([doubts])
+        request = tested.conclude(
+            request, lambda i: repr(index[i]), notices, *self._numbers_as_text()
+        )
         return make_table(tested.outcomes, request, index)
 
     @property
     def labels(self) -> "pd.Index[Any]":
+        """The time label of each row of the table."""
         return self.when.values if self.when else self.frame.index
 
     def _rows(self) -> Integers:
+        """Give the positions of the table's rows, sorted by series and then by time."""
         return self.sort(np.arange(len(self.frame)))
 
     def panels(self) -> Iterator[Panel]:
@@ -130,6 +134,7 @@ class LongTable:
             )
 
     def series_index(self) -> "pd.Index[Any]":
+        """Label the series by their keys, and by their column if there are several."""
         if len(self.columns) == 1:
             return self.index
         variables = self.frame.columns[self.columns]
@@ -138,7 +143,7 @@ class LongTable:
         )
 
     def _numbers_as_text(self) -> list[str]:
-        """Text is expected beside the keys, but not text that is mostly numbers."""
+        """Word a note for each column that was left out as text but is mostly numbers."""
         if not self.text:
             return []
         sample = self.frame.iloc[:: len(self.frame) // 200 + 1, self.text].astype(str)
@@ -148,7 +153,8 @@ class LongTable:
             if pd.to_numeric(column, errors="coerce").notna().mean() > 0.5
         ]
 
-    def run(self, request: Request) -> tuple[Tested, Doubts]:
+    def run(self, request: Request) -> tuple[Tested, "pd.Index[Any]", Doubts]:
+        """Test every series without warning; give the outcomes, their labels and any doubts."""
         count, rank, parts = len(self.columns), self.sort.rank, []
         on_rows = np.zeros((len(rank), count), bool)
         for i, column in enumerate(self.frame.iloc[:, c] for c in self.columns):
@@ -160,10 +166,14 @@ class LongTable:
                 ]
         tested = run(parts, request, len(rank) * count, self.labels)
         enough = (tested.outcomes["nobs"] >= MIN_LENGTH).any(axis=0).reshape(-1, count)[rank]
-        return tested, self._doubts(np.asarray((on_rows & enough).any(axis=1)))
+        return tested, self.series_index(), self._doubts(np.asarray((on_rows & enough).any(axis=1)))
 
-    def _batches(self, values: NDArray[Any]) -> tuple[list[Batch], Flags]:
-        """Those of a sorted column, and which groups keep the calendar of their rows."""
+    def _batches(self, values: np.ndarray) -> tuple[list[Batch], Flags]:
+        """Gather the series of one sorted column into batches.
+
+        Also flag the groups whose calendar is that of all their rows. The others have a lower
+        frequency of their own, as a quarterly variable has in a monthly table.
+        """
         own: list[Batch] = []
         rest = np.ones(len(self.index), bool)
         if self.times.stamps.clock.per_day and (absent := pd.isna(values)).any():
@@ -172,6 +182,7 @@ class LongTable:
         return [*own, *batches(self.times, self.spacing, rest)], rest
 
     def _doubts(self, concerned: Flags) -> Doubts:
+        """Count the `concerned` groups with an irregular time step, and describe the first."""
         calendars, code, odd = self.spacing
         if not len(groups := np.flatnonzero(concerned & (odd > 0))):
             return 0, None, None
@@ -195,7 +206,7 @@ class LongTable:
         return with_columns(self.data, self.frame, positions, changed, change.record(result))
 
 
-def report_doubts(some: Sequence[Doubts]) -> None:
-    for _, group, doubt in some:
-        if doubt:
-            return warn(doubt.about(repr(group), sum(count for count, _, _ in some) - 1))
+def word_doubts(some: Sequence[Doubts]) -> str:
+    """Word one warning for the doubts of all partitions; "" if there are none."""
+    others = sum(count for count, _, _ in some) - 1
+    return next((doubt.about(repr(group), others) for _, group, doubt in some if doubt), "")

@@ -1,4 +1,4 @@
-"""Choose the code that knows the user's kind of object."""
+"""Choose the container for the user's kind of object."""
 
 import sys
 from collections.abc import Iterator, Mapping
@@ -12,10 +12,9 @@ from .._base import Rule, spell
 from .._run.request import Request
 from . import arrow
 from .changing import Change
-from .grid import Grid, MaskedGrid
+from .grid import Grid, MaskedGrid, Tree
 from .long import LongTable
 from .panel import Panel
-from .tree import Tree
 from .wide import WideTable
 
 TABULAR = ("columns", "column_names", "colnames", "schema", "groups", "__dataframe__", "iloc")
@@ -23,23 +22,24 @@ TABULAR = ("columns", "column_names", "colnames", "schema", "groups", "__datafra
 
 
 class Container(Protocol):
+    """What the public functions need from any kind of data."""
+
     def test(self, request: Request) -> Any:
         """Run the tests and label the result."""
 
     def panels(self) -> Iterator[Panel]:
-        """For each variable, all its series together."""
+        """Give, for each variable, all its series on one time axis."""
 
     def change(self, result: Any, change: Change) -> Any:
-        """The data, changed as the result of `test` says."""
+        """Give a copy of the data, changed as the `result` of `test` says."""
 
 
 def open_container(data: Any, where: Mapping[str, Any]) -> Container:
-    if isinstance(data, xr.DataArray | xr.Dataset):
+    """Wrap data in their container. `where` holds the keywords dim, axis, time and by."""
+    gridded = isinstance(data, xr.DataArray | xr.Dataset)
+    if gridded or isinstance(data, getattr(xr, "DataTree", ())):
         _only(where, "an xarray object", "dim")
-        return Grid(data, where.get("dim"))
-    if isinstance(data, getattr(xr, "DataTree", ())):
-        _only(where, "an xarray object", "dim")
-        return Tree(data, where.get("dim"))
+        return (Grid if gridded else Tree)(data, where.get("dim"))
     if arrow.library_of(data):
         _only(where, "a table, whose time runs down the rows", "time", "by")
         return arrow.ArrowTable(data, frame := arrow.to_pandas(data), open_container(frame, where))
@@ -62,7 +62,10 @@ def open_container(data: Any, where: Mapping[str, Any]) -> Container:
 
 
 def _refuse_other_tables(data: Any, where: Mapping[str, Any]) -> None:
-    """As an array, a table would lose its names and its time, and might be transposed."""
+    """Refuse a table of a library that we do not support.
+
+    As an array, it would lose its names and its time, and might be transposed.
+    """
     kind = type(data)
     name = f"{kind.__module__.partition('.')[0]} {kind.__name__}".removeprefix("builtins ")
     if isinstance(data, list | tuple) and data and where.get("axis") is None:
@@ -75,20 +78,19 @@ def _refuse_other_tables(data: Any, where: Mapping[str, Any]) -> None:
             hasattr(kind, sign) or sign in getattr(data, "__dict__", ()) for sign in TABULAR
         )
     if tabular:
-        cure = (
-            "call .collect() first"
-            if kind.__name__ == "LazyFrame"
-            else "make it a pandas DataFrame"
-        )
-        cure = (
-            f"give the table itself, with {spell('by')}"
-            if kind.__name__.endswith("GroupBy")
-            else cure
+        cures = {
+            "LazyFrame": "call .collect() first",
+            "GroupBy": f"give the table itself, with {spell('by')}",
+        }
+        cure = next(
+            (cures[end] for end in cures if kind.__name__.endswith(end)),
+            "make it a pandas DataFrame",
         )
         raise TypeError(f"a {name} cannot be tested; {cure}")
 
 
 def _only(where: Mapping[str, Any], what: str, *allowed: str) -> None:
+    """Refuse the keywords in `where` that are not `allowed` for this kind of data."""
     for name, value in where.items():
         if name not in allowed and value is not None:
             raise TypeError(
@@ -97,7 +99,7 @@ def _only(where: Mapping[str, Any], what: str, *allowed: str) -> None:
 
 
 def _array(data: Any, axis: Any) -> Grid:
-    """An array's axes are named dim_0, dim_1 and so on, as xarray would."""
+    """Wrap a plain array, naming its axes dim_0, dim_1 and so on, as xarray would."""
     array = data if hasattr(data, "dask") and hasattr(data, "chunks") else np.asanyarray(data)
     if not (ndim := array.ndim):
         raise TypeError(

@@ -1,6 +1,6 @@
-"""Test the series of a table, which need not share a calendar, and say what is in doubt."""
+"""Test the series of a wide or long table, which need not share a calendar or a dtype."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -11,38 +11,46 @@ from .._base import DATED, MIN_LENGTH, Integers, Status, spell, warn
 from .._run.request import Request
 from .._stats import untested
 from .._time import Axis, Batch, Calendar, no_period, stamps_of
+from .panel import Panel
+from .results import make_table
+from .untested import report, tally
 
 
 class Part(NamedTuple):
+    """Some series of a table that share a calendar and a dtype, as one array."""
+
     series: Integers
-    """Their positions in the result."""
+    """The positions of these series in the result."""
     values: Any
-    """As (time, series)."""
+    """An array of (time, series)."""
     times: Axis | Batch
     rows: Callable[[], Integers] | None = None
-    """For a Batch, the row of the table behind each of the rows that it was made from."""
+    """For a Batch, a function that gives the table's row for each of the sorted values."""
 
-    def rows_at(self, slots: np.ndarray) -> np.ndarray:
-        """The row of the table in one slot of each series; NaN where the slot is."""
-        at = np.nan_to_num(slots).astype(np.intp)
+    def rows_at(self, points: np.ndarray) -> np.ndarray:
+        """Find the table's row at one time point of each series; NaN where `points` is NaN."""
+        at = np.nan_to_num(points).astype(np.intp)
         if isinstance(self.times, Axis):
-            return np.where(np.isnan(slots), np.nan, np.r_[self.times.rows, 0][at])
+            return np.where(np.isnan(points), np.nan, np.r_[self.times.rows, 0][at])
         assert self.rows is not None
         table = self.times.lay_out(self.rows().astype(float))
-        return np.where(np.isnan(slots), np.nan, table[at, np.arange(table.shape[1])])
+        return np.where(np.isnan(points), np.nan, table[at, np.arange(table.shape[1])])
 
 
 @dataclass(frozen=True)
 class Tested:
+    """The outcomes of a table's series, with what is needed to label them."""
+
     outcomes: np.ndarray
     calendars: list[Calendar]
     code: Integers
-    """The calendar of each series; −1 if it holds no numbers."""
+    """Each series' position in `calendars`; −1 if the series holds no numbers."""
     times: "pd.Index[Any]"
-    """The labels whose positions `break_time` holds."""
+    """Time labels. In the outcomes, `break_time` is a position among them."""
 
     @classmethod
     def join(cls, some: Sequence["Tested"], order: Integers) -> "Tested":
+        """Join the outcomes of several partitions, and put their series in this `order`."""
         calendars, codes = list[Calendar](), []
         for tested in some:
             codes.append(np.where(tested.code < 0, -1, tested.code + len(calendars)))
@@ -54,8 +62,22 @@ class Tested:
         times = some[0].times.append([tested.times for tested in some[1:]])
         return cls(outcomes[:, order], calendars, np.concatenate(codes)[order], times)
 
-    def settle(self, request: Request, label: Callable[[int], str]) -> Request:
-        """The request as it was carried out, on the series that are long enough to tell."""
+    def conclude(
+        self, request: Request, label: Callable[[int], str], notices: Iterable[str], *notes: str
+    ) -> Request:
+        """Give every warning that is due, and return the request as it was carried out.
+
+        `label` names a series, given its position. Each of the `notices` about the time axis is a
+        warning of its own; the `notes` join the warning about untested series.
+        """
+        request = self._settle(request, label)
+        for notice in filter(None, notices):
+            warn(notice)
+        report(request, tally(self.outcomes, request, label), *notes)
+        return request
+
+    def _settle(self, request: Request, label: Callable[[int], str]) -> Request:
+        """Resolve `season="auto"` by the calendars of the series that were long enough to test."""
         request = replace(request, times=self.times)
         if not self.calendars:
             return request
@@ -77,9 +99,10 @@ class Tested:
 
 
 def run(parts: Sequence[Part], request: Request, count: int, times: "pd.Index[Any]") -> Tested:
-    """The outcomes of `count` series, of which those in no part hold no numbers.
+    """Test the parts of a table of `count` series. A series in no part gets `not_numeric`.
 
-    `times` has the label of each row of the table.
+    Parts with the same seasonal period run together. `times` has the label of each row of the
+    table.
     """
     calendars, code = [part.times.calendar for part in parts], np.full(count, -1)
     alike: dict[int, tuple[Request, list[Part]]] = {}
@@ -102,3 +125,21 @@ def run(parts: Sequence[Part], request: Request, count: int, times: "pd.Index[An
     known = ~np.isnan(outcomes[DATED])
     rows, outcomes[DATED][known] = np.unique(outcomes[DATED][known], return_inverse=True)
     return Tested(outcomes, calendars, code, times[rows.astype(np.intp)])
+
+
+def in_windows(panels: Iterable[Panel], request: Request, index: "pd.Index[Any]") -> pd.DataFrame:
+    """Test every window of every series of a table, and give a row for each pair."""
+    found = []
+    for one in panels:
+        name = (
+            one.times.name
+            if isinstance(one.times.name, str) and one.times.name not in index.names
+            else "time"
+        )
+        request = request.on(one.axis.calendar).over_windows(one.axis, one.times, name)
+        found.append(request.run_array(one.values, one.axis.timeline(request.period)))
+    if one.axis.notice:
+        warn(one.axis.notice)
+    outcomes = np.stack(found, axis=-1).reshape(1, len(request.labels), -1)
+    report(request, tally(outcomes[0], request, lambda i: repr(index[i])))
+    return make_table(outcomes, request, index)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from .._base import Integers, spell
 from .._time import Key, Ragged, Stamps, as_times, read_stamps
@@ -15,14 +14,18 @@ ROOM = 4
 
 
 class Sorting:
-    """Series are numbered as they first appear. Rows without a time are left out."""
+    """The order of a long table's rows by series and time. Call it to sort a column.
+
+    Series are numbered as they first appear, and rows without a time are left out. `index` has the
+    series' keys in sorted order, `rank` has each series' position in `index`, and `times` has the
+    time stamps of all series.
+    """
 
     def __init__(self, keys: Sequence[Key], when: Key | None, labels: "pd.Index[Any] | None"):
         self._dated: Any = slice(None)
         if when and when.values.hasnans:
             self._dated = np.flatnonzero(when.values.notna())
         group, self.index, self.rank = _groups([key.values[self._dated] for key in keys])
-        """The labels of the series, sorted, and the place of each series among them."""
         self.index = self.index.set_names([key.name for key in keys])
         self._filled: Any = None
         if when is None:
@@ -47,6 +50,11 @@ class Sorting:
         self.times = Ragged(stamps, *times)
 
     def _scatter(self, cells: Integers, count: int, length: int) -> tuple[Any, Any] | None:
+        """Sort in linear time, by placing each row in a table of (series, time).
+
+        Give each sorted row's stamp and each series' length, or None if that table would be too
+        sparse or a cell repeats.
+        """
         if count * length > ROOM * len(cells):
             return None
         filled = np.zeros((count, length), bool)
@@ -60,6 +68,7 @@ class Sorting:
         return moment[filled].astype(np.int64), np.count_nonzero(filled, axis=1)
 
     def _sort(self, cells: Integers, count: int, length: int) -> tuple[Any, Any] | None:
+        """Do what `_scatter` does by an ordinary sort; give None if a cell repeats."""
         self._cells = np.argsort(cells)
         ordered = cells[self._cells]
         if (ordered[1:] == ordered[:-1]).any():
@@ -67,8 +76,8 @@ class Sorting:
         group, moment = np.divmod(ordered, length)
         return moment, np.bincount(group, minlength=count)
 
-    def __call__(self, column: NDArray[Any]) -> NDArray[Any]:
-        """A column in the order of `times`."""
+    def __call__(self, column: np.ndarray) -> np.ndarray:
+        """Sort a column of the table into the order of `times`."""
         column = column[self._dated]
         if self._filled is None:
             return column[self._cells]
@@ -78,7 +87,7 @@ class Sorting:
 
 
 def _groups(keys: Sequence["pd.Index[Any]"]) -> tuple[Integers, "pd.Index[Any]", Integers]:
-    """The series of each row; their sorted labels; and the place of each series among those."""
+    """Give each row's series number, the series' sorted keys, and each series' rank by key."""
     group, distinct = _numbered(keys[0])
     levels = [distinct]
     for key in keys[1:]:
@@ -93,7 +102,10 @@ def _groups(keys: Sequence["pd.Index[Any]"]) -> tuple[Integers, "pd.Index[Any]",
 
 
 def _numbered(labels: Any) -> tuple[Integers, "pd.Index[Any]"]:
-    """`factorize`, with a number for the missing label too. Asking pandas for that costs a pass."""
+    """Factorize labels, with a number for the missing label too.
+
+    Asking pandas to do that would cost another pass over the data.
+    """
     codes, distinct = labels.factorize()
     if len(codes) and codes.min() < 0:
         missing = codes < 0
@@ -102,7 +114,7 @@ def _numbered(labels: Any) -> tuple[Integers, "pd.Index[Any]"]:
 
 
 def _moments(values: Any, name: Any, labels: Any) -> tuple[Stamps, Integers]:
-    """The distinct times in order, and which of them each row has."""
+    """Give the distinct time stamps in order, and the position of each row's stamp among them."""
     if not len(values):
         return Stamps(nothing := np.arange(0), nothing), nothing
     codes, distinct = values.factorize()

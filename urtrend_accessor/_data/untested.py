@@ -22,7 +22,7 @@ from .._base import (
 from .._run.request import Request
 
 
-def cures() -> dict[Status, str]:
+def cures() -> dict[int, str]:
     """Describe the series of each curable status, with advice for Python or for the command."""
     rules = either(
         'missing="longest", "interpolate" or "drop"', "--missing longest, interpolate or drop"
@@ -50,7 +50,7 @@ def tally(outcomes: np.ndarray, request: Request, label: Callable[[int], object]
     # No option helps a series that is shorter than the method allows at all.
     hopeless = outcomes["nobs"] < request.calls[0].method.shortest
     status[(status == Status.too_short) & hopeless] = Status.ok
-    counts = Counter[int]({reason: int((status == reason).any(axis=0).sum()) for reason in CURES})
+    counts = Counter({reason: int((status == reason).any(axis=0).sum()) for reason in CURES})
     if counts[Status.gaps] and request.calls[0].missing == "raise":
         first = label(int((status[0] == Status.gaps).argmax()))
         raise ValueError(
@@ -88,7 +88,7 @@ def report_without_order(result: Any, max_order: int) -> None:
     above = f"above I({max_order})"
     counts = {f"{above} (raise max_order)": count(decisions, max_order + 1, above)}
     shorter = "too short once differenced (lower max_order, the block or lags)"
-    reasons: dict[Any, str] = cures() | {Status.too_short: shorter}
+    reasons = cures() | {Status.too_short: shorter}
     for code, name in enumerate(STATUSES):
         if code not in (Status.ok, Status.empty, Status.not_numeric):
             counts[reasons.get(code, name)] = count(statuses, code, name)
@@ -99,7 +99,7 @@ def report_without_order(result: Any, max_order: int) -> None:
 
 def _field(result: Any, name: str) -> list[Any]:
     """Collect one field of a fresh result: a table's column, or an array for each variable."""
-    if isinstance(result, getattr(xr, "DataTree", ())):
+    if hasattr(type(result), "subtree"):  # a DataTree, which older versions of xarray lack
         return [values for node in result.subtree for values in _field(node.to_dataset(), name)]
     if isinstance(result, xr.Dataset):
         return [array.data for key, array in result.items() if str(key).endswith(name)]

@@ -1,4 +1,4 @@
-"""A user's weights, laid out like the series."""
+"""Align a user's weights with the series of a table or the cells of a grid."""
 
 from typing import Any
 
@@ -11,6 +11,7 @@ from .geography import areas
 
 
 def of_rows(labels: "pd.Index[Any]", weights: Any) -> Floats:
+    """Give a weight for each of a table's series, from a Series, a dict or a list of numbers."""
     if isinstance(weights, str):
         raise ValueError(
             f"{spell('weights', weights)} needs a grid" + either("; for a table, give a Series", "")
@@ -28,6 +29,7 @@ def of_rows(labels: "pd.Index[Any]", weights: Any) -> Floats:
 
 
 def of_cells(like: xr.DataArray, weights: Any) -> xr.DataArray:
+    """Align a DataArray of weights with the grid `like`, or make weights from the cells' areas."""
     if isinstance(weights, str) and weights == "area":
         return areas(like)
     if not isinstance(weights, xr.DataArray):
@@ -38,7 +40,7 @@ def of_cells(like: xr.DataArray, weights: Any) -> xr.DataArray:
 
 
 def check(weights: Floats) -> Floats:
-    """Those of the tested series."""
+    """Refuse the weights of the tested series if any is missing, infinite or negative."""
     if not (np.isfinite(weights) & (weights >= 0)).all():
         raise ValueError(
             f"{either('weights', spell('weights'))} must give every tested series "

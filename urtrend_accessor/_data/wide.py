@@ -1,4 +1,4 @@
-"""A pandas table with a column for each series."""
+"""The container of a wide pandas table, which has a column for each series."""
 
 import functools
 from collections.abc import Iterator
@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from .._base import MIN_LENGTH, spell, warn
+from .._base import MIN_LENGTH, Integers, spell, warn
 from .._run.request import Request
 from .._time import (
     Axis,
@@ -25,10 +24,9 @@ from .._time import (
 )
 from .changing import Change, floats_of, with_columns
 from .columns import array_type, column_types, is_one_array, to_array
-from .panel import Panel, in_windows
-from .parts import Part, run
+from .panel import Panel
+from .parts import Part, in_windows, run
 from .results import make_row, make_table
-from .untested import report, tally
 
 WIDE = 10_000
 """Beyond this many columns, it is slow to slice a table with pandas."""
@@ -39,7 +37,7 @@ class _Columns:
     """Columns that become an array block by block, so that a table is never copied whole."""
 
     frame: pd.DataFrame
-    positions: NDArray[np.intp]
+    positions: Integers
     dtype: np.dtype[Any]
 
     @property
@@ -49,7 +47,7 @@ class _Columns:
     def __getitem__(self, where: tuple[slice, slice]) -> "_Columns":
         return replace(self, positions=self.positions[where[1]])
 
-    def __array__(self, dtype: Any = None, copy: Any = None) -> NDArray[Any]:
+    def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
         which: Any = self.positions
         if len(which) == self.frame.shape[1]:
             return to_array(self.frame, self.dtype)
@@ -63,6 +61,12 @@ class _Columns:
 
 
 class WideTable:
+    """The container of a wide DataFrame or of a lone Series.
+
+    `series` has the positions of the columns that are not the time. `labels` has each row's time as
+    the user wrote it, and `times` has the same as dates or numbers.
+    """
+
     def __init__(self, data: "pd.DataFrame | pd.Series[Any]", time: Any) -> None:
         self.data: Any = data
         lone = isinstance(data, pd.Series)
@@ -98,16 +102,14 @@ class WideTable:
 
         parts = list(self._parts())
         tested = run(parts, request, len(self.series), self.labels)
-        request, outcomes = tested.settle(request, label), tested.outcomes
-        if self.axis.notice and any(
-            part.times is self.axis and (outcomes["nobs"][:, part.series] >= MIN_LENGTH).any()
-            for part in parts
-        ):
-            warn(self.axis.notice)
-        report(request, tally(outcomes, request, label))
+        on_axis = (part.series for part in parts if part.times is self.axis)
+        concerned = self.axis.notice and any(
+            (tested.outcomes["nobs"][:, series] >= MIN_LENGTH).any() for series in on_axis
+        )
+        request = tested.conclude(request, label, [self.axis.notice] if concerned else [])
         if labels is None:
-            return make_row(outcomes, request, self.data.name)
-        return make_table(outcomes, request, labels)
+            return make_row(tested.outcomes, request, self.data.name)
+        return make_table(tested.outcomes, request, labels)
 
     def panels(self) -> Iterator[Panel]:
         some = self.frame.iloc[:, self.series] if self.time_columns else self.frame
@@ -122,27 +124,32 @@ class WideTable:
         )
 
     def _parts(self) -> Iterator[Part]:
+        """Group the numeric columns by dtype, and set apart those of another frequency."""
         lone = self.data.ndim == 1
         codes, dtypes = (np.zeros(1, int), [self.data.dtype]) if lone else column_types(self.frame)
         codes, types = codes[self.series], [array_type(dtype) for dtype in dtypes]
         for kind in dict.fromkeys(kind for kind in types if kind is not None):
             which = np.flatnonzero(np.array([other is kind for other in types])[codes])
             if len(which) and len(sparse := which[self._sparse(self.series[which])]):
-                batches, own, values = self._on_their_own(self.series[sparse], kind)
+                batches, own, values = self._other_frequencies(self.series[sparse], kind)
                 rows = functools.partial(np.tile, self.axis.rows[self.axis.rows >= 0], len(sparse))
                 yield from (Part(sparse[b.series], b.lay_out(values), b, rows) for b in batches)
                 which = np.setdiff1d(which, sparse[own], assume_unique=True)
             if len(which):
                 yield Part(which, self._values(self.series[which], kind), self.axis)
 
-    def _sparse(self, positions: NDArray[np.intp]) -> Flags:
-        """The columns that may have a calendar of their own: no value follows another at once."""
+    def _sparse(self, positions: Integers) -> Flags:
+        """Flag the columns whose frequency may differ from the table's.
+
+        These are the columns without values at two consecutive time points, or all columns if the
+        table's own stamps are irregular.
+        """
         rows = self.axis.rows
         if not self.axis.calendar.clock.per_day or len(rows) <= MIN_LENGTH:
             return np.zeros(len(positions), bool)
         if self.axis.notice:
             return np.ones(len(positions), bool)
-        # Two rows clear most columns, which spares a pass over the table.
+        # Most columns have values in the two middle rows, which spares a pass over the table.
         pair = rows[len(rows) // 2 :][:2]
         some = self.data.to_numpy()[pair] if self.data.ndim == 1 else self.frame.take(pair)
         absent: Any = np.asarray(pd.isna(some)).reshape(2, -1).any(axis=0)
@@ -154,10 +161,13 @@ class WideTable:
             sparse[block] = present.any(axis=0) & ~(present[1:] & present[:-1]).any(axis=0)
         return sparse
 
-    def _on_their_own(
-        self, positions: NDArray[np.intp], dtype: np.dtype[Any]
-    ) -> tuple[list[Batch], Flags, NDArray[Any]]:
-        """Of these columns, those that have one; and the values of all, end to end."""
+    def _other_frequencies(
+        self, positions: Integers, dtype: np.dtype[Any]
+    ) -> tuple[list[Batch], Flags, np.ndarray]:
+        """Find, among the columns at `positions`, those whose frequency differs from the table's.
+
+        Give their batches, a flag for each column, and the values of all the columns end to end.
+        """
         axis, count = self.axis, len(positions)
         assert axis.stamps is not None
         rows = axis.rows[axis.rows >= 0]
@@ -167,11 +177,13 @@ class WideTable:
         return *own_batches(times, pd.notna(values), shared), values
 
     def axis_of_lone_series(self) -> Axis:
+        """Give the time axis on which a Series is tested, which may skip its missing values."""
         if all(part.times is self.axis for part in self._parts()):
             return self.axis
         return Axis.of(self.times.where(self.data.notna().to_numpy()), self.times.name, "")
 
-    def _values(self, positions: NDArray[np.intp], dtype: np.dtype[Any]) -> Any:
+    def _values(self, positions: Integers, dtype: np.dtype[Any]) -> Any:
+        """Give some columns as an array if that needs no copy, and else as a `_Columns`."""
         frame = self.frame
         whole = len(positions) == frame.shape[1] > WIDE and frame.iloc[:, 0].dtype == dtype
         return (
@@ -181,12 +193,12 @@ class WideTable:
     def change(self, result: Any, change: Change) -> Any:
         numeric = np.atleast_1d(result["status"] != "not_numeric")
         positions, codes = self.series[numeric], change.codes(result)[numeric]
-        shared, before = change.on(self.axis.calendar), floats_of(self.frame.iloc[:, positions])
-        values = shared(before, codes, self.axis.timeline(shared.request.period))
+        before = floats_of(self.frame.iloc[:, positions])
+        values = change.apply(before, codes, self.axis)
         if len(sparse := np.flatnonzero(self._sparse(positions))):
             rows = self.axis.rows[self.axis.rows >= 0]
             old, new = (table[np.ix_(rows, sparse)].T.flatten() for table in (before, values))
-            for batch in self._on_their_own(positions[sparse], np.dtype(object))[0]:
+            for batch in self._other_frequencies(positions[sparse], np.dtype(object))[0]:
                 new[batch.rows] = change.of_batch(batch, old, codes[sparse])
             values[np.ix_(rows, sparse)] = new.reshape(len(sparse), -1).T
         return with_columns(self.data, self.frame, positions, values, change.record(result))

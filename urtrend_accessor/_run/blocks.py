@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._base import BOOTSTRAP_RESAMPLES, Options, Timeline
 from .._stats import add_asymptotic, fill_in, untested
@@ -14,17 +13,20 @@ from .._stats.shared import Raw, read, slabs
 from .values import as_columns, as_floats
 
 BLOCK_WORK = 2**22
-"""Values in a task, or up to twice as many: tens of milliseconds, next to a scheduler's few."""
+"""The number of values in one task, or half of it at worst.
+
+Such a task takes tens of milliseconds, against the few that a scheduler spends on it.
+"""
 
 
 def work(length: int, calls: Sequence[Options]) -> int:
-    """Roughly how many values pass through the kernels for each series of this length."""
+    """Estimate how many values pass through the kernels for each series of this length."""
     resamples = [o.n_resamples or BOOTSTRAP_RESAMPLES for o in calls if o.pvalue == "bootstrap"]
     return max(length, 1) * (sum(o.method.cost for o in calls) + sum(resamples) // 40)
 
 
 def boxes(shape: tuple[int, ...], most: int) -> Iterator[tuple[slice, ...]]:
-    """Cut an array of series into boxes of at most `most`, which follow each other in C order."""
+    """Cut an array of series into boxes of at most `most` series, which follow in C order."""
     if math.prod(shape) <= most:
         yield ()
         return
@@ -38,7 +40,7 @@ def boxes(shape: tuple[int, ...], most: int) -> Iterator[tuple[slice, ...]]:
 def read_slabs(
     values: Any, timeline: Timeline, calls: Sequence[Options]
 ) -> Iterator[tuple[slice, Raw]]:
-    """Copy a block of (time, series…) slab by slab. Each comes with the numbers of its series."""
+    """Copy a block of (time, series…) slab by slab, each with the slice of series that it holds."""
     values, start = np.asanyarray(values), 0
     if not len(timeline.rows) or not values.size:
         return
@@ -51,8 +53,8 @@ def read_slabs(
 
 
 @np.errstate(all="ignore")
-def statistics(values: NDArray[Any], timeline: Timeline, calls: Sequence[Options]) -> np.ndarray:
-    """The outcomes of one block, whole but for the p-values that `add_simulated` gives."""
+def statistics(values: np.ndarray, timeline: Timeline, calls: Sequence[Options]) -> np.ndarray:
+    """Compute the outcomes of one block, except the p-values that `add_simulated` adds later."""
     outcomes = untested(calls, math.prod(values.shape[1:]))
     for series, raw in read_slabs(values, timeline, calls):
         fill_in(outcomes[:, series], raw, calls)

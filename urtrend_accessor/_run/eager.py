@@ -16,19 +16,25 @@ from .._stats import Runner, add_simulated, concatenated, in_turn, untested
 from .blocks import BLOCK_WORK, boxes, statistics, work
 
 QUIET_SECONDS = 2.0
+"""Work that ends sooner than this shows no progress bar, unless the user asks for one."""
 SENT_AT_MOST = 4
+"""How often a task is sent to a cluster that keeps losing its workers."""
 
 
 Part = tuple[Any, Timeline]
-"""An array of (time, series…), or a stand-in with shape, slicing and __array__; its timeline."""
+"""An array of (time, series…) and its timeline.
+
+In place of the array, any object with `shape`, slicing and `__array__` will do.
+"""
 
 
 def run(
     parts: Sequence[Part], calls: Sequence[Options], scheduled: Runner, always: bool
 ) -> np.ndarray:
-    """Outcomes of (call, series), with the series of the parts one after another.
+    """Compute outcomes of (call, series), with the series of the parts one after another.
 
-    Work of more than one block goes to `scheduled`, and so does less if `always`.
+    Work of more than one block goes to the runner `scheduled`. Less work runs here and now, unless
+    `always` is set.
     """
     total = sum(math.prod(values.shape[1:]) * work(len(t.rows), calls) for values, t in parts)
     results = (scheduled if total > BLOCK_WORK or always else in_turn)(list(_tasks(parts, calls)))
@@ -36,6 +42,7 @@ def run(
 
 
 def _tasks(parts: Sequence[Part], calls: Sequence[Options]) -> Iterator[Callable[[], np.ndarray]]:
+    """Cut the parts into blocks, and make a function that tests each block."""
     for values, timeline in parts:
         each = work(len(timeline.rows), calls)
         if not isinstance(values, np.ndarray):
@@ -49,14 +56,17 @@ def _tasks(parts: Sequence[Part], calls: Sequence[Options]) -> Iterator[Callable
 
 
 def _block_size(count: int, each: int) -> int:
-    """Series in a block. Blocks are equal and a power of two in number, so threads end together."""
+    """Choose the number of series in a block, for `count` series of `each` units of work.
+
+    The blocks are equal and a power of two in number, so that the threads end together.
+    """
     if count * each <= BLOCK_WORK:
         return max(count, 1)
     return math.ceil(count / 2 ** max(1, int(math.log2(count * each / BLOCK_WORK))))
 
 
 def active_client() -> Any:
-    """The dask.distributed client that would run a graph now, if one would."""
+    """Find the dask.distributed client that would run a graph now, if there is one."""
     if "distributed" not in sys.modules:
         return None
     from dask.base import get_scheduler
@@ -88,7 +98,7 @@ def run_tasks(tasks: Sequence[Callable[[], Any]], progress: bool | None) -> list
 
 
 def progress_bar(shown: bool, at_once: bool) -> contextlib.AbstractContextManager[Any]:
-    """A bar for dask's local schedulers; unless `at_once`, only for work that lasts."""
+    """Make a bar for dask's local schedulers. Unless `at_once`, it shows only for long work."""
     if not shown:
         return contextlib.nullcontext()
     from dask.diagnostics import ProgressBar
@@ -97,9 +107,10 @@ def progress_bar(shown: bool, at_once: bool) -> contextlib.AbstractContextManage
 
 
 def _run_on_cluster(client: Any, tasks: Sequence[Callable[[], Any]], shown: bool) -> list[Any]:
-    """Scattered, the data travel beside the graph and not in it.
+    """Run functions on a cluster, scattering them so that their data stay out of the graph.
 
-    The scheduler cannot replace what a lost worker held, so those tasks are sent again.
+    The scheduler cannot replace scattered data that a lost worker held, so those tasks are sent
+    again.
     """
     import distributed
 

@@ -11,7 +11,6 @@ import dask.array as da
 import numpy as np
 from dask.base import tokenize
 from dask.utils import parse_bytes
-from numpy.typing import NDArray
 
 from .._base import Options, Status, Timeline, phrase
 from .._stats import add_simulated, concatenated, untested
@@ -21,21 +20,24 @@ from .spill import rechunk_through_disk
 from .windows import Windows
 
 BLOCK_BYTES = 2**25
-"""What a block is cut to when it has to be cut; several are in flight on a 1 GB worker."""
+"""The size of a block when chunks must be regrouped. Several fit in a worker of 1 GB."""
 
 
 def run(
     values: Any, timeline: Timeline, calls: Sequence[Options], windows: Windows | None = None
 ) -> Any:
-    """Outcomes of (call, series…) or (1, window, series…), for a dask array of (time, series…)."""
-    count = len(windows.starts(len(timeline.rows))) if windows else 1
-    each = work(count * windows.length if windows else len(values), calls)
+    """Make lazy outcomes for a dask array of (time, series…).
+
+    They are (call, series…), or (1, window, series…) if there are windows.
+    """
+    ends = windows.ends(timeline.rows) if windows else timeline.rows
+    each = work(len(ends) * windows.length if windows else len(values), calls)
     blocks = whole_series(values, max(16 * BLOCK_WORK // each, 1))
-    # One key each, however many tasks use them.
+    # Each of these enters the graph once, however many tasks use it.
     shared = [
         dask.delayed(item, pure=True, traverse=False) for item in (timeline, tuple(calls), windows)
     ]
-    chunks = ((len(calls),), *[(count,)] * bool(windows), *blocks.chunks[1:])
+    chunks = ((len(calls),), *[(int((ends >= 0).sum()),)] * bool(windows), *blocks.chunks[1:])
     return da.map_blocks(
         _test_block,
         blocks,
@@ -50,12 +52,13 @@ def run(
 
 
 def _test_block(
-    values: NDArray[Any],
+    values: np.ndarray,
     timeline: Timeline,
     calls: Sequence[Options],
     windows: Windows | None,
     refusal: str,
 ) -> np.ndarray:
+    """Test one block in a task. `refusal` is the message for gaps under `missing="raise"`."""
     parts = windows.parts(values, timeline) if windows else [(values, timeline)]
     outcomes = concatenated([statistics(some, own, calls) for some, own in parts])
     if calls[0].missing == "raise" and (outcomes["status"] == Status.gaps).any():
@@ -67,7 +70,10 @@ def _test_block(
 
 
 def whole_series(values: Any, most: int) -> Any:
-    """Blocks of all of time and at most `most` series, without ever holding all of the data."""
+    """Rechunk into blocks that hold all of time and at most `most` series each.
+
+    The whole array is never in memory at once.
+    """
     if not values.size:
         return values.rechunk(-1)
     series_bytes = len(values) * values.dtype.itemsize
@@ -97,7 +103,10 @@ def _split(chunks: tuple[tuple[int, ...], ...], most: int) -> list[tuple[int, ..
 
 
 def map_series(function: Any, values: Any, per_series: Any, *arguments: Any) -> Any:
-    """`function(block, per_series of the block, *arguments)` on the blocks that `run` made."""
+    """Call `function(block, codes, *arguments)` lazily on blocks of whole series.
+
+    `per_series` has a code for each series, in the chunks that `run` made.
+    """
     chunks = ((len(values),), *per_series.chunks)
     blocks = whole_series(values, values.size).rechunk(chunks, method="tasks")
     shared = [dask.delayed(item, pure=True, traverse=False) for item in arguments]

@@ -15,7 +15,10 @@ from .blocks import BLOCK_WORK, boxes, read_slabs
 
 T = TypeVar("T")
 MOST_BLOCKS = 16
-"""Data in memory get about this many blocks at most, since all their values wait to be joined."""
+"""Data in memory are cut into about this many blocks at most, since every block's value is kept.
+
+The values are combined only when the last block is done.
+"""
 
 
 def reduce_series(
@@ -63,7 +66,7 @@ def _reduce_block(
     block: Any,
     box: Sequence[slice],
 ) -> T:
-    """`box` says where the block lies among all series, which have that `shape`."""
+    """Reduce one block. `box` says where it lies in the array of all series, of that `shape`."""
     cuts = [*box, *[slice(None)] * (len(shape) - len(box))]
     places = np.ix_(*(np.arange(n)[cut] for n, cut in zip(shape, cuts, strict=True)))
     numbers, total = np.ravel(np.ravel_multi_index(places, shape)), combine([])

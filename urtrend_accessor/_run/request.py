@@ -28,52 +28,62 @@ from .windows import Windows
 
 @dataclass(frozen=True)
 class Request:
+    """One or more calls to run on every series, and how their result is to be laid out."""
+
     calls: tuple[Options, ...]
     progress: bool | None = None
     axis: Any = None
-    """The name of the result's axis along the calls, if it has one."""
+    """The name of the result's axis along the calls or the windows, if it has one."""
     labels: Any = ()
+    """The labels along `axis`."""
     in_task: bool = False
     """Whether this already runs in a dask task, which must not schedule more work."""
     quiet: bool = False
     """Whether to say nothing of untested series."""
     variants: tuple[tuple[Options, ...], ...] = ()
-    """The calls for each period, where season="auto" means several."""
+    """The calls for each seasonal period, where season="auto" differs between series."""
     times: "pd.Index[Any] | None" = None
-    """The labels whose positions `break_time` holds in the outcomes."""
+    """Time labels. In the outcomes, `break_time` is a position among them."""
     windows: Windows | None = None
-    """If so, outcomes have an axis of windows after that of the one call, and `axis` names it."""
+    """The windows, if any. Outcomes then have an axis of windows after that of the one call."""
 
     def run(self, parts: Sequence[tuple[Any, Timeline]]) -> np.ndarray:
-        """Outcomes of (call, series) for arrays in memory, each with its timeline."""
+        """Compute outcomes of (call, series) for arrays in memory, each with its timeline."""
         scheduled = functools.partial(eager.run_tasks, progress=self.progress)
         runner = in_turn if self.in_task else scheduled
         return eager.run(parts, self.calls, runner, bool(self.progress))
 
-    def run_windows(self, values: Any, timeline: Timeline) -> np.ndarray:
-        """Outcomes of (1, window, series…)."""
-        assert self.windows is not None
-        found = self.run(list(self.windows.parts(values, timeline)))
-        return self.of_windows(self.windows.arranged(found, values.shape, timeline), timeline)
+    def run_array(self, values: Any, timeline: Timeline) -> Any:
+        """Test one array of (time, series…), lazily if it is a dask array.
+
+        The outcomes are (call, series…), or (1, window, series…) if there are windows.
+        """
+        if hasattr(values, "dask"):
+            from . import lazy
+
+            return lazy.run(values, timeline, self.calls, self.windows)
+        if self.windows:
+            found = self.run(list(self.windows.parts(values, timeline)))
+            return self.windows.arranged(found, values.shape, timeline)
+        return self.run([(values, timeline)]).reshape(len(self.calls), *values.shape[1:])
 
     @property
     def several(self) -> bool:
+        """Whether the result has an axis along several calls, as that of `compare` has."""
         return self.axis is not None and self.windows is None
 
     def over_windows(self, axis: Axis, labels: "pd.Index[Any]", name: Any) -> Self:
-        """With an axis of windows, each labelled by its last time. `labels` are by row."""
-        assert self.windows is not None
-        ends = axis.rows[self.windows.starts(len(axis.rows)) + self.windows.length - 1]
-        return replace(self, axis=name, labels=labels[ends[ends >= 0]], times=labels[axis.rows])
+        """Add an axis `name` of windows, each labelled by its last time.
 
-    def of_windows(self, outcomes: Any, timeline: Timeline) -> Any:
-        """Outcomes of (1, window, series…) without the windows that end on an absent period."""
+        `labels` has the time label of each row of the data.
+        """
         assert self.windows is not None
-        ends = timeline.rows[self.windows.starts(len(timeline.rows)) + self.windows.length - 1]
-        return outcomes if (ends >= 0).all() else outcomes[:, np.flatnonzero(ends >= 0)]
+        ends = self.windows.ends(axis.rows)
+        return replace(self, axis=name, labels=labels[ends[ends >= 0]], times=labels[axis.rows])
 
     @property
     def period(self) -> int:
+        """The longest seasonal period that any call uses."""
         return max(call.period for call in self.calls)
 
     @property
@@ -83,14 +93,16 @@ class Request:
 
     @property
     def has_auto(self) -> bool:
+        """Whether any call still has season="auto"."""
         return any(call.season == "auto" for call in self.calls)
 
     @property
     def needs_period(self) -> bool:
+        """Whether any call with season="auto" must have a period from the calendar."""
         return any(call.season == "auto" and not call.method.own_seasons for call in self.calls)
 
     def on(self, calendar: Calendar) -> Self:
-        """The request with season="auto" settled, for series that all have this calendar."""
+        """Resolve season="auto" for series that all have this calendar, and check the result."""
         if self.needs_period and calendar.natural_period is None:
             raise no_period()
         return self.on_each([calendar]).checked()
@@ -107,7 +119,7 @@ class Request:
         return self
 
     def on_each(self, calendars: Sequence[Calendar]) -> Self:
-        """The same for several calendars. One without a period gets no seasons."""
+        """Resolve season="auto" for several calendars. One without a period gets no seasons."""
         if not self.has_auto:
             return self
         variants = tuple(
@@ -122,7 +134,10 @@ class Request:
         return replace(self, calls=variants[0], variants=variants)
 
     def fields(self, outcomes: Any) -> Arrays:
-        """The fields as numpy or dask arrays. Counts and codes are floats, so they can be NaN."""
+        """Turn outcomes into the result's fields, as numpy or dask arrays.
+
+        Counts and codes are floats, so that they can be NaN.
+        """
         each = self._of_each_call(outcomes, own=not self.several)
         if self.several:
             return {name: np.stack([fields[name] for fields in each]) for name in each[0]}
@@ -131,13 +146,18 @@ class Request:
         return each[0]
 
     def _of_each_call(self, outcomes: Any, own: bool) -> list[Arrays]:
+        """Make the fields of each call; if `own`, also those that only its method has."""
         return [
             fields_of(outcomes[i], call, functools.partial(_adjusted, call.adjust), own)
             for i, call in enumerate(self.calls)
         ]
 
     def attrs(self) -> dict[str, Any]:
-        """Options that all calls share stand alone; the others as "<label> <option>"."""
+        """Record the options as resolved, for the result's `attrs`.
+
+        An option that all calls share is stored under its name, and any other as "<label>
+        <option>".
+        """
         each = [_resolved(calls) for calls in zip(*self.variants or [self.calls], strict=True)]
         attrs = {k: v for k, v in each[0].items() if all(other.get(k) == v for other in each)}
         if self.windows:
@@ -151,7 +171,7 @@ class Request:
 
 @dataclass(frozen=True)
 class OrderRequest(Request):
-    """Call d tests the d-th difference."""
+    """A request for the order of integration, in which call d tests the d-th difference."""
 
     @property
     def described(self) -> Mapping[str, Field]:
@@ -169,7 +189,7 @@ class OrderRequest(Request):
 
 
 def _resolved(variants: Sequence[Options]) -> dict[str, Any]:
-    """An option that differs between series lists its values, as in "4, 12"."""
+    """List a call's options. One that differs between series lists its values, as in "4, 12"."""
     attrs: dict[str, Any] = variants[0].resolved()
     for other in variants[1:]:
         for name, value in other.resolved().items():
@@ -179,11 +199,14 @@ def _resolved(variants: Sequence[Options]) -> dict[str, Any]:
 
 
 def _labels_at(times: "pd.Index[Any]", positions: Any) -> Any:
-    """Missing where the position is. A table keeps the types of pandas."""
+    """Look up time labels by position, with a missing label for a position of NaN.
+
+    The labels of a table keep their pandas type.
+    """
     places = np.where(np.isnan(positions), len(times), positions).astype(np.intp)
-    if isinstance(times, pd.MultiIndex):
-        times = times.to_flat_index()
-    values = pd.Series(times).astype("Int64" if times.dtype.kind in "iu" else times.dtype)
+    values = pd.Series(times.to_flat_index()).astype(
+        "Int64" if times.dtype.kind in "iu" else times.dtype
+    )
     padded = values.reindex(range(len(times) + 1))
     if not hasattr(places, "dask") and places.ndim == 1:
         return padded.array.take(places)
@@ -191,6 +214,7 @@ def _labels_at(times: "pd.Index[Any]", positions: Any) -> Any:
 
 
 def as_numpy(labels: Any) -> np.ndarray:
+    """Convert a pandas array of time labels to numpy, with NaN, NaT or None for a missing one."""
     if labels.dtype.kind in "iuf":
         return labels.to_numpy(float, na_value=np.nan)
     if labels.dtype.kind == "M":

@@ -22,20 +22,20 @@ import dask.array as da
 import numpy as np
 from dask.base import tokenize
 from dask.highlevelgraph import HighLevelGraph
-from numpy.typing import NDArray
 
 _one_at_a_time = threading.RLock()
 
 
 @functools.cache
 def _work_dir(base: str) -> Any:
-    """A folder of this process, which dask.distributed removes even if the process is killed."""
+    """Make a folder for this process, which dask.distributed removes even after a kill."""
     from distributed.diskutils import WorkSpace
 
     return WorkSpace(os.path.join(base, "dask-scratch-space")).new_work_dir(prefix="urtrend-")
 
 
 def _new_path(base: str) -> Path:
+    """Choose a name for a new temporary file under the folder `base`."""
     with _one_at_a_time:  # a second work folder would delete itself when dropped
         folder = _work_dir(base).dir_path if "distributed" in sys.modules else base
     return Path(folder, f"urtrend-{uuid.uuid4().hex}.chunk")
@@ -51,11 +51,11 @@ class _Spilled:
         self.base, self.path, self.shape, self.dtype = base, _new_path(base), shape, dtype
         weakref.finalize(self, self.path.unlink, missing_ok=True)
 
-    def __getitem__(self, where: tuple[slice, ...]) -> NDArray[Any]:
+    def __getitem__(self, where: tuple[slice, ...]) -> np.ndarray:
         return np.array(np.memmap(self.path, self.dtype, "r", shape=self.shape)[where])
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Another process gets a hard link of its own, so each can let go when it likes."""
+        """Give another process a hard link of its own, so that each can delete its name freely."""
         link = _new_path(self.base)
         try:
             os.link(self.path, link)
@@ -65,12 +65,14 @@ class _Spilled:
 
 
 def _adopt(link: Path, base: str, shape: tuple[int, ...], dtype: np.dtype[Any]) -> _Spilled:
+    """Take over a hard link that `_Spilled.__reduce__` made in another process."""
     spilled = _Spilled(base, shape, dtype)
     link.rename(spilled.path)
     return spilled
 
 
-def _spill(base: str, chunk: NDArray[Any]) -> _Spilled:
+def _spill(base: str, chunk: np.ndarray) -> _Spilled:
+    """Write one chunk of (time, series…) to a file that only this user can read."""
     if np.ma.isMaskedArray(chunk):
         chunk = np.ma.filled(chunk.astype(np.result_type(chunk, np.float32)), np.nan)
     values = np.ascontiguousarray(np.moveaxis(chunk, 0, -1))
@@ -80,16 +82,16 @@ def _spill(base: str, chunk: NDArray[Any]) -> _Spilled:
     return spilled
 
 
-def _gather(chunks: Sequence[Any], where: tuple[slice, ...]) -> NDArray[Any]:
+def _gather(chunks: Sequence[Any], where: tuple[slice, ...]) -> np.ndarray:
+    """Read the series at `where` from consecutive chunks of time, as one block of whole series."""
     return np.moveaxis(np.concatenate([chunk[where] for chunk in chunks], axis=-1), -1, 0)
 
 
-def _column(*chunks: Any) -> Sequence[Any]:
-    return chunks
-
-
 def rechunk_through_disk(values: Any, chunks: tuple[tuple[int, ...], ...]) -> Any:
-    """`chunks` has all of time in one, and only cuts the other axes' chunks further."""
+    """Rechunk a dask array of (time, series…) by way of temporary files.
+
+    `chunks` must have all of time in one chunk, and may only cut the other axes' chunks further.
+    """
     if values.dtype.hasobject or not all(map(all, values.chunks)):
         return values.rechunk(chunks, method="tasks")
     name = f"urtrend-regroup-{tokenize(values, chunks)}"
@@ -99,7 +101,7 @@ def rechunk_through_disk(values: Any, chunks: tuple[tuple[int, ...], ...]) -> An
     for column in itertools.product(*map(range, values.numblocks[1:])):
         keys = [(f"spill-{name}", t, *column) for t in range(values.numblocks[0])]
         graph |= {key: (_spill, base, (values.name, *key[1:])) for key in keys}
-        graph[f"column-{name}", *column] = (_column, *keys)
+        graph[f"column-{name}", *column] = (tuple, keys)
     cuts = [list(_locate(old, new)) for old, new in zip(values.chunks[1:], chunks[1:], strict=True)]
     for index in itertools.product(*(range(len(axis)) for axis in cuts)):
         places = [axis[i] for axis, i in zip(cuts, index, strict=True)]
@@ -111,7 +113,7 @@ def rechunk_through_disk(values: Any, chunks: tuple[tuple[int, ...], ...]) -> An
 
 
 def _locate(old: tuple[int, ...], new: tuple[int, ...]) -> Any:
-    """For each new chunk of one axis: the old chunk it lies in, and where."""
+    """Give, for each new chunk of one axis, the old chunk that holds it and its slice there."""
     chunk = start = 0
     for size in new:
         if start == old[chunk]:

@@ -1,7 +1,7 @@
-"""Arrays of any type as the native floats that the kernels read."""
+"""Convert arrays of any type to the native floats that the kernels read."""
 
 import itertools
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,14 +11,17 @@ _NUMBERS = ("floating", "integer", "mixed-integer-float", "decimal", "boolean", 
 
 
 class Converted(NamedTuple):
-    floats: NDArray[Any]
+    """An array of (time, series) as floats, and what the conversion found out."""
+
+    floats: np.ndarray
     itemsize: int
     """The bytes of precision that the values had."""
     not_numeric: NDArray[np.bool_] | None = None
+    """A flag for each series that holds something other than numbers; None if none can."""
 
 
-def as_columns(values: NDArray[Any]) -> NDArray[Any]:
-    """(time, series…) as (time, series), if that needs no copy."""
+def as_columns(values: np.ndarray) -> np.ndarray:
+    """Reshape (time, series…) to (time, series) if that needs no copy, and else leave it."""
     axes = [
         (n, step) for n, step in zip(values.shape[1:], values.strides[1:], strict=True) if n > 1
     ]
@@ -26,8 +29,8 @@ def as_columns(values: NDArray[Any]) -> NDArray[Any]:
     return values.reshape(len(values), -1) if nested else values
 
 
-def as_floats(values: NDArray[Any]) -> Converted:
-    """Native float32 and float64 are not copied."""
+def as_floats(values: np.ndarray) -> Converted:
+    """Convert an array of (time, series) to floats. Native float32 and float64 are not copied."""
     kind = values.dtype.kind
     itemsize = min(values.dtype.itemsize, 8) if kind == "f" else 8
     if kind in "fiub":

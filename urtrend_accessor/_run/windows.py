@@ -1,4 +1,4 @@
-"""Many windows of each series, as a view of the data: they are copied only a slab at a time."""
+"""Rolling windows of each series, as a view of the data that is copied only a slab at a time."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,29 +11,43 @@ from .._base import DATED, Integers, Timeline, spell
 
 
 class Windows(NamedTuple):
+    """Windows of `length` time points, which start `step` time points apart."""
+
     length: int
     step: int
 
-    def starts(self, slots: int) -> Integers:
-        """Counted back from the end, so that the last window holds the latest value."""
-        if self.length > slots:
+    def starts(self, count: int) -> Integers:
+        """Give the first time point of each window, on an axis of `count` time points.
+
+        They are counted back from the end, so that the last window holds the latest value.
+        """
+        if self.length > count:
             raise ValueError(
-                f"{spell('window', self.length)} is longer than the data, which have {slots} steps"
+                f"{spell('window', self.length)} is longer than the data, which have {count} steps"
             )
-        return np.arange((slots - self.length) % self.step, slots - self.length + 1, self.step)
+        return np.arange((count - self.length) % self.step, count - self.length + 1, self.step)
+
+    def ends(self, rows: Integers) -> Integers:
+        """Give the row at the last time point of each window; −1 where that period is absent."""
+        return rows[self.starts(len(rows)) + self.length - 1]
 
     def arranged(
         self, outcomes: np.ndarray, shape: tuple[int, ...], timeline: Timeline
     ) -> np.ndarray:
-        """The outcomes of the parts as (1, window, series…), with slots counted from the start."""
+        """Arrange the outcomes of `parts` as (1, window, series…), for data of this `shape`.
+
+        A break's time point is counted from the start of the data, and no longer from that of its
+        window. Windows that end on an absent period are dropped.
+        """
         starts = self.starts(len(timeline.rows))
         outcomes = outcomes.reshape(1, len(starts), *shape[1:])
         if DATED in (outcomes.dtype.names or ()):
             outcomes[DATED] += starts.reshape(-1, *[1] * (len(shape) - 1))
-        return outcomes
+        kept = self.ends(timeline.rows) >= 0
+        return outcomes if kept.all() else outcomes[:, kept]
 
     def parts(self, values: Any, timeline: Timeline) -> Iterator[tuple[Any, Timeline]]:
-        """Arrays of (time, window, series…), which hold the windows in their order."""
+        """Give the windows in order, as arrays of (time, window, series…) with their timelines."""
         values, rows = np.asanyarray(values), timeline.rows
         if np.ma.isMaskedArray(values) or not np.array_equal(rows, np.arange(len(values))):
             kind = np.result_type(values, np.float32) if values.dtype.kind in "fiub" else object

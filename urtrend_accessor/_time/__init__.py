@@ -1,7 +1,11 @@
-"""From time labels to the order, gaps and seasons of the rows."""
+"""Turn time labels into the order, the gaps and the seasons of the rows.
 
-from .axis import Axis
-from .batches import Batch, batches, own_batches, spacing_of
+`finding` and `dimension` find the labels, and `words`, `text` and `labels` read them as dates or
+numbers. `stamps` turns those into integers, from which `spacing` infers a `calendar`. Last, `axis`
+places each row at a *time point*, which is a position on the regular time axis.
+"""
+
+from .axis import Axis, Batch, batches, own_batches, spacing_of
 from .calendar import Calendar, no_period
 from .dimension import Gridded, find_dim, read_axis
 from .finding import (
@@ -14,14 +18,21 @@ from .finding import (
     refuse_undated,
     runs_across,
 )
-from .fiscal import read_dates
-from .labels import BadLabel, as_times, holds_clock, join, looks_like_years
-from .notices import Doubt, stamps_of
-from .ragged import Flags, Ragged
-from .signs import could_be_measured, counts_time, holds_years, periods_among, spells_dates
-from .spacing import Spacing
-from .stamps import Stamps, read_stamps
-from .text import FREQUENCIES, ISO, AmbiguousDates, frequency_of, parse_dates, parse_iso
+from .labels import (
+    BadLabel,
+    as_times,
+    could_be_measured,
+    counts_time,
+    holds_clock,
+    holds_years,
+    join,
+    looks_like_years,
+    periods_among,
+    spells_dates,
+)
+from .spacing import Doubt, Spacing, stamps_of
+from .stamps import Flags, Ragged, Stamps, read_stamps
+from .text import FREQUENCIES, ISO, AmbiguousDates, frequency_of, parse_dates, parse_iso, read_dates
 from .words import (
     DAY_OF_YEAR,
     as_text,

@@ -22,15 +22,19 @@ def no_period() -> ValueError:
 
 @dataclass(frozen=True)
 class Calendar:
-    """A *place* is a stamp's number on a regular axis, or its tick where rows are consecutive.
+    """The frequency of a series, and how to number its time stamps.
 
-    The regular units are a fixed number of "months" or "days", and the same "dates" in each year.
+    The units "months", "days" (a fixed number of either) and "dates" (the same dates in each year)
+    are *regular*: an absent period is a gap. Under "daily", "minutes", "uneven" and "numbers", rows
+    count as consecutive, as trading days do.
+
+    A stamp's *place* is the number of its period in a regular calendar, and else its tick.
     """
 
     clock: Clock
     unit: Unit = "numbers"
     step: int = 1
-    """Months, minutes or else days from one row to the next, usually."""
+    """The usual step between rows: in months or minutes for those units, and else in days."""
     phase: int = 0
     """For "days", the day of place 0. For "dates", 1 if they allow for 29 February."""
     shift: int = 0
@@ -38,6 +42,7 @@ class Calendar:
     marks: tuple[int, ...] = ()
     """The days of the year ("dates"), of a short week ("daily"), or times of day ("minutes")."""
     weekends: bool = True
+    """For "minutes", whether there are observations on Saturdays or Sundays."""
 
     @property
     def regular(self) -> bool:
@@ -50,6 +55,7 @@ class Calendar:
         return self.step * _DAYS.get(self.unit, 1.0)
 
     def places(self, ticks: Integers) -> Integers:
+        """Give the place of each stamp, from its ticks."""
         ticks = ticks + self.shift
         if self.unit == "months":
             return self.clock.months(ticks) // self.step
@@ -78,31 +84,35 @@ class Calendar:
         return None
 
     def timeline(self, rows: Integers, places: Integers, period: int) -> Timeline:
-        """`places` has a column for each slot, and one row or a row for each series."""
+        """Find the season of each time point, and pack it with `rows` for the statistics.
+
+        `places` has a column for each time point, and one row or a row for each series.
+        """
         counts = np.arange(len(rows), dtype=np.int64)[None]
         season = self._seasons(places, counts, period) if period > 1 else np.zeros_like(counts)
         cycle, length, coarse = self._cycle(places)
         return Timeline(rows, season, cycle, length, coarse, period)
 
     def _mark(self, values: Integers) -> Integers:
-        """The latest mark that each value has reached, going round."""
+        """Find the latest mark that each value has reached; before the first, that is the last."""
         return (np.searchsorted(self.marks, values, "right") - 1) % len(self.marks)
 
     def _ticks(self, places: Integers) -> Integers:
+        """Give the ticks at some places, in a calendar that is counted in days or is irregular."""
         return (places * self.step + self.phase) * self.clock.per_day if self.regular else places
 
     def _seasons(self, places: Integers, counts: Integers, period: int) -> Integers:
-        """Positions 0 … period − 1, or `period` itself for one that most years lack.
+        """Give each place a season from 0 to period − 1, or `period` for one that most years lack.
 
-        `counts` number the rows, and serve where the calendar has no cycle of that length.
+        `counts` numbers the rows, and serves where the calendar has no cycle of that length.
         """
         clock, year = self.clock, self.clock.year_days or 365
         if self.unit == "minutes" and (per_day := len(self.marks)):
-            slot = self._mark(places % clock.per_day)
+            of_day = self._mark(places % clock.per_day)
             if period == per_day * year:
-                return clock.date(places) * per_day + slot
+                return clock.date(places) * per_day + of_day
             if self.weekends or per_day % period == 0:
-                return (places // clock.per_day * per_day + slot) % period
+                return (places // clock.per_day * per_day + of_day) % period
         elif self.unit == "daily":
             if period == year or (period == 366 and not clock.year_days):
                 day = clock.calendar_day(places)
@@ -119,7 +129,11 @@ class Calendar:
         return (places if self.regular else counts) % period
 
     def _cycle(self, places: Integers) -> tuple[Integers, int, bool]:
-        """Where `caution` looks for seasons: positions, how many, and whether they are coarse."""
+        """Describe the natural cycle, in which the seasonality caution looks for seasons.
+
+        Give each place's position in the cycle, the cycle's length, and whether consecutive time
+        points share a position.
+        """
         if self.unit == "months" and self.step < 12 and 12 % self.step == 0:
             return places % (12 // self.step), 12 // self.step, False
         if self.unit in ("months", "numbers"):

@@ -12,15 +12,14 @@ import xarray as xr
 
 from .._base import either, spell
 from .axis import Axis
-from .finding import find_time
+from .finding import find_time, unordered
 from .labels import BadLabel, as_times
-from .notices import unordered
 from .text import month_starts
 from .words import is_named_time
 
 Gridded = xr.DataArray | xr.Dataset
 LONG_UNITS = {r"mon(th)?s?": 365.25 / 12, r"(common_)?y(ea)?rs?|a": 365.25, r"weeks?": 7}
-"""Units that xarray does not decode, in days."""
+"""The length in days of each time unit that xarray does not decode."""
 
 
 def _units(coordinate: xr.Variable) -> str:
@@ -52,7 +51,7 @@ CRITERIA: tuple[Callable[[Hashable, xr.Variable], bool], ...] = (
 
 
 def _narrow(candidates: dict[Hashable, xr.Variable]) -> dict[Hashable, xr.Variable]:
-    """Those that best meet the criteria; none, if none meets any."""
+    """Keep the coordinates that best meet the `CRITERIA`, or none if no coordinate meets any."""
     met = False
     for criterion in CRITERIA:
         if passed := {n: c for n, c in candidates.items() if criterion(n, c)}:
@@ -61,6 +60,7 @@ def _narrow(candidates: dict[Hashable, xr.Variable]) -> dict[Hashable, xr.Variab
 
 
 def find_dim(data: Gridded, dim: Hashable | None) -> Hashable:
+    """Check the user's `dim`, or find the time dimension if it is None."""
     dims = list(data.sizes)
     if dim is not None:
         if not isinstance(dim, Hashable) or dim not in dims:
@@ -81,6 +81,7 @@ def find_dim(data: Gridded, dim: Hashable | None) -> Hashable:
 
 
 def read_axis(data: Gridded, dim: Hashable) -> Axis:
+    """Make the time axis of a dimension from its best coordinate, or from its order alone."""
     along = {name: c.variable for name, c in data.coords.items() if c.dims == (dim,)}
     stacked = isinstance(data.indexes.get(dim), pd.MultiIndex)
     dated = {n: c for n, c in along.items() if _is_cf_time(n, c) or _holds_dates(n, c)}
@@ -112,7 +113,7 @@ def read_axis(data: Gridded, dim: Hashable) -> Axis:
 
 
 def _stacked(index: "pd.Index[Any]", dim: Hashable) -> Axis:
-    """The levels are read as those of a table."""
+    """Make the axis of a stacked dimension, whose levels are read as a table's would be."""
     with contextlib.suppress(ValueError):
         if key := find_time(pd.DataFrame(index=index), None):
             return Axis.of(key.times, key.name, "")
@@ -121,6 +122,7 @@ def _stacked(index: "pd.Index[Any]", dim: Hashable) -> Axis:
 
 
 def _labels(coordinate: xr.Variable) -> "pd.Index[Any]":
+    """Read a coordinate as time labels, by its units if it holds numbers. Ages are negated."""
     values = coordinate.to_numpy()
     if values.dtype.kind not in "iuf":
         return pd.Index(values)
@@ -136,7 +138,11 @@ def _labels(coordinate: xr.Variable) -> "pd.Index[Any]":
 
 
 def _counted(values: Any, units: str, attrs: dict[Any, Any]) -> "pd.Index[Any]":
-    """Without a usable origin, any other gives the same spacing; without a unit, there is order."""
+    """Decode numbers with units such as "months since 1850-01".
+
+    If the origin is unusable, another is taken, which gives the same spacing. If the unit is
+    unknown, the numbers are kept, which still give the order.
+    """
     unit, origin = (part.strip() for part in units.split(" since ", 1))
     if days := next((n for u, n in LONG_UNITS.items() if re.fullmatch(u, unit, re.I)), None):
         values, unit = values.astype(float) * days, "days"
@@ -148,6 +154,6 @@ def _counted(values: Any, units: str, attrs: dict[Any, Any]) -> "pd.Index[Any]":
     for start in (origin, "2000-01-01"):
         coded = xr.Dataset({"time": ("step", values, attrs | {"units": f"{unit} since {start}"})})
         with contextlib.suppress(ValueError, OverflowError), warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of a choice between kinds of date that is ours
+            warnings.simplefilter("ignore")  # xarray warns when it falls back on cftime
             return pd.Index(xr.decode_cf(coded, mask_and_scale=False)["time"].to_numpy())
     return pd.Index(values)

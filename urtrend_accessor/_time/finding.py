@@ -10,16 +10,26 @@ import numpy as np
 import pandas as pd
 
 from .._base import either, phrase, spell
-from . import notices, signs, words
-from .labels import BadLabel, as_times, join
+from . import words
+from .labels import (
+    BadLabel,
+    as_times,
+    could_be_measured,
+    counts_time,
+    holds_years,
+    join,
+    periods_among,
+    spells_dates,
+)
 from .stamps import read_stamps
 
 SURE_STEPS = ("time", "t", "period", "ds")
+"""Names under which a column of numbers is taken as the time, or else refused."""
 STEPS = re.compile(
     r"t|(?i:ds|period|step|epoch|date(time)?|day|week|month|quarter"
     r"|time([_ ]?(step|stamp|idx|index|id))?)"
 )
-"""Names of a column of whole numbers that is the time if it can be; under SURE_STEPS it must be."""
+"""Names under which a column of whole numbers is taken as the time, if its values allow that."""
 FINER = {"dy|dd": 31, "hour|hr|hh": 24, "minute": 59}
 """Names of the parts of a time after its month, and their highest values."""
 _OTHER_NAMES = re.compile(
@@ -28,36 +38,40 @@ _OTHER_NAMES = re.compile(
 
 
 class SeveralTimes(ValueError):
+    """Several columns could be the time, and they order the rows differently."""
+
     def __str__(self) -> str:
         return f"{list(self.args)} could each be the time; choose with {spell('time')}"
 
 
 @dataclass(frozen=True, eq=False)
 class Key:
-    """A column or an index level."""
+    """A column or an index level that holds the time or identifies the series."""
 
     values: "pd.Index[Any]"
     name: Hashable
     columns: tuple[int, ...] = ()
-    """The positions of the columns that it takes up."""
+    """The positions of the columns that the key is made from."""
     level: int | None = None
 
     @functools.cached_property
     def labels(self) -> list[Any]:
-        """The distinct ones, without blanks."""
+        """The key's distinct values, without blanks."""
         return [label for label in self.values.dropna().unique().tolist() if label != ""]
 
     @functools.cached_property
     def times(self) -> "pd.Index[Any]":
+        """The key's values, read as dates or numbers."""
         return as_times(self.values, self.name)[0]
 
 
 def as_list(names: Any) -> list[Hashable]:
-    """A tuple is one label, as in pandas."""
+    """Make a list of one name or several. A tuple is one name, as in pandas."""
     return list(names) if isinstance(names, list | np.ndarray | pd.Index) else [names]
 
 
 def look_up(frame: pd.DataFrame, name: Hashable, argument: str) -> Key:
+    """Find the column or index level that the user named in the keyword `argument`."""
     given = either(f"{argument}={name!r}", spell(argument, name))
     if isinstance(name, Hashable) and name in frame.columns:
         places = np.arange(frame.shape[1])[frame.columns.get_loc(name)]
@@ -73,14 +87,15 @@ def look_up(frame: pd.DataFrame, name: Hashable, argument: str) -> Key:
 def find_time(
     frame: pd.DataFrame, time: Any, keys: Sequence[Key] = (), loosely: bool = False
 ) -> Key | None:
-    """The time labels; None if the rows are to be taken as they stand.
+    """Find a table's time labels, or give None if its rows are to be taken in their order.
 
-    A file has no index, so its time is sought `loosely`, among more columns.
+    `time` is the user's choice, if any, and `keys` identify the series of a long table. A file has
+    no index, so its time is sought `loosely`, among more columns.
     """
     if time is not None:
         return _joined([look_up(frame, name, "time") for name in as_list(time)])
     if isinstance(frame.index, pd.DatetimeIndex) and not any(key.level == 0 for key in keys):
-        return Key(frame.index, frame.index.name, level=0)  # what the search would end with
+        return Key(frame.index, frame.index.name, level=0)  # a shortcut to the same answer
     constant = None
     for found, others in _candidates(frame, keys, loosely):
         # A column with one date throughout is the day of the download.
@@ -101,7 +116,10 @@ def find_time(
 def _candidates(
     frame: pd.DataFrame, keys: Sequence[Key], loosely: bool
 ) -> Iterator[tuple[list[Key], list[Key]]]:
-    """What might be the time, from the surest kind to the least; and where its parts may be."""
+    """Give lists of keys that might be the time, from the surest kind to the least sure.
+
+    Each list comes with the keys among which a month or a day may be found to go with a year.
+    """
     taken, used = {key.level for key in keys}, {i for key in keys for i in key.columns}
     levels = [_level(frame, i) for i in range(frame.index.nlevels) if i not in taken]
     numbered = [key for key in levels if key.values.dtype.kind in "iuf"]
@@ -121,7 +139,7 @@ def _candidates(
     named = [key for key in columns if _is_named(key)]
     if loosely:
         yield [key for key in named if _could_be_meant(key)], columns
-        yield [key for key in columns if signs.counts_time(key.labels[:300])], columns
+        yield [key for key in columns if counts_time(key.labels[:300])], columns
         return
     yield [key for key in named if _dated(key) or (_is_year(key) and _parts(named))], columns
     if not keys or frame.index.nlevels > 1:
@@ -151,7 +169,7 @@ def _level(frame: pd.DataFrame, level: int) -> Key:
 
 
 def _constant(key: Key) -> bool:
-    """The first rows nearly always tell."""
+    """Whether a key has one value throughout. The first rows nearly always show that it has not."""
     return key.values[:1000].nunique() <= 1 and key.values.nunique() == 1
 
 
@@ -164,13 +182,14 @@ def _is_named(key: Key) -> bool:
 
 
 def _spelled(key: Key) -> bool:
+    """Whether a key holds dates, or text that spells dates."""
     if key.values.dtype.kind == "M" or isinstance(key.values, pd.PeriodIndex):
         return True
-    return key.values.dtype.kind == "O" and signs.spells_dates(key.values.dropna().unique())
+    return key.values.dtype.kind == "O" and spells_dates(key.values.dropna().unique())
 
 
 def _dated(key: Key) -> bool:
-    """Whether the labels are dates, perhaps written as numbers."""
+    """Whether a key's labels are dates, perhaps written as numbers."""
     if key.values.dtype.kind in "cbm" or (
         isinstance(key.values, pd.RangeIndex) and 0 in key.values
     ):
@@ -182,33 +201,38 @@ def _dated(key: Key) -> bool:
 
 
 def _could_be_meant(key: Key) -> bool:
-    """A "Time code" may hold one word; "Change on previous year" holds measurements."""
-    if signs.holds_years(key.labels) or len(key.labels) < 2:
-        return signs.holds_years(key.labels)
+    """Whether a file's column that is named like the time could really be the time.
+
+    A "Time code" may hold only one word, and "Change on previous year" holds measurements.
+    """
+    if holds_years(key.labels) or len(key.labels) < 2:
+        return holds_years(key.labels)
     phrase = " " in str(key.name).strip() and all(map(words.is_numeric, key.labels[:50]))
-    return not phrase or signs.counts_time(key.labels)
+    return not phrase or counts_time(key.labels)
 
 
 def _counts_steps(key: Key) -> bool:
+    """Whether a column named in `SURE_STEPS` counts time. Doubtful whole numbers are refused."""
     kind = key.values.dtype.kind
-    if kind in "ium" and signs.could_be_measured(key.values):
+    if kind in "ium" and could_be_measured(key.values):
         raise ValueError(
             f"if the column {key.name!r} is the time, say so with {spell('time')}; "
             "if not, rename it"
         )
-    return kind in "iufm" and not signs.could_be_measured(key.values)
+    return kind in "iufm" and not could_be_measured(key.values)
 
 
 def _numbers_rows(key: Key, keys: Sequence[Key]) -> bool:
-    """Whole numbers, in order or evenly spaced, that no series repeats."""
+    """Whether a column holds whole numbers, in order or evenly spaced, that no series repeats."""
     if not STEPS.fullmatch(str(key.name)) or key.values.dtype.kind not in "iu":
         return False
-    if not len(key.values) or signs.could_be_measured(key.values):
+    if not len(key.values) or could_be_measured(key.values):
         return False
     return pd.MultiIndex.from_arrays([k.values for k in (*keys, key)]).is_unique
 
 
 def _choose(found: list[Key], others: list[Key]) -> Key:
+    """Choose the time among equally sure candidates: a year with its parts, or else the finest."""
     years = [key for key in found if others and _is_year(key)]
     if years and (parts := _parts([key for key in others if key not in years])):
         return _joined([years[0], *parts])
@@ -222,6 +246,7 @@ def _choose(found: list[Key], others: list[Key]) -> Key:
 
 
 def _ranks(key: Key) -> Any:
+    """Rank the rows by a key, in order to tell whether two keys sort a table alike."""
     try:
         return key.times.factorize(sort=True)[0]
     except ValueError:  # the error comes again if this one is chosen
@@ -231,11 +256,11 @@ def _ranks(key: Key) -> Any:
 def _is_year(key: Key) -> bool:
     if key.values.dtype.kind in "iuf" and words.YEAR.fullmatch(str(key.name)):
         return True
-    return key.values.dtype.kind in "iufO" and signs.holds_years(key.values.dropna().unique()[:300])
+    return key.values.dtype.kind in "iufO" and holds_years(key.values.dropna().unique()[:300])
 
 
 def _parts(keys: list[Key]) -> list[Key]:
-    """The month or quarter that goes with a year, and the day, hour and minute if any."""
+    """Find the month or quarter that goes with a year, and the day, hour and minute if any."""
     counts = {}
     for key in keys:
         labels = key.labels if key.values.nunique() < 40 else []
@@ -257,12 +282,13 @@ def _parts(keys: list[Key]) -> list[Key]:
 
 
 def _whole_up_to(key: Key, most: int) -> bool:
-    """Whether `dd` is a day, and not degree days."""
+    """Whether a key holds whole numbers from 0 to `most`: `dd` may be a day, or degree days."""
     numbers = pd.to_numeric(pd.Series(key.labels, dtype=object), errors="coerce")
     return bool(numbers.isin(range(most + 1)).all())
 
 
 def _joined(keys: list[Key]) -> Key:
+    """Join the keys of a year, a month and so on into one key of dates."""
     if len(keys) == 1:
         return keys[0]
     dates = join([key.values.rename(key.name) for key in keys])
@@ -270,14 +296,14 @@ def _joined(keys: list[Key]) -> Key:
 
 
 def passed_over(frame: pd.DataFrame, keys: Sequence[Key] = ()) -> str:
-    """A notice if, with no time found, a column of text or whole numbers is named like one."""
+    """Word a warning if no time was found, yet a column of text or integers is named like one."""
     if frame.columns.dtype.kind in "iuf":
         return ""
     used = {position for key in keys for position in key.columns}
     for position, name in enumerate(frame.columns.tolist()):
         named = STEPS.fullmatch(str(name)) or words.YEAR.fullmatch(str(name))
         if named and position not in used and frame.iloc[:, position].dtype.kind in "iuO":
-            return notices.unordered(name, phrase("if it is the time, name it with {time}"))
+            return unordered(name, phrase("if it is the time, name it with {time}"))
     return ""
 
 
@@ -286,12 +312,17 @@ def runs_across(frame: pd.DataFrame) -> bool:
     labels = frame.columns[-12:]
     if len(labels) < 12 or labels.nlevels > 1 or (labels.dtype.kind in "iu" and 0 in frame.columns):
         return False
-    return len(signs.periods_among(labels.tolist())) > 6
+    return len(periods_among(labels.tolist())) > 6
 
 
 def refuse_undated(frame: pd.DataFrame, key: Key, columns: Any) -> None:
-    """Rows without a time are passed over, but only if they hold no values."""
+    """Refuse rows that have no time but have values in `columns`. Empty ones are passed over."""
     if key.values.hasnans:
         undated = frame.iloc[np.flatnonzero(key.values.isna()), columns]
         if (count := undated.notna().any(axis=1).sum()) > 0:
             raise ValueError(f"{count} rows have values but no time; drop them or fill in the time")
+
+
+def unordered(name: Hashable, cure: str) -> str:
+    """Word the warning that `name` looks like the time but could not be used as such."""
+    return f"{name!r} could not be read as the time, so rows were taken in their order; {cure}"

@@ -1,4 +1,4 @@
-"""Turn text, spelled-out numbers and the parts of a date into dates or plain numbers."""
+"""Recognise time labels, and read text, numbers and the parts of a date as dates or numbers."""
 
 import datetime
 import functools
@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 
 from .._base import spell
-from .fiscal import read_dates
-from .text import month_starts
-from .words import DATE, DAY_OF_YEAR, as_text, is_numeric, month_of
+from .text import AmbiguousDates, month_starts, read_dates
+from .words import DATE, DAY_OF_YEAR, as_text, could_be_time, is_numeric, month_of
 
 _CLOCK = (("m8[h]", 24, "an hour"), ("m8[m]", 59, "a minute"))
 _TIME_OF_DAY = r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?"
@@ -27,17 +26,23 @@ class BadLabel(ValueError):
 
 
 def looks_like_years(values: Any) -> bool:
+    """Whether all these numbers lie from 1000 to 2999."""
     return len(values) > 0 and values.min() >= 1000 and values.max() < 3000
 
 
 def as_floats(labels: Sequence[Any]) -> Any:
+    """Read numeric labels, with a decimal point or a decimal comma, as floats."""
     return np.array([float(str(label).replace(",", ".")) for label in labels])
 
 
 def as_times(
     labels: "pd.Index[Any]", name: Any, dayfirst: bool | None = None, from_1904: bool = False
 ) -> tuple["pd.Index[Any]", str]:
-    """Dates of some type or numbers, and a note if the reading is not the obvious one."""
+    """Read labels as dates of some type or as numbers, and raise `BadLabel` if one cannot be.
+
+    Also give a note for the user if the reading is not the obvious one. `from_1904` says that a
+    workbook counts its days from 1904.
+    """
     if isinstance(labels, pd.CategoricalIndex):
         labels = pd.Index(np.asarray(labels))
     if labels.dtype.kind in "Mm" or isinstance(labels, pd.PeriodIndex):
@@ -63,6 +68,7 @@ def as_times(
 def _read_distinct(
     labels: Any, name: Any, dayfirst: bool | None, from_1904: bool
 ) -> tuple[Any, str]:
+    """Do the work of `as_times` on distinct labels. An unreadable label becomes missing."""
     if not len(labels) or hasattr(labels[0], "year"):
         return labels, ""
     if labels.dtype.kind in "iuf":
@@ -82,7 +88,10 @@ def _read_distinct(
 
 
 def _with_offsets(cells: list[Any]) -> "pd.Index[Any] | None":
-    """Text whose local times alone would lose its order, as when the clock is put back."""
+    """Read ISO times with offsets from UTC, or give None if the labels are not such times.
+
+    The offsets are kept only if local times alone would lose the order, as when clocks go back.
+    """
     offset = r"(?<=:\d\d)(\.\d+)?(?:Z|\s?[+-]\d\d(?::?\d\d)?)$"
     if not re.search(offset, str(cells[0]).strip()):
         return None
@@ -103,6 +112,7 @@ def _with_offsets(cells: list[Any]) -> "pd.Index[Any] | None":
 def _from_numbers(
     cells: Any, numbers: "pd.Index[Any]", name: Any, from_1904: bool
 ) -> tuple[Any, str]:
+    """Read numbers that encode dates: 1871.01, 18711 for a quarter, or a spreadsheet's days."""
     values = numbers.to_numpy(float)
     if looks_like_years(values) and (months := _months_after_point(cells, values)) is not None:
         note = f"read {as_text(cells[0])} and the like as a year and its month or quarter"
@@ -118,7 +128,10 @@ def _from_numbers(
 
 
 def _months_after_point(cells: Any, values: Any) -> Any:
-    """1871.01 … 1871.1 … 1871.12, or 1871.1 … 1871.12, or quarters 1871.1 … 1871.4."""
+    """Read the decimals of years as months, or give None if they are true fractions.
+
+    The spellings are 1871.01 … 1871.12, or 1871.1 … 1871.12, or 1871.1 … 1871.4 for quarters.
+    """
     hundredths = (values % 1 * 100).round(6)
     if np.isin(hundredths, range(1, 13)).all():
         return hundredths
@@ -131,9 +144,9 @@ def _months_after_point(cells: Any, values: Any) -> Any:
 
 
 def join(parts: Sequence["pd.Index[Any]"], dayfirst: bool | None = None) -> "pd.Index[Any]":
-    """Dates from a year, a month or quarter, and perhaps a day, hour and minute.
+    """Make dates from a year, a month or quarter, and perhaps a day, an hour and a minute.
 
-    Or from a year and its day, or a date and its time of day.
+    The parts may also be a year and a day of the year, or a date and a time of day.
     """
     names = [part.name for part in parts]
     refusal = (
@@ -146,9 +159,9 @@ def join(parts: Sequence["pd.Index[Any]"], dayfirst: bool | None = None) -> "pd.
 
     def each(part: "pd.Index[Any]", read: Callable[[Any], int | None], what: str) -> Any:
         codes, labels = part.factorize()
-        values = np.array([*(read(label) or 0 for label in labels.tolist()), np.nan])[codes]
-        if not values.all():
-            raise BadLabel(refusal, part.name, (values == 0).argmax(), what)
+        values = np.array([*map(read, labels.tolist()), None], float)[codes]
+        if (unread := np.isnan(values) & (codes >= 0)).any():
+            raise BadLabel(refusal, part.name, unread.argmax(), what)
         return values
 
     year, part, *day = parts
@@ -171,19 +184,21 @@ def join(parts: Sequence["pd.Index[Any]"], dayfirst: bool | None = None) -> "pd.
         if (late := dates.astype("M8[M]") > first.astype("M8[M]")).any():
             raise BadLabel(refusal, day[0].name, late.argmax(), "a day of its month")
     for clock, (unit, most, what) in zip(day[1:], _CLOCK, strict=False):
-        after = each(clock, functools.partial(_counted_from_zero, most=most), what)
-        dates = dates + (after - 1).astype(unit)
+        dates = dates + each(clock, functools.partial(_whole, most=most, least=0), what).astype(
+            unit
+        )
     return pd.Index(dates)
 
 
 def holds_clock(labels: "pd.Index[Any]") -> bool:
-    """Whether they start with a time of day, such as 13:30."""
+    """Whether the first label is a time of day, such as 13:30."""
     return len(labels) > 0 and bool(re.fullmatch(_TIME_OF_DAY, str(labels[0])))
 
 
 def _with_clock(
     days: "pd.Index[Any]", clock: "pd.Index[Any]", dayfirst: bool | None, refusal: str
 ) -> "pd.Index[Any]":
+    """Add times of day to dates. `refusal` is the message if either cannot be read."""
     fields = clock.astype(str).str.extract(f"^{_TIME_OF_DAY}$").astype(float).to_numpy()
     if (unread := np.isnan(fields[:, 0])).any():
         raise BadLabel(refusal, clock.name, unread.argmax(), "a time of day")
@@ -193,10 +208,65 @@ def _with_clock(
     return pd.DatetimeIndex(dates) + (np.nan_to_num(fields) @ [3600, 60, 1]).astype("m8[s]")
 
 
-def _counted_from_zero(label: Any, most: int) -> int | None:
-    return _whole(as_floats([label])[0] + 1, most + 1) if is_numeric(label) else None
+def _whole(label: Any, most: int, least: int = 1) -> int | None:
+    """Read a label as a whole number from `least` to `most`, or give None."""
+    value = as_floats([label])[0] if is_numeric(label) else np.nan
+    return int(value) if value % 1 == 0 and least <= value <= most else None
 
 
-def _whole(label: Any, most: int) -> int | None:
-    value = as_floats([label])[0] if is_numeric(label) else 0
-    return int(value) if value % 1 == 0 and 1 <= value <= most else None
+def spells_dates(labels: Any) -> bool:
+    """Whether most of the labels are dates, and not merely numbers that could be dates."""
+    sample = list(labels[:: len(labels) // 40 + 1])
+    if sample and all(hasattr(label, "year") for label in sample):
+        return True
+    dates = [label for label in sample if could_be_time(label) and not is_numeric(label)]
+    # 1,234.5 and 1990 e come apart into fields much like a date's.
+    dates = [cell for cell in dates if not re.fullmatch(r"\d+([,.\s]\d{3})+([.,]\d+)?", str(cell))]
+    if 2 * len(dates) <= len(sample):
+        return False
+    try:
+        return bool(2 * (~np.isnat(read_dates(dates))).sum() > len(sample))
+    except AmbiguousDates:
+        return True
+
+
+def counts_time(labels: Sequence[Any]) -> bool:
+    """Whether numbers step evenly through years or months, as no measurement does."""
+    values = pd.unique(as_floats([label for label in labels if is_numeric(label)]))
+    if len(values) < 3 or 2 * len(values) < len(set(labels)):
+        return False
+    if np.isinf(values).any() or not any(
+        looks_like_years(values // scale) for scale in (1, 100, 10000)
+    ):
+        return False
+    steps = np.diff(values).round(2)
+    ordered = (steps > 0).mean() > 0.9 or (steps < 0).mean() > 0.9
+    return bool(ordered and (np.abs(steps - np.median(steps)) < 0.011).mean() > 0.6)
+
+
+def holds_years(labels: Any) -> bool:
+    """Whether most of the labels are years of four digits."""
+    years = [label for label in labels if re.fullmatch(r"[12]\d{3}(\.0+)?", as_text(label))]
+    return 2 * len(years) > len(labels)
+
+
+def could_be_measured(times: "pd.Index[Any]") -> bool:
+    """Whether numbers look like measurements: they are in no order and at no steady step.
+
+    Sorting by such numbers would shuffle every series.
+    """
+    if times.dtype.kind not in "iufm":
+        return False
+    values = times.dropna().unique()
+    if values.is_monotonic_increasing or values.is_monotonic_decreasing:
+        return False
+    steps = np.diff(np.sort(values.to_numpy().astype(float)))
+    return bool(np.isclose(steps, np.median(steps), rtol=0.02).mean() < 0.7)
+
+
+def periods_among(names: Sequence[Any]) -> list[int]:
+    """Find the positions of the periods in a header whose time runs across the columns."""
+    found = [i for i, name in enumerate(names) if could_be_time(name)]
+    found = [i for i in found if re.search(r"\d\d", as_text(names[i]))]
+    labels = [names[i] for i in found]
+    return found if len(labels) > 2 and (spells_dates(labels) or counts_time(labels)) else []

@@ -12,30 +12,36 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._base import Integers
+from .._base import Integers, spell
 from .calendar import Calendar
-from .ragged import Flags, Ragged, Sets
-from .stamps import Stamps
+from .stamps import Flags, Ragged, Sets, Stamps
 
 HOLE = 14
-"""A longer step is a hole: in days where holidays may close a series, and else in steps."""
+"""A step longer than this is a hole.
+
+It is counted in days where holidays may interrupt a series, and else in usual steps.
+"""
 LONG_WEEKEND = 4
+"""The longest step, in days, that a weekend with a holiday explains."""
 WORKING_WEEK = (0, 1, 2, 3, 4)
 
 
 class Spacing(NamedTuple):
+    """The calendar of each of many series, and where each series departs from it."""
+
     calendars: list[Calendar]
     code: Integers
-    """The calendar of each series; −1 where a rule does not fit."""
+    """Each series' position in `calendars`; −1 where a rule does not fit the series."""
     odd: Integers
     """For each series, the row after the first step that its calendar does not explain, or 0."""
 
     def each(self, field: str) -> Any:
-        """A field of the calendar, for each series."""
+        """Give one attribute of the calendar for each series."""
         return np.array([getattr(calendar, field) for calendar in self.calendars])[self.code]
 
 
 def find_spacing(times: Ragged) -> Spacing:
+    """Find the calendar of each series by trying the `RULES` in turn."""
     clock, count = times.stamps.clock, len(times.counts)
     spacing = Spacing([Calendar(clock)], np.zeros(count, np.int64), np.zeros(count, np.int64))
     left = np.flatnonzero(several := times.counts > 1)
@@ -56,7 +62,10 @@ def find_spacing(times: Ragged) -> Spacing:
 
 
 def find_even(stamps: Stamps) -> Calendar | None:
-    """What `find_spacing` gives for one series of the commonest kinds, in a few operations."""
+    """Find quickly what `find_spacing` would, for one complete series of a common frequency.
+
+    Give None for any other series.
+    """
     clock, ticks = stamps.clock, stamps.ticks
     if not (day := clock.per_day) or len(ticks) < 8 or clock.year_days:
         return None
@@ -83,7 +92,10 @@ def find_even(stamps: Stamps) -> Calendar | None:
 def _found(
     fits: Flags, make: Callable[[Any], Calendar], keys: list[Any], odd: Integers | None = None
 ) -> Spacing | None:
-    """`make` gives the calendar of one series, which is that of all with the same `keys`."""
+    """Make a rule's answer for the series that it `fits`, or None if it fits none.
+
+    `make` gives the calendar of one series. It is called once for all series with equal `keys`.
+    """
     if not len(which := np.flatnonzero(fits)):
         return None
     code = np.full(len(fits), -1)
@@ -96,7 +108,7 @@ def _found(
 
 
 def _numbers(times: Ragged) -> Spacing:
-    """Numbers give only an order, but they can show a hole."""
+    """The rule for plain numbers, which give only an order but can show a hole."""
     with np.errstate(invalid="ignore"):
         steps = times.steps(times.stamps.order.astype(float))
     steps[~np.isfinite(steps)] = np.inf
@@ -105,7 +117,10 @@ def _numbers(times: Ragged) -> Spacing:
 
 
 def _midnights_in_utc(times: Ragged) -> Spacing | None:
-    """European midnights fall an hour apart in summer and winter, some on the day before."""
+    """The rule for European midnights written in UTC.
+
+    They fall an hour apart in summer and winter, and some of them on the day before.
+    """
     stamps, hour = times.stamps, times.stamps.clock.per_day // 24
     if not hour or not (stamps.ticks % (24 * hour) >= 22 * hour).any():
         return None
@@ -120,6 +135,7 @@ def _midnights_in_utc(times: Ragged) -> Spacing | None:
 
 
 def _daily(times: Ragged) -> Spacing | None:
+    """The rule for daily data, which may leave out weekends and holidays."""
     clock, steps = times.stamps.clock, times.elapsed
     if steps.min() > 1.1 * clock.per_day:
         return None
@@ -145,6 +161,7 @@ def _daily(times: Ragged) -> Spacing | None:
 
 
 def _finer(times: Ragged) -> Spacing | None:
+    """The rule for data with several observations a day."""
     clock, steps, ticks = times.stamps.clock, times.elapsed, times.stamps.ticks
     if steps.min() >= (day := clock.per_day):
         return None
@@ -171,10 +188,11 @@ def _finer(times: Ragged) -> Spacing | None:
 
 
 def _in_months(times: Ragged, late: bool, whole: bool = False, period: int = 0) -> Spacing | None:
-    """Steps that are multiples of the least; or one stamp, anywhere, in each `period` of months.
+    """The rule for data that are a whole number of months apart.
 
-    `late` moves the stamps by half a month, for those that stray to both sides of a month's start.
-    A `whole` series has no absent period.
+    Every step must be a multiple of the least. With a `period`, there must instead be at most one
+    stamp, anywhere, in each period of that many months. `late` moves the stamps by half a month,
+    for those that stray to both sides of a month's start. A `whole` series has no absent period.
     """
     clock = times.stamps.clock
     shift = 15 * clock.per_day * late
@@ -195,11 +213,15 @@ def _in_months(times: Ragged, late: bool, whole: bool = False, period: int = 0) 
 
 
 def _among_longer_steps(times: Ragged, single: Flags) -> Integers:
-    """A stray stamp makes a quarterly series monthly, with gaps nearly everywhere."""
+    """Find the first `single` step of each series in which such steps are rare.
+
+    One stray stamp would make a quarterly series monthly, with gaps nearly everywhere.
+    """
     return times.first(single) * (4 * times.total(single) < times.counts)
 
 
 def _in_days(times: Ragged) -> Spacing | None:
+    """The rule for data that are a fixed number of days apart, such as weekly data."""
     clock, days = times.stamps.clock, times.days
     step = np.maximum(times.least(days), 1)
     if not (fits := (step > 1) & (times.most(days % times.spread(step)) == 0)).any():
@@ -216,13 +238,13 @@ def _in_days(times: Ragged) -> Spacing | None:
 
 
 def _on_dates(times: Ragged) -> Spacing | None:
-    """The same dates in each year (dekads), or the same days of it (16-day composites)."""
+    """The rule for the same dates in each year (dekads), or the same days (16-day composites)."""
     clock, ticks, step = times.stamps.clock, times.stamps.ticks, times.usual(times.days)
     days, dates = Sets(times, clock.day_of_year(ticks)), Sets(times, clock.date(ticks))
     by_date, size = dates.sizes <= days.sizes, np.minimum(dates.sizes, days.sizes)
     fits = (step > 2) & (size > 1) & (size * step <= 400) & (2 * times.counts >= 3 * size)
     fits &= times.least(times.days) > 1
-    # Dates that leave out a part of every year hide that hole from the places.
+    # If the dates skip a part of every year, their places do not show that hole, so flag it.
     part_year = (size * step < 300) & fits
     odd = times.first(times.spread(part_year) & (times.days > 2 * times.spread(step)))
 
@@ -234,7 +256,7 @@ def _on_dates(times: Ragged) -> Spacing | None:
 
 
 def _near_days(times: Ragged) -> Spacing | None:
-    """Fridays, but a Thursday before a holiday: each stamp is near a place of its own."""
+    """The rule for stamps near a fixed step of days: Fridays, but a Thursday before a holiday."""
     clock, step = times.stamps.clock, np.maximum(times.usual(times.days), 1)
     day, each = (times.stamps.ticks // clock.per_day)[times.moment], times.spread(step)
     off = (day - times.spread(day[times.starts]) + each // 2) % each - each // 2
@@ -247,7 +269,7 @@ def _near_days(times: Ragged) -> Spacing | None:
 
 
 def _uneven(times: Ragged) -> Spacing | None:
-    """No calendar. If the steps are all alike, nothing is absent and nothing is lost."""
+    """The last rule, which fits every series and flags each step far from the usual one."""
     clock, usual = times.stamps.clock, times.usual(times.elapsed)
     odd = times.first(np.abs(times.elapsed - times.spread(usual)) > times.spread(usual // 3))
     step = (usual / clock.per_day).round().astype(np.int64)
@@ -255,7 +277,6 @@ def _uneven(times: Ragged) -> Spacing | None:
     return _found(everyone, lambda i: Calendar(clock, "uneven", int(step[i])), [step], odd)
 
 
-_BOTH = (False, True)
 RULES: tuple[Callable[[Ragged], Spacing | None], ...] = (
     _midnights_in_utc,
     _daily,
@@ -263,9 +284,51 @@ RULES: tuple[Callable[[Ragged], Spacing | None], ...] = (
     functools.partial(_in_months, late=False, whole=True),
     _in_days,
     functools.partial(_in_months, late=True, whole=True),
-    *(functools.partial(_in_months, late=late) for late in _BOTH),
-    *(functools.partial(_in_months, late=late, period=p) for p in (12, 3, 1) for late in _BOTH),
+    *(functools.partial(_in_months, late=late) for late in (False, True)),
+    *(
+        functools.partial(_in_months, late=late, period=p)
+        for p in (12, 3, 1)
+        for late in (False, True)
+    ),
     _on_dates,
     _near_days,
     _uneven,
 )
+
+
+class Doubt(NamedTuple):
+    """A step from one time stamp to the next that the series' calendar does not explain."""
+
+    is_hole: bool
+    before: str
+    after: str
+
+    @classmethod
+    def at(cls, times: Ragged, row: int, calendar: Calendar) -> "Doubt":
+        """Describe the step that ends at `row`."""
+        stamps = times.stamps[times.moment[row - 1 : row + 1]]
+        days = (stamps.ticks[1] - stamps.ticks[0]) / (stamps.clock.per_day or 1)
+        hole = calendar.unit == "numbers" or (
+            calendar.unit in ("daily", "minutes") and days > calendar.days
+        )
+        return cls(hole, stamps.spell(0), stamps.spell(1))
+
+    def about(self, name: str = "", others: int = 0) -> str:
+        """Word the warning, for the series `name` and a number of `others` if they are given."""
+        if self.is_hole:
+            return (
+                f"{stamps_of(name, others)} have a hole from {self.before} to {self.after}. Rows "
+                "count as consecutive across it; test one side of it, or add its rows as NaN and "
+                f"choose {spell('missing')}"
+            )
+        return (
+            f"{stamps_of(name, others)} are not regularly spaced: {self.before} is followed by "
+            f"{self.after}. Gaps and seasons may be misjudged; drop stray stamps and overlapping "
+            "runs, or resample to one frequency"
+        )
+
+
+def stamps_of(name: str, others: int) -> str:
+    """Say in a warning whose time stamps are meant."""
+    more = f" (and of {others} more series)" if others else ""
+    return f"the time stamps of {name}{more}" if name else "the time stamps"

@@ -1,12 +1,14 @@
-"""Time labels of every kind, as integers."""
+"""Time labels of every kind as integers, for one series (`Stamps`) or for many (`Ragged`)."""
 
 import calendar
 import datetime
+import functools
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from .._base import Integers
 from .labels import looks_like_years
@@ -25,14 +27,15 @@ SECONDS = 86400
 
 @dataclass(frozen=True)
 class Clock:
-    """What a tick is. Ticks count from 1 January 1970."""
+    """The length of a *tick*, the unit in which stamps count time from 1 January 1970."""
 
     per_day: int = 0
-    """0 for numbers that give an order but no date."""
+    """The ticks in a day; 0 for numbers that give an order but no date."""
     year_days: int = 0
-    """0 for the Gregorian calendar."""
+    """The days in each year of a model's calendar; 0 for the Gregorian calendar."""
 
     def months(self, ticks: Integers) -> Integers:
+        """Count the months since January 1970."""
         days = ticks // self.per_day
         if not self.year_days:
             return days.view("M8[D]").astype("M8[M]").view(np.int64)
@@ -40,13 +43,14 @@ class Clock:
         return 12 * years + np.searchsorted(MONTH_STARTS[self.year_days], day, "right") - 1
 
     def day_of_year(self, ticks: Integers) -> Integers:
+        """Count the days since 1 January of the same year."""
         days = ticks // self.per_day
         if self.year_days:
             return days % self.year_days
         return days - days.view("M8[D]").astype("M8[Y]").astype("M8[D]").view(np.int64)
 
     def calendar_day(self, ticks: Integers) -> Integers:
-        """The same number for the same date in every year; 365 for 29 February."""
+        """Number the days so that a date has the same number in every year; 29 February is 365."""
         day = self.day_of_year(ticks)
         if self.year_days:
             return day
@@ -54,7 +58,7 @@ class Clock:
         return np.where(leap & (day == 59), 365, day - (leap & (day > 59)))
 
     def date(self, ticks: Integers) -> Integers:
-        """As `calendar_day`, but 29 February counts as the 28th."""
+        """Number the days as `calendar_day` does, but count 29 February as the 28th."""
         day = self.calendar_day(ticks)
         return day if self.year_days else np.where(day == 365, 58, day)
 
@@ -65,10 +69,12 @@ class Clock:
 
 @dataclass(frozen=True)
 class Stamps:
+    """Time labels as integers."""
+
     ticks: Integers
-    """On the local clock, which is the one that seasons follow."""
+    """The time on the local clock, which is the one that seasons follow."""
     order: Any
-    """What to sort by: unlike the local clock, it never turns back."""
+    """The values to sort by. Unlike the local clock, they never turn back."""
     clock: Clock = Clock()
     zoned: bool = False
     """Whether `order` counts ticks too, on a clock that does not jump where the local one does."""
@@ -77,6 +83,7 @@ class Stamps:
         return replace(self, ticks=self.ticks[which], order=self.order[which])
 
     def spell(self, i: int) -> str:
+        """Write stamp `i` as a date and time, for a message."""
         clock, tick = self.clock, self.ticks[i : i + 1]
         if not clock.per_day:
             return str(self.order[i])
@@ -89,7 +96,7 @@ class Stamps:
 
 
 def read_stamps(times: "pd.Index[Any]", name: Any) -> Stamps:
-    """Stamps for what `as_times` gives, if none is missing."""
+    """Make stamps of labels that `as_times` has read. None of them may be missing."""
     if times.dtype == object and len(times):
         values = times.to_numpy()
         if hasattr(values[0], "calendar"):
@@ -141,7 +148,10 @@ def _from_cftime(dates: Any) -> Stamps:
 
 
 def _from_numbers(values: Any, name: Any) -> Stamps:
-    """Years (1990, or 1990.25), 199001 and 19900131 are dates. Other numbers give only an order."""
+    """Make stamps of numbers. Years (1990, or 1990.25), 199001 and 19900131 are dates.
+
+    Other numbers give only an order.
+    """
     plain = Stamps(np.zeros(len(values), np.int64), values)
     if values.dtype.kind == "m" or not len(values) or not np.isfinite(values).all():
         return plain
@@ -161,3 +171,113 @@ def _from_numbers(values: Any, name: Any) -> Stamps:
                 days = _from_months(year, month).ticks + day
                 return Stamps(days, whole, Clock(1))
     return plain
+
+
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Ragged:
+    """The time stamps of many series end to end, with reductions over each that need no loop.
+
+    A *row* is one stamp of one series. Each series has at least one row, and its rows are in the
+    order of time. An argument `of_row`, `of_stamp` or `of_series` has a value for each row,
+    distinct stamp or series.
+    """
+
+    stamps: Stamps
+    """The distinct stamps of all series, in order."""
+    moment: Integers
+    """Each row's position in `stamps`."""
+    counts: Integers
+    """The number of rows of each series."""
+
+    @functools.cached_property
+    def starts(self) -> Integers:
+        """The first row of each series."""
+        return self.counts.cumsum() - self.counts
+
+    def ends(self, series: Integers) -> Integers:
+        """Give the positions in `stamps` of the first and last row of these series, as two rows."""
+        first = self.starts[series]
+        return self.moment[[first, first + self.counts[series] - 1]].astype(np.int64)
+
+    def spread(self, of_series: Any) -> Any:
+        """Repeat each series' value at all its rows. That of a lone series is left to broadcast."""
+        return of_series if len(self.counts) == 1 else np.repeat(of_series, self.counts)
+
+    def take(self, series: Flags) -> "Ragged":
+        """Keep only the flagged series."""
+        if series.all():
+            return self
+        return Ragged(self.stamps, self.moment[np.repeat(series, self.counts)], self.counts[series])
+
+    def steps(self, of_stamp: Any) -> Any:
+        """Give each row's change from the row before.
+
+        Every series needs two rows, and its first row repeats the change of its second.
+        """
+        values = of_stamp[self.moment]
+        steps = np.empty_like(values)
+        np.subtract(values[1:], values[:-1], out=steps[1:])
+        steps[self.starts] = steps[self.starts + 1]
+        return steps
+
+    @functools.cached_property
+    def elapsed(self) -> Integers:
+        """Each row's step in ticks. A clock that is put back or forward does not shorten a step."""
+        steps = self.steps(self.stamps.ticks)
+        return np.maximum(steps, self.steps(self.stamps.order)) if self.stamps.zoned else steps
+
+    @functools.cached_property
+    def days(self) -> Integers:
+        """Each row's step in whole days, from date to date."""
+        return self.steps(self.stamps.ticks // self.stamps.clock.per_day)
+
+    def least(self, of_row: Any) -> Any:
+        return np.minimum.reduceat(of_row, self.starts)
+
+    def most(self, of_row: Any) -> Any:
+        return np.maximum.reduceat(of_row, self.starts)
+
+    def total(self, of_row: Any) -> Integers:
+        return np.add.reduceat(of_row, self.starts, dtype=np.int64)
+
+    def usual(self, of_row: Any) -> Any:
+        """Give each series' median, or the lower of two values that take turns."""
+        least, rank = self.least(of_row), np.maximum(self.counts - 3, 0) // 2
+        if (self.total(of_row == self.spread(least)) > rank).all():
+            return least
+        codes, values = pd.factorize(of_row, sort=True)
+        ordered = np.sort(self.spread(np.arange(len(rank)) * len(values)) + codes)
+        return values[ordered[self.starts + rank] % len(values)]
+
+    def first(self, steps: Flags) -> Integers:
+        """Find the row, counted within its series, that ends the first flagged step; else 0."""
+        found = np.zeros_like(self.counts)
+        if steps.any():
+            rows = np.flatnonzero(steps)
+            series, at = np.unique(np.searchsorted(self.starts, rows, "right"), return_index=True)
+            found[series - 1] = np.maximum(rows[at] - self.starts[series - 1], 1)
+        return found
+
+
+class Sets:
+    """The set of distinct values that each series has, such as its times of day."""
+
+    def __init__(self, times: Ragged, of_stamp: Integers) -> None:
+        codes, values = pd.factorize(of_stamp, sort=True)
+        pairs = times.spread(np.arange(len(times.counts)) * len(values)) + codes[times.moment]
+        series, codes = np.divmod(np.sort(pd.unique(pairs)), len(values))
+        self._values, self.sizes = values[codes], np.bincount(series)
+        self._starts = self.sizes.cumsum() - self.sizes
+
+    def __getitem__(self, series: int) -> tuple[int, ...]:
+        return tuple(self._values[self._starts[series] :][: self.sizes[series]].tolist())
+
+    @property
+    def digests(self) -> Integers:
+        """A hash of each series' set, which is equal for equal sets."""
+        if len(self.sizes) == 1:
+            return self.sizes
+        return np.add.reduceat(pd.util.hash_array(self._values + 1), self._starts).view(np.int64)

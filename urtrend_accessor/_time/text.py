@@ -1,7 +1,7 @@
 """Read dates written as text. One spelling must fit every label."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from typing import Any
 
@@ -25,7 +25,7 @@ PERIODS = (
     (rf"{_YEAR}[-/.:_]?(?P<part>0[1-9]|1[0-2])", 1),
     (rf"{_YEAR}年(?P<part>0?[1-9]|1[0-2])月", 1),
 )
-"""Spellings of a period, and its length in months."""
+"""Each spelling of a period, with the period's length in months."""
 
 DATES = (
     "%m %d %Y", "%d %m %Y", "%Y %m %d", "%d %b %Y", "%b %d %Y", "%Y %b %d",
@@ -52,12 +52,15 @@ class AmbiguousDates(ValueError):
 
 
 def month_starts(year: Any, month: Any) -> Dates:
-    """NaT where either is NaN. Months past 12 run on into later years."""
+    """Give the first day of each month, or NaT for a NaN.
+
+    Months past 12 run on into later years.
+    """
     return np.asarray((year - 1970) * 12 + (month - 1), float).astype("M8[M]").astype("M8[s]")
 
 
 def parse_dates(labels: Iterable[Any], dayfirst: bool | None = None) -> Dates:
-    """Dates by the spelling that fits the most labels, with NaT where it does not fit."""
+    """Read dates by the spelling that fits the most labels, with NaT where it does not fit."""
     text = pd.Series([as_text(label).strip() for label in labels], dtype=str)
     best: Dates = np.full(len(text), np.datetime64("NaT", "s"))
     if not text.str.contains(r"\d\d").any():
@@ -72,8 +75,8 @@ def parse_dates(labels: Iterable[Any], dayfirst: bool | None = None) -> Dates:
     return _settle([best, *rivals], text.iloc[-1]) if rivals else best
 
 
-def parse_iso(labels: NDArray[Any]) -> Dates:
-    """What `parse_dates` gives for labels that are all spelled as the first, which fits `ISO`."""
+def parse_iso(labels: np.ndarray) -> Dates:
+    """Read labels quickly that are all spelled as the first, which fits `ISO`; or else raise."""
     first = str(labels[0])
     spelling = "%Y-%m-%d" + first[10:11] + ["", "%H:%M", "%H:%M:%S"][min(first.count(":"), 2)]
     dates = pd.to_datetime(labels, format=spelling, cache=False)
@@ -83,7 +86,10 @@ def parse_iso(labels: NDArray[Any]) -> Dates:
 
 
 def frequency_of(label: Any) -> str | None:
-    """Which of `FREQUENCIES` a label is spelled in. 1990.10 may be a fraction, so it has none."""
+    """Tell which of the `FREQUENCIES` a label's spelling shows, if any.
+
+    1990.10 may be a fraction of a year, so it shows none.
+    """
     text = as_text(label).strip()
     if re.fullmatch(r"\d+\.\d+", text):
         return None
@@ -97,6 +103,7 @@ def frequency_of(label: Any) -> str | None:
 
 
 def _readings(text: "pd.Series[str]", dayfirst: bool | None) -> Iterator[Dates]:
+    """Read the text in each spelling that fits a sample of it."""
     sample = text.iloc[:: len(text) // 16 + 1]
     for pattern, months in PERIODS:
         if sample.str.fullmatch(pattern, case=False).mean() >= 0.5:
@@ -133,7 +140,7 @@ def _parse(text: "pd.Series[str]", spelling: str) -> Dates:
 
 
 def _mend_century(dates: Dates) -> Dates:
-    """Two-digit years are read as 1969 … 2068; a series that runs 59 … 19 starts in 1959."""
+    """Correct two-digit years, which are read as 1969 … 2068: the years 59 … 19 start in 1959."""
     years = dates.astype("M8[Y]").astype(np.int64)
     seen = np.unique(years[~np.isnat(dates)])
     holes = np.diff(seen, append=seen[0] + 100)
@@ -143,7 +150,10 @@ def _mend_century(dates: Dates) -> Dates:
 
 
 def _settle(readings: list[Dates], example: str) -> Dates:
-    """1/1/1990, 2/1/1990 … 1/1/1991 are months: nobody records 12 days of each January."""
+    """Choose the reading that gives monthly data, or raise `AmbiguousDates` if none does.
+
+    1/1/1990, 2/1/1990 … 1/1/1991 are months: nobody records 12 days of each January.
+    """
     months = [np.unique(dates).astype("M8[M]") for dates in readings]
     monthly = [i for i, month in enumerate(months) if len(np.unique(month)) == len(month)]
     if monthly and all(
@@ -151,3 +161,36 @@ def _settle(readings: list[Dates], example: str) -> Dates:
     ):
         return readings[monthly[0]]
     raise AmbiguousDates(example)
+
+
+_FISCAL = re.compile(
+    r"(?i)(?:Q(?P<before>[1-4])[-/ ]?)?(?P<prefix>[FC]Y[-' ]?)?(?P<year>\d{4}|\d\d)"
+    r"(?:\s?[-/\u2013]\s?(?P<next>\d{4}|\d\d))?(?P<suffix>\s?FY)?(?:[-/ ]?Q(?P<after>[1-4]))?"
+)
+
+
+def read_dates(labels: Sequence[Any], dayfirst: bool | None = None) -> Dates:
+    """Read labels as `parse_dates` does, unless most are fiscal: FY1960, FY60, 1960/61, FY1960 Q1.
+
+    A fiscal year stands for the first of its calendar years.
+    """
+    sample = [_fiscal(label) for label in labels[:: len(labels) // 16 + 1]]
+    if 2 * sum(found is not None for found in sample) <= len(sample):
+        return parse_dates(labels, dayfirst)
+    year, month = np.array([_fiscal(label) or (np.nan, np.nan) for label in labels], float).T
+    if len(seen := np.unique(year[year < 100])):  # the century turns in the widest hole
+        last = seen[np.diff(seen, append=seen[0] + 100).argmax()]
+        year = np.where(year < 100, year + np.where(year > last, 1900, 2000), year)
+    return month_starts(year, month)
+
+
+def _fiscal(label: Any) -> tuple[int, int] | None:
+    """Read a fiscal label as a year and the first month of its quarter, or give None."""
+    if not (found := _FISCAL.fullmatch(str(label).strip())):
+        return None
+    year, marked = int(found["year"]), found["prefix"] or found["suffix"]
+    if found["next"] and (int(found["next"]) - year) % 100 != 1:
+        return None
+    if not marked and not (found["next"] and len(found["year"]) == 4):
+        return None
+    return year, 3 * int(found["before"] or found["after"] or 1) - 2

@@ -1,4 +1,4 @@
-"""What one label or name says about time."""
+"""Recognise the names of time columns, and the names of months in several languages."""
 
 import re
 import unicodedata
@@ -18,7 +18,7 @@ _MONTH_NAMES = (
     "nov november novembre noviembre novembro",
     "dec december dezember dez decembre diciembre dic dicembre dezembro",
 )
-"""English, German, French, Spanish, Italian, Portuguese and Dutch, without accents."""
+"""The months in English, German, French, Spanish, Italian, Portuguese and Dutch, unaccented."""
 MONTHS = {name: i + 1 for i, names in enumerate(_MONTH_NAMES) for name in names.split()}
 SEASONS = {"djfmamjjasondj"[i : i + 3]: i + 1 for i in range(12)}
 """Running three-month seasons, each with its middle month: DJF 1950 is January 1950."""
@@ -37,29 +37,36 @@ _NUMBER = re.compile(r"-?\d+([.,]\d+)?([eE][-+]?\d+)?")
 
 
 def as_text(label: Any) -> str:
-    """A workbook's 1990.0 is 1990."""
+    """Write a label as text. A workbook's 1990.0 becomes "1990"."""
     return str(label).removesuffix(".0") if isinstance(label, float) else str(label)
 
 
 def is_numeric(label: Any) -> bool:
+    """Whether a label is a number, or text that spells one."""
     return bool(_NUMBER.fullmatch(label if isinstance(label, str) else str(label)))
 
 
 def is_named_time(name: Any) -> bool:
+    """Whether a column or dimension has a name that the time usually has."""
     return bool(_TIME.fullmatch(str(name).strip().lower()))
 
 
 def month_named(label: Any) -> int | None:
+    """Give the number of the month that a label names, if it names one."""
     plain = unicodedata.normalize("NFKD", str(label)).encode("ascii", "ignore").decode()
     return MONTHS.get(plain.strip().lower().rstrip("."))
 
 
 def month_or_season(label: Any) -> int | None:
+    """Give the month that a label names, or the middle month of a season such as DJF."""
     return month_named(label) or SEASONS.get(str(label).strip().lower())
 
 
 def month_of(label: Any, name: Any) -> int | None:
-    """The month that a label names or numbers, or with which its quarter starts."""
+    """Give the month that a label names or numbers, or with which its quarter starts.
+
+    A bare number is a month or a quarter according to the `name` of its column.
+    """
     found = re.fullmatch(r"(?i)([a-z]*)\s?(\d\d?)(?:\.?\s?([a-z]+))?", as_text(label).strip())
     if not found:
         return month_or_season(label)
@@ -70,7 +77,10 @@ def month_of(label: Any, name: Any) -> int | None:
 
 
 def could_be_time(label: Any) -> bool:
-    """Digits, and no more letters than a month or the likes of Q, T and UTC account for."""
+    """Whether a label could be a time.
+
+    Text must have digits, and no more letters than a month and the likes of Q, T and UTC explain.
+    """
     if not isinstance(label, str):
         return True
     words = [word for word in WORD.findall(label) if not month_named(word)]
