@@ -1,5 +1,6 @@
 """panel(): against plm and PANICr, against plain formulas, and on every container."""
 
+import functools
 import itertools
 import json
 
@@ -13,9 +14,10 @@ import xarray as xr
 from helpers import REFERENCE, grid, monthly, ragged, series, untested_is_fine, with_peak_memory
 
 import urtrend_accessor as ur
+from urtrend_accessor._base import in_command
 from urtrend_accessor._cli import main
 from urtrend_accessor._data.geography import areas
-from urtrend_accessor._stats.panel import pooled
+from urtrend_accessor._stats.panel import FIELDS, PANEL, TESTS, moments, pesaran, pooled
 
 pytestmark = untested_is_fine
 
@@ -24,6 +26,16 @@ WALKS = series(30, 12)
 ROBUST = ["cd", "cips", "panic", "simes", "pooled_tau"]
 
 
+@pytest.fixture
+def small_simulations(monkeypatch):
+    """For tests that check no simulated p-value's accuracy. They get caches of their own."""
+    monkeypatch.setattr(moments, "simulation_size", lambda length: 2000)
+    monkeypatch.setattr(pesaran, "PANELS", 200)
+    for module in (moments, pesaran):
+        monkeypatch.setattr(module, "_simulate", functools.cache(module._simulate.__wrapped__))
+
+
+@pytest.mark.usefixtures("small_simulations")
 @pytest.mark.parametrize("data", ["grunfeld", "parity", "cigar"])
 def test_the_published_convention_gives_the_reference_values(public_data, data):
     table = pd.read_csv(public_data / f"{data}.csv").rename(columns={"is": "short"})
@@ -103,6 +115,7 @@ def test_dependence_is_marked_and_the_tests_that_allow_for_it_lead():
     assert (alone["caution"] == "none").all() and alone["reject"].drop(["cd", "hadri"]).all()
 
 
+@pytest.mark.usefixtures("small_simulations")
 def test_series_are_left_out_by_name_and_a_row_says_why_it_did_not_run():
     frame = monthly(WALKS).assign(text="x", flat=1.0)
     frame.iloc[:21, 0] = frame.iloc[:20, 1] = frame.iloc[9, 2] = np.nan
@@ -120,6 +133,7 @@ def test_series_are_left_out_by_name_and_a_row_says_why_it_did_not_run():
         assert (ur.panel(lone)["decision"] == "not run").all()
 
 
+@pytest.mark.usefixtures("small_simulations")
 def test_every_container_gives_the_same():
     frame = monthly(ragged(40, 12))
     expected = frame.urtrend.panel(**QUICK)
@@ -201,3 +215,23 @@ def test_the_command(tmp_path, capsys, suffix):
 def test_no_default_verdict_depends_on_the_unit_of_a_series():
     scaled = ur.panel(WALKS * np.logspace(-6, 6, 12) + 5, **QUICK)
     pd.testing.assert_frame_equal(scaled, ur.panel(WALKS, **QUICK), atol=1e-6)
+
+
+def test_a_result_reads_the_same_from_python_and_from_the_command():
+    result = ur.panel(WALKS, list(TESTS), factors=2, **QUICK)
+    assert list(result.index[result["decision"] == "not run"]) == ["panic_factor", "hadri_pooled"]
+    assert not result["note"].str.contains("=|--").any() and list(result) == list(FIELDS)
+    with in_command():
+        pd.testing.assert_frame_equal(ur.panel(WALKS, list(TESTS), factors=2, **QUICK), result)
+
+
+def test_the_record_words_the_options_that_were_used():
+    options = {"lags": 1, "detrend": True, "factors": 0, "convention": "published"}
+    attrs = ur.panel(WALKS, "ips", weights=np.ones(12), **options, **QUICK).attrs
+    assert PANEL.describe({k: None if v == "none" else v for k, v in attrs.items()}) == [
+        "a constant and a linear trend",
+        "0 common factors in PANIC",
+        "1 lag",
+        "given weights in the pooled τ",
+        "published moments and p-values (199 draws)",
+    ]

@@ -1,5 +1,6 @@
 """`panel()`: one verdict for all the series together. docs/panel.md has the method."""
 
+import functools
 import json
 from collections import Counter
 from collections.abc import Hashable, Sequence
@@ -9,30 +10,19 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._base import FORMAT, STATUSES, Missing, Names, Rng, Rule, Season, Status, warn
+from .._base import FORMAT, STATUSES, Arrays, Missing, Names, Rng, Rule, Season, Status, spell, warn
 from .._data import weights as weighing
 from .._data.panel import Panel
 from .._data.untested import CURES, report
 from .._run.reducing import reduce_series
 from .._run.request import Request
-from .._stats.panel import PANEL
-from .._stats.panel.evidence import (
-    Cannot,
-    Evidence,
-    Look,
-    PanelTest,
-    Reader,
-    Totals,
-    Verdict,
-    combined,
-    in_order,
-)
-from .._stats.panel.verdicts import TESTS, USUAL, tabulate
+from .._stats.panel import FIELDS, PANEL, passes, record, verdicts
 from .._stats.shared import Lags, MaxLags
 from .._version import __version__
 from .preparing import prepare
 
 MOST_NAMED = 1000
+"""If more series than this are left out, a result counts them and does not name them."""
 
 
 def panel(
@@ -44,31 +34,59 @@ def panel(
     dim: Hashable = None, axis: int | None = None, time: Names = None, by: Names = None,
     progress: bool | None = None,
 ) -> pd.DataFrame:  # fmt: skip
-    """Test all the series of `data` together. Lazy data are computed, block by block.
+    """Test all the series of `data` together for unit roots.
+
+    A panel test has more power than a test of one series. Its rejection means that some of the
+    series are stationary, and does not say which. Lazy data are computed, block by block.
 
     Parameters
     ----------
+    data
+        A wide or long table, a grid or an array, as for `adf`. A series takes part if it has at
+        least 10 values and no gaps.
     tests
-        By default "llc", "ips", "maddala_wu", "choi", "hadri", "cd", "cips", "panic", "simes" and
-        "pooled_tau". The manual names some variants too.
+        The names of the tests. By default they are "llc", "ips", "maddala_wu", "choi", "hadri",
+        "cd", "cips", "panic", "simes" and "pooled_tau". The variants are "ips_tbar", "choi_pm",
+        "hadri_pooled", "cd_differences", "cips_truncated", "panic_tbar" and "panic_factor".
     convention
         "simulated" gets moments and p-values for the panel in hand. "published" takes them from
-        the papers' tables, as plm does with `dfcor=TRUE`; those reject far too often.
+        the papers' tables, as plm does with `dfcor=TRUE`; in short panels those reject far too
+        often.
     factors
-        The number of common factors in PANIC; chosen from the data by default.
+        The number of common factors in PANIC. By default it is chosen from the data.
     weights
-        For "pooled_tau": a Series for a table, and for a grid a DataArray or "area".
+        The weights of the series in "pooled_tau": a Series for a table, and a DataArray or "area"
+        for a grid.
     n_resamples
-        For "pooled_tau"; 999 by default.
+        The number of resamples in "pooled_tau", which is 999 by default.
     lags, max_lags, detrend, alpha, missing, season, rng, dim, axis, time, by, progress
-        As for `adf`.
+        These mean the same as in `adf`.
 
     Returns
     -------
-    A row for each test, and for each variable if there are several: its `null` hypothesis,
-    `statistic`, `pvalue`, `reject`, `decision`, `N`, the mean length `T`, a `caution`, and a `note`
-    that says why if the test could not run. If the series depend on each other, the tests that
-    allow for it come first. `attrs["left_out"]` names the series that took no part, as JSON.
+    pandas.DataFrame
+        A row for each test, and for each variable if there are several. It has the `null`
+        hypothesis, the `statistic`, `pvalue`, `reject` and `decision`, the number of series `N`,
+        their mean length `T`, a `caution`, and a `note` that says why if the test could not run.
+        If the series depend on each other, the tests that allow for it come first.
+        `attrs["left_out"]` names the series that took no part, as JSON.
+
+    References
+    ----------
+    Breitung, J. and Pesaran, M. H. (2008). Unit roots and cointegration in panels. In Mátyás, L.
+    and Sevestre, P. (eds), The Econometrics of Panel Data, 279–322. Springer.
+
+    That survey describes most of the tests. `report` cites the paper of each test that was run.
+
+    Examples
+    --------
+    Ten stationary series share one random walk, which CIPS allows for.
+
+    >>> import numpy as np, urtrend_accessor as ur
+    >>> shocks = np.random.default_rng(1).standard_normal((40, 11))
+    >>> data = shocks[:, 1:] + shocks[:, :1].cumsum(axis=0)
+    >>> ur.panel(data, ["cd", "cips"], lags=0)["decision"].to_dict()
+    {'cd': 'dependent', 'cips': 'some idiosyncratic components are stationary'}
     """
     given = {
         "lags": lags, "max_lags": max_lags, "detrend": detrend, "convention": convention,
@@ -76,10 +94,14 @@ def panel(
         "n_resamples": n_resamples, "rng": rng, "dim": dim, "axis": axis, "time": time, "by": by,
         "progress": progress,
     }  # fmt: skip
-    listed = USUAL if tests is None else [tests] if isinstance(tests, str) else tests
+    listed = (
+        verdicts.DEFAULT_TESTS if tests is None else [tests] if isinstance(tests, str) else tests
+    )
     if not np.iterable(listed) or not len(listed):
         raise ValueError(f"tests must be a list of names, such as ['ips', 'cips'], not {tests!r}")
-    chosen = {name: TESTS[Rule(tuple(TESTS)).check("tests", name)] for name in listed}
+    chosen = {
+        name: verdicts.TESTS[Rule(tuple(verdicts.TESTS)).check("tests", name)] for name in listed
+    }
     container, request = prepare("panel", data, [(PANEL, {})], given)
     tables, left_out = {}, {}
     for one in container.panels():
@@ -106,53 +128,36 @@ def panel(
 
 
 def _test(
-    one: Panel, request: Request, tests: dict[str, PanelTest], weights: Any
-) -> tuple[pd.DataFrame, Any]:
-    options, values = (
-        request.calls[0],
-        one.values if len(one.values.shape) > 1 else np.asanyarray(one.values)[:, None],
-    )
-    weight = _weights(one, weights)
-    looks: list[Look] = list(dict.fromkeys(test.first for test in tests.values() if test.first))
-    dated = any(test.dated for test in tests.values())
+    one: Panel, request: Request, tests: dict[str, record.PanelTest], weights: Any
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Run the tests on one variable. Return their table, and the series that were left out."""
+    options, weight = request.calls[0], _weights(one, weights)
+    values = one.values if len(one.values.shape) > 1 else np.asanyarray(one.values)[:, None]
+    needs_dates = any(test.needs_dates for test in tests.values())
     timeline = one.axis.timeline(options.period)
 
-    def read(looks: list[Look]) -> Totals:
-        reader = Reader(options, looks, dated, one.labels.size)
-        return in_order(
-            reduce_series(reader, combined, values, timeline, options, request.progress)
+    def read(collectors: Sequence[record.Collector]) -> Arrays:
+        collect = functools.partial(passes.collect, collectors, options, needs_dates, len(weight))
+        return passes.in_order(
+            reduce_series(collect, passes.join, values, timeline, options, request.progress)
         )
 
-    first = read(looks)
-    status = first.each.get("status", np.full(len(weight), Status.empty))
-    left_out, index = _left_out(one, status, request), first.each.get("index", np.arange(0))
-    found = Evidence(
-        first.each | {"index": index}, first.sums, options, weighing.check(weight[index])
+    arrays = read(list(dict.fromkeys(t.first_pass for t in tests.values() if t.first_pass)))
+    # Data without time points give no slabs, and so no arrays.
+    status, (numbers, codes) = np.full(len(weight), Status.empty), arrays.get("statuses", ([], []))
+    status[numbers] = codes
+    left_out = _left_out(one, status, request)
+    statistics = record.PanelStatistics(
+        arrays, options, weighing.check(weight[status == Status.ok])
     )
-
-    refusals = (
-        dict.fromkeys(tests, "it needs two series that have 10 values and no gaps")
-        if found.count < 2
-        else {}
-    )
-    later: dict[Any, Look] = {}
-    for name, test in tests.items():
-        try:
-            if test.second and test.second not in later and name not in refusals:
-                later[test.second] = test.second(found)
-        except Cannot as reason:
-            refusals[name] = str(reason)
-    if later:
-        second = read(list(later.values()))
-        found.each.update(second.each)
-        found.sums.update(second.sums)
-    verdicts = {name: _verdict(test, found, refusals.get(name)) for name, test in tests.items()}
-    rows = tabulate(verdicts, found)
-    columns = ["null", "statistic", "pvalue", "reject", "decision", "N", "T", "caution", "note"]
-    return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="test"), columns), left_out
+    rows = verdicts.tabulate(passes.run_tests(tests, statistics, read), statistics)
+    return pd.DataFrame(
+        list(rows.values()), pd.Index(list(rows), name="test"), list(FIELDS)
+    ), left_out
 
 
 def _weights(one: Panel, weights: Any) -> np.ndarray:
+    """Return the weight of each series, in the order of the labels."""
     if weights is None:
         return np.ones(one.labels.size)
     if isinstance(one.labels, xr.DataArray):
@@ -161,26 +166,18 @@ def _weights(one: Panel, weights: Any) -> np.ndarray:
     return weighing.of_rows(one.labels, weights)
 
 
-@np.errstate(all="ignore")
-def _verdict(test: PanelTest, found: Evidence, refusal: str | None) -> Verdict:
-    try:
-        return Verdict(note=f"not run: {refusal}") if refusal else test.verdict(found)
-    except Cannot as reason:
-        return Verdict(note=f"not run: {reason}")
-
-
 def _left_out(one: Panel, status: np.ndarray, request: Request) -> dict[str, Any]:
-    """By status: the names of a table's series, or the number of a grid's cells."""
+    """Warn of the series that take no part, and list them by status. A grid's are only counted."""
     counts = Counter(dict(enumerate(np.bincount(status).tolist())))
     if counts[Status.gaps] and request.calls[0].missing == "raise":
         raise ValueError(
-            f'missing="raise", and {counts[Status.gaps]} series have gaps; see missing="trim"'
+            f"{spell('missing', 'raise')}, and {counts[Status.gaps]} series have gaps; "
+            f"see {spell('missing', 'trim')}"
         )
     report(request, Counter({code: counts[code] for code in CURES if counts[code]}))
-    if isinstance(one.labels, xr.DataArray) or len(status) - counts[Status.ok] > MOST_NAMED:
-        return {STATUSES[code]: n for code, n in counts.items() if code and n}
+    counted = isinstance(one.labels, xr.DataArray) or len(status) - counts[Status.ok] > MOST_NAMED
     return {
-        STATUSES[code]: list(map(str, one.labels[status == code]))
+        STATUSES[code]: n if counted else list(map(str, one.labels[status == code]))
         for code, n in counts.items()
-        if code and n
+        if code != Status.ok and n
     }

@@ -1,4 +1,9 @@
-"""The tests of a whole panel. docs/panel.md has the method."""
+"""The tests of a whole panel. docs/panel.md has the method.
+
+record.py says what a test consists of, and passes.py runs the tests. The tests themselves are in
+combining.py, pesaran.py, panic.py and pooled.py; their null distributions come from moments.py or
+from published.py. verdicts.py words the outcome.
+"""
 
 from dataclasses import replace
 
@@ -11,15 +16,20 @@ from .verdicts import CAUTIONS, TESTS
 
 
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
-    """ADF, with the residual variance and the precision of ρ, which LLC pools."""
+    """Fit the ADF regression, and also return the residual variance and ρ's precision for LLC."""
     model = Regression(sample, sample.y, plan.most, line(sample.y) if options.detrend else None)
     lags = model.choose(plan.rule)
     rss, phi, inverse = model.fit(lags)[:3]
     variance = np.where(rss > 0, rss, np.nan) / (
         sample.nobs - 1 - lags - model.coefficients(lags, None)
     )
-    found = {"statistic": phi / np.sqrt(variance * inverse), "lags": lags, "rho": 1 + phi}
-    return found | {"variance": variance, "precision": 1 / (variance * inverse)}
+    return {
+        "statistic": phi / np.sqrt(variance * inverse),
+        "lags": lags,
+        "rho": 1 + phi,
+        "variance": variance,
+        "precision": 1 / (variance * inverse),
+    }
 
 
 OPTIONS = {name: option for name, option in LAGGED.items() if name not in ("pvalue", "adjust")} | {

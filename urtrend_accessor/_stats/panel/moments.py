@@ -1,95 +1,116 @@
-"""Null distributions of one series' statistics, simulated for the lengths and options in hand."""
+"""The null distribution of one series' statistic, simulated for the panel's lengths and options.
+
+These moments and quantiles take the place of the papers' tables.
+"""
 
 import functools
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
-from ..._base import Floats, Options
+from ..._base import Arrays, Floats, Integers, Options
 from ..inference.quantiles import Blend
 from ..inference.simulated import null_samples
 from ..inference.tails import SCORES, smooth_quantiles
-from .evidence import Arrays, Look, seen_in
+from .record import Collector, FittedSlab, Verdict, fit_slab
 
 MOST_LENGTHS = 8
-VALUES = 10**7
+"""At most this many lengths are simulated. The series of other lengths are interpolated."""
+Summary = Callable[..., Floats]
+"""Reduces the simulated values of a collector's arrays, each an argument, to a row of numbers."""
 
 
-def walks(length: float) -> int:
-    return int(np.clip(VALUES // length, 5000, 100_000))
+def simulation_size(length: float) -> int:
+    """Choose how many series of this length to simulate: about ten million values in all."""
+    return int(np.clip(10**7 // length, 5000, 100_000))
 
 
-def as_null(options: Options) -> Options:
-    """Without what does not move a null distribution, so that calls share their simulations."""
-    own = tuple(item for item in options.own if item[0] not in ("tests", "factors"))
+def variance_inflation(nobs: Floats) -> float:
+    """Return the factor by which the simulation's own error raises the variance of a panel's sum.
+
+    All the series share the error in a simulated mean, so it does not average out.
+    """
+    return 1 + len(nobs) / simulation_size(nobs.mean())
+
+
+def null_options(options: Options) -> Options:
+    """Reset the options that do not move a null distribution, so that calls share simulations."""
+    own = tuple(item for item in options.own if item[0] != "factors")
     return replace(options, own=own, alpha=0.05, missing="trim", n_resamples=None)
 
 
 @functools.lru_cache(256)
 @np.errstate(all="ignore")
-def _simulated(options: Options, length: int, look: Look, summary: Callable[[Arrays], Any]) -> Any:
-    parts = []
-    for sample, count in null_samples(options, length, walks(length), 0):
-        seen = seen_in(sample, options, np.arange(count))
-        each = look(seen).each
-        parts.append({name: values[seen.sample.nobs > 0] for name, values in each.items()})
-    return summary({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+def _simulate(options: Options, length: int, collector: Collector, summary: Summary) -> Floats:
+    """Summarise what `collector` finds in series of one length that obey the null hypothesis."""
+    samples = null_samples(options, length, simulation_size(length), 0)
+    slabs = (fit_slab(sample, options, np.arange(count)) for sample, count in samples)
+    draws = [[array[slab.sample.nobs > 0] for array in collector(slab).values()] for slab in slabs]
+    return summary(*np.hstack(draws))
 
 
-class Null(NamedTuple):
-    table: Floats
-    """A summary for each simulated length."""
-    below: Any
-    above: Any
-    weight: Floats
-    doubt: float
-    """The variance of a sum over the panel, over what it would be if the simulation were exact."""
+def _tabulate(
+    options: Options, nobs: Floats, collector: Collector, summary: Summary
+) -> tuple[Floats, Integers, Integers, Floats]:
+    """Make a table with a row for each simulated length, and place each series in it.
 
-    @property
-    def moments(self) -> Floats:
-        """As (moment, series)."""
-        return self.table[self.below].T * (1 - self.weight) + self.table[self.above].T * self.weight
-
-    def score(self, statistic: Floats) -> Floats:
-        """For a table of `quantiles`."""
-        return Blend(SCORES, self.table, self.below, self.above, self.weight).score(statistic)
-
-
-def null(options: Options, nobs: Floats, look: Look, summary: Callable[[Arrays], Any]) -> Null:
-    """With many lengths, each series lies between two that are simulated."""
-    lengths = np.unique(nobs)
-    if len(lengths) > MOST_LENGTHS:
+    A series gets the rows below and above its length, and the weight of the row above.
+    """
+    if len(lengths := np.unique(nobs)) > MOST_LENGTHS:
         lengths = np.unique(np.geomspace(lengths[0], lengths[-1], MOST_LENGTHS).round())
     table = np.array(
-        [_simulated(as_null(options), int(length), look, summary) for length in lengths]
+        [_simulate(null_options(options), int(n), collector, summary) for n in lengths]
     )
-    place = np.interp(-1 / nobs, -1 / lengths, np.arange(len(lengths)))
-    doubt = 1 + len(nobs) / walks(nobs.mean())
-    return Null(
-        table, np.floor(place).astype(np.intp), np.ceil(place).astype(np.intp), place % 1, doubt
-    )
+    row = np.interp(-1 / nobs, -1 / lengths, np.arange(len(lengths)))
+    return table, np.floor(row).astype(np.intp), np.ceil(row).astype(np.intp), row % 1
 
 
-def quantiles(draws: Arrays) -> Floats:
-    (values,) = draws.values()
-    return smooth_quantiles(np.sort(values[np.isfinite(values)]))
+def null_moments(options: Options, nobs: Floats, collector: Collector, summary: Summary) -> Floats:
+    """Return the moments that `summary` computes, at each series' length, as (moment, series)."""
+    table, below, above, weight = _tabulate(options, nobs, collector, summary)
+    return table[below].T * (1 - weight) + table[above].T * weight
 
 
-def three_moments(draws: Arrays) -> Floats:
-    (values,) = draws.values()
-    away = values[np.isfinite(values)] - np.nanmean(values)
-    return np.array([np.nanmean(values), np.mean(away**2), np.mean(away**3)])
+def adf_statistic(slab: FittedSlab) -> Arrays:
+    """Collect the ADF statistic alone, for a simulation of its null distribution."""
+    return {"t": slab.adf["statistic"]}
 
 
-def standardised_sum(values: Floats, found: Null, side: int) -> tuple[float, float]:
-    """Its p-value on that side is from a gamma distribution with the sum's own skewness."""
-    mean, variance, third = found.moments.sum(axis=1)
-    z = (values.sum() - mean) / np.sqrt(variance * found.doubt)
+def _quantiles(draws: Floats) -> Floats:
+    """Return the quantiles of simulated statistics at the normal scores `SCORES`."""
+    return smooth_quantiles(np.sort(draws[np.isfinite(draws)]))
+
+
+def scores_among(draws: Floats, statistics: Floats) -> Floats:
+    """Return the p-value of each statistic among simulated `draws` as a normal score, Φ⁻¹(p)."""
+    return Blend(SCORES, _quantiles(draws)[None]).score(statistics)
+
+
+def adf_scores(options: Options, nobs: Floats, t: Floats) -> Floats:
+    """Return the simulated p-value of each ADF statistic as a normal score, Φ⁻¹(p)."""
+    return Blend(SCORES, *_tabulate(options, nobs, adf_statistic, _quantiles)).score(t)
+
+
+def _three_moments(draws: Floats) -> Floats:
+    """Return the mean, the variance and the third central moment of simulated statistics."""
+    deviations = draws[np.isfinite(draws)] - np.nanmean(draws)
+    return np.array([np.nanmean(draws), np.mean(deviations**2), np.mean(deviations**3)])
+
+
+def standardised_sum(
+    options: Options, nobs: Floats, statistics: Floats, collector: Collector, side: int
+) -> Verdict:
+    """Standardise the sum of the series' `statistics`, which `collector` computed.
+
+    The p-value is for the left tail if `side` is −1, and for the right if it is 1. It comes from
+    a gamma distribution with the skewness of the sum.
+    """
+    mean, variance, third = null_moments(options, nobs, collector, _three_moments).sum(axis=1)
+    z = (statistics.sum() - mean) / np.sqrt(variance * variance_inflation(nobs))
     skewness = side * third / variance**1.5
-    if skewness < 1e-3:  # the normal tail is then the longer one
-        return z, float(scipy.special.ndtr(-side * z))
+    if skewness < 1e-3:  # The normal tail is then the longer one, and so the safer.
+        return Verdict(z, scipy.special.ndtr(-side * z))
     shape = 4 / skewness**2
-    return z, float(scipy.special.gammaincc(shape, max(shape + side * z * np.sqrt(shape), 0)))
+    return Verdict(z, scipy.special.gammaincc(shape, max(shape + side * z * np.sqrt(shape), 0)))

@@ -1,181 +1,181 @@
-"""Bai and Ng's PANIC: common factors are taken out of the steps, and the rest is tested."""
+"""Bai and Ng's PANIC, which splits each series into common factors and an idiosyncratic component.
+
+1. The first pass collects the differences, whose principal components are the factors.
+2. The second pass projects the factors out of each series' differences, and cumulates the rest.
+3. Each of those idiosyncratic components gets an ADF test, and the p-values are pooled.
+"""
 
 import functools
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
-import scipy
 
-from ..._base import Floats, Options, Timeline
-from ..inference.quantiles import Blend
-from ..inference.tails import SCORES
-from ..shared import Regression, admit, load, slabs, steps_of
-from . import moments, published
-from .combining import OWN_PARTS, fisher, is_published, scores
-from .evidence import Cannot, Evidence, Look, PanelTest, Seen, Totals, Verdict
+from ..._base import Arrays, Floats, Options, Timeline
+from ..inference.simulated import simulated_samples
+from ..shared import Regression, admit, by_row, line, load, slabs
+from . import combining, moments, published
+from .record import (
+    FACTOR_ROOT,
+    IDIOSYNCRATIC_ROOTS,
+    Collector,
+    FittedSlab,
+    NotApplicable,
+    PanelStatistics,
+    PanelTest,
+    Verdict,
+)
 
-FACTOR = "the common factor has a unit root"
-MOST_FACTORS, LARGEST = 5, 3000
-"""A panel is decomposed along its shorter side, which may be this long."""
+MOST_FACTORS = 5
+LARGEST = 3000
+"""The principal components need either the series or the time points to be at most this many."""
 
 
-class Factors(NamedTuple):
-    used: np.ndarray
-    """The slots that have steps."""
-    directions: Floats
-    """Orthonormal, as (step, factor)."""
+def _standardise(steps: Floats, options: Options) -> Floats:
+    """Prepare differences, as (time point, series), for the principal components.
 
-
-def _normalised(steps: Floats, options: Options) -> Floats:
-    """By default no series weighs more for its unit."""
+    They are centred if the test has a trend, and missing ones become 0. Except in the published
+    form they get the norm 1, so that no series weighs more because of its unit.
+    """
     present = np.maximum((~np.isnan(steps)).sum(axis=0), 1)
     x = np.nan_to_num(steps - np.nansum(steps, axis=0) / present if options.detrend else steps)
-    return (
-        x
-        if options["convention"] == "published"
-        else x / np.maximum(np.linalg.norm(x, axis=0), 1e-300)
-    )
+    return x if published.applies(options) else x / np.maximum(np.linalg.norm(x, axis=0), 1e-300)
 
 
-def _steps(seen: Seen) -> tuple[Floats, np.ndarray]:
-    steps = seen.placed(steps_of(seen.sample.y), 1) / seen.sample.scale
-    return _normalised(steps, seen.options), (~np.isnan(steps)).sum(axis=1)
+def _differences(slab: FittedSlab) -> Arrays:
+    """Collect the matrix X of differences if the series are few, and else the product XX′.
+
+    "sum_present" counts the series that have a difference at each time point.
+    """
+    steps = slab.differences()
+    x, counts = _standardise(steps, slab.options), {"sum_present": (~np.isnan(steps)).sum(axis=1)}
+    if slab.panel_size <= min(len(x), LARGEST):
+        return counts | {"x": x}
+    return counts | {"sum_xx": x @ x.T} if len(x) <= LARGEST else counts
 
 
-def _products(seen: Seen) -> Totals:
-    (x, present), few = _steps(seen), seen.total <= min(len(seen.sample.timeline.rows), LARGEST)
-    if few or len(x) > LARGEST:
-        return Totals({"x": x} if few else {}, {"present": present})
-    return Totals(sums={"present": present, "xx": x @ x.T})
+def _principal_components(panel: PanelStatistics, dates: np.ndarray) -> tuple[Floats, Floats]:
+    """Return the eigenvalues of XX′ on these dates, largest first, and its eigenvectors."""
+    if "x" in panel.arrays:
+        vectors, singular_values, _ = np.linalg.svd(panel["x"][dates], full_matrices=False)
+        return singular_values**2, vectors
+    if "sum_xx" not in panel.arrays:
+        raise NotApplicable(f"it takes at most {LARGEST:,} series or at most {LARGEST:,} dates")
+    eigenvalues, vectors = np.linalg.eigh(panel["sum_xx"][np.ix_(dates, dates)])
+    return eigenvalues[::-1], vectors[:, ::-1]
 
 
-def _factors(found: Evidence) -> Factors:
-    used, count = found.sums["present"] > 0, found.count
-    if (found.sums["present"][used] < count).any():
-        raise Cannot("it needs all series on the same dates")
-    if "x" in found.each:
-        vectors, roots, _ = np.linalg.svd(found.each["x"][used], full_matrices=False)
-        variances = roots**2
-    elif "xx" in found.sums:
-        variances, vectors = (
-            a[..., ::-1] for a in np.linalg.eigh(found.sums["xx"][np.ix_(used, used)])
-        )
-    else:
-        raise Cannot(f"it takes at most {LARGEST:,} series or at most {LARGEST:,} dates")
-    n, side = used.sum(), min(count, used.sum())
-    # With many factors for few series, their remainders would depend on each other.
-    most = min(MOST_FACTORS, side - 1 if is_published(found) else side // 5)
-    if (number := found.options["factors"]) is None:
-        left, r = variances[::-1].cumsum()[::-1][: most + 1], np.arange(most + 1)
-        number = np.argmin(
-            np.log(np.maximum(left, 1e-300)) + r * (count + n) / (count * n) * np.log(side)
-        )
-    if not most or number >= side:
-        raise Cannot("there are too few series to tell factors from the rest")
-    return Factors(used, vectors[:, :number])
+def _estimate_factors(panel: PanelStatistics) -> Collector:
+    """Estimate the factors, and make the collector that tests the idiosyncratic components.
+
+    The factors' differences are kept in `panel` as "factors": orthonormal, as (date, factor).
+    """
+    options, dates = panel.options, panel["sum_present"] > 0
+    if (panel["sum_present"][dates] < len(panel)).any():
+        raise NotApplicable("it needs all series on the same dates")
+    eigenvalues, vectors = _principal_components(panel, dates)
+    n, t, rank = len(panel), dates.sum(), min(len(panel), dates.sum())
+    # With many factors for few series, the idiosyncratic components would depend on each other.
+    most = min(MOST_FACTORS, rank - 1 if published.applies(options) else rank // 5)
+    if (count := options["factors"]) is None:  # The criterion IC2 of Bai and Ng (2002) chooses.
+        rss = np.maximum(eigenvalues[::-1].cumsum()[::-1][: most + 1], 1e-300)
+        count = np.argmin(np.log(rss) + np.arange(most + 1) * (n + t) / (n * t) * np.log(rank))
+    if not most or count >= rank:
+        raise NotApplicable("there are too few series to tell factors from the rest")
+    panel.arrays["factors"] = factors = vectors[:, :count]
+    return lambda slab: {
+        "idiosyncratic_t": _idiosyncratic_adf(slab.differences()[dates], factors, options)
+    }
 
 
 @np.errstate(all="ignore")
-def _dickey_fuller(steps: Floats, options: Options, bare: bool) -> Floats:
-    """Of the running sums of (step, series), without or with the deterministic terms."""
-    plain = replace(
+def _adf_of_sums(steps: Floats, options: Options, deterministic: bool) -> Floats:
+    """Cumulate differences, as (date, series), and return the ADF statistic of each series.
+
+    The regression has its constant, and any trend, only if `deterministic`.
+    """
+    options = replace(
         options,
         method=replace(options.method, name="panic", shortest=5),
         season=None,
-        detrend=options.detrend and not bare,
+        detrend=options.detrend and deterministic,
     )
-    sample, plan = admit(load(steps.cumsum(axis=0), Timeline.plain(len(steps)), plain), plain)
-    if bare:
-        model = Regression(sample, sample.y, plan.most)
-        found = model.t_ratio(model.choose(plan.rule, sample.origin), sample.origin)
-    else:
-        found = plain.method.estimate(sample, plan, plain)
-    t, n = found["statistic"], len(steps) - 1 - found["lags"]
-    if options["convention"] == "published":  # its variance divides by the number of rows
-        t = t * np.sqrt(n / (n - found["lags"] - 1 - (not bare) - plain.detrend))
+    sample, plan = admit(load(steps.cumsum(axis=0), Timeline.plain(len(steps)), options), options)
+    model = Regression(sample, sample.y, plan.most, line(sample.y) if options.detrend else None)
+    origin = None if deterministic else sample.origin  # Without a constant, the level matters.
+    fit = model.t_ratio(model.choose(plan.rule, origin), origin)
+    t, rows = fit["statistic"], len(steps) - 1 - fit["lags"]
+    if published.applies(options):  # Its residual variance is the RSS over the number of rows.
+        t = t * np.sqrt(rows / (rows - fit["lags"] - 1 - deterministic - options.detrend))
     return t[: steps.shape[1]]
 
 
-def _own_parts(x: Floats, directions: Floats, options: Options) -> Floats:
-    return _dickey_fuller(x - directions @ (directions.T @ x), options, bare=True)
-
-
-def _remainders(factors: Factors, seen: Seen) -> Totals:
-    return Totals(
-        {"own": _own_parts(_steps(seen)[0][factors.used], factors.directions, seen.options)}
-    )
-
-
-def _second(found: Evidence) -> Look:
-    found.sums["factors"] = factors = _factors(found)
-    return functools.partial(_remainders, factors)
-
-
-def _null(found: Evidence) -> tuple[Floats, float]:
-    directions = found.sums["factors"].directions
-    count = min(moments.walks(len(directions)), max(50 * found.count, 5000))
-    quantiles = _simulated(
-        moments.as_null(found.options), directions.tobytes(), directions.shape, count
-    )
-    return quantiles, 1 + found.count / count
+def _idiosyncratic_adf(steps: Floats, factors: Floats, options: Options) -> Floats:
+    """Project the factors out of the differences, and return the ADF statistics of what is left."""
+    x = _standardise(steps, options)
+    return _adf_of_sums(x - factors @ (factors.T @ x), options, deterministic=False)
 
 
 @functools.lru_cache(16)
-def _simulated(options: Options, packed: bytes, shape: tuple[int, int], count: int) -> Floats:
-    """Walks that lose the same directions, which the limit for many dates would ignore."""
-    directions = np.frombuffer(packed).reshape(shape)
-    n, period, rng = len(directions), options.period, np.random.default_rng([options.rng, 4])
-    size = slabs.capacity(n, [options])
-    parts = []
-    for start in range(0, count, size):
-        walks = rng.standard_normal((n + 1, min(size, count - start))).cumsum(axis=0)
-        for season in range(period) if period > 1 else ():
-            walks[season::period] -= walks[season::period].mean(axis=0)
-        parts.append(_own_parts(_normalised(np.diff(walks, axis=0), options), directions, options))
-    return moments.quantiles({"t": np.concatenate(parts)})
+def _simulate(options: Options, factor_bytes: bytes, shape: tuple[int, int], count: int) -> Floats:
+    """Simulate the idiosyncratic ADF statistics of `count` random walks.
 
-
-def _panic(found: Evidence) -> Verdict:
-    t, number = found.each["own"], found.sums["factors"].directions.shape[1]
-    if np.isnan(t).any():
-        raise Cannot("the factors leave nothing of some series")
-    if is_published(found) and not found.options.detrend:
-        verdict = fisher(published.mackinnon(t, "none"), 1.0, standardised=True, exact=False)
-    else:
-        quantiles, doubt = _null(found)
-        verdict = fisher(
-            Blend(SCORES, quantiles[None]).score(t), doubt, standardised=True, exact=True
-        )
-    return verdict._replace(note=f"{number} common factor{'s' * (number != 1)}")
-
-
-def _mean_t(found: Evidence) -> Verdict:
-    return _panic(found)._replace(statistic=found.each["own"].mean())
-
-
-def _factor(found: Evidence) -> Verdict:
-    directions = found.sums["factors"].directions
-    if directions.shape[1] != 1:
-        raise Cannot(f"it needs one factor, and there are {directions.shape[1]}; ask for one")
-    t = _dickey_fuller(directions, found.options, bare=False)
-    return Verdict(
-        t[0], scipy.special.ndtr(scores(found, t, np.array([len(directions)], float))[0][0])
+    The panel's own factors are projected out of the walks, which the asymptotic distribution would
+    ignore. They are passed as bytes because the cache cannot hash an array.
+    """
+    factors, length = np.frombuffer(factor_bytes).reshape(shape), shape[0] + 1
+    rng = np.random.default_rng([options.rng, 4])
+    samples = simulated_samples(
+        lambda size: rng.standard_normal((length, size)).cumsum(axis=0),
+        count,
+        Timeline.plain(length, options.period),
+        replace(options, detrend=False),  # `_standardise` removes the drift.
+        slabs.capacity(len(factors), [options]),
     )
+    steps = (np.diff(by_row(sample.y)[:length, :size], axis=0) for sample, size in samples)
+    return np.concatenate([_idiosyncratic_adf(x, factors, options) for x in steps])
+
+
+def _panic(panel: PanelStatistics) -> Verdict:
+    """Pool the p-values of the idiosyncratic components into Choi's Pm."""
+    options, t, factors = panel.options, panel["idiosyncratic_t"], panel["factors"]
+    if np.isnan(t).any():
+        raise NotApplicable("the factors leave nothing of some series")
+    # With a trend the statistics do not follow Dickey and Fuller's distribution: no table applies.
+    if asymptotic := published.applies(options) and not options.detrend:
+        scores, inflation = published.mackinnon(t, "none"), 1.0
+    else:
+        count = min(moments.simulation_size(len(factors)), max(50 * len(panel), 5000))
+        null = _simulate(moments.null_options(options), factors.tobytes(), factors.shape, count)
+        scores, inflation = moments.scores_among(null, t), 1 + len(panel) / count
+    note = f"{factors.shape[1]} common factor{'s' * (factors.shape[1] != 1)}"
+    return combining.standardised_fisher(scores, inflation, asymptotic)._replace(note=note)
+
+
+def _factor_adf(panel: PanelStatistics) -> Verdict:
+    """Test the common factor itself for a unit root, if there is just one."""
+    length, count = panel["factors"].shape
+    if count != 1:
+        raise NotApplicable(f"it needs one factor, and there are {count}; set their number to 1")
+    t = _adf_of_sums(panel["factors"], panel.options, deterministic=True)
+    factor = replace(panel, arrays={"t": t, "nobs": np.array([length], float)})
+    return Verdict(t[0], combining.adf_pvalues(factor)[0])
 
 
 PANIC = PanelTest(
     "PANIC",
     "Bai, J. and Ng, S. (2004). A PANIC attack on unit roots and cointegration. Econometrica 72, "
     "1127–1177.",
-    OWN_PARTS,
+    IDIOSYNCRATIC_ROOTS,
     _panic,
-    _products,
-    _second,
-    dated=True,
+    _differences,
+    _estimate_factors,
+    needs_dates=True,
 )
 TESTS = {
     "panic": PANIC,
-    "panic_tbar": PANIC._replace(title="PANIC t-bar", verdict=_mean_t),
-    "panic_factor": PANIC._replace(title="PANIC factor", null=FACTOR, verdict=_factor),
+    "panic_tbar": PANIC._replace(
+        title="PANIC t-bar",
+        verdict=lambda panel: _panic(panel)._replace(statistic=panel["idiosyncratic_t"].mean()),
+    ),
+    "panic_factor": PANIC._replace(title="PANIC factor", null=FACTOR_ROOT, verdict=_factor_adf),
 }

@@ -1,180 +1,226 @@
-"""Pesaran's CD test of dependence between series, and his CIPS test, which allows for it."""
+"""Pesaran's CD test of dependence between series, and his CIPS test, which allows for it.
+
+CIPS is the mean of the CADF statistics, which come from ADF regressions that are augmented by the
+cross-section mean. The first pass computes that mean, and the second fits the regressions.
+"""
 
 import functools
 
 import numpy as np
 import scipy
 
-from ..._base import Floats, Options, Timeline
-from ..inference.quantiles import Blend
-from ..inference.tails import SCORES, smooth_quantiles
-from ..shared import Design, lag_limit, line, load, slabs, steps_of
-from .combining import OWN_PARTS
-from .evidence import Cannot, Evidence, Look, PanelTest, Seen, Totals, Verdict, seen_in
-from .moments import as_null
+from ..._base import Arrays, Floats, Options, Timeline
+from ..inference.simulated import simulated_samples
+from ..shared import Design, lag_limit, line, slabs, steps_of
+from . import moments, published
+from .record import (
+    IDIOSYNCRATIC_ROOTS,
+    INDEPENDENT,
+    Collector,
+    FittedSlab,
+    NotApplicable,
+    PanelStatistics,
+    PanelTest,
+    Verdict,
+    fit_slab,
+)
 
-INDEPENDENT = "the series are independent"
 TRUNCATED = {False: (-6.19, 2.61), True: (-6.42, 1.70)}
 """Pesaran's (2007) limits on each CADF statistic, without and with a trend."""
 PANELS, MOST_SERIES, LONGEST = 2000, 48, 150
-"""The size of the simulation of CIPS, whose null distribution barely moves beyond that length."""
+"""The simulation of CIPS has this many panels, of at most this many series. Longer series are
+shortened to about this length, beyond which the null distribution barely moves."""
 
 
-def _regression(seen: Seen, lags: Floats, extra: int = 0) -> Design:
-    """The columns that ADF and CADF share, with room for the level, Δy and `extra` more."""
-    y, trend = seen.sample.y, seen.options.detrend
-    design = Design(y, lags + 1, seen.sample.nobs, int(lags.max()) + trend + 2 + extra)
+def _short_run_design(slab: FittedSlab, lags: Floats, extra: int = 0) -> Design:
+    """Start an ADF regression with any trend and the lagged differences.
+
+    The design has room for the lagged level, for Δy and for `extra` more columns.
+    """
+    y, trend = slab.sample.y, slab.options.detrend
+    design = Design(y, lags + 1, slab.sample.nobs, int(lags.max()) + trend + 2 + extra)
     if trend:
         design.add(line(y))
     design.add_lags(steps_of(y), lags)
     return design
 
 
-def _correlations(seen: Seen, name: str) -> Totals:
-    """Σ √n·r over all pairs is the square of a sum over the series, less its diagonal."""
-    y, nobs = seen.sample.y, seen.sample.nobs
-    if name == "cd":
-        design = _regression(seen, seen.adf["lags"])
-        design.add(y, 1)
-    else:
-        design = Design(y, np.ones_like(nobs), nobs, 1)
-    design.add(steps_of(y))
-    rows = np.maximum(nobs - design.first, 1)
-    u = seen.placed(design.columns[:, -y.shape[1] :], design.first) * rows**0.25
-    present = ~np.isnan(u) / np.sqrt(rows)
-    return Totals(
-        sums={name: np.array([np.nansum(part, axis=1) for part in (u, u * u, present, present**2)])}
-    )
+def _correlation_sums(slab: FittedSlab, design: Design) -> Floats:
+    """Regress Δy on `design`, and return four sums over the series at each time point.
+
+    Let u be a series' n residuals, scaled to the norm n^¼. CD adds up √n·r over all pairs of
+    series, which is half of Σ[(Σu)² − Σu²] over time, so no matrix of correlations is needed. The
+    same sums of w = 1/√n, wherever a series is present, give the variance of that total.
+    """
+    design.add(steps_of(slab.sample.y))
+    n = np.maximum(slab.sample.nobs - design.first, 1)
+    u = slab.on_time_axis(design.columns[:, -slab.sample.y.shape[1] :], design.first) * n**0.25
+    w = ~np.isnan(u) / np.sqrt(n)
+    return np.array([np.nansum(term, axis=1) for term in (u, u * u, w, w * w)])
 
 
-def _cd(found: Evidence, name: str) -> Verdict:
-    total, squares, weight, weights2 = found.sums[name]
-    if (variance := (weight**2 - weights2).sum() / 2) < 1e-9:
-        raise Cannot("the series share no dates")
-    z = (total**2 - squares).sum() / 2 / np.sqrt(variance)
-    return Verdict(z, float(2 * scipy.special.ndtr(-abs(z))))
+def _residual_correlations(slab: FittedSlab) -> Arrays:
+    """Collect the sums for the CD test of the ADF residuals."""
+    design = _short_run_design(slab, slab.adf["lags"])
+    design.add(slab.sample.y, 1)
+    return {"sum_residuals": _correlation_sums(slab, design)}
 
 
-def _steps(seen: Seen) -> Floats:
-    """By default no series weighs more in the mean for its unit."""
-    steps = seen.placed(steps_of(seen.sample.y), 1) / seen.sample.scale
-    if seen.options["convention"] == "published":
-        return steps
-    return steps / np.sqrt(np.nansum(steps**2, axis=0) / (seen.sample.nobs - 1))
+def _difference_correlations(slab: FittedSlab) -> Arrays:
+    """Collect the sums for the CD test of the first differences."""
+    constant = Design(slab.sample.y, np.ones_like(slab.sample.nobs), slab.sample.nobs, 1)
+    return {"sum_differences": _correlation_sums(slab, constant)}
 
 
-def _mean_steps(seen: Seen) -> Totals:
-    """The mean level would jump where a series joins; the sum of the mean steps does not."""
-    steps = _steps(seen)
-    assert seen.sample.time_points is not None
-    sums = np.array([np.nansum(steps, axis=1), (~np.isnan(steps)).sum(axis=1)])
-    return Totals({"start": seen.sample.time_points[:, 0].ravel()}, {"steps": sums})
+def _cd(u: Floats, uu: Floats, w: Floats, ww: Floats) -> Verdict:
+    """Compute the CD statistic from the `_correlation_sums`. The test is two-sided."""
+    if (variance := (w**2 - ww).sum() / 2) < 1e-9:
+        raise NotApplicable("the series share no dates")
+    z = (u**2 - uu).sum() / 2 / np.sqrt(variance)
+    return Verdict(z, 2 * scipy.special.ndtr(-abs(z)))
 
 
-def _spare(nobs: Floats, options: Options) -> Floats:
-    """The most lags that leave the CADF regression three degrees of freedom."""
+def _scaled_differences(slab: FittedSlab) -> Floats:
+    """Return Δy as it enters the cross-section mean, as (time point, series).
+
+    Except in the published form its mean square is 1, so that no series weighs more for its unit.
+    """
+    steps = slab.differences()
+    size = np.sqrt(np.nansum(steps**2, axis=0) / (slab.sample.nobs - 1))
+    return steps if published.applies(slab.options) else steps / size
+
+
+def _cross_section_sums(slab: FittedSlab) -> Arrays:
+    """Collect the sum and the number of differences at each time point, and each series' start.
+
+    The mean of the levels would jump where a series joins, so the mean difference is cumulated.
+    """
+    steps = _scaled_differences(slab)
+    assert slab.sample.time_points is not None
+    return {
+        "sum_steps": np.nansum(steps, axis=1),
+        "sum_series": (~np.isnan(steps)).sum(axis=1),
+        "start": slab.sample.time_points[:, 0].ravel(),
+    }
+
+
+def _most_lags(nobs: Floats, options: Options) -> Floats:
+    """Return the most lags that leave the CADF regression three degrees of freedom."""
     return np.maximum((nobs - 8 - options.detrend) // 3, 0)
 
 
-def _cadf(common: Floats, seen: Seen) -> Totals:
-    """`common` has the mean steps by slot, in one row or a row for each tile."""
-    y, lags = seen.sample.y, np.minimum(seen.adf["lags"], _spare(seen.sample.nobs, seen.options))
-    mean = seen.sample.look_up(np.cumsum(common / np.abs(common).max(), axis=1))
-    design = _regression(seen, lags, int(lags.max()) + 2)
+def _cadf(mean_steps: Floats, slab: FittedSlab) -> Arrays:
+    """Collect the CADF statistics, with the lags that ADF chose as far as the length allows.
+
+    `mean_steps` has the mean difference at each time point, in one row or in a row for each tile.
+    """
+    y, lags = (
+        slab.sample.y,
+        np.minimum(slab.adf["lags"], _most_lags(slab.sample.nobs, slab.options)),
+    )
+    mean = slab.sample.look_up(np.cumsum(mean_steps / np.abs(mean_steps).max(), axis=1))
+    design = _short_run_design(slab, lags, extra=int(lags.max()) + 2)
     design.add(mean, 1)
     design.add_lags(steps_of(mean), lags, start=0)
     design.add(y, 1)
     design.add(steps_of(y))
-    return Totals({"cadf": design.t_ratio()})
+    return {"cadf": design.t_ratio()}
 
 
-def _augmented(found: Evidence) -> Look:
-    lags, (total, count) = found.options["lags"], found.sums["steps"]
-    if isinstance(lags, int) and lags > _spare(found.each["nobs"].min(), found.options):
-        raise Cannot(f"some series are too short for {lags} lags of two series")
-    return functools.partial(_cadf, (total / np.maximum(count, 1))[None])
+def _augment_by_mean(panel: PanelStatistics) -> Collector:
+    """Make the collector of the CADF statistics, now that the cross-section mean is known."""
+    lags = panel.options["lags"]
+    if isinstance(lags, int) and lags > _most_lags(panel["nobs"].min(), panel.options):
+        raise NotApplicable(f"some series are too short for {lags} lags of two series")
+    return functools.partial(_cadf, (panel["sum_steps"] / np.maximum(panel["sum_series"], 1))[None])
 
 
 @functools.lru_cache(64)
 @np.errstate(all="ignore")
-def _simulated(options: Options, spans: tuple[tuple[int, int], ...]) -> Floats:
-    """CADF statistics, as (panel, series), of independent walks with these starts and lengths."""
-    start, count = np.array([*spans, *[(0, 0)] * (-len(spans) % slabs.WIDTH)]).T
-    slot = np.arange((start + count).max())
-    inside = (slot >= start[:, None]) & (slot < (start + count)[:, None])
-    rng, timeline = (
-        np.random.default_rng([options.rng, 3]),
-        Timeline.plain(len(slot), options.period),
-    )
-    batch, parts = max(slabs.capacity(len(slot), [options]) // (4 * len(start)), 1), []
-    for _ in range(-(-PANELS // batch)):
-        walks = np.where(inside, rng.standard_normal((batch, *inside.shape)).cumsum(axis=2), np.nan)
-        source = walks.reshape(-1, len(slot)).T
-        sample = load(source, timeline, options, locate=True)
-        seen = seen_in(sample, options, np.arange(source.shape[1]))
-        steps = _steps(seen).reshape(len(slot), batch, -1)
-        common = np.nansum(steps, axis=2) / np.maximum((~np.isnan(steps)).sum(axis=2), 1)
-        tiles = np.repeat(common.T, len(start) // slabs.WIDTH, axis=0)
-        parts.append(_cadf(tiles, seen).each["cadf"].reshape(batch, -1)[:, : len(spans)])
-    return np.vstack(parts)
+def _simulate(options: Options, spans: tuple[tuple[int, int], ...]) -> Floats:
+    """Simulate CADF statistics, as (panel, series), of independent walks.
+
+    Each of the `spans` is the start and the length of one series.
+    """
+    # Empty series pad each panel to whole tiles, since a tile has one cross-section mean.
+    start, length = np.array([*spans, *[(0, 0)] * (-len(spans) % slabs.WIDTH)]).T[..., None]
+    time, n = np.arange((start + length).max()), len(start)
+    inside, rng = (time >= start) & (time < start + length), np.random.default_rng([options.rng, 3])
+    batch, parts = max(slabs.capacity(len(time), [options]) // (4 * n), 1), []
+
+    def walks(size: int) -> Floats:
+        values = rng.standard_normal((size // n, n, len(time))).cumsum(axis=2)
+        return np.where(inside, values, np.nan).reshape(size, -1).T
+
+    count, timeline = -(-PANELS // batch) * batch * n, Timeline.plain(len(time), options.period)
+    for sample, size in simulated_samples(walks, count, timeline, options, batch * n, locate=True):
+        slab = fit_slab(sample, options, np.arange(size))
+        steps = _scaled_differences(slab).reshape(len(time), batch, n)
+        means = np.nansum(steps, axis=2) / np.maximum((~np.isnan(steps)).sum(axis=2), 1)
+        parts.append(_cadf(np.repeat(means.T, n // slabs.WIDTH, axis=0), slab)["cadf"])
+    return np.reshape(parts, (-1, n))[:, : len(spans)]
 
 
-def _spans(found: Evidence) -> tuple[tuple[int, int], ...]:
-    """Those of some of the series, shrunk in proportion if they are long."""
-    start, nobs, options = found.each["start"], found.each["nobs"], found.options
-    some = np.lexsort([start, nobs])[
-        np.linspace(0, found.count - 1, min(found.count, MOST_SERIES)).round().astype(int)
-    ]
+def _spans_to_simulate(panel: PanelStatistics) -> tuple[tuple[int, int], ...]:
+    """Pick starts and lengths that represent the panel's, and shrink them if they are long."""
+    start, nobs, options = panel["start"], panel["nobs"], panel.options
+    ranks = np.linspace(0, len(panel) - 1, min(len(panel), MOST_SERIES)).round().astype(int)
+    picked = np.lexsort([start, nobs])[ranks]
     lags = (
         options["lags"] if isinstance(options["lags"], int) else lag_limit(int(nobs.max()), options)
     )
-    enough = max(LONGEST, 25 * (lags + 1), 10 * options.period)
-    factor, least = min(enough / nobs.max(), 1), np.minimum(nobs[some], enough // 3)
-    pairs = np.c_[(start[some] - start.min()) * factor, np.maximum(nobs[some] * factor, least)]
-    return tuple((first, length) for first, length in pairs.round().astype(int).tolist())
+    longest = max(LONGEST, 25 * (lags + 1), 10 * options.period)
+    shrink, least = min(longest / nobs.max(), 1), np.minimum(nobs[picked], longest // 3)
+    spans = np.c_[(start[picked] - start.min()) * shrink, np.maximum(nobs[picked] * shrink, least)]
+    return tuple(map(tuple, spans.round().astype(int).tolist()))
 
 
-def _cips(found: Evidence, truncated: bool) -> Verdict:
-    if np.isnan(found.each["cadf"]).any():
-        raise Cannot("some series is the mean of the others, or is fitted exactly by it")
-    limits = TRUNCATED[found.options.detrend] if truncated else (-np.inf, np.inf)
-    statistic = found.each["cadf"].clip(*limits).mean()
-    draws = _simulated(as_null(found.options), _spans(found)).clip(*limits)
-    means, own = np.nanmean(draws, axis=1), np.nanvar(draws, axis=1, ddof=1).mean()
-    # More series than were simulated average more of their own noise away; the common part stays.
-    variance = max(means.var() - own / draws.shape[1], 0) + own / found.count
-    shrink = np.sqrt(variance / means.var()) if found.count > draws.shape[1] else 1.0
-    null = smooth_quantiles(np.sort(means.mean() + shrink * (means - means.mean())))
-    return Verdict(statistic, Blend(SCORES, null[None]).pvalue(np.array([statistic]))[0])
-
-
-def _cd_test(title: str, name: str) -> PanelTest:
-    return PanelTest(
-        title,
-        "Pesaran, M. H. (2004). General diagnostic tests for cross section dependence in panels. "
-        "Cambridge Working Papers in Economics 0435.",
-        INDEPENDENT,
-        functools.partial(_cd, name=name),
-        functools.partial(_correlations, name=name),
-        dated=True,
+def _cips(panel: PanelStatistics, truncated: bool = False) -> Verdict:
+    """Compare the mean CADF statistic with its distribution in simulated panels."""
+    if np.isnan(panel["cadf"]).any():
+        raise NotApplicable("some series is the mean of the others, or is fitted exactly by it")
+    limits = TRUNCATED[panel.options.detrend] if truncated else (-np.inf, np.inf)
+    statistic = panel["cadf"].clip(*limits).mean()
+    draws = _simulate(moments.null_options(panel.options), _spans_to_simulate(panel)).clip(*limits)
+    means, within = np.nanmean(draws, axis=1), np.nanvar(draws, axis=1, ddof=1).mean()
+    # A panel with more series than were simulated averages away more of the variance within a
+    # panel. The variance that its series have in common stays.
+    variance = max(means.var() - within / draws.shape[1], 0) + within / len(panel)
+    shrink = np.sqrt(variance / means.var()) if len(panel) > draws.shape[1] else 1.0
+    null = means.mean() + shrink * (means - means.mean())
+    return Verdict(
+        statistic, scipy.special.ndtr(moments.scores_among(null, np.array([statistic]))[0])
     )
 
 
+CD = PanelTest(
+    "Pesaran CD",
+    "Pesaran, M. H. (2004). General diagnostic tests for cross section dependence in panels. "
+    "Cambridge Working Papers in Economics 0435.",
+    INDEPENDENT,
+    lambda panel: _cd(*panel["sum_residuals"]),
+    _residual_correlations,
+    needs_dates=True,
+)
 CIPS = PanelTest(
     "CIPS",
     "Pesaran, M. H. (2007). A simple panel unit root test in the presence of cross-section "
     "dependence. Journal of Applied Econometrics 22, 265–312.",
-    OWN_PARTS,
-    lambda found: _cips(found, False),
-    _mean_steps,
-    _augmented,
-    dated=True,
+    IDIOSYNCRATIC_ROOTS,
+    _cips,
+    _cross_section_sums,
+    _augment_by_mean,
+    needs_dates=True,
 )
 TESTS = {
-    "cd": _cd_test("Pesaran CD", "cd"),
-    "cd_differences": _cd_test("Pesaran CD of differences", "cd_differences"),
+    "cd": CD,
+    "cd_differences": CD._replace(
+        title="Pesaran CD of differences",
+        verdict=lambda panel: _cd(*panel["sum_differences"]),
+        first_pass=_difference_correlations,
+    ),
     "cips": CIPS,
     "cips_truncated": CIPS._replace(
-        title="Truncated CIPS", verdict=lambda found: _cips(found, True)
+        title="Truncated CIPS", verdict=lambda panel: _cips(panel, truncated=True)
     ),
 }

@@ -1,103 +1,121 @@
-"""The mean of the series' τ-SB statistics, against a bootstrap of all of them together."""
+"""The pooled τ test: the weighted mean of the series' τ-SB statistics, with a wild bootstrap.
+
+The bootstrap multiplies the differences of all series by the same random signs, which keeps any
+dependence between them. The first pass computes the statistics, and the second resamples.
+"""
 
 import functools
 from dataclasses import replace
 
 import numpy as np
 
-from ..._base import Floats, Integers, Options, make_options
-from ..inference import sequential
-from ..inference.tails import resampled_inference
+from ..._base import Arrays, Floats, Integers, Options, make_options
+from ..inference import sequential, tails
 from ..shared import WIDTH, Sample, across, estimate, line, steps_of
 from ..tau_sb import TAU_SB
-from .combining import UNIT_ROOTS
-from .evidence import Cannot, Evidence, Look, PanelTest, Seen, Totals, Verdict
+from .record import (
+    UNIT_ROOTS,
+    Collector,
+    FittedSlab,
+    NotApplicable,
+    PanelStatistics,
+    PanelTest,
+    Verdict,
+)
 
-RESAMPLES, MOST_RESAMPLED = 999, 1000
-"""The mean over a random part of a larger panel varies more than the whole, which is safe."""
+RESAMPLES = 999
+MOST_RESAMPLED = 1000
+"""A larger panel has only this many series resampled. Their mean varies more than the mean of all
+the series does, so the test is then conservative."""
 TAU = replace(TAU_SB, name="pooled_tau", shortest=10)
-SHARED = ("lags", "max_lags", "missing", "season", "detrend", "rng")
 
 
-def _for_tau(options: Options) -> Options:
-    return make_options(TAU, {name: options[name] for name in SHARED} | {"pvalue": "bootstrap"})
+def _tau_options(options: Options) -> Options:
+    """Translate the options of the panel into those of τ-SB."""
+    shared = ("lags", "max_lags", "missing", "season", "detrend", "rng")
+    return make_options(TAU, {name: options[name] for name in shared} | {"pvalue": "bootstrap"})
 
 
-def _statistics(seen: Seen) -> Totals:
-    return Totals({"tau": estimate(seen.sample, _for_tau(seen.options))["statistic"]})
+def _tau_statistics(slab: FittedSlab) -> Arrays:
+    """Collect the τ-SB statistic of each series."""
+    return {"tau": estimate(slab.sample, _tau_options(slab.options))["statistic"]}
 
 
-def _signs(options: Options, length: int) -> Floats:
-    """Tiles of random signs by date. They change every few dates, which keeps leads and lags."""
+def _random_signs(options: Options, length: int) -> Floats:
+    """Draw a sign for each time point and resample, as tiles of resamples.
+
+    A sign holds for T^⅓ time points, which keeps the leads and lags between the series.
+    """
     tiles, run = -(-(options.n_resamples or RESAMPLES) // WIDTH), int(np.cbrt(length))
     rng = np.random.default_rng([options.rng, 5])
     signs = rng.choice([-1.0, 1.0], (tiles, length // run + 1, WIDTH))
     return np.ascontiguousarray(signs.repeat(run, axis=1)[:, :length])
 
 
-def _with_chance_drift(seen: Seen, normals: Floats) -> Sample:
-    """Steps without their mean are negatively correlated, which runs of one sign would keep.
+def _with_random_drift(slab: FittedSlab, normals: Floats) -> Sample:
+    """Give each detrended series a drift of the size that a random walk shows by chance.
 
-    So each series gets a drift such as chance gives a walk.
+    Differences whose mean was removed are negatively correlated, and runs of one sign would carry
+    that correlation into the resamples. `normals` has a standard normal draw for each series.
     """
-    sample, steps = seen.sample, seen.placed(steps_of(seen.sample.y), 1)
-    count = np.maximum(sample.nobs - 1, 2)
+    y, count = slab.sample.y, np.maximum(slab.sample.nobs - 1, 2)
+    steps = slab.on_time_axis(steps_of(y), 1)
     mean = np.nansum(steps, axis=0) / count
     error = np.sqrt(np.nansum((steps - mean) ** 2, axis=0) / (count * (count - 1)))
-    return replace(
-        sample, y=sample.y + across(sample.y, normals * error - mean) * line(sample.y), shared={}
-    )
+    return replace(slab.sample, y=y + across(y, normals * error - mean) * line(y), shared={})
 
 
-def _resamples(chosen: Integers, weights: Floats, seen: Seen) -> Totals:
-    place = chosen.searchsorted(seen.index).clip(max=len(chosen) - 1)
-    which = np.flatnonzero((chosen[place] == seen.index) & (seen.sample.nobs > 0))
-    if not len(which):
-        return Totals()
-    options, timeline = _for_tau(seen.options), seen.sample.timeline
-    signs = _signs(seen.options, len(timeline.rows))
-    normals = np.random.default_rng([options.rng, 7]).standard_normal(len(chosen))[place]
-    model = sequential.own_steps(
-        _with_chance_drift(seen, normals) if options.detrend else seen.sample
-    )
-    draws = sequential.resampled(model, options, which, signs, by_date=True)
-    weight = weights[place[which]]
-    return Totals(
-        sums={"draws": np.array([weight @ np.nan_to_num(draws), weight @ np.isfinite(draws)])}
-    )
+def _resample(chosen: Integers, weights: Floats, slab: FittedSlab) -> Arrays:
+    """Collect, for each resample, the weighted sum of the statistics and the sum of the weights.
+
+    Only the series with the numbers `chosen`, which are sorted, are resampled.
+    """
+    rank = chosen.searchsorted(slab.numbers).clip(max=len(chosen) - 1)
+    series = np.flatnonzero((chosen[rank] == slab.numbers) & (slab.sample.nobs > 0))
+    if not len(series):
+        return {}
+    options, weight = _tau_options(slab.options), weights[rank[series]]
+    signs = _random_signs(slab.options, len(slab.sample.timeline.rows))
+    normals = np.random.default_rng([options.rng, 7]).standard_normal(len(chosen))[rank]
+    sample = _with_random_drift(slab, normals) if options.detrend else slab.sample
+    draws = sequential.resampled(sequential.own_steps(sample), options, series, signs, by_date=True)
+    return {"sum_draws": weight @ np.nan_to_num(draws), "sum_weights": weight @ np.isfinite(draws)}
 
 
-def _weights(found: Evidence) -> Floats:
-    weights = np.where(np.isnan(found.each["tau"]), 0, found.weights)
+def _weights(panel: PanelStatistics) -> Floats:
+    """Return weights that add up to 1 over the series that have a τ-SB statistic."""
+    weights = np.where(np.isnan(panel["tau"]), 0, panel.weights)
     if not weights.any():
-        raise Cannot("no series with a weight is long enough for these lags")
+        raise NotApplicable("no series with a weight is long enough for these lags")
     return weights / weights.sum()
 
 
-def _second(found: Evidence) -> Look:
-    weights = _weights(found)
-    chosen = np.flatnonzero(weights)
-    if len(chosen) > MOST_RESAMPLED:
-        drawn = np.random.default_rng([found.options.rng, 6]).choice(
-            found.count, MOST_RESAMPLED, p=weights
-        )
-        chosen, weights = (
-            np.unique(drawn),
-            np.bincount(drawn, minlength=found.count) / MOST_RESAMPLED,
-        )
-    return functools.partial(_resamples, found.each["index"][chosen], weights[chosen])
+def _choose_series(panel: PanelStatistics) -> Collector:
+    """Make the collector of the resamples. From a large panel, it draws series by their weight."""
+    weights = _weights(panel)
+    if np.count_nonzero(weights) > MOST_RESAMPLED:
+        rng = np.random.default_rng([panel.options.rng, 6])
+        drawn = rng.choice(len(panel), MOST_RESAMPLED, p=weights)
+        weights = np.bincount(drawn, minlength=len(panel)) / MOST_RESAMPLED
+    return functools.partial(_resample, panel["number"][weights > 0], weights[weights > 0])
 
 
-def _pooled_tau(found: Evidence) -> Verdict:
-    weights, (totals, weight) = _weights(found), found.sums["draws"]
-    statistic = weights @ np.nan_to_num(found.each["tau"])
-    draws = (totals / weight)[None, : found.options.n_resamples or RESAMPLES]
-    nobs = np.array([int(found.each["nobs"].mean())])
-    pvalue = resampled_inference(
-        draws, np.array([statistic]), nobs, draws.size + 1, found.options.alpha
-    )[0]
-    some = int(np.count_nonzero(weights)) > MOST_RESAMPLED
-    return Verdict(statistic, pvalue[0], f"{MOST_RESAMPLED:,} series were resampled" * some)
+def _pooled_tau(panel: PanelStatistics) -> Verdict:
+    """Rank the weighted mean of the τ-SB statistics among its resamples."""
+    weights = _weights(panel)
+    statistic = weights @ np.nan_to_num(panel["tau"])
+    draws = (panel["sum_draws"] / panel["sum_weights"])[: panel.options.n_resamples or RESAMPLES]
+    pvalue = tails.resampled_inference(
+        draws[None],
+        np.array([statistic]),
+        nobs=np.array([int(panel["nobs"].mean())]),
+        enough=len(draws) + 1,  # The resampling never stops early.
+        alpha=panel.options.alpha,
+    )[0][0]
+    sampled = np.count_nonzero(weights) > MOST_RESAMPLED
+    return Verdict(
+        statistic, pvalue, f"{MOST_RESAMPLED:,} series were resampled" if sampled else ""
+    )
 
 
 TESTS = {
@@ -106,8 +124,8 @@ TESTS = {
         f"This package's own bootstrap of the mean τ-SB statistic of {TAU_SB.references[0]}",
         UNIT_ROOTS,
         _pooled_tau,
-        _statistics,
-        _second,
-        dated=True,
+        _tau_statistics,
+        _choose_series,
+        needs_dates=True,
     )
 }

@@ -1,25 +1,38 @@
-"""The verdicts of the panel tests as a table, in words."""
+"""The verdicts of the panel tests as the rows of a table, with decisions and cautions in words."""
 
 import json
 from typing import Any
 
 import numpy as np
 
-from ..._base import Caution, Sign, Status, caution_of
-from ..._base import codes as _codes
-from . import combining, panic, pesaran, pooled
-from .evidence import Evidence, Verdict
+from ..._base import Caution, Sign, caution_of, codes
+from . import combining, panic, pesaran, pooled, published, record
 
 TESTS = pesaran.TESTS | panic.TESTS | pooled.TESTS | combining.TESTS
-USUAL = ("llc", "ips", "maddala_wu", "choi", "hadri", "cd", "cips", "panic", "simes", "pooled_tau")
+DEFAULT_TESTS = (
+    "llc",
+    "ips",
+    "maddala_wu",
+    "choi",
+    "hadri",
+    "cd",
+    "cips",
+    "panic",
+    "simes",
+    "pooled_tau",
+)
 DECISIONS = {
-    combining.UNIT_ROOTS: ("unit roots not rejected", "some are stationary"),
-    combining.STATIONARY: ("stationarity not rejected", "some have a unit root"),
-    pesaran.INDEPENDENT: ("no dependence found", "dependent"),
-    combining.OWN_PARTS: ("unit roots not rejected", "some are stationary beside the factors"),
-    panic.FACTOR: ("unit root not rejected", "the factor is stationary"),
+    record.UNIT_ROOTS: ("unit roots not rejected", "some are stationary"),
+    record.STATIONARY: ("stationarity not rejected", "some have a unit root"),
+    record.INDEPENDENT: ("no dependence found", "dependent"),
+    record.IDIOSYNCRATIC_ROOTS: (
+        "unit roots not rejected",
+        "some idiosyncratic components are stationary",
+    ),
+    record.FACTOR_ROOT: ("unit root not rejected", "the factor is stationary"),
 }
-CAUTIONS = _codes.CAUTIONS | {
+"""For each null hypothesis, the decision if it is not rejected, and the decision if it is."""
+CAUTIONS = codes.CAUTIONS | {
     "dependence": Caution(
         "dependence",
         "this test assumes independent series, and these are not",
@@ -30,55 +43,52 @@ CAUTIONS = _codes.CAUTIONS | {
         "the published tables reject too often in a short panel",
         "use {convention:simulated}",
     ),
-    "outliers": _codes.CAUTIONS["outliers"]._replace(cure="cut those dates out, or see {screen()}"),
+    "outliers": codes.CAUTIONS["outliers"]._replace(cure="cut those dates out, or see {screen()}"),
 }
-FROM_TABLES, SHORT = ("llc", "maddala_wu", "choi", "choi_pm", "simes", "panic", "panic_tbar"), 100
-COMMON = 0.25
+OVERSIZED, SHORT = ("llc", "maddala_wu", "choi", "choi_pm", "simes", "panic", "panic_tbar"), 100
+"""The tests whose published form rejects too often, and the mean length below which it does."""
+WIDESPREAD = 0.25
 """A sign of trouble in this share of the series is a caution for the whole panel."""
 
 
-def tabulate(verdicts: dict[str, Verdict], found: Evidence) -> dict[str, tuple[Any, ...]]:
-    alpha, rows = found.options.alpha, {}
+def tabulate(
+    verdicts: dict[str, record.Verdict], panel: record.PanelStatistics
+) -> dict[str, tuple[Any, ...]]:
+    """Make a row of the `FIELDS` for each test.
+
+    If the series depend on each other, the tests that assume otherwise come last.
+    """
+    alpha, rows = panel.options.alpha, {}
     dependent = any(
-        v.pvalue <= alpha for name, v in verdicts.items() if TESTS[name].null == pesaran.INDEPENDENT
+        v.pvalue <= alpha for name, v in verdicts.items() if TESTS[name].null == record.INDEPENDENT
     )
-    common = _common_caution(found) if found.count else "none"
-    tabulated = found.count and combining.is_published(found) and found.each["nobs"].mean() < SHORT
-    for name, (statistic, pvalue, note) in verdicts.items():
-        test, reject, ran = TESTS[name], bool(pvalue <= alpha), not np.isnan(pvalue)
-        caution = "dependence" if dependent and test.independent else common
-        length = found.each["nobs"].mean() if found.count else 0.0
-        if ran and caution == "none" and tabulated and name in FROM_TABLES:
-            caution = "tables"
-        decision = DECISIONS[test.null][reject] if ran else "not run"
-        rows[name] = (
-            test.null,
-            statistic,
-            pvalue,
-            reject,
-            decision,
-            found.count,
-            length,
-            caution if ran else "none",
-            note,
-        )
-    names = sorted(rows, key=lambda name: TESTS[name].independent) if dependent else list(rows)
-    return {name: rows[name] for name in names}
+    length = panel["nobs"].mean() if len(panel) else 0.0
+    for name in sorted(verdicts, key=lambda name: dependent and TESTS[name].independent):
+        null, (statistic, pvalue, note) = TESTS[name].null, verdicts[name]
+        reject, ran = bool(pvalue <= alpha), not np.isnan(pvalue)
+        decision = DECISIONS[null][reject] if ran else "not run"
+        caution = _caution(name, panel, dependent) if ran else "none"
+        rows[name] = (null, statistic, pvalue, reject, decision, len(panel), length, caution, note)
+    return rows
 
 
-def _common_caution(found: Evidence) -> str:
-    """A code counts in any one series, and the rest only where many have it."""
-    signs = found.each["signs"][found.each["status"] == Status.ok]
-    common = sum(
-        bit
-        for bit in (Sign.seasonal, Sign.drift, Sign.outlier)
-        if np.mean(signs & bit > 0) >= COMMON
-    )
-    return list(_codes.CAUTIONS)[caution_of(common | (signs & Sign.code).max(), stationary=False)]
+def _caution(name: str, panel: record.PanelStatistics, dependent: bool) -> str:
+    """Choose the caution of one test: dependence, else trouble in the series, else the tables.
+
+    A code for missing values counts in any one series, and other signs only if widespread.
+    """
+    if dependent and TESTS[name].independent:
+        return "dependence"
+    signs, kinds = panel["signs"], (Sign.seasonal, Sign.drift, Sign.outlier)
+    widespread = sum(sign for sign in kinds if np.mean(signs & sign > 0) >= WIDESPREAD)
+    if code := caution_of(widespread | (signs & Sign.code).max(), stationary=False):
+        return list(codes.CAUTIONS)[code]
+    short = published.applies(panel.options) and panel["nobs"].mean() < SHORT
+    return "tables" if short and name in OVERSIZED else "none"
 
 
 def left_out(result: Any) -> str:
-    """The series that took no part, in words."""
+    """List the series that took no part in a result of `panel()`, under their statuses."""
 
     def words(part: object) -> str:
         if isinstance(part, dict):

@@ -1,0 +1,116 @@
+"""The record of a panel test, and the two forms in which a test sees the data.
+
+A panel may be too large for memory, so a test works in two stages. Its collectors reduce each
+`FittedSlab` to a few arrays. Those of all slabs are joined into the `PanelStatistics`, from which
+the test reaches its `Verdict`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._base import Arrays, Floats, Integers, Options, Status
+from ..shared import Sample, across, estimate, steps_of
+
+UNIT_ROOTS = "every series has a unit root"
+STATIONARY = "every series is stationary"
+INDEPENDENT = "the series are independent"
+IDIOSYNCRATIC_ROOTS = "every idiosyncratic component has a unit root"
+FACTOR_ROOT = "the common factor has a unit root"
+
+
+class FittedSlab(NamedTuple):
+    """One slab of series, each with its ADF regression."""
+
+    sample: Sample
+    """The cleaned series. One that takes no part in the panel has `nobs` 0."""
+    adf: Arrays
+    numbers: Integers
+    """The position of each series in the whole panel."""
+    options: Options
+    panel_size: int
+    """The number of series in the whole panel, including those that take no part."""
+
+    def on_time_axis(self, slab: Floats, first: Floats | int) -> Floats:
+        """Put the rows of `slab` from `first` on at their dates, as (time point, series)."""
+        early = np.arange(slab.shape[1])[:, None] < across(
+            slab, np.full_like(self.sample.nobs, first)
+        )
+        return self.sample.on_time_axis(np.where(early, np.nan, slab))
+
+    def differences(self) -> Floats:
+        """Return Δy in the data's units, as (time point, series), with NaN where there is none."""
+        return self.on_time_axis(steps_of(self.sample.y), 1) / self.sample.scale
+
+
+def fit_slab(
+    sample: Sample, options: Options, numbers: Integers, panel_size: int = 0
+) -> FittedSlab:
+    """Fit the ADF regressions. Any series beyond the `numbers` only pad the slab."""
+    adf = estimate(sample, options)
+    tested = (adf["status"] == Status.ok) & (np.arange(len(sample.nobs)) < len(numbers))
+    return FittedSlab(
+        replace(sample, nobs=sample.nobs * tested),
+        adf | {"lags": np.where(tested, adf["lags"], 0.0)},
+        np.resize(numbers, len(tested)),
+        options,
+        panel_size,
+    )
+
+
+Collector = Callable[[FittedSlab], Arrays]
+"""Reduces a slab to named arrays. An array whose name starts with "sum_" is added up over the
+slabs. Any other has the series on its last axis, and is joined along that axis."""
+
+
+@dataclass(frozen=True)
+class PanelStatistics:
+    """The arrays that were collected from all slabs, for the series that take part, in order.
+
+    Whatever the tests are, each series has its position in the panel ("number"), its length
+    ("nobs"), its ADF statistic ("t"), its "lags" and its "signs" of trouble.
+    """
+
+    arrays: Arrays
+    options: Options
+    weights: Floats
+    """The weight that the user gave each series, or else 1."""
+
+    def __getitem__(self, name: str) -> Any:
+        return self.arrays[name]
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+
+class Verdict(NamedTuple):
+    """The outcome of one panel test. Results store the `note`, so it names no keyword or flag."""
+
+    statistic: float = np.nan
+    pvalue: float = np.nan
+    note: str = ""
+
+
+class NotApplicable(Exception):
+    """A test does not apply to this panel. The message says why, and becomes the test's note."""
+
+
+class PanelTest(NamedTuple):
+    """One test of a whole panel. All tests share two passes over the data."""
+
+    title: str
+    """The name in tables and sentences."""
+    reference: str
+    null: str
+    """The null hypothesis, in the words that a result stores."""
+    verdict: Callable[[PanelStatistics], Verdict]
+    first_pass: Collector | None = None
+    """Collects what the test needs beyond the ADF statistics."""
+    second_pass: Callable[[PanelStatistics], Collector] | None = None
+    """Makes the collector of the second pass from what the first pass found."""
+    needs_dates: bool = False
+    """Whether the test matches the values of different series by their dates."""
+    independent: bool = False
+    """Whether the test assumes that the series are independent."""
