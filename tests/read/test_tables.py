@@ -11,7 +11,7 @@ from helpers import series
 from urtrend_accessor._base import UserError, in_command
 from urtrend_accessor._cli import arguments
 from urtrend_accessor._read import reading
-from urtrend_accessor._read.tables import cells, delimited, parquet, workbook
+from urtrend_accessor._read.tables import cells, delimited, typed, workbook
 
 DATES = pd.date_range("1990-01", periods=30, freq="MS")
 VALUES = (series(30, 2) * [900, 1] + [5000, 0]).round(2)
@@ -234,7 +234,7 @@ def test_limits(write, book, tmp_path, monkeypatch):
     pd.DataFrame({"a": np.zeros(1000)}).to_parquet(tmp_path / "data.parquet")
     monkeypatch.setattr(workbook, "MAX_BYTES", 10_000)
     monkeypatch.setattr(delimited, "MAX_BYTES", 100)
-    monkeypatch.setattr(parquet, "MAX_TYPED_CELLS", 100)
+    monkeypatch.setattr(typed, "MAX_TYPED_CELLS", 100)
     for path in (book(), write(lines()), tmp_path / "data.parquet"):
         with pytest.raises(UserError, match="past the limit"):
             read(path)

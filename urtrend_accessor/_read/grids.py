@@ -1,16 +1,15 @@
 """Open NetCDF files or a Zarr store as one lazy grid."""
 
 import warnings
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from contextlib import ExitStack
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 import xarray as xr
 
-from .._base import Notes, UserError, blaming, listed
+from .._base import Notes, UserError, blaming, listed, spell
 from .._data.grid import Grid
-from .groups import choose_group
 from .hints import Hints, spell_text
 from .sources import Source
 
@@ -21,8 +20,8 @@ def read_grid(
     sources: list[Source], hints: Hints, notes: Notes, open_files: ExitStack
 ) -> tuple[xr.Dataset, dict[str, Any]]:
     with warnings.catch_warnings(action="ignore"):
-        group = choose_group(sources[0], hints.group, notes)
-        parts = [_chunked(_open_group(source, group, open_files)) for source in sources]
+        group = _choose_group(sources[0], hints.group, notes)
+        parts = [_with_dask_arrays(_open_group(source, group, open_files)) for source in sources]
         data = parts[0] if len(parts) == 1 else _combine(parts, hints.dim)
     if unknown := [name for name in hints.variable if name not in data.data_vars]:
         raise UserError(
@@ -32,10 +31,12 @@ def read_grid(
     names = [name for name, variable in grid.variables.items() if variable.dtype.kind in "fiub"]
     if (unfit := [name for name in hints.variable if name not in names]) or not names:
         raise UserError(f"{listed(unfit or grid.variables)}: no numbers along {grid.dim!r}")
-    source = str(sources[0]) if len(parts) == 1 else f"{len(parts)} files"
-    source, kind = source if group == "/" else f"the group {group!r} of {source}", sources[0].kind
+    files = str(sources[0]) if len(parts) == 1 else f"{len(parts)} files"
+    source = files if group == "/" else f"the group {group!r} of {files}"
     sizes = ", ".join(f"{dim} {size}" for dim, size in data[names].sizes.items())
-    notes.append(f"read {source} as {kind}: {listed(names)} ({sizes}), along {grid.dim!r}")
+    notes.append(
+        f"read {source} as {sources[0].kind}: {listed(names)} ({sizes}), along {grid.dim!r}"
+    )
     skipped = [name for name in data.data_vars if name not in names]
     if skipped and not hints.variable:
         notes.append(f"skipped variables that are not series: {listed(skipped)}")
@@ -60,21 +61,24 @@ def _open_group(source: Source, group: str, open_files: ExitStack) -> xr.Dataset
 
 def _open(source: Source, group: str) -> xr.Dataset:
     path, kind = source.path, source.kind
-    engine = "zarr" if kind == "Zarr" else "netcdf4"
-    options: dict[str, Any] = {"engine": engine, "decode_timedelta": False, "cache": False}
-    options["group"] = group.lstrip("/") or None
+    options: dict[str, Any] = {
+        "engine": "zarr" if kind == "Zarr" else "netcdf4",
+        "group": group.lstrip("/") or None,
+        "decode_timedelta": False,
+        "cache": False,
+    }
     with blaming(source, f"read as {kind}"):
         try:
             data = xr.open_dataset(path.resolve(), **options)
         except ValueError:  # "months since …" is beyond xarray, but the accessor reads it
             data = xr.open_dataset(path.resolve(), decode_times=False, **options)
-    if kind == "NetCDF" and _cut_short(path, data):
+    if kind == "NetCDF" and _is_truncated(path, data):
         data.close()
         raise UserError(f"{source} is shorter than its header says; download it again")
     return data
 
 
-def _cut_short(path: Path, data: xr.Dataset) -> bool:
+def _is_truncated(path: Path, data: xr.Dataset) -> bool:
     """The NetCDF library reads zeros past the end of a file in a classic format."""
     with path.open("rb") as file:
         if file.read(3) != b"CDF":
@@ -83,12 +87,12 @@ def _cut_short(path: Path, data: xr.Dataset) -> bool:
     return bool(path.stat().st_size < sum(stored))
 
 
-def _chunked(data: xr.Dataset) -> xr.Dataset:
+def _with_dask_arrays(data: xr.Dataset) -> xr.Dataset:
     numeric = {n: a.variable for n, a in data.data_vars.items() if a.dtype.kind in "fiub"}
-    return data.assign({name: _lazy(v) for name, v in numeric.items() if v.ndim and v.size})
+    return data.assign({name: _chunked(v) for name, v in numeric.items() if v.ndim and v.size})
 
 
-def _lazy(variable: xr.Variable) -> xr.Variable:
+def _chunked(variable: xr.Variable) -> xr.Variable:
     """In whole multiples of the stored chunks, so that none is unpacked twice."""
     from dask.array.core import normalize_chunks  # slow to import, and no table needs it
 
@@ -126,3 +130,54 @@ def _refuse_mixed_units(parts: list[xr.Dataset]) -> None:
             units = str(variable.attrs.get("units", ""))
             if units and seen.setdefault(name, units) != units:
                 raise UserError(f"{name!r} is in {seen[name]!r} in one file, {units!r} in another")
+
+
+def _choose_group(source: Source, asked: str | None, notes: Notes) -> str:
+    """Return the path of the group that was asked for, or else of the first group with data."""
+    with blaming(source, f"read as {source.kind}"):
+        if source.kind == "Zarr":
+            import zarr
+
+            groups = dict(_zarr_groups(zarr.open_group(str(source.path.resolve()), mode="r")))
+        else:
+            import netCDF4
+
+            with netCDF4.Dataset(source.path.resolve()) as root:
+                groups = dict(_netcdf_groups(root))
+    filled = [name for name, holds_data in groups.items() if holds_data]
+    if asked is not None:
+        if (chosen := "/" + asked.strip("/")) not in groups:
+            raise UserError(
+                f"{spell_text('group', asked)} is not among {listed(filled or groups, 20)}"
+            )
+        return chosen
+    chosen, *others = filled or ["/"]
+    if others:
+        notes.append(
+            f"warning: read the group {chosen!r} and skipped {listed(others)}; "
+            f"{spell('group')} chooses another"
+        )
+    return chosen
+
+
+def _netcdf_groups(group: Any) -> Iterator[tuple[str, bool]]:
+    arrays = {name: (v.dimensions, vars(v)) for name, v in group.variables.items()}
+    yield group.path, _holds_data(arrays)
+    for child in group.groups.values():
+        yield from _netcdf_groups(child)
+
+
+def _zarr_groups(group: Any) -> Iterator[tuple[str, bool]]:
+    def dims(array: Any) -> Any:
+        named = getattr(getattr(array, "metadata", None), "dimension_names", None)
+        return named or array.attrs.get("_ARRAY_DIMENSIONS", ())
+
+    yield "/" + group.path, _holds_data({name: (dims(a), a.attrs) for name, a in group.arrays()})
+    for _, child in sorted(group.groups(), key=lambda pair: pair[0]):
+        yield from _zarr_groups(child)
+
+
+def _holds_data(arrays: dict[str, tuple[Any, Any]]) -> bool:
+    """Whether any array is more than a scalar, a coordinate or the bounds of one."""
+    bounds = {str(attrs.get("bounds")) for _, attrs in arrays.values()}
+    return any(dims and name not in {*dims, *bounds} for name, (dims, _) in arrays.items())

@@ -10,7 +10,7 @@ import xarray as xr
 from .._base import Notes, UserError, listed, quoted, spell
 from .._time import as_times, frequency_of, looks_like_years, read_dates
 from .hints import Hints, spell_text
-from .tables.times import digits_as_dates
+from .tables.times import digits_as_dates, show_range
 
 FIELDS = ("year", "month", "day", "hour", "minute", "second")
 MONTHS = {"year": 12, "half": 6, "quarter": 3, "month": 1}
@@ -18,21 +18,19 @@ _ISO = re.compile(r"(\d{1,4})|(\d{4})-(\d\d)(?:-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\
 _HIGHEST = (9999, 12, 31, 23, 59, 59)
 
 
-def cut(data: Any, where: dict[str, Any], hints: Hints, notes: Notes) -> Any:
+def keep_span(data: Any, where: dict[str, Any], hints: Hints, notes: Notes) -> Any:
     bounds = {name: text for name in ("start", "end") if (text := vars(hints)[name]) is not None}
     if not bounds:
         return data
     gridded = isinstance(data, xr.Dataset)
-    labels = _of_grid(data, where["dim"]) if gridded else data.index.get_level_values(-1)
-    codes, distinct = labels.factorize(sort=True)
-    times = pd.Index(distinct)
-    kept = np.ones(len(times), bool)
-    for name, text in bounds.items():
-        kept &= _within(times, name, text.strip(), hints.dates)
+    labels: Any = _grid_times(data, where["dim"]) if gridded else data.index.get_level_values(-1)
+    codes, times = labels.factorize(sort=True)
+    inside = [_within(times, name, text.strip(), hints.dates) for name, text in bounds.items()]
+    kept = np.all(inside, axis=0)
     if not kept.any():
         given = " and ".join(f"{spell_text(name, text)}" for name, text in bounds.items())
-        raise UserError(f"no time is left by {given}; the times run {_extent(times)}")
-    notes.append(f"kept {kept.sum():,} of {len(times):,} times, {_extent(times[kept])}")
+        raise UserError(f"no time is left by {given}; the times run {show_range(times)}")
+    notes.append(f"kept {kept.sum():,} of {len(times):,} times, {show_range(times[kept])}")
     rows = np.flatnonzero(kept[codes])
     if gridded:
         return data.isel({where["dim"]: rows})
@@ -45,11 +43,7 @@ def cut(data: Any, where: dict[str, Any], hints: Hints, notes: Notes) -> Any:
     return part
 
 
-def _extent(times: "pd.Index[Any]") -> str:
-    return f"from {times[0]} to {times[-1]}".replace(" 00:00:00", "")
-
-
-def _of_grid(data: xr.Dataset, dim: Any) -> "pd.Index[Any]":
+def _grid_times(data: xr.Dataset, dim: Any) -> "pd.Index[Any]":
     along = {name: c for name, c in data.coords.items() if c.dims == (dim,) and c.size}
     dated = [n for n, c in along.items() if c.dtype.kind == "M" or hasattr(c.values[0], "year")]
     name = dated[0] if len(dated) == 1 else dim
@@ -92,17 +86,17 @@ def _within(times: "pd.Index[Any]", name: str, text: str, order: str | None) -> 
         fields = [getattr(times, field).to_numpy() for field in FIELDS]
     else:  # the dates of a model's calendar, or those with offsets
         fields = [np.array([getattr(time, field, 0) for time in times]) for field in FIELDS]
-    first, last = _period(name, text, order)
-    moments = _packed(fields[: len(first)])
-    return moments >= _packed(first) if name == "start" else moments <= _packed(last)
+    first, last = _parse_bound(name, text, order)
+    moments = _sort_key(fields[: len(first)])
+    return moments >= _sort_key(first) if name == "start" else moments <= _sort_key(last)
 
 
-def _packed(fields: Any) -> Any:
+def _sort_key(fields: Any) -> Any:
     """Numbers in the order of time, on any calendar."""
     return sum(np.asarray(field, np.int64) * 100**i for i, field in enumerate(fields[::-1]))
 
 
-def _period(name: str, text: str, order: str | None) -> tuple[list[int], list[int]]:
+def _parse_bound(name: str, text: str, order: str | None) -> tuple[list[int], list[int]]:
     """The year, month and so on of its first and its last part, as far as the text gives them."""
     unread = UserError(
         f"{spell_text(name, text)} is not a time; write 2019, 2019Q4, 2019-12 or 2019-12-31"
@@ -123,7 +117,7 @@ def _period(name: str, text: str, order: str | None) -> tuple[list[int], list[in
         )
     date = found.pop()
     fields = [getattr(date, field) for field in FIELDS]
-    if months := MONTHS.get(_length(text)):
+    if months := MONTHS.get(_period_length(text)):
         return fields[:2], [date.year, date.month + months - 1]
     if "W" in text.upper():
         return fields[:3], [getattr(date + pd.Timedelta(days=6), field) for field in FIELDS[:3]]
@@ -131,7 +125,7 @@ def _period(name: str, text: str, order: str | None) -> tuple[list[int], list[in
     return fields, fields
 
 
-def _length(text: str) -> str:
+def _period_length(text: str) -> str:
     if frequency := frequency_of(text):
         return frequency
     if re.search(r"(?i)[FC]Y|^\d{4}\s?[-/–]\s?(\d{4}|1[3-9]|[2-9]\d|00)(\W?Q\d)?$", text):

@@ -4,10 +4,10 @@ It gives up on whatever the careful path might read differently, which then take
 """
 
 import contextlib
-import dataclasses
 import re
 import tempfile
 from collections import Counter
+from dataclasses import dataclass, replace
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -20,21 +20,21 @@ from ..hints import Hints
 from ..sources import Source
 from . import delimited, layout
 from .cells import MAX_TYPED_BYTES, MAX_TYPED_CELLS, Table
-from .interruptions import Removed, copy_rows
-from .numbers import MISSING, is_number, read_cell
+from .numbers import MISSING, find_decimal, is_number
 from .times import time_columns
 
 MIN_BYTES = 2**20
 HEAD, TAIL = (2**15, 16), (2**13, 8)
 """The least bytes and the least lines that are looked at, at each end."""
 CHUNK_CELLS = 2**20
+MAX_REMOVED_LINES = 10**5
 MARKS = ("NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL", "None", ".", "..", "...", ":")
 """Marks that are expected between the ends, even if neither end has them."""
 _MEASURED = re.compile(r"-?\d{1,3}[.,]\d{1,3}(\d\d+)?|-?\d{3}[.,]\d+")
 """A number that is no time, be it a year with a fraction or a month with its year."""
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclass(frozen=True)
 class _Plan:
     """What the ends of a file say about its columns."""
 
@@ -45,6 +45,7 @@ class _Plan:
     decimal: str
     marks: set[str]
     by: list[str]
+    encoding: str
 
 
 def read(source: Source, hints: Hints, notes: Notes) -> Table | None:
@@ -55,11 +56,11 @@ def read(source: Source, hints: Hints, notes: Notes) -> Table | None:
         return None
     said: Notes = []
     with source.path.open("rb") as file:
-        head, tail = _ends(file, size)
+        head, tail = _read_ends(file, size)
         try:
             sheet = delimited.parse(b"".join(head + tail).decode(encoding), source, hints)
             found = layout.find_layout(sheet, hints, said)
-            plan = _plan(found.table(), hints)
+            plan = _plan(found.table(), hints, encoding)
         except (UserError, ValueError):
             return None
         rows = found.sheet.rows[found.body]
@@ -68,52 +69,84 @@ def read(source: Source, hints: Hints, notes: Notes) -> Table | None:
             return None
         start = sum(map(len, head[: rows[0] - 1]))
         end = size - sum(map(len, tail[rows[-1] - len(head) :]))
-        frame, removed = _rows(source, file, range(start, end), plan, encoding), Removed([], [])
-        # Without a time, a blank line may be a gap.
+        frame = _read_rows(source, file, range(start, end), plan)
+        removed: dict[int, bool] = {}
+        # Try again without blank and comment lines. Where no column holds the time, a blank line
+        # may be a gap, so it cannot be removed.
         if frame is None and plan.when:
-            frame, removed = _interrupted_rows(source, file, range(start, end), plan, encoding)
+            with tempfile.TemporaryFile() as copy, contextlib.suppress(UnicodeError):
+                if removed := _copy_data_lines(file, range(start, end), copy, plan):
+                    frame = _read_rows(source, copy, range(copy.tell()), plan)
     if frame is None or _has_other_rows(frame, plan):
         return None
-    count = len(frame) + len(removed.lines)
-    frame.index = pd.RangeIndex(rows[0], rows[0] + count).delete(removed.lines)
-    comments = [rows[0] + line for line in removed.comments]
-    if comments and not plan.by and _may_start_anew(frame[plan.when], comments):
+    count = len(frame) + len(removed)
+    frame.index = pd.RangeIndex(rows[0], rows[0] + count).delete(list(removed))
+    comments = [rows[0] + line for line, is_comment in removed.items() if is_comment]
+    if comments and not plan.by and _may_start_new_table(frame[plan.when], comments):
         return None
+    # The sample lacks the middle of the file, so its later rows are renumbered for the notes.
     omitted = count - (rows[-1] - rows[0] + 1)
     comments += [n + omitted * (n > rows[0]) for n in sheet.comments if not rows[0] < n < rows[-1]]
-    notes += [delimited.describe(source, encoding, sheet.separator), *said]
-    found.describe(notes, len(head), omitted, comments)
+    numbers = sheet.rows + omitted * (sheet.rows > len(head))
+    sheet = replace(sheet, rows=numbers, comments=dict.fromkeys(comments, ""))
+    notes += [
+        delimited.describe(source, encoding, sheet.separator),
+        *said,
+        *replace(found, sheet=sheet).describe(),
+    ]
     if seen := sorted(plan.marks.intersection(plan.sample.frame.to_numpy().ravel()) - {""}):
         notes.append(f"read {listed(seen)} as missing")
-    decimal = "comma" if plan.decimal == "," else "point"
-    return dataclasses.replace(plan.sample, frame=frame, decimal=decimal)
+    return replace(plan.sample, frame=frame, decimal="comma" if plan.decimal == "," else "point")
 
 
-def _rows(
-    source: Source, file: BinaryIO, offsets: range, plan: _Plan, encoding: str
-) -> pd.DataFrame | None:
-    characters = "\n\0" + plan.sample.separator + "." * (plan.decimal == ",")
-    counts = _count(file, offsets.start, offsets.stop, characters)
+def _read_rows(source: Source, file: BinaryIO, offsets: range, plan: _Plan) -> pd.DataFrame | None:
+    """Parse the rows between two byte offsets, or return None if they do not all fit the plan."""
+    counts = _count(file, offsets, "\n\0" + plan.sample.separator + "." * (plan.decimal == ","))
     refuse_past(source, counts["\n"] * len(plan.kinds), MAX_TYPED_CELLS, "cells")
     file.seek(offsets.start)
     try:
-        return _parse(file, plan, counts, encoding)
+        return _parse(file, plan, counts)
     except (ValueError, TypeError, OverflowError):
         return None
 
 
-def _interrupted_rows(
-    source: Source, file: BinaryIO, offsets: range, plan: _Plan, encoding: str
-) -> tuple[pd.DataFrame | None, Removed]:
+def _copy_data_lines(
+    file: BinaryIO, offsets: range, target: BinaryIO, plan: _Plan
+) -> dict[int, bool]:
+    """Copy the lines between two byte offsets, leaving out blank lines and comments.
+
+    Returns the lines that were left out, counted from 0, each with whether it is a comment. The
+    result is empty if there were too many, or if a supposed comment might be a series or a header.
+    """
     file.seek(offsets.start)
-    with tempfile.TemporaryFile() as copy, contextlib.suppress(UnicodeError):
-        removed = copy_rows(file, len(offsets), copy, plan.sample.separator, encoding)
-        if removed and removed.lines:
-            return _rows(source, copy, range(copy.tell()), plan, encoding), removed
-    return None, Removed([], [])
+    removed, run, left = dict[int, bool](), list[str](), len(offsets)
+    for number, line in enumerate(file):
+        # The first byte shows that most lines are data, which saves decoding them.
+        if line[0] in b" \r\n#%/" and (
+            not (text := line.decode(plan.encoding)).strip(" \r\n")
+            or delimited.looks_like_comment(text)
+        ):
+            run.append(text.rstrip("\r\n"))
+            removed[number] = delimited.looks_like_comment(text)
+            if len(removed) > MAX_REMOVED_LINES:
+                return {}
+        else:
+            if run and not _only_comments(run, line.decode(plan.encoding).rstrip("\r\n"), plan):
+                return {}
+            run.clear()
+            target.write(line)
+        if (left := left - len(line)) <= 0:
+            break
+    return removed
 
 
-def _may_start_anew(times: pd.DataFrame, comments: list[int]) -> bool:
+def _only_comments(lines: list[str], row: str, plan: _Plan) -> bool:
+    """Whether, among rows like `row`, the careful path would skip every marked line of `lines`."""
+    comments, _ = delimited.find_comments([row, *lines, row], plan.sample.separator, ())
+    return len(comments) == sum(map(delimited.looks_like_comment, lines))
+
+
+def _may_start_new_table(times: pd.DataFrame, comments: list[int]) -> bool:
     """After a comment, times that repeat or are spelled otherwise start another table."""
     after = times.index.searchsorted(comments)
     above, below = (times.iloc[at, 0].astype(str).str.len().to_numpy() for at in (after - 1, after))
@@ -121,7 +154,7 @@ def _may_start_anew(times: pd.DataFrame, comments: list[int]) -> bool:
     return bool((above != below).any() or repeated.any())
 
 
-def _ends(file: BinaryIO, size: int) -> tuple[list[bytes], list[bytes]]:
+def _read_ends(file: BinaryIO, size: int) -> tuple[list[bytes], list[bytes]]:
     """Whole lines from each end; none if lines are so long that there is little in between."""
     ends = []
     for (length, lines), last in ((HEAD, False), (TAIL, True)):
@@ -137,7 +170,7 @@ def _ends(file: BinaryIO, size: int) -> tuple[list[bytes], list[bytes]]:
     return ends[0], ends[1]
 
 
-def _plan(sample: Table, hints: Hints) -> _Plan | None:
+def _plan(sample: Table, hints: Hints, encoding: str) -> _Plan | None:
     frame = sample.frame
     if any(map(is_number, hints.zero)) or sample.folded or hints.time[1:] == ["month"]:
         return None
@@ -152,8 +185,11 @@ def _plan(sample: Table, hints: Hints) -> _Plan | None:
     when = sample.find(hints.time, "time") or ([] if across else time_columns(others))
     labels = {*by, *when, *filter(is_named_time, names), *({*names} - {*periods} if across else ())}
     numeric = {name: cells[name] for name in names if name not in labels}
-    if not (decimal := _decimal(numeric, sample.separator, hints)):
+    mark, doubt = (hints.decimal, "") if hints.decimal else find_decimal(numeric, sample.separator)
+    # The middle of the file may still settle the mark, unless commas separate the fields.
+    if not mark and (doubt or sample.separator != ","):
         return None
+    decimal = "," if mark == "comma" else "."
     plain = re.compile(rf"[-+]?(\d+\{decimal}?\d*|\{decimal}\d+)([eE][-+]?\d+)?")
     marks = {*MARKS, *[""] * (sample.separator != " "), *hints.na}
     kinds = dict.fromkeys(names, "text")
@@ -168,36 +204,25 @@ def _plan(sample: Table, hints: Hints) -> _Plan | None:
         elif all(map(ISO.fullmatch, cells[name])):
             kinds[name] = "date"
     marks = {mark for mark in marks if not is_number(mark)} - set(hints.zero)
-    return _Plan(sample, kinds, when, decimal, marks, by) if "value" in kinds.values() else None
+    return (
+        _Plan(sample, kinds, when, decimal, marks, by, encoding)
+        if "value" in kinds.values()
+        else None
+    )
 
 
-def _decimal(columns: dict[str, set[str]], separator: str, hints: Hints) -> str | None:
-    """The mark, if the ends leave no doubt. Between commas, an unquoted number has a point."""
-    if hints.decimal:
-        return "," if hints.decimal == "comma" else "."
-    doubt = separator != ","
-    for column in columns.values():
-        readings = list(filter(None, map(read_cell, column)))
-        for reading in readings:
-            if reading.point is None or reading.comma is None:
-                return "," if reading.point is None else "."
-        unsure = sum(reading.point != reading.comma for reading in readings)
-        doubt |= bool(unsure) and (unsure < len(readings) or "," in "".join(column))
-    return None if doubt else "."
-
-
-def _count(file: BinaryIO, start: int, end: int, characters: str) -> Counter[str]:
+def _count(file: BinaryIO, offsets: range, characters: str) -> Counter[str]:
     """How often each occurs between two offsets. A last line counts as ended."""
     counts: Counter[str] = Counter()
-    file.seek(start)
-    for offset in range(start, end, 2**18):
-        block = np.frombuffer(file.read(min(2**18, end - offset)), np.uint8)
+    file.seek(offsets.start)
+    for offset in offsets[:: 2**18]:
+        block = np.frombuffer(file.read(min(2**18, offsets.stop - offset)), np.uint8)
         counts.update({c: int(np.count_nonzero(block == ord(c))) for c in characters})
     counts["\n"] += int(block[-1] != ord("\n"))
     return counts
 
 
-def _parse(file: BinaryIO, plan: _Plan, counts: Counter[str], encoding: str) -> pd.DataFrame | None:
+def _parse(file: BinaryIO, plan: _Plan, counts: Counter[str]) -> pd.DataFrame | None:
     separator, length, kinds = plan.sample.separator, counts["\n"], list(plan.kinds.values())
     numeric = [i for i, kind in enumerate(kinds) if kind == "value"]
     values = np.empty((len(numeric), length))
@@ -212,7 +237,7 @@ def _parse(file: BinaryIO, plan: _Plan, counts: Counter[str], encoding: str) -> 
         "chunksize": CHUNK_CELLS // len(kinds) + 1,
         "nrows": length,
         "decimal": plan.decimal,
-        "encoding": encoding,
+        "encoding": plan.encoding,
     }
     if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):  # later ones always round correctly
         options["float_precision"] = "round_trip"
@@ -234,7 +259,7 @@ def _parse(file: BinaryIO, plan: _Plan, counts: Counter[str], encoding: str) -> 
             values[:, done : done + len(chunk)] = chunk[numeric].to_numpy().T
             done += len(chunk)
             for i, parts in labels.items():
-                parts.append(_label(chunk[i], kinds[i], separator, in_labels))
+                parts.append(_read_labels(chunk[i], kinds[i], separator, in_labels))
     # pandas fills up a line that is cut short, and may read a point where the mark is a comma.
     complete = separator == " " or counts[separator] == length * (width - 1) + in_labels[separator]
     if done != length or not complete or counts["\0"] or counts["."] > in_labels["."]:
@@ -249,7 +274,7 @@ def _parse(file: BinaryIO, plan: _Plan, counts: Counter[str], encoding: str) -> 
     return frame
 
 
-def _label(cells: Any, kind: str, separator: str, seen: Counter[str]) -> Any:
+def _read_labels(cells: Any, kind: str, separator: str, seen: Counter[str]) -> Any:
     """A chunk of a column that holds no series. Separators and points in its text are counted."""
     if kind == "whole":
         return cells.to_numpy()

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..._base import UserError, listed, refuse_past
+from ..._base import UserError, listed, quoted, refuse_past
+from ..._time import as_text
 from ..hints import spell_text
 
 MAX_BYTES = 100 * 10**6
@@ -16,8 +18,6 @@ MAX_CELLS = 10 * 10**6
 MAX_TYPED_BYTES = 10**9
 MAX_TYPED_CELLS = 200 * 10**6
 """The limits on what a library reads straight into arrays."""
-FAR = 256
-"""So many empty columns part a stray cell from the table."""
 
 Cell = str | float
 """Text without outer blanks, or a number that a workbook stores as one."""
@@ -69,13 +69,12 @@ class Table:
         known = list(self.frame.columns)
         numbered = {str(i + 1): name for i, name in enumerate(known)}
         lookup = numbered | {name.casefold(): name for name in known} | {n: n for n in known}
-        found = [lookup.get(name) or lookup.get(name.strip().casefold()) for name in names]
-        if None in found:
-            absent = names[found.index(None)]
-            raise UserError(
-                f"{spell_text(option, absent)} is not a column; there are {listed(known, 20)}"
-            )
-        return list(dict.fromkeys(filter(None, found)))
+        for name in names:
+            if name not in lookup and name.strip().casefold() not in lookup:
+                raise UserError(
+                    f"{spell_text(option, name)} is not a column; there are {listed(known, 20)}"
+                )
+        return list(dict.fromkeys(lookup.get(n) or lookup[n.strip().casefold()] for n in names))
 
 
 def make_sheet(path: object, rows: Iterable[tuple[int, list[Cell]]], separator: str = "") -> Sheet:
@@ -103,3 +102,9 @@ def distinct(names: Sequence[str]) -> list[str]:
         f"column {i + 1}" if not name else f"{name} (column {i + 1})" if repeated[i] else name
         for i, name in enumerate(names)
     ]
+
+
+def cell_error(column: "pd.Series[Any]", position: Any, reason: str) -> UserError:
+    """Make the error for one bad cell, which names its row, its column and its text."""
+    cell = quoted(as_text(column.iloc[position]))
+    return UserError(f"row {column.index[position]}, column {quoted(column.name)}: {cell} {reason}")

@@ -17,14 +17,10 @@ def warn_of_codes(values: pd.DataFrame, notes: Notes, unit: str = "column") -> N
     found: dict[str, list[Any]] = {}
     for name, column in values.items():
         for code in codes_in(column.to_numpy()):
-            found.setdefault(_spelled(code), []).append(name)
+            found.setdefault(str(code).removesuffix(".0"), []).append(name)
     if found:
         where = "; ".join(f"{code} in {unit} {listed(names, 3)}" for code, names in found.items())
         cure = spell_marks("na", list(found))
         what = "as numbers. If they mean" if len(found) > 1 else "as a number. If it means"
         verb = "are" if len(found) > 1 else "is"
         notes.append(CodesNamed(f"warning: {where} {verb} tested {what} missing, give {cure}"))
-
-
-def _spelled(value: Any) -> str:
-    return str(value).removesuffix(".0")

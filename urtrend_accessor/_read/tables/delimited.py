@@ -6,21 +6,22 @@ import functools
 import importlib.util
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from ..._base import Notes, UserError, refuse_past, spell
-from ..._time import could_be_time
+from ..._time import could_be_time, frequency_of, is_named_time
 from ..hints import Hints
 from ..sources import Source
 from .cells import MAX_BYTES, MAX_CELLS, Cell, Sheet, make_sheet
-from .comments import find_comments, is_marked
-from .numbers import is_number
+from .numbers import is_mark, is_number
 
 SEPARATORS = {",": "commas", "\t": "tabs", ";": "semicolons", "|": "bars", " ": "spaces"}
 _UNLESS_PLAIN = "{}, unless all rows are plain numbers and labels,"
+_COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//)[#%]*")
+"""The start of a comment line. A spreadsheet's errors, such as #N/A and #DIV/0!, start none."""
 BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -32,7 +33,7 @@ BYTE_ORDER_MARKS = {
 def read(source: Source, hints: Hints, notes: Notes) -> Sheet:
     refuse_past(source, source.path.stat().st_size, MAX_BYTES, _UNLESS_PLAIN.format("bytes"))
     raw = source.path.read_bytes()
-    encoding = hints.encoding or _encoding(raw, notes)
+    encoding = hints.encoding or _guess_encoding(raw, notes)
     try:
         text = raw.decode(encoding)
     except UnicodeError:
@@ -54,13 +55,13 @@ def parse(text: str, source: Source, hints: Hints) -> Sheet:
             f"{source} is not text, Excel, Parquet, Stata or NetCDF, or needs {spell('encoding')}"
         )
     text = text.removeprefix("\ufeff").removesuffix("\x1a")
-    separator = _separator(text)
+    separator = _guess_separator(text)
     refuse_past(source, _count_cells(text, separator), MAX_CELLS, _UNLESS_PLAIN.format("cells"))
     lines = io.StringIO(text, newline=None).readlines()
     comments, names = find_comments(lines, separator, hints.header or ())
     for number in (*comments, *names):
         lines[number - 1] = "\n"
-    rows = ((number, [*names.get(number, row)]) for number, row in _rows(lines, separator))
+    rows = ((number, [*names.get(number, row)]) for number, row in _split_rows(lines, separator))
     return replace(make_sheet(source, rows, separator), comments=comments)
 
 
@@ -71,7 +72,7 @@ def _count_cells(text: str, separator: str) -> int:
     return max(int(np.count_nonzero(printed[1:] > printed[:-1])), text.count("\n"))
 
 
-def _encoding(raw: bytes, notes: Notes) -> str:
+def _guess_encoding(raw: bytes, notes: Notes) -> str:
     for mark, name in BYTE_ORDER_MARKS.items():
         if raw.startswith(mark):
             return name
@@ -91,7 +92,7 @@ def _encoding(raw: bytes, notes: Notes) -> str:
     return guess
 
 
-def _separator(text: str) -> str:
+def _guess_separator(text: str) -> str:
     """The one that leaves the most characters in whole numbers and dates.
 
     csv.Sniffer goes by how evenly a character is spread, and title lines, decimal commas and
@@ -100,7 +101,7 @@ def _separator(text: str) -> str:
     if declared := re.match(r'"?sep=([,;|\t])', text):
         return declared[1]
     lines = text[: 2**20].splitlines()
-    lines = [line for line in lines if not is_marked(line)] or lines
+    lines = [line for line in lines if not looks_like_comment(line)] or lines
     sample = [line[:2000] for line in lines[:: len(lines) // 100 + 1]]
 
     @functools.cache
@@ -116,7 +117,7 @@ def _separator(text: str) -> str:
     return best if score(best)[0] else " " if score(" ")[0] else ","
 
 
-def _rows(lines: list[str], separator: str) -> Iterator[tuple[int, list[Cell]]]:
+def _split_rows(lines: list[str], separator: str) -> Iterator[tuple[int, list[Cell]]]:
     source = (line.strip() + "\n" for line in lines) if separator == " " else lines
     reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
     number = 1
@@ -130,3 +131,86 @@ def _rows(lines: list[str], separator: str) -> Iterator[tuple[int, list[Cell]]]:
 
 def _holds_rows(cell: str, separator: str) -> bool:
     return any(re.search(rf"{re.escape(separator)}[-+.]?\d", line) for line in cell.split("\n")[1:])
+
+
+def looks_like_comment(line: str) -> bool:
+    return bool(_COMMENT.match(line))
+
+
+def find_comments(
+    lines: list[str], separator: str, header: Container[int]
+) -> tuple[dict[int, str], dict[int, list[str]]]:
+    """By row number: the comments, and the cells of marked lines that name the columns below."""
+    comments: dict[int, str] = {}
+    names: dict[int, list[str]] = {}
+    marked = [i for i, line in enumerate(lines) if looks_like_comment(line)]
+    if not marked:
+        return comments, names
+    sample = [line for line in lines[:: len(lines) // 200 + 1] if line.strip()]
+    rows = [_fields(line, separator) for line in sample if not looks_like_comment(line)]
+    widths = [len(row) for row in rows] or [0]
+    usual = max(widths, key=widths.count)
+    first = next(
+        (i for i, line in enumerate(lines) if line.strip() and not looks_like_comment(line)), 0
+    )
+    dated = 2 * sum(frequency_of(row[0]) is not None for row in rows) > len(rows)
+    old_data = set()  # Among dated rows, a comment with numbers is data that was commented out.
+    for i in marked:
+        cells = _fields(lines[i], separator)
+        # "% change" or "#1" can name a series, unless the rows start with their dates.
+        series = len(cells) == usual and _is_data(cells[1:]) and not dated
+        if i < first or separator == " " or not series:
+            comments[i + 1] = lines[i].strip()
+        if dated and i > first and _is_data(cells[1:]):
+            old_data.add(i + 1)
+    block: list[int] = []
+    for number, line in enumerate(lines, 1):
+        if number in comments:
+            block += [number] * (number not in old_data)
+        elif block and line.strip():
+            names |= _names_in_comments(
+                block, comments, _fields(line, separator), separator, header
+            )
+            block = []
+    return {number: text for number, text in comments.items() if number not in names}, names
+
+
+def _fields(line: str, separator: str) -> list[str]:
+    cells = next(csv.reader([line.strip(" \n")], delimiter=separator, skipinitialspace=True), [])
+    return [cell.strip() for cell in cells]
+
+
+def _is_data(cells: list[str]) -> bool:
+    values = [is_number(cell) or is_mark(cell) or could_be_time(cell) for cell in cells]
+    return any(map(is_number, cells)) and 2 * sum(values) >= len(values)
+
+
+def _names_in_comments(
+    block: list[int], text: dict[int, str], below: list[str], separator: str, header: Container[int]
+) -> dict[int, list[str]]:
+    """The last comment with a name for each column, and one above it that groups those names."""
+    found: dict[int, list[str]] = {}
+    worded = [number for number in block if re.search(r"\w", text[number])]
+    for number in reversed(worded):
+        cells = _split_names(text[number], separator, len(below))
+        attached = number == worded[-1] and not re.match(r"[#%/]+\s", text[number])
+        likely = number in worded[-3:] and not found and (attached or _is_data(below))
+        if number in header or (likely and len(cells) == len(below) > 1):
+            found[number] = cells
+    for number, cells in list(found.items()):
+        repeated = [name for name in cells if cells.count(name) > 1]
+        groups = re.split(r"\s{2,}|\t", _COMMENT.sub("", text.get(number - 1, ""), 1).strip())
+        if repeated and len(groups) == cells.count(repeated[0]) and number - 1 not in found:
+            start, size = cells.index(repeated[0]), len(set(repeated))
+            found[number - 1] = [""] * start + [group for group in groups for _ in range(size)]
+    return found
+
+
+def _split_names(line: str, separator: str, width: int) -> list[str]:
+    bare = _COMMENT.sub("", line, 1).strip(" ")
+    splits = [_fields(bare, separator), _fields(bare, ","), re.split(r"\s{2,}|\t", bare.strip())]
+    if separator == " ":
+        splits = [splits[1], splits[2], splits[0]]
+    elif len(whole := _fields(line, separator)) == width and not is_named_time(splits[0][0]):
+        return whole  # "#" and "% change" are names
+    return next((cells for cells in splits if len(cells) == width), _fields(bare, separator))

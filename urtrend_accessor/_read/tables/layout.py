@@ -13,8 +13,8 @@ from ..._time import as_text, holds_years, is_named_time
 from ..hints import Hints
 from .cells import Sheet, Table, distinct
 from .numbers import is_number, read_cell
-from .rows import TOP, Rows, find_rows, is_detail
-from .several import choose_table
+from .rows import TOP, Rows, find_rows, is_release_row
+from .several import choose_table, first_text
 
 _MONTHS_ACROSS = "year Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
 
@@ -33,63 +33,53 @@ class Layout:
         codes = _declared_codes(sheet.cells[body[-1] + 1 : body[-1] + 2])
         return Table(frame, sheet.separator, sheet.from_1904, codes=codes, folded=self.folded)
 
-    def describe(
-        self, notes: Notes, after: int = 0, omitted: int = 0, comments: list[int] | None = None
-    ) -> None:
-        """The sheet may lack some `omitted` rows of data, which come `after` a row number.
-
-        The rows of all `comments` are then given too.
-        """
-
-        def span(numbers: Any, omitted: int = omitted) -> str:
-            first, last = (n + omitted * (n > after) for n in (numbers[0], numbers[-1]))
-            return f"row {first}" if first == last else f"rows {first}-{last}"
-
+    def describe(self) -> Notes:
+        """Say which rows hold the names and the data, and which rows were skipped."""
         sheet, rows = self.sheet, self.sheet.rows
-        names = f"names in {span(rows[self.header])}" if self.header else "no names"
-        notes.append(f"{names}, data in {span(rows[self.body])}")
-        if marked := sorted(sheet.comments if comments is None else comments):
-            count = len(marked)
-            notes.append(f"skipped {count} comment line{'s' * (count > 1)} in {span(marked, 0)}")
+        names = f"names in {_row_range(rows[self.header])}" if self.header else "no names"
+        notes = [f"{names}, data in {_row_range(rows[self.body])}"]
+        if count := len(sheet.comments):
+            where = _row_range(sorted(sheet.comments))
+            notes.append(f"skipped {count} comment line{'s' * (count > 1)} in {where}")
         skipped = np.setdiff1d(np.arange(len(rows)), [*self.header, *self.body])
         runs = np.split(skipped, np.flatnonzero(np.diff(skipped) > 1) + 1) if len(skipped) else []
         for run in runs[:5]:
-            text = next(cell for cell in sheet.cells[run[0]] if cell != "")
+            text = quoted(first_text(sheet.cells[run[0]]))
             more = " and what follows" * (len(run) > 1)
-            notes.append(f"skipped {span(rows[run])}: {quoted(as_text(text))}{more}")
+            notes.append(f"skipped {_row_range(rows[run])}: {text}{more}")
         if runs[5:]:
             notes.append(f"skipped {sum(map(len, runs[5:]))} more rows")
+        return notes
 
 
-def find_table(sheet: Sheet, hints: Hints, notes: Notes) -> Table:
-    layout = find_layout(sheet, hints, notes)
-    layout.describe(notes)
-    return layout.table()
+def _row_range(numbers: Any) -> str:
+    """Write "row 3" or "rows 3-7" for some ascending row numbers."""
+    return f"row {numbers[0]}" if len(numbers) == 1 else f"rows {numbers[0]}-{numbers[-1]}"
 
 
 def find_layout(whole: Sheet, hints: Hints, notes: Notes) -> Layout:
     if not any(map(is_number, whole.cells[: 10 * TOP].ravel())):
         raise UserError(f"found no numbers in {hints.files[0]}")
-    header = None if hints.header is None else _given_header(whole, hints.header)
+    header = _given_header(whole, hints.header)
     rows = find_rows(whole.cells, header, hints.time)
     sheet = choose_table(whole, rows, hints, notes)
     if sheet is not whole:
-        header = None if hints.header is None else _given_header(sheet, hints.header)
+        header = _given_header(sheet, hints.header)
         rows = find_rows(sheet.cells, header, hints.time)
     if header is None and (folded := _months_across(sheet, rows, hints, notes)):
         return folded
     if rows.across is not None:
         header = header or [rows.across]
     elif header is None:
-        header = _with_groups(sheet, _find_header(sheet, rows.body))
+        header = _add_group_rows(sheet, _find_header(sheet, rows.body))
     _refuse_second_header(sheet, rows.body)
     _refuse_ragged(sheet, header[-1:], rows.body)
-    return Layout(sheet, header, rows.body, _names(sheet.cells[header]))
+    return Layout(sheet, header, rows.body, _column_names(sheet.cells[header]))
 
 
-def _names(header: Any) -> list[str]:
+def _column_names(header: Any) -> list[str]:
     header = header.copy()
-    if len(header) > 1 and all(header[-1, 1:] != "") and _repeats(header[-1, 1:]):
+    if len(header) > 1 and all(header[-1, 1:] != "") and _has_repeats(header[-1, 1:]):
         for row in header[:-1, 1:]:  # a merged cell that was saved as text leaves blanks
             row[:] = row[np.maximum.accumulate(np.arange(len(row)) * (row != ""))]
     parts = [[part for part, _ in groupby(map(as_text, column))] for column in header.T]
@@ -99,17 +89,17 @@ def _names(header: Any) -> list[str]:
     return distinct(names)
 
 
-def _repeats(names: Any) -> bool:
+def _has_repeats(names: Any) -> bool:
     return len(set(names) - {""}) < (names != "").sum()
 
 
-def _with_groups(sheet: Sheet, header: list[int]) -> list[int]:
+def _add_group_rows(sheet: Sheet, header: list[int]) -> list[int]:
     """With the rows above whose cells each stand over several names."""
     while (top := header[0]) and sheet.rows[top] - sheet.rows[top - 1] == 1:
         groups = sheet.cells[top - 1, 1:]
         # Between spaces, the words of a title would pass for groups.
-        grouped = sheet.separator != " " or _repeats(groups)
-        needed = grouped and len(header) == 1 and _repeats(sheet.cells[top])
+        grouped = sheet.separator != " " or _has_repeats(groups)
+        needed = grouped and len(header) == 1 and _has_repeats(sheet.cells[top])
         spans = sheet.rows[top - 1] in sheet.merged
         if len(set(groups) - {""}) < 2 or not (needed or spans):
             break
@@ -126,7 +116,7 @@ def _months_across(sheet: Sheet, rows: Rows, hints: Hints, notes: Notes) -> Layo
     body = body[1:] if declared else body
     width = np.flatnonzero((cells[body] != "").any(axis=0))[-1] + 1
     years = cells[body, 0]
-    if rows.anchor != 0 or not holds_years(years) or _repeats(years):
+    if rows.time_column != 0 or not holds_years(years) or _has_repeats(years):
         return None
     asked = hints.time[1:] == ["month"]
     if not (width == 13 or (asked and width > 13)) or any(
@@ -153,8 +143,8 @@ def _declared_codes(below: Any) -> tuple[str, ...]:
     return (as_text(cells[0]),) if coded else ()
 
 
-def _given_header(sheet: Sheet, rows: range) -> list[int]:
-    header = [i for i, number in enumerate(sheet.rows.tolist()) if number in rows]
+def _given_header(sheet: Sheet, rows: range | None) -> list[int] | None:
+    header = None if rows is None else [i for i, n in enumerate(sheet.rows.tolist()) if n in rows]
     if rows and not header:
         raise UserError(f"row {rows[0]}, given to {spell('header')}, is blank or past the end")
     return header
@@ -167,7 +157,7 @@ def _find_header(sheet: Sheet, body: list[int]) -> list[int]:
     used = (sample != "").any(axis=0)
     series = np.flatnonzero(numeric & (np.cumsum(used) > 1)) if used.sum() > 1 else used
     above = [i for i in range(max(body[0] - TOP, 0), body[0]) if any(cells[i, series] != "")]
-    above = [i for i in above if not is_detail(cells[i])] or list(range(body[0]))[-1:]
+    above = [i for i in above if not is_release_row(cells[i])] or list(range(body[0]))[-1:]
     if not above:
         row = int(sheet.rows[body[0]])
         join_months = either("time=[1, 'month']", "--time 1 month")

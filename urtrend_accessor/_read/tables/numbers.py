@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -10,14 +11,14 @@ import pandas as pd
 
 from ..._base import Notes, UserError, listed, quoted, spell
 from ..hints import Hints, spell_marks
-from .cells import Cell, Table
+from .cells import Cell, Table, cell_error
 
 MISSING = re.compile(r"(?i)|\.+|…|:(\s*[a-z]{1,3})?|\*{2,}|#?n/?a|n\.a\.?|<na>|nan|null|none")
 DASHES = re.compile(r"[-–—−]+")
 """Statistical offices print a dash for zero, and others for a missing value."""
 
 _PLAIN = re.compile(r"-?\d+(?:\.\d+)?")
-_DRESSED = re.compile(
+_DECORATED = re.compile(
     r"(?P<sign>[-+−–]?)(?P<currency>[$€£¥]?)\s?(?P<inner>-?)"
     r"(?P<digits>[.,]?\d(?:[\d.,'’\s]*\d)?\.?)(?P<exponent>[eE][-+]?\d+)?(?P<minus>-?)"
     r"\s?(?P<unit>[%$€£¥]?)"
@@ -51,7 +52,7 @@ def read_cell(cell: Cell) -> Reading | None:
         return Reading(cell, cell)
     if _INFINITE.fullmatch(cell):
         return Reading(float(cell), float(cell))
-    found = _DRESSED.fullmatch(cell if cell.isascii() else cell.translate(_FULL_WIDTH))
+    found = _DECORATED.fullmatch(cell if cell.isascii() else cell.translate(_FULL_WIDTH))
     if not found or len(signs := found["sign"] + found["inner"] + found["minus"]) > 1:
         return None
     sign, exponent = "" if signs in ("", "+") else "-", found["exponent"] or ""
@@ -83,90 +84,93 @@ def holds_numbers(column: "pd.Series[Any]", hints: Hints) -> bool:
     return 2 * sum(meant) >= len(meant)
 
 
-class Numbers:
-    """Reads the series of one table, which share a decimal mark."""
+def find_decimal(columns: Mapping[Any, Iterable[Cell]], separator: str) -> tuple[str | None, str]:
+    """Look for the decimal mark in the distinct cells of each column.
 
-    def __init__(self, hints: Hints, table: Table) -> None:
-        self.hints = replace(
-            hints, na=[*hints.na, *(c for c in table.codes if c not in hints.zero)]
-        )
-        self.separator, self.decimal = table.separator, hints.decimal or table.decimal
-        self.marks: Counter[str] = Counter()
-        self.flags: set[str] = set()
+    The first number that can be read in only one way settles it as "point" or "comma". If no number
+    does, the mark is None, and the second value names a cell such as 1,234 whose value depends on
+    the mark, or is empty if there is no such cell.
+    """
+    doubt = ""
+    for name, cells in columns.items():
+        readings = {cell: reading for cell in cells if (reading := read_cell(cell))}
+        for reading in readings.values():
+            if reading.point is None or reading.comma is None:
+                return "comma" if reading.point is None else "point", ""
+        unsure = [str(cell) for cell, r in readings.items() if r.point != r.comma]
+        # Between commas, a column with three digits after every point has three decimals.
+        usual = separator == "," and len(unsure) == len(readings)
+        if unsure and not (usual and "," not in "".join(unsure)):
+            doubt = doubt or f"{quoted(unsure[0])} in column {quoted(name)}"
+    return None, doubt
 
-    def read(self, frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-        cells = {str(n): frame[str(n)] for n, kind in frame.dtypes.items() if kind == np.dtype("O")}
-        decimal = self.decimal or self._decimal(cells)
-        if decimal == "comma":
-            notes.append("numbers have a decimal comma")
-        values = frame
-        if cells:
-            read = {n: self._column(cells[n], decimal) if n in cells else frame[n] for n in frame}
-            values = pd.DataFrame(read, frame.index)
-        for mark in self.hints.na:
-            if (reading := read_cell(mark)) and (code := getattr(reading, decimal)) is not None:
-                found = values == code
-                self.marks[f"{quoted(mark)} as missing"] += int(found.to_numpy().sum())
-                values = values.mask(found)
-        if marks := [f"{mark} ({count:,})" for mark, count in self.marks.items() if count]:
-            notes.append(f"read {', '.join(marks)}")
-        if self.flags:
-            notes.append(f"dropped flags after numbers: {listed(sorted(self.flags))}")
-        return values
 
-    def _decimal(self, columns: dict[str, "pd.Series[Any]"]) -> str:
-        """The first number that can be read only one way settles it."""
-        doubt = None
-        for name, column in columns.items():
-            readings = {c: r for c in pd.unique(column) if (r := read_cell(c))}
-            for reading in readings.values():
-                if reading.point is None or reading.comma is None:
-                    return "comma" if reading.point is None else "point"
-            unsure = [cell for cell, r in readings.items() if r.point != r.comma]
-            # Between commas, a column with three digits after every point has three decimals.
-            usual = self.separator == "," and len(unsure) == len(readings)
-            if unsure and not (usual and "," not in "".join(unsure)):
-                doubt = doubt or f"{quoted(unsure[0])} in column {quoted(name)}"
+def read_numbers(frame: pd.DataFrame, table: Table, hints: Hints, notes: Notes) -> pd.DataFrame:
+    """Convert `frame`, the part of `table` that holds series, to numbers with one decimal mark."""
+    hints = replace(hints, na=[*hints.na, *(c for c in table.codes if c not in hints.zero)])
+    cells = {str(n): frame[str(n)] for n, kind in frame.dtypes.items() if kind == np.dtype("O")}
+    if not (decimal := hints.decimal or table.decimal):
+        distinct = {name: pd.unique(column) for name, column in cells.items()}
+        decimal, doubt = find_decimal(distinct, table.separator)
         if doubt:
             raise UserError(
                 f"{doubt} could have a decimal mark or a thousands separator; "
                 f"give {spell('decimal', 'point')} or {spell('decimal', 'comma')}"
             )
-        return "point"
+    if decimal == "comma":
+        notes.append("numbers have a decimal comma")
+    hints, marks, flags = replace(hints, decimal=decimal or "point"), Counter[str](), set[str]()
+    if cells:
+        read = {name: _read_column(column, hints, marks, flags) for name, column in cells.items()}
+        frame = pd.DataFrame(dict(frame.items()) | read, frame.index)
+    for mark in hints.na:  # by value too, so that -999 also finds -999.0
+        if (code := getattr(read_cell(mark), decimal or "point", None)) is not None:
+            found = frame == code
+            marks[f"{quoted(mark)} as missing"] += int(found.to_numpy().sum())
+            frame = frame.mask(found)
+    if counts := [f"{mark} ({count:,})" for mark, count in marks.items() if count]:
+        notes.append(f"read {', '.join(counts)}")
+    if flags := flags - {""}:
+        notes.append(f"dropped flags after numbers: {listed(sorted(flags))}")
+    return frame
 
-    def _column(self, column: "pd.Series[Any]", decimal: str) -> Any:
-        codes, cells = pd.factorize(column.to_numpy())
-        values, units = np.empty(len(cells)), {}
 
-        def refuse(cell: Cell, reason: str) -> UserError:
-            row = column.index[int((column == cell).argmax())]
-            return UserError(f"row {row}, column {quoted(column.name)}: {quoted(cell)} {reason}")
+def _read_column(
+    column: "pd.Series[Any]", hints: Hints, marks: Counter[str], flags: set[str]
+) -> Any:
+    """Convert one column of cells to floats, reading each distinct cell once.
 
-        for i, (cell, count) in enumerate(zip(cells, np.bincount(codes), strict=True)):
-            if cell in self.hints.zero or cell in self.hints.na:
-                values[i] = self._mark(cell, count)
-            elif decimal == "point" and isinstance(cell, str) and _PLAIN.fullmatch(cell):
-                values[i], units[""] = float(cell), cell
-            elif reading := read_cell(cell):
-                if (value := getattr(reading, decimal)) is None:
-                    raise refuse(
-                        cell, f"has no decimal {decimal}; correct it, or see {spell('decimal')}"
-                    )
-                values[i], units[reading.unit] = value, cell
-                self.flags.update(filter(None, [reading.flag]))
-            elif MISSING.fullmatch(cell):
-                values[i] = self._mark(cell, count)
-            else:
-                raise refuse(cell, _why_unreadable(cell))
-        if len(units) > 1:
-            raise refuse(units[max(units)], "has a unit that other cells of its column lack")
-        return values[codes]
-
-    def _mark(self, cell: str, count: int) -> float:
-        zero = cell in self.hints.zero
-        if cell or zero:
-            self.marks[f"{quoted(cell)} as {'zero' if zero else 'missing'}"] += count
-        return 0.0 if zero else np.nan
+    Cells that are read as zero or missing are counted in `marks`, and the footnote letters that
+    follow numbers are added to `flags`.
+    """
+    codes, cells = pd.factorize(column.to_numpy())
+    values, units, decimal = np.full(len(cells), np.nan), {}, str(hints.decimal)
+    for i, (cell, count) in enumerate(zip(cells, np.bincount(codes), strict=True)):
+        explained = cell in hints.zero or cell in hints.na
+        if (
+            not explained
+            and decimal == "point"
+            and isinstance(cell, str)
+            and _PLAIN.fullmatch(cell)
+        ):
+            values[i], units[""] = float(cell), i
+        elif not explained and (reading := read_cell(cell)):
+            if (value := getattr(reading, decimal)) is None:
+                reason = f"has no decimal {decimal}; correct it, or see {spell('decimal')}"
+                raise cell_error(column, np.argmax(codes == i), reason)
+            values[i], units[reading.unit] = value, i
+            flags.add(reading.flag)
+        elif cell in hints.zero:
+            values[i] = 0
+            marks[f"{quoted(cell)} as zero"] += count
+        elif not (explained or MISSING.fullmatch(cell)):
+            raise cell_error(column, np.argmax(codes == i), _why_unreadable(cell))
+        elif cell:
+            marks[f"{quoted(cell)} as missing"] += count
+    if len(units) > 1:
+        reason = "has a unit that other cells of its column lack"
+        raise cell_error(column, np.argmax(codes == units[max(units)]), reason)
+    return values[codes]
 
 
 def _why_unreadable(cell: str) -> str:

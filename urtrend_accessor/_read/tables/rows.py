@@ -21,14 +21,14 @@ from .numbers import is_mark, is_number
 TOP = 200
 """The header is sought in this many rows."""
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|insgesamt|mean|average):?")
-_DETAIL = re.compile(r"(?i)release date|next release|last updated?")
+_RELEASE = re.compile(r"(?i)release date|next release|last updated?")
 
 
 class Rows(NamedTuple):
     body: list[int]
     across: int | None = None
     """The row of periods, if they run across."""
-    anchor: int | None = None
+    time_column: int | None = None
     """The likeliest time column, if they run down."""
 
 
@@ -36,8 +36,8 @@ def find_rows(cells: Any, header: list[int] | None, time: list[str]) -> Rows:
     below = header[-1] + 1 if header else 0
     if (across := _row_of_periods(cells, header)) is not None:
         rows = Rows(_rows_of_series(cells, across + 1), across=across)
-    elif (anchor := _anchor(cells, below, time)) is not None:
-        rows = Rows(_rows_of_times(cells, below, anchor), anchor=anchor)
+    elif (time_column := _likeliest_time_column(cells, below, time)) is not None:
+        rows = Rows(_rows_of_times(cells, below, time_column), time_column=time_column)
     else:
         rows = Rows(_rows_of_numbers(cells, below))
     if not rows.body:
@@ -45,9 +45,9 @@ def find_rows(cells: Any, header: list[int] | None, time: list[str]) -> Rows:
     return rows
 
 
-def is_detail(row: Any) -> bool:
+def is_release_row(row: Any) -> bool:
     """Whether it gives the day on which each series was published."""
-    return bool(_DETAIL.fullmatch(as_text(row[0]))) and any(map(could_be_time, row[1:]))
+    return bool(_RELEASE.fullmatch(as_text(row[0]))) and any(map(could_be_time, row[1:]))
 
 
 def has_values(row: Any) -> bool:
@@ -57,7 +57,7 @@ def has_values(row: Any) -> bool:
 def _row_of_periods(cells: Any, header: list[int] | None) -> int | None:
     """The header, if periods run across it. It comes before any row that is mostly numbers."""
     for i in range(min(TOP, len(cells))) if header is None else header[-1:]:
-        if header is None and is_detail(cells[i]):
+        if header is None and is_release_row(cells[i]):
             continue
         if periods := periods_among(cells[i].tolist()):
             return i if 2 * len(periods) > (cells[i] != "").sum() else None
@@ -79,14 +79,14 @@ def _rows_of_series(cells: Any, start: int) -> list[int]:
     return [i for i in range(max(first, start), len(cells)) if i <= last or labels[i] >= usual]
 
 
-def _rows_of_times(cells: Any, start: int, anchor: int) -> list[int]:
-    column, others = cells[:, anchor], np.delete(cells, anchor, axis=1)
-    timely = {cell: could_be_time(cell) for cell in pd.unique(column)}
+def _rows_of_times(cells: Any, start: int, time_column: int) -> list[int]:
+    column, others = cells[:, time_column], np.delete(cells, time_column, axis=1)
+    time_like = {cell: could_be_time(cell) for cell in pd.unique(column)}
     if not start:  # above its name, a column may hold the day of the download
         start = next((i + 1 for i, cell in enumerate(column[:TOP]) if is_named_time(cell)), 0)
 
     def is_data(i: int) -> bool:
-        if timely[column[i]]:
+        if time_like[column[i]]:
             return bool((others[i] != "").any()) or not others.shape[1]
         return bool(re.search(r"\d\d", column[i])) and has_values(others[i])
 
@@ -94,15 +94,15 @@ def _rows_of_times(cells: Any, start: int, anchor: int) -> list[int]:
         """Its year may stand further up; if not, it is refused later."""
         return has_values(others[i]) and (column[i] == "" or is_mark(column[i]))
 
-    rows = [i for i in range(start, len(cells)) if timely[column[i]] or has_values(cells[i])]
-    first = next((i for i in rows if is_data(i) and (start or timely[column[i]])), len(cells))
+    rows = [i for i in range(start, len(cells)) if time_like[column[i]] or has_values(cells[i])]
+    first = next((i for i in rows if is_data(i) and (start or time_like[column[i]])), len(cells))
     last = next(
         (i for i in reversed(rows) if (is_data(i) or is_undated(i)) and not _is_total(cells[i])), -1
     )
     return [i for i in rows if first <= i <= last]
 
 
-def _anchor(cells: Any, start: int, given: list[str]) -> int | None:
+def _likeliest_time_column(cells: Any, start: int, given: list[str]) -> int | None:
     """The likeliest time column, which serves only to tell rows of data from others."""
     signs = []
     # A number alone in its row is a footnote.

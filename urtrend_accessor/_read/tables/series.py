@@ -23,8 +23,8 @@ from ..._time import (
 from ..hints import Hints, spell_text
 from .cells import Table
 from .codes import warn_of_codes
-from .numbers import Numbers, holds_numbers
-from .times import of_one_frequency, read_times, time_columns
+from .numbers import holds_numbers, read_numbers
+from .times import read_times, select_frequency, show_range, show_time, time_columns
 
 RESERVED = {
     *TEST_FIELDS, *COMMON_FIELDS, "order", "around", "log", "season", "outliers", "volatility",
@@ -40,14 +40,18 @@ def arrange(table: Table, hints: Hints, notes: Notes) -> tuple[pd.DataFrame, dic
     if frame.empty:
         raise UserError(f"{hints.files[0]} has no rows")
     periods = frame.columns[periods_among(list(frame.columns))].tolist()
-    if 2 * len(periods) > frame.shape[1] and not hints.time and not _dated(frame, periods):
-        data = _across(table, periods, hints, notes)
+    if (
+        2 * len(periods) > frame.shape[1]
+        and not hints.time
+        and not _rows_have_times(frame, periods)
+    ):
+        data = _series_in_rows(table, periods, hints, notes)
     else:
-        data = _down(table, hints, notes)
+        data = _series_in_columns(table, hints, notes)
     return data, {"time": "time", "by": list(data.index.names[:-1]) or None}
 
 
-def _dated(frame: pd.DataFrame, periods: list[str]) -> bool:
+def _rows_have_times(frame: pd.DataFrame, periods: list[str]) -> bool:
     """Whether the rows have times of their own, so that 2001, 2002 … name series."""
     names = time_columns(frame.drop(columns=periods).iloc[:, :1])
     if not names or len(frame) < 3:
@@ -55,13 +59,13 @@ def _dated(frame: pd.DataFrame, periods: list[str]) -> bool:
     return frame[names[0]].is_unique and all(map(could_be_time, frame[names[0]]))
 
 
-def _down(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame:
+def _series_in_columns(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame:
     frame, by = table.frame, table.find(hints.by, "by")
     months = _month_columns(list(frame.columns))
     if months and (table.folded or hints.time[1:] == ["month"]):
         year = table.find(hints.time[:1], "time") or [frame.columns[0]]
         hints = replace(hints, time=[*year, "month"])
-        return _down(_unfolded(table, months, hints), hints, notes)
+        return _series_in_columns(_stack_months(table, months, hints), hints, notes)
     others = frame.drop(columns=[*by, *table.find(hints.columns, "columns")])
     when = table.find(hints.time, "time") or time_columns(others)
     if len(when) > 3 or set(when) & set(by):
@@ -69,13 +73,13 @@ def _down(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame:
             f"{spell('time')} takes a time, or a year, month and day, and none of {spell('by')}"
         )
     if len(when) == 1:
-        if not (kept := of_one_frequency(frame[when[0]].to_numpy(), hints.frequency, notes)).all():
+        if not (kept := select_frequency(frame[when[0]].to_numpy(), hints.frequency, notes)).all():
             table = replace(table, frame=(frame := frame[kept]))
     elif hints.frequency:
         raise UserError(f"{spell('frequency')} needs one time column; see {spell('time')}")
-    stamps = _stamps(table, when, hints, notes)
+    stamps = _row_times(table, when, hints, notes)
     keys = _keys(frame, by)
-    index = _index(keys, stamps)
+    index = _make_index(keys, stamps)
     if when:
         times = index.levels[-1] if isinstance(index, pd.MultiIndex) else stamps
         notes.append(f"time in {listed(when)}: {_extent(times)}")
@@ -92,12 +96,12 @@ def _down(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame:
             f"each of {months[0]} to {months[-1]} is a yearly series; "
             f"{join_months} joins them into one monthly series"
         )
-    _warn_of_near_twins(keys, notes)
+    _warn_of_similar_names(keys, notes)
     if (repeated := index.duplicated()).any() and len(when) == 1:
-        _refuse_part_of_time(frame.drop(columns=[*by, *when]), when[0], index)
-    keep = _unrepeated(keys, stamps, repeated, frame[labels], notes)
-    values = Numbers(hints, table).read(
-        frame[names] if keep.all() else frame.loc[keep, names], notes
+        _refuse_incomplete_time(frame.drop(columns=[*by, *when]), when[0], index)
+    keep = _rows_without_repeats(keys, stamps, repeated, frame[labels], notes)
+    values = read_numbers(
+        frame[names] if keep.all() else frame.loc[keep, names], table, hints, notes
     )
     warn_of_codes(values, notes)
     if not by:
@@ -106,7 +110,7 @@ def _down(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame:
     return values.set_axis(index if keep.all() else index[keep])
 
 
-def _index(keys: pd.DataFrame, stamps: "pd.Index[Any]") -> "pd.Index[Any]":
+def _make_index(keys: pd.DataFrame, stamps: "pd.Index[Any]") -> "pd.Index[Any]":
     if not len(keys.columns):
         return stamps.rename("time")
     levels: list[Any] = [*(column for _, column in keys.items()), stamps]
@@ -125,14 +129,14 @@ def _month_columns(names: list[str]) -> list[str]:
     return []
 
 
-def _unfolded(table: Table, months: list[str], hints: Hints) -> Table:
+def _stack_months(table: Table, months: list[str], hints: Hints) -> Table:
     keys = table.find([*hints.by, hints.time[0]], "time")
     long = table.frame.melt(keys, months, "month", "value", ignore_index=False)
     cells = {name: object for name, dtype in long.dtypes.items() if dtype.kind == "O"}
     return replace(table, frame=long.astype(cells).sort_index(kind="stable"), folded=False)
 
 
-def _stamps(table: Table, when: list[str], hints: Hints, notes: Notes) -> "pd.Index[Any]":
+def _row_times(table: Table, when: list[str], hints: Hints, notes: Notes) -> "pd.Index[Any]":
     frame = table.frame
     if not when:
         if (hints.start, hints.end) != (None, None):
@@ -159,12 +163,9 @@ def _stamps(table: Table, when: list[str], hints: Hints, notes: Notes) -> "pd.In
 
 
 def _extent(stamps: "pd.Index[Any]") -> str:
+    """Say for a note how many distinct times there are, and from when to when they run."""
     count = len(stamps) if stamps.is_monotonic_increasing and stamps.is_unique else stamps.nunique()
-    return f"{count:,} times from {_shown(stamps.min())} to {_shown(stamps.max())}"
-
-
-def _shown(stamp: Any) -> str:
-    return str(stamp).removesuffix(" 00:00:00")
+    return f"{count:,} times {show_range(stamps)}"
 
 
 def _value_columns(
@@ -182,7 +183,7 @@ def _value_columns(
         return names, [name for name in labels if name not in names]
     names, skipped = [], {"of text": labels}
     for name, column in rest.drop(columns=labels).items():
-        if reason := _no_series(column, stamps, bool(hints.by)):
+        if reason := _why_no_series(column, stamps, bool(hints.by)):
             skipped.setdefault(reason, []).append(str(name))
         else:
             names.append(str(name))
@@ -192,7 +193,7 @@ def _value_columns(
     return names, labels
 
 
-def _no_series(column: "pd.Series[Any]", stamps: Any, long: bool) -> str | None:
+def _why_no_series(column: "pd.Series[Any]", stamps: Any, long: bool) -> str | None:
     name = str(column.name)
     unnamed = name == "index" or (name.startswith("column ") and name[7:].isdigit())
     if unnamed and (column == "").all():
@@ -212,13 +213,13 @@ def _no_series(column: "pd.Series[Any]", stamps: Any, long: bool) -> str | None:
 
 
 def _keys(frame: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    keys = pd.DataFrame({name: _as_names(frame[name]) for name in by}, frame.index)
+    keys = pd.DataFrame({name: _normalize_names(frame[name]) for name in by}, frame.index)
     if by and (blank := (keys == "").all(axis=1)).any():
         raise UserError(f"row {blank.idxmax()} has nothing in {listed(by)} to name its series")
     return keys.rename(columns=lambda name: f"{name}_" if name in RESERVED else name)
 
 
-def _as_names(column: "pd.Series[Any]") -> "pd.Series[Any]":
+def _normalize_names(column: "pd.Series[Any]") -> "pd.Series[Any]":
     """Spellings that look alike must not split a series in two."""
     codes, cells = pd.factorize(column)
     names = [unicodedata.normalize("NFC", " ".join(as_text(cell).split())) for cell in cells]
@@ -226,7 +227,7 @@ def _as_names(column: "pd.Series[Any]") -> "pd.Series[Any]":
     return pd.Series(pd.Categorical([*names, *blank]).take(codes), column.index)
 
 
-def _warn_of_near_twins(keys: pd.DataFrame, notes: Notes) -> None:
+def _warn_of_similar_names(keys: pd.DataFrame, notes: Notes) -> None:
     for _, column in keys.items():
         seen: dict[str, str] = {}
         for name in column.unique():
@@ -236,7 +237,7 @@ def _warn_of_near_twins(keys: pd.DataFrame, notes: Notes) -> None:
                 break
 
 
-def _refuse_part_of_time(others: pd.DataFrame, time: str, index: "pd.Index[Any]") -> None:
+def _refuse_incomplete_time(others: pd.DataFrame, time: str, index: "pd.Index[Any]") -> None:
     """Times that repeat for want of their day or hour are no sign of a long table."""
     for name, column in others.items():
         finer = DAY_OF_YEAR.fullmatch(str(name)) or holds_clock(pd.Index(column.iloc[:1]))
@@ -250,7 +251,7 @@ def _refuse_part_of_time(others: pd.DataFrame, time: str, index: "pd.Index[Any]"
             )
 
 
-def _unrepeated(
+def _rows_without_repeats(
     keys: pd.DataFrame, stamps: Any, repeated: Any, labels: pd.DataFrame, notes: Notes
 ) -> Any:
     """Which rows belong to series that have each time once."""
@@ -258,39 +259,37 @@ def _unrepeated(
         return ~repeated
     rows = keys.assign(time=stamps)
     at = int(repeated.argmax())
-    problem = f"row {rows.index[at]} repeats the time {_shown(stamps[at])}"
+    problem = f"row {rows.index[at]} repeats the time {show_time(stamps[at])}"
     helpful = {
         name: left
         for name, column in labels.items()
         if (left := rows.assign(variable=column.to_numpy()).duplicated().sum()) < repeated.sum()
     }
-    spoiled = np.ones(len(rows), bool)
+    affected = np.ones(len(rows), bool)
     if len(keys.columns):
         series = keys.groupby(list(keys.columns), observed=True).ngroup().to_numpy()
-        spoiled = np.isin(series, series[repeated])
-    if spoiled.all() or 0 in helpful.values():
+        affected = np.isin(series, series[repeated])
+    if affected.all() or 0 in helpful.values():
         best = [name for name, left in helpful.items() if left == min(helpful.values())]
         hint = f", such as {listed(best, 3)}" if best else ""
         raise UserError(
             f"{problem}; if the table is long, "
             f"give {spell('by')} the columns that name a series{hint}"
         )
-    lost = keys[spoiled].drop_duplicates().astype(str).agg(", ".join, axis=1)
+    lost = keys[affected].drop_duplicates().astype(str).agg(", ".join, axis=1)
     notes.append(f"warning: left out {listed(lost)}: {problem}, and no column tells the rows apart")
-    return ~spoiled
+    return ~affected
 
 
-def _across(table: Table, periods: list[str], hints: Hints, notes: Notes) -> pd.DataFrame:
-    frame, every = table.frame, periods
-    periods = np.array(every)[
-        of_one_frequency(np.array(every, object), hints.frequency, notes)
-    ].tolist()
+def _series_in_rows(table: Table, periods: list[str], hints: Hints, notes: Notes) -> pd.DataFrame:
+    frame, every = table.frame, np.array(periods, object)
+    periods = every[select_frequency(every, hints.frequency, notes)].tolist()
     header = pd.Series(periods, ["of names"] * len(periods), object, "periods")
     stamps = read_times(header.to_frame(), hints.dates, notes)
     if stamps.has_duplicates:
-        raise UserError(f"the header repeats the time {_shown(stamps[stamps.duplicated()][0])}")
+        raise UserError(f"the header repeats the time {show_time(stamps[stamps.duplicated()][0])}")
     notes.append(f"periods run across the columns: {_extent(stamps)}")
-    labels = Table(_unpacked(_label_columns(frame, every, hints)))
+    labels = Table(_split_packed_keys(_label_columns(frame, every.tolist(), hints)))
     by = labels.find(hints.by, "by") or _shortest_key(labels.frame)
     keys = _keys(labels.frame, by) if by else frame.index.to_series().astype(str).to_frame("row")
     if (repeated := keys.duplicated()).any():
@@ -299,7 +298,7 @@ def _across(table: Table, periods: list[str], hints: Hints, notes: Notes) -> pd.
     notes.append(f"a series in each row, named by {listed(keys.columns)}")
     notes += [f"skipped columns: {listed(others)}"] * bool(others)
     keep = _chosen_rows(labels.frame, hints.columns)
-    values = Numbers(hints, table).read(frame.loc[keep, periods], notes)
+    values = read_numbers(frame.loc[keep, periods], table, hints, notes)
     names = keys[keep].astype(str).set_index(list(keys.columns)).index
     data = pd.DataFrame(values.to_numpy().T, stamps.rename("time"), names)
     warn_of_codes(data, notes, "series")
@@ -318,7 +317,7 @@ def _label_columns(frame: pd.DataFrame, periods: list[str], hints: Hints) -> pd.
     return labels
 
 
-def _unpacked(labels: pd.DataFrame) -> pd.DataFrame:
+def _split_packed_keys(labels: pd.DataFrame) -> pd.DataFrame:
     r"""Split a column such as "unit,geo\time", which packs several keys."""
     columns: dict[Any, Any] = {}
     for name, column in labels.items():

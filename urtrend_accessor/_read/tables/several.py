@@ -21,8 +21,8 @@ def choose_table(sheet: Sheet, rows: Rows, hints: Hints, notes: Notes) -> Sheet:
     )
     parts = [
         (down, across)
-        for down in _between([0, *starts, len(sheet.rows)])
-        for across in _between([0, *_starts_beside(sheet, rows, down), sheet.cells.shape[1]])
+        for down in _slices_between([0, *starts, len(sheet.rows)])
+        for across in _slices_between([0, *_starts_beside(sheet, rows, down), sheet.cells.shape[1]])
     ]
     if hints.table is not None and not 1 <= hints.table <= len(parts):
         raise UserError(f"{spell('table', hints.table)} is not there; the file has {len(parts)}")
@@ -32,7 +32,7 @@ def choose_table(sheet: Sheet, rows: Rows, hints: Hints, notes: Notes) -> Sheet:
              hints.header[0] <= sheet.rows[down][-1]]  # fmt: skip
     chosen = hints.table - 1 if hints.table else next(iter(named), 0)
     others = [
-        f"table {i + 1} at row {sheet.rows[down][0]} ({quoted(_title(sheet.cells[down, across]))})"
+        f"table {i + 1} at row {sheet.rows[down][0]} ({quoted(first_text(sheet.cells[down, across]))})"
         for i, (down, across) in enumerate(parts)
         if i != chosen
     ]
@@ -44,18 +44,18 @@ def choose_table(sheet: Sheet, rows: Rows, hints: Hints, notes: Notes) -> Sheet:
     return sheet.part(*parts[chosen])
 
 
-def _between(edges: list[int]) -> list[slice]:
+def _slices_between(edges: list[int]) -> list[slice]:
     return [slice(*pair) for pair in pairwise(edges)]
 
 
-def _title(cells: Any) -> str:
+def first_text(cells: Any) -> str:
     return next((as_text(cell) for cell in cells.flat if cell != ""), "")
 
 
 def _starts_down(sheet: Sheet, rows: Rows, hints: Hints) -> list[int]:
     """Words among the data start a table if the names change, or the times start anew."""
     cells, body = sheet.cells, rows.body
-    if rows.anchor is None:
+    if rows.time_column is None:
         body = [i for i in body if has_values(cells[i])] or body
     above, starts, first = cells[: body[0]].tolist(), [], 0
     numbers, comments = sheet.rows[body], np.array(sorted(sheet.comments))
@@ -68,19 +68,21 @@ def _starts_down(sheet: Sheet, rows: Rows, hints: Hints) -> list[int]:
         names = [row for row in words if len(row) - row.count("") > 1]
         new = [row for row in words if row not in above]
         apart = numbers[at + 1] - numbers[at] > after - before
-        anew = False
-        if rows.anchor is not None and not hints.by:
-            times = cells[:, rows.anchor]
+        restarts = False
+        if rows.time_column is not None and not hints.by:
+            times = cells[:, rows.time_column]
             seen = times[after] != times[before] and times[after] in times[body[first : at + 1]]
-            anew = times[after] != "" and (seen or _other_digits(times[before], times[after]))
+            restarts = times[after] != "" and (
+                seen or _differ_in_digits(times[before], times[after])
+            )
         titled = any(row not in names for row in new)
-        if anew or (names and new and (apart or titled or hints.table is not None)):
+        if restarts or (names and new and (apart or titled or hints.table is not None)):
             starts.append(before + 1)
             first = at + 1
     return starts
 
 
-def _other_digits(one: Any, other: Any) -> bool:
+def _differ_in_digits(one: Any, other: Any) -> bool:
     """192607 and 1927 are not of one table."""
     labels = as_text(one), as_text(other)
     plain = all(re.fullmatch(r"[12]\d{3}(\d\d){0,2}", label) for label in labels)
@@ -102,7 +104,7 @@ def _starts_across(sheet: Sheet, rows: Rows) -> list[int]:
 def _starts_beside(sheet: Sheet, rows: Rows, down: slice) -> list[int]:
     """After an empty column, a column with times of its own starts a table."""
     body = [i for i in rows.body if down.start <= i < down.stop]
-    if rows.anchor is None or not body:
+    if rows.time_column is None or not body:
         return []
     cells, starts = sheet.cells[body], []
     filled = (cells != "").any(axis=0)

@@ -14,7 +14,6 @@ from ..._time import (
     AmbiguousDates,
     BadLabel,
     SeveralTimes,
-    as_text,
     as_times,
     find_time,
     frequency_of,
@@ -22,16 +21,17 @@ from ..._time import (
     looks_like_years,
     parse_dates,
 )
+from .cells import cell_error
 
 
 def time_columns(frame: pd.DataFrame) -> list[str]:
     """One column, or a year with its month or quarter and day; none if there is no time."""
-    with _reworded(frame, None):
+    with _time_errors_for_file(frame, None):
         key = find_time(frame.reset_index(drop=True), None, loosely=True)
     return [frame.columns[position] for position in key.columns] if key else []
 
 
-def of_one_frequency(labels: Any, asked: str | None, notes: Notes) -> Any:
+def select_frequency(labels: Any, asked: str | None, notes: Notes) -> Any:
     """Which labels to keep, where years, quarters and months are mixed: by default the finest."""
     codes, distinct = pd.factorize(labels if labels.dtype == object else labels[:0])
     kinds = list(takewhile(bool, map(frequency_of, distinct)))
@@ -59,12 +59,12 @@ def read_times(
     """Dates, or numbers that the library reads as dates or as an order."""
     parts = [pd.Index(column) for _, column in frame.items()]
     dayfirst = order == "dmy" if order else None
-    with _reworded(frame, order):
+    with _time_errors_for_file(frame, order):
         if len(parts) > 1:
             times, note = join(parts, dayfirst), ""
         elif (blank := parts[0].isna() | (parts[0].dtype == object and parts[0] == "")).any():
             reason = "is blank, so this row has no time; fill it in"
-            raise _refusal(frame.iloc[:, 0], blank.argmax(), reason)
+            raise cell_error(frame.iloc[:, 0], blank.argmax(), reason)
         else:
             times, note = as_times(parts[0], parts[0].name, dayfirst, from_1904)
     notes += filter(None, [note])
@@ -85,7 +85,7 @@ def digits_as_dates(times: "pd.Index[Any]") -> "pd.Index[Any]":
 
 
 @contextlib.contextmanager
-def _reworded(frame: pd.DataFrame, order: str | None) -> Iterator[None]:
+def _time_errors_for_file(frame: pd.DataFrame, order: str | None) -> Iterator[None]:
     try:
         yield
     except SeveralTimes as error:
@@ -102,9 +102,14 @@ def _reworded(frame: pd.DataFrame, order: str | None) -> Iterator[None]:
         reason = f"cannot be read as a time; correct it, or see {cure}"
         if error.what not in ("", "a time"):
             reason = f"is not {error.what}; correct it, or see {spell('time')}"
-        raise _refusal(frame[error.name], error.position, reason) from None
+        raise cell_error(frame[error.name], error.position, reason) from None
 
 
-def _refusal(column: "pd.Series[Any]", at: Any, reason: str) -> UserError:
-    cell = quoted(as_text(column.iloc[at]))
-    return UserError(f"row {column.index[at]}, column {quoted(column.name)}: {cell} {reason}")
+def show_time(time: Any) -> str:
+    """Write a time for a message, without the clock if it is midnight."""
+    return str(time).removesuffix(" 00:00:00")
+
+
+def show_range(times: "pd.Index[Any]") -> str:
+    """Write the earliest and the latest of some times for a message."""
+    return f"from {show_time(times.min())} to {show_time(times.max())}"

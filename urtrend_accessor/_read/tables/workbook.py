@@ -5,7 +5,6 @@ Through openpyxl and xlrd themselves: pandas and calamine turn error cells into 
 
 import contextlib
 import datetime
-import functools
 import io
 import itertools
 import re
@@ -19,8 +18,11 @@ import numpy as np
 from ..._base import Notes, UserError, listed, refuse_past, spell
 from ..hints import spell_text
 from ..sources import Source
-from .cells import FAR, MAX_BYTES, Cell, Sheet, make_sheet
+from .cells import MAX_BYTES, Cell, Sheet, make_sheet
 from .numbers import is_number
+
+FAR = 256
+"""A cell beyond this many empty columns is a stray one, and no part of the table."""
 
 Rows = Iterator[tuple[int, list[Cell]]]
 Span = tuple[int, int, int, int]
@@ -28,7 +30,8 @@ Span = tuple[int, int, int, int]
 
 
 class _Book(NamedTuple):
-    sheets: dict[str, Callable[[], Rows]]
+    sheets: list[str]
+    rows: Callable[[str], Rows]
     merged: Callable[[str], list[Span]]
     from_1904: bool
 
@@ -42,20 +45,22 @@ def read(source: Source, name: str | None, notes: Notes) -> Sheet:
     with (_xlsx if source.kind == "xlsx" else _xls)(source) as book:
         sheets = book.sheets
         if name is None:
-            filled = [title for title in sheets if len(sheets) > 1 and _has_data(sheets[title]())]
+            filled = [title for title in sheets if len(sheets) > 1 and _has_data(book.rows(title))]
             if len(filled or sheets) != 1:
                 raise UserError(
                     f"choose with {spell('sheet')} among {listed(filled or sheets, 20)}"
                 )
-            name = next(iter(filled or sheets))
+            name = (filled or sheets)[0]
         if name not in sheets:
             raise UserError(f"{spell_text('sheet', name)} is not among {listed(sheets, 20)}")
         others = [title for title in sheets if title != name]
         rest = f"; skipped {listed(others)}" if others else ""
         notes.append(f"read sheet {name!r} of {source}{rest}")
-        sheet = make_sheet(source, _without_far_cells(sheets[name](), notes))
+        sheet = make_sheet(source, _without_far_cells(book.rows(name), notes))
         _report_formulas(sheet, notes)
-        return replace(sheet, merged=_spread(sheet, book.merged(name)), from_1904=book.from_1904)
+        return replace(
+            sheet, merged=_fill_merged(sheet, book.merged(name)), from_1904=book.from_1904
+        )
 
 
 def _has_data(rows: Rows) -> bool:
@@ -93,7 +98,7 @@ def _report_formulas(sheet: Sheet, notes: Notes) -> None:
         notes.append(f"warning: {said}")
 
 
-def _spread(sheet: Sheet, spans: list[Span]) -> frozenset[int]:
+def _fill_merged(sheet: Sheet, spans: list[Span]) -> frozenset[int]:
     """Copy merged labels into the cells that they cover, and say in which rows they run across."""
     across = set()
     margin = int((sheet.cells != "").any(axis=0).argmax()) + 1 if sheet.cells.size else 0
@@ -138,11 +143,12 @@ def _xlsx(source: Source) -> Iterator[_Book]:
             spans = re.findall(rb"""mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""", text)
             return [range_boundaries(span.decode()) for span in spans]
 
-        sheets: dict[str, Callable[[], Rows]] = {
-            sheet.title: functools.partial(_xlsx_rows, sheet, values[sheet.title], stale)
-            for sheet in formulas.worksheets
-        }
-        yield _Book(sheets, merged, formulas.epoch.year == 1904)
+        yield _Book(
+            [sheet.title for sheet in formulas.worksheets],
+            lambda name: _xlsx_rows(formulas[name], values[name], stale),
+            merged,
+            formulas.epoch.year == 1904,
+        )
 
 
 def _xlsx_rows(formulas: Any, values: Any, stale: bool) -> Rows:
@@ -169,25 +175,19 @@ def _xls(source: Source) -> Iterator[_Book]:
 
     options = {"on_demand": True, "ragged_rows": True, "formatting_info": True}
     with xlrd.open_workbook(source.path, logfile=io.StringIO(), **options) as book:
+        convert = {
+            xlrd.XL_CELL_DATE: lambda value: xlrd.xldate_as_datetime(value, book.datemode),
+            xlrd.XL_CELL_ERROR: xlrd.error_text_from_code.get,
+            xlrd.XL_CELL_BOOLEAN: bool,
+        }
 
         def merged(name: str) -> list[Span]:
             spans = book.sheet_by_name(name).merged_cells
             return [(left + 1, top + 1, right, bottom) for top, bottom, left, right in spans]
 
-        sheets: dict[str, Callable[[], Rows]] = {
-            name: functools.partial(_xls_rows, book, name) for name in book.sheet_names()
-        }
-        yield _Book(sheets, merged, book.datemode == 1)
+        def rows(name: str) -> Rows:
+            for number, row in enumerate(book.sheet_by_name(name).get_rows(), 1):
+                values = (convert[c.ctype](c.value) if c.ctype in convert else c.value for c in row)
+                yield number, [_cell(value) for value in values]
 
-
-def _xls_rows(book: Any, name: str) -> Rows:
-    import xlrd
-
-    convert = {
-        xlrd.XL_CELL_DATE: lambda value: xlrd.xldate_as_datetime(value, book.datemode),
-        xlrd.XL_CELL_ERROR: xlrd.error_text_from_code.get,
-        xlrd.XL_CELL_BOOLEAN: bool,
-    }
-    for number, row in enumerate(book.sheet_by_name(name).get_rows(), 1):
-        values = (convert[c.ctype](c.value) if c.ctype in convert else c.value for c in row)
-        yield number, [_cell(value) for value in values]
+        yield _Book(book.sheet_names(), rows, merged, book.datemode == 1)
