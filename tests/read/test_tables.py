@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from helpers import series
 
+import urtrend_accessor as ur
 from urtrend_accessor._base import UserError, in_command
 from urtrend_accessor._cli import arguments
 from urtrend_accessor._read import reading
@@ -275,3 +276,15 @@ def test_a_key_that_is_typed_in_two_ways(write):
     rows = [f"{'Peru' if i else 'PERU'},{1990 + i},{i}.5" for i in range(30)]
     notes = read(write(["country,year,value", *rows]), "--by", "country")[1]
     assert "'PERU' and 'Peru' are different series" in notes
+
+
+def test_advice_is_a_flag_in_the_command_and_a_keyword_in_python(write):
+    months = DATES[:12].strftime("%b")
+    rows = [f"{1990 + i}," + ",".join(["-99.99", "-999", *map(str, VALUES[i : i + 10, 1])])
+            for i in range(20)]  # fmt: skip
+    path = write([",".join(["Year", *months]), *rows])
+    notes = read(path)[1]
+    assert "--time Year month joins" in notes
+    assert "give --na=-99.99 --na=-999" in notes
+    with pytest.warns(UserWarning, match=r"give na=\['-99.99', '-999'\]"):
+        assert "time=['Year', 'month'] joins" in ur.read(path).attrs["urtrend_notes"]

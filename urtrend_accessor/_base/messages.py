@@ -10,11 +10,15 @@ from pathlib import Path
 from .extras import require
 
 Notes = list[str]
-"""How a file was read. They are held back until it has been, so that an error stands alone."""
+"""A list of remarks on how a file was read.
+
+They are shown only once the reading has succeeded, so that an error appears alone. A remark that
+starts with "warning: " is issued as a warning.
+"""
 
 
 class UserError(Exception):
-    """Something that the user can put right."""
+    """An error that the user can put right. The command prints it as one line."""
 
 
 class UntestedWarning(UserWarning):
@@ -26,7 +30,7 @@ class CodeWarning(UserWarning):
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
-    """Warn at the first line outside this package."""
+    """Issue a warning that points at the user's own line of code, outside this package."""
     package, frame, level = str(Path(__file__).parents[1]), sys._getframe(), 1
     while frame.f_back and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
@@ -34,7 +38,7 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
 
 
 def printable(text: object) -> str:
-    """With escapes for whatever a terminal would obey and not show."""
+    """Escape the control characters in a text, which a terminal would obey instead of showing."""
     return "".join(
         ascii(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cf", "Cs", "Zl", "Zp") else c
         for c in str(text)
@@ -42,17 +46,20 @@ def printable(text: object) -> str:
 
 
 def quoted(text: object) -> str:
+    """Quote a user's text for a message, shortened to 60 characters."""
     whole = str(text)
     return repr(whole if len(whole) <= 60 else whole[:57] + "...")
 
 
 def listed(names: Iterable[object], most: int = 8) -> str:
+    """Quote the first `most` names for a message, and count the rest."""
     each = list(names)
     rest = f" and {len(each) - most} more" if len(each) > most else ""
     return ", ".join(map(quoted, each[:most])) + rest
 
 
 def refuse_past(path: object, size: int, limit: int, unit: str) -> None:
+    """Refuse the file `path` if its `size` is above `limit`. Both are counted in `unit`."""
     if size > limit:
         raise UserError(
             f"{path} is past the limit of {limit:,} {unit} for a table read into memory; "
@@ -61,6 +68,7 @@ def refuse_past(path: object, size: int, limit: int, unit: str) -> None:
 
 
 def need(purpose: str, *libraries: str) -> None:
+    """Check for optional libraries as `require` does, but raise a UserError if one is missing."""
     try:
         require(purpose, *libraries)
     except ImportError as error:
@@ -69,7 +77,10 @@ def need(purpose: str, *libraries: str) -> None:
 
 @contextlib.contextmanager
 def blaming(path: object, doing: str) -> Iterator[None]:
-    """Libraries raise errors of every class over a damaged file or a full disk."""
+    """Turn any error in this block into the UserError "cannot {doing} {path}: {cause}".
+
+    Libraries raise errors of every class over a damaged file or a full disk.
+    """
     try:
         yield
     except (UserError, MemoryError):
@@ -88,4 +99,5 @@ def joined(words: Iterable[str], most: int | None = None) -> str:
 
 
 def percent(share: float) -> str:
+    """Write a share as a percentage: 0.05 gives "5%"."""
     return f"{100 * share:g}%"

@@ -19,6 +19,10 @@ CHUNK_BYTES = 2**26
 def read_grid(
     sources: list[Source], hints: Hints, notes: Notes, open_files: ExitStack
 ) -> tuple[xr.Dataset, dict[str, Any]]:
+    """Open the files as one lazy Dataset, and return it with the `dim` keyword for a test.
+
+    Variables that run along the time dimension but are not to be tested are dropped.
+    """
     with warnings.catch_warnings(action="ignore"):
         group = _choose_group(sources[0], hints.group, notes)
         parts = [_with_dask_arrays(_open_group(source, group, open_files)) for source in sources]
@@ -45,7 +49,7 @@ def read_grid(
 
 
 def _open_group(source: Source, group: str, open_files: ExitStack) -> xr.Dataset:
-    """With the coordinates of its dimensions, which may lie in the groups above it."""
+    """Open one group of a file, with any coordinates that it inherits from the groups above it."""
     data = open_files.enter_context(_open(source, group))
     for parent in PurePosixPath(group).parents:
         above = open_files.enter_context(_open(source, str(parent)))
@@ -60,6 +64,7 @@ def _open_group(source: Source, group: str, open_files: ExitStack) -> xr.Dataset
 
 
 def _open(source: Source, group: str) -> xr.Dataset:
+    """Open one group with xarray, and refuse a file that is damaged or incomplete."""
     path, kind = source.path, source.kind
     options: dict[str, Any] = {
         "engine": "zarr" if kind == "Zarr" else "netcdf4",
@@ -79,7 +84,10 @@ def _open(source: Source, group: str) -> xr.Dataset:
 
 
 def _is_truncated(path: Path, data: xr.Dataset) -> bool:
-    """The NetCDF library reads zeros past the end of a file in a classic format."""
+    """Whether a classic NetCDF file is too short to hold the variables that it declares.
+
+    The NetCDF library would silently read zeros past the end of such a file.
+    """
     with path.open("rb") as file:
         if file.read(3) != b"CDF":
             return False
@@ -88,12 +96,13 @@ def _is_truncated(path: Path, data: xr.Dataset) -> bool:
 
 
 def _with_dask_arrays(data: xr.Dataset) -> xr.Dataset:
+    """Make every numeric variable of a Dataset a dask array."""
     numeric = {n: a.variable for n, a in data.data_vars.items() if a.dtype.kind in "fiub"}
     return data.assign({name: _chunked(v) for name, v in numeric.items() if v.ndim and v.size})
 
 
 def _chunked(variable: xr.Variable) -> xr.Variable:
-    """In whole multiples of the stored chunks, so that none is unpacked twice."""
+    """Chunk a variable in whole multiples of its stored chunks, so that none is unpacked twice."""
     from dask.array.core import normalize_chunks  # slow to import, and no table needs it
 
     stored = variable.encoding.get("preferred_chunks", {})
@@ -103,6 +112,7 @@ def _chunked(variable: xr.Variable) -> xr.Variable:
 
 
 def _combine(parts: list[xr.Dataset], dim: str | None) -> xr.Dataset:
+    """Join the Datasets of several files by their coordinates. A file may hold a single time."""
     step = dim or "time"
     parts = [p.expand_dims(step) if step in p.coords and not p[step].ndim else p for p in parts]
     _refuse_mixed_units(parts)
@@ -124,6 +134,7 @@ def _combine(parts: list[xr.Dataset], dim: str | None) -> xr.Dataset:
 
 
 def _refuse_mixed_units(parts: list[xr.Dataset]) -> None:
+    """Refuse files that give one variable in different units."""
     seen: dict[Hashable, str] = {}
     for part in parts:
         for name, variable in part.variables.items():
@@ -161,6 +172,7 @@ def _choose_group(source: Source, asked: str | None, notes: Notes) -> str:
 
 
 def _netcdf_groups(group: Any) -> Iterator[tuple[str, bool]]:
+    """Yield the path of a NetCDF group and of each group below it, and whether it holds data."""
     arrays = {name: (v.dimensions, vars(v)) for name, v in group.variables.items()}
     yield group.path, _holds_data(arrays)
     for child in group.groups.values():
@@ -168,6 +180,8 @@ def _netcdf_groups(group: Any) -> Iterator[tuple[str, bool]]:
 
 
 def _zarr_groups(group: Any) -> Iterator[tuple[str, bool]]:
+    """Yield the path of a Zarr group and of each group below it, and whether it holds data."""
+
     def dims(array: Any) -> Any:
         named = getattr(getattr(array, "metadata", None), "dimension_names", None)
         return named or array.attrs.get("_ARRAY_DIMENSIONS", ())
@@ -178,6 +192,9 @@ def _zarr_groups(group: Any) -> Iterator[tuple[str, bool]]:
 
 
 def _holds_data(arrays: dict[str, tuple[Any, Any]]) -> bool:
-    """Whether any array is more than a scalar, a coordinate or the bounds of one."""
+    """Whether a group has an array that is not a scalar, a coordinate or a coordinate's bounds.
+
+    `arrays` gives the dimensions and the attributes of each array, by name.
+    """
     bounds = {str(attrs.get("bounds")) for _, attrs in arrays.values()}
     return any(dims and name not in {*dims, *bounds} for name, (dims, _) in arrays.items())

@@ -1,4 +1,4 @@
-"""What the user has said about some files."""
+"""The options with which a user says how to read a file, and how messages name them."""
 
 import codecs
 import re
@@ -13,7 +13,11 @@ CHOICES = {"decimal": ("point", "comma"), "dates": ("dmy", "mdy"), "frequency": 
 
 @dataclass(frozen=True)
 class Hints:
-    """Each field but the first is a flag of the command, whose help describes it."""
+    """The files to read, and the reading options as the user gave them.
+
+    Each field but `files` is both a keyword of `read()`, which documents it, and a flag of the
+    command. None or an empty list leaves the choice to the reader.
+    """
 
     files: list[Path]
     member: str | None = None
@@ -37,6 +41,7 @@ class Hints:
 
 
 def header_rows(text: str) -> range:
+    """Parse the `header` option into row numbers: "5" or "5-8", or "0" for an empty range."""
     found = re.fullmatch(r"([1-9]\d{0,6})(?:-(\d{1,7}))?", text)
     rows = range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(0)
     if not rows and text != "0":
@@ -45,6 +50,7 @@ def header_rows(text: str) -> range:
 
 
 def known_encoding(name: str) -> str:
+    """Return Python's own name for an encoding, or raise a ValueError if it has none."""
     try:
         return codecs.lookup(name).name
     except LookupError:

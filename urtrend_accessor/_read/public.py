@@ -1,4 +1,4 @@
-"""`read()`: what the command reads, for users of the library."""
+"""The public `read()`, which checks its arguments and reads a file as the command does."""
 
 import errno
 import os
@@ -41,7 +41,7 @@ def read(
     na: Marks = None,
     zero: Marks = None,
 ) -> pd.DataFrame | xr.Dataset:
-    """Read a file of series as it was published, as the `urtrend` command does.
+    r"""Read a file of series as it was published, as the `urtrend` command does.
 
     Parameters
     ----------
@@ -49,17 +49,18 @@ def read(
         Text, Excel, Parquet, Stata or NetCDF, perhaps in gzip or zip; a Zarr store; or a list
         of NetCDF files that make one grid.
     member
-        The file to read in a zip archive. By default it is the largest.
+        The file to read in a zip archive. By default it is the largest data file.
     sheet
         The sheet of a workbook, if several hold numbers.
     table
         Which of several tables in a file, counted from 1. By default it is the first.
     columns
-        Only these columns, by name or by number from 1; rows, if periods run across.
+        The columns to read, by name or by number from 1. If periods run across the header, give
+        the names of rows instead.
     by
         The columns that name the series of a long table. Give the test the same `by`.
     time
-        The time column, or those of year, month or quarter, and day.
+        The time column, or the columns of the year, the month or quarter, and the day.
     frequency
         Which periods to take, if years, quarters and months are mixed. By default the finest.
     start, end
@@ -88,6 +89,22 @@ def read(
         If there is no such file.
     ValueError
         If the file is damaged or ambiguous. The message names the keyword that settles it.
+
+    Examples
+    --------
+    This file has a title, semicolons, decimal commas and a code for a missing value.
+
+    >>> import pathlib, tempfile
+    >>> import urtrend_accessor as ur
+    >>> lines = ["Prices", "year;wheat;rye", "2001;1,5;2,25", "2002;-99;2,5", "2003;1,75;3,0"]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "prices.csv")
+    ...     _ = path.write_text("\n".join(lines))
+    ...     prices = ur.read(path, na=-99)
+    >>> prices["wheat"].to_dict()
+    {2001: 1.5, 2002: nan, 2003: 1.75}
+    >>> prices.attrs["urtrend_notes"].splitlines()[1:3]
+    ['names in row 2, data in rows 3-5', "skipped row 1: 'Prices'"]
     """
     from . import reading  # the readers would slow down every import of the package
 
@@ -129,7 +146,7 @@ def read(
 
 
 def as_call(hints: Hints) -> str:
-    """The call of `read` that follows these hints."""
+    """Write the Python call of `read` that has these options, for a report to show."""
     given = {name: value for name, value in vars(hints).items() if value not in (None, [])}
     files = list(map(str, given.pop("files")))
     if (rows := hints.header) is not None:
@@ -139,6 +156,7 @@ def as_call(hints: Hints) -> str:
 
 
 def _files(path: Any) -> list[Path]:
+    """Turn the `path` argument into a list of paths that exist."""
     paths = list(path) if isinstance(path, list | tuple) else [path]
     if not paths or not all(isinstance(each, str | os.PathLike) for each in paths):
         raise ValueError("path must be the name of a file, or a list of NetCDF files")
@@ -150,6 +168,7 @@ def _files(path: Any) -> list[Path]:
 
 
 def _checked_hints(files: list[Path], **given: Any) -> Hints:
+    """Check the keywords of `read`, and convert them to what the command's flags would give."""
     hints = {}
     for name, value in given.items():
         try:
@@ -163,6 +182,7 @@ def _checked_hints(files: list[Path], **given: Any) -> Hints:
 
 
 def _as_hint(name: str, value: Any) -> Any:
+    """Convert one keyword's value for `Hints`, or raise a ValueError that says what to give."""
     if name in ("columns", "by", "time", "variable", "na", "zero"):
         each = list(value) if pd.api.types.is_list_like(value) else [value]
         if not all(isinstance(one, str | Real) and not isinstance(one, bool) for one in each):

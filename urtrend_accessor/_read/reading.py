@@ -1,4 +1,4 @@
-"""Hand a file to the reader of its format."""
+"""Pass each file to the reader for its format."""
 
 import warnings
 from contextlib import ExitStack

@@ -14,6 +14,7 @@ from .hints import spell_text
 
 MAX_UNPACKED = 10**9
 _DOCUMENT = re.compile(r"(?i)(^|/)(read_?me|licen[cs]e)(\.\w+)?$|\.(pdf|docx?|html?|md|xml|json)$")
+"""The names of files in an archive that are documentation instead of data."""
 SIGNATURES = {
     b"\x89HDF": "NetCDF",
     b"CDF\x01": "NetCDF",
@@ -28,11 +29,15 @@ SIGNATURES = {
     # Before Stata 13, a file starts with its version, its byte order and a 1.
     **{bytes([version, order, 1]): "Stata" for version in range(102, 116) for order in (1, 2)},
 }
+"""The bytes with which each format starts. A file that matches none is taken as text."""
 
 
 @dataclass(frozen=True)
 class Source:
-    """A file to read. Messages call it by its name, since its path may be a temporary one."""
+    """A file that is ready to read, with its format in `kind`.
+
+    Messages call the file by `name`, because `path` is a temporary copy if it was `unpacked`.
+    """
 
     path: Path
     kind: str
@@ -44,10 +49,15 @@ class Source:
 
 
 def is_zarr(path: Path) -> bool:
+    """Whether a path is the folder of a Zarr store, of version 2 or 3."""
     return any((path / name).is_file() for name in ("zarr.json", ".zgroup"))
 
 
 def open_source(path: Path, member: str | None, notes: Notes, open_files: ExitStack) -> Source:
+    """Tell a file's format, after unpacking it if it is compressed with gzip or zip.
+
+    The unpacked copy is deleted when `open_files` is closed.
+    """
     kind = _format(path, str(path))
     if member is not None and kind != "zip":
         raise UserError(f"{spell('member')} does not apply to {path}, which is no zip archive")
@@ -55,13 +65,19 @@ def open_source(path: Path, member: str | None, notes: Notes, open_files: ExitSt
         return Source(path, kind, str(path))
     with blaming(path, "unpack"):
         target = Path(open_files.enter_context(tempfile.TemporaryDirectory()), "unpacked")
-        name = _unzip(path, member, target, notes) if kind == "zip" else _gunzip(path, target)
+        packed, size, name = _open_zip(path, member, notes) if kind == "zip" else _open_gzip(path)
+        with packed, target.open("wb") as file:
+            refuse_past(path, size, MAX_UNPACKED, "bytes, unpacked,")
+            while block := packed.read(2**22):  # The declared size may be wrong.
+                refuse_past(path, file.tell() + len(block), MAX_UNPACKED, "bytes, unpacked,")
+                file.write(block)
     if (kind := _format(target, name)) in ("zip", "gzip"):
         raise UserError(f"{name} is compressed twice; unpack it first")
     return Source(target, kind, name, unpacked=True)
 
 
 def _format(path: Path, name: str) -> str:
+    """Tell a file's format from its first bytes. Errors call the file `name`."""
     if is_zarr(path):
         return "Zarr"
     if path.is_dir():
@@ -82,19 +98,22 @@ def _format(path: Path, name: str) -> str:
     return kind
 
 
-def _gunzip(path: Path, target: Path) -> str:
+def _open_gzip(path: Path) -> tuple[Any, int, str]:
+    """Return a gzip file's unpacked stream, its declared size, and its name for messages."""
     with path.open("rb") as file:
         file.seek(-4, 2)
         declared = int.from_bytes(file.read(), "little")
-    # A file that was cut short ends in arbitrary bytes, and deflate packs at most 1032 to 1.
-    if declared <= 1032 * path.stat().st_size:
-        refuse_past(path, declared, MAX_UNPACKED, "bytes, unpacked,")
-    with gzip.open(path) as packed:
-        _copy(packed, target, path)
-    return str(path)
+    # The last bytes declare the size. They are arbitrary if the file was cut short, so a size
+    # beyond the best compression of deflate, 1032 to 1, is not believed.
+    size = declared if declared <= 1032 * path.stat().st_size else 0
+    return gzip.open(path), size, str(path)
 
 
-def _unzip(path: Path, member: str | None, target: Path, notes: Notes) -> str:
+def _open_zip(path: Path, member: str | None, notes: Notes) -> tuple[Any, int, str]:
+    """Return a zip member's unpacked stream, its declared size, and its name for messages.
+
+    By default the member is the largest file that is not documentation.
+    """
     with zipfile.ZipFile(path) as archive:
         sizes = {
             entry.filename: entry.file_size
@@ -114,15 +133,5 @@ def _unzip(path: Path, member: str | None, target: Path, notes: Notes) -> str:
                 )
         if member not in sizes:
             raise UserError(f"{spell_text('member', member)} is not among {listed(sizes, 20)}")
-        refuse_past(path, sizes[member], MAX_UNPACKED, "bytes, unpacked,")
-        with archive.open(member) as packed:
-            _copy(packed, target, path)
-    return f"{member!r} in {path}"
-
-
-def _copy(packed: Any, target: Path, path: Path) -> None:
-    """The size that an archive declares may be wrong."""
-    with target.open("wb") as file:
-        while block := packed.read(2**22):
-            refuse_past(path, file.tell() + len(block), MAX_UNPACKED, "bytes, unpacked,")
-            file.write(block)
+        # The stream keeps the file open after the archive is closed.
+        return archive.open(member), sizes[member], f"{member!r} in {path}"

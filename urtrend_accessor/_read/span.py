@@ -19,6 +19,7 @@ _HIGHEST = (9999, 12, 31, 23, 59, 59)
 
 
 def keep_span(data: Any, where: dict[str, Any], hints: Hints, notes: Notes) -> Any:
+    """Keep the part of a table or grid that lies from `hints.start` to `hints.end`."""
     bounds = {name: text for name in ("start", "end") if (text := vars(hints)[name]) is not None}
     if not bounds:
         return data
@@ -44,6 +45,7 @@ def keep_span(data: Any, where: dict[str, Any], hints: Hints, notes: Notes) -> A
 
 
 def _grid_times(data: xr.Dataset, dim: Any) -> "pd.Index[Any]":
+    """Return the time of each step along a grid's dimension `dim`, as dates or numbers."""
     along = {name: c for name, c in data.coords.items() if c.dims == (dim,) and c.size}
     dated = [n for n, c in along.items() if c.dtype.kind == "M" or hasattr(c.values[0], "year")]
     name = dated[0] if len(dated) == 1 else dim
@@ -52,7 +54,7 @@ def _grid_times(data: xr.Dataset, dim: Any) -> "pd.Index[Any]":
             f"{spell('start')} and {spell('end')} need times, and {quoted(dim)} has none"
         )
     values, units = along[name].to_numpy(), str(along[name].attrs.get("units", ""))
-    if counted := re.match(r"(?i)(mon|y)\w* since (\d+)-(\d+)", units):  # xarray leaves these
+    if counted := re.match(r"(?i)(mon|y)\w* since (\d+)-(\d+)", units):  # not decoded
         months = np.floor(values * (1 if counted[1].lower() == "mon" else 12) + 1e-3)
         months += 12 * (int(counted[2]) - 1970) + int(counted[3]) - 1
         return pd.Index(months.astype(np.int64).astype("M8[M]").astype("M8[s]"))
@@ -70,6 +72,11 @@ def _grid_times(data: xr.Dataset, dim: Any) -> "pd.Index[Any]":
 
 
 def _within(times: "pd.Index[Any]", name: str, text: str, order: str | None) -> Any:
+    """Mark the times that satisfy one bound.
+
+    `name` is "start" or "end", `text` is the bound as the user wrote it, and `order` is the `dates`
+    option. A date is compared only as finely as the bound is written.
+    """
     if times.dtype.kind in "iuf":
         numbers = times.to_numpy(float)
         if re.fullmatch(r"-?\d+(\.\d+)?", text) and not (
@@ -92,12 +99,16 @@ def _within(times: "pd.Index[Any]", name: str, text: str, order: str | None) -> 
 
 
 def _sort_key(fields: Any) -> Any:
-    """Numbers in the order of time, on any calendar."""
+    """Combine a year, a month and so on into one integer that sorts by time on any calendar."""
     return sum(np.asarray(field, np.int64) * 100**i for i, field in enumerate(fields[::-1]))
 
 
 def _parse_bound(name: str, text: str, order: str | None) -> tuple[list[int], list[int]]:
-    """The year, month and so on of its first and its last part, as far as the text gives them."""
+    """Return the first and the last part of the period that a bound names.
+
+    Each is a list of year, month and so on, as far as the text gives them. "2019Q4" gives [2019,
+    10] and [2019, 12].
+    """
     unread = UserError(
         f"{spell_text(name, text)} is not a time; write 2019, 2019Q4, 2019-12 or 2019-12-31"
     )
@@ -126,6 +137,7 @@ def _parse_bound(name: str, text: str, order: str | None) -> tuple[list[int], li
 
 
 def _period_length(text: str) -> str:
+    """Tell from its spelling whether a bound names a year, a half, a quarter, a month or a day."""
     if frequency := frequency_of(text):
         return frequency
     if re.search(r"(?i)[FC]Y|^\d{4}\s?[-/–]\s?(\d{4}|1[3-9]|[2-9]\d|00)(\W?Q\d)?$", text):

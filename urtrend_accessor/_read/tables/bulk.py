@@ -1,6 +1,7 @@
-"""The fast path for a large text file: we find the layout at its ends, and pandas parses the rows.
+"""Read a large text file quickly: find the layout from its two ends, and let pandas parse the rest.
 
-It gives up on whatever the careful path might read differently, which then takes the whole file.
+This fast path gives up on anything that the careful path (`delimited.read`, then `layout`) might
+read differently. The careful path then reads the whole file.
 """
 
 import contextlib
@@ -25,30 +26,34 @@ from .times import time_columns
 
 MIN_BYTES = 2**20
 HEAD, TAIL = (2**15, 16), (2**13, 8)
-"""The least bytes and the least lines that are looked at, at each end."""
+"""The least number of bytes and of lines to sample at the start and at the end of a file."""
 CHUNK_CELLS = 2**20
 MAX_REMOVED_LINES = 10**5
 MARKS = ("NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL", "None", ".", "..", "...", ":")
-"""Marks that are expected between the ends, even if neither end has them."""
+"""Marks for missing values that are accepted in the middle of a file, even if neither end has them.
+"""
 _MEASURED = re.compile(r"-?\d{1,3}[.,]\d{1,3}(\d\d+)?|-?\d{3}[.,]\d+")
-"""A number that is no time, be it a year with a fraction or a month with its year."""
+"""A decimal number that cannot be a time, unlike a year with a fraction or "12.2019"."""
 
 
 @dataclass(frozen=True)
 class _Plan:
-    """What the ends of a file say about its columns."""
+    """How pandas is to parse a file, as worked out from a sample of its first and last lines."""
 
     sample: Table
     kinds: dict[str, str]
-    """For each column: "value", "whole" or "date" for a time, or "text"."""
+    """The kind of each column: "value" for a series, "whole" or "date" for a time, or "text"."""
     when: list[str]
+    """The names of the time columns."""
     decimal: str
     marks: set[str]
+    """The cells that mean a missing value."""
     by: list[str]
     encoding: str
 
 
 def read(source: Source, hints: Hints, notes: Notes) -> Table | None:
+    """Read a large text file with pandas, or return None to leave it to the careful path."""
     size = source.path.stat().st_size
     refuse_past(source, size, MAX_TYPED_BYTES, "bytes")
     encoding = hints.encoding or "utf-8"
@@ -56,14 +61,15 @@ def read(source: Source, hints: Hints, notes: Notes) -> Table | None:
         return None
     said: Notes = []
     with source.path.open("rb") as file:
-        head, tail = _read_ends(file, size)
         try:
+            head, tail = _sample_lines(file, size, last=False), _sample_lines(file, size, last=True)
             sheet = delimited.parse(b"".join(head + tail).decode(encoding), source, hints)
             found = layout.find_layout(sheet, hints, said)
             plan = _plan(found.table(), hints, encoding)
         except (UserError, ValueError):
             return None
         rows = found.sheet.rows[found.body]
+        # The sample must hold one unbroken table, which reaches from its head into its tail.
         whole = found.sheet is sheet and len(rows) == found.body[-1] - found.body[0] + 1
         if not (plan and whole and rows[0] < len(head) < rows[-1]):
             return None
@@ -147,30 +153,26 @@ def _only_comments(lines: list[str], row: str, plan: _Plan) -> bool:
 
 
 def _may_start_new_table(times: pd.DataFrame, comments: list[int]) -> bool:
-    """After a comment, times that repeat or are spelled otherwise start another table."""
+    """Whether the time after a comment repeats an earlier one, or is spelled at another length."""
     after = times.index.searchsorted(comments)
     above, below = (times.iloc[at, 0].astype(str).str.len().to_numpy() for at in (after - 1, after))
     repeated = times.iloc[:, 0].duplicated().to_numpy()[after]
     return bool((above != below).any() or repeated.any())
 
 
-def _read_ends(file: BinaryIO, size: int) -> tuple[list[bytes], list[bytes]]:
-    """Whole lines from each end; none if lines are so long that there is little in between."""
-    ends = []
-    for (length, lines), last in ((HEAD, False), (TAIL, True)):
-        while True:
-            if length > min(size // 3, 2**24):
-                return [], []
-            file.seek(size - length if last else 0)
-            found = file.read(length).splitlines(keepends=True)
-            if len(found) > lines:
-                break
-            length *= 2
-        ends.append(found[1:] if last else found[:-1])
-    return ends[0], ends[1]
+def _sample_lines(file: BinaryIO, size: int, last: bool) -> list[bytes]:
+    """Return some whole lines from the start of a file, or from its end if `last`."""
+    length, lines = TAIL if last else HEAD
+    while length <= min(size // 3, 2**24):
+        file.seek(size - length if last else 0)
+        if len(found := file.read(length).splitlines(keepends=True)) > lines:
+            return found[1:] if last else found[:-1]
+        length *= 2
+    raise ValueError("the lines are too long to sample")
 
 
 def _plan(sample: Table, hints: Hints, encoding: str) -> _Plan | None:
+    """Work out the type of each column from the sample, or return None if that is unsafe."""
     frame = sample.frame
     if any(map(is_number, hints.zero)) or sample.folded or hints.time[1:] == ["month"]:
         return None
@@ -212,7 +214,7 @@ def _plan(sample: Table, hints: Hints, encoding: str) -> _Plan | None:
 
 
 def _count(file: BinaryIO, offsets: range, characters: str) -> Counter[str]:
-    """How often each occurs between two offsets. A last line counts as ended."""
+    """Count each character between two byte offsets, as if the last line ended in a newline."""
     counts: Counter[str] = Counter()
     file.seek(offsets.start)
     for offset in offsets[:: 2**18]:
@@ -223,6 +225,11 @@ def _count(file: BinaryIO, offsets: range, characters: str) -> Counter[str]:
 
 
 def _parse(file: BinaryIO, plan: _Plan, counts: Counter[str]) -> pd.DataFrame | None:
+    """Parse the rows with pandas, chunk by chunk, from the file's current position.
+
+    `counts` comes from `_count`. It exposes the malformed rows that pandas accepts, for which the
+    result is None.
+    """
     separator, length, kinds = plan.sample.separator, counts["\n"], list(plan.kinds.values())
     numeric = [i for i, kind in enumerate(kinds) if kind == "value"]
     values = np.empty((len(numeric), length))
@@ -275,7 +282,11 @@ def _parse(file: BinaryIO, plan: _Plan, counts: Counter[str]) -> pd.DataFrame | 
 
 
 def _read_labels(cells: Any, kind: str, separator: str, seen: Counter[str]) -> Any:
-    """A chunk of a column that holds no series. Separators and points in its text are counted."""
+    """Convert one chunk of a column that holds times or text.
+
+    Separators and points inside the text are added to `seen`, so that `_parse` can account for
+    every one in the file.
+    """
     if kind == "whole":
         return cells.to_numpy()
     if cells.dtype != object:
@@ -289,15 +300,14 @@ def _read_labels(cells: Any, kind: str, separator: str, seen: Counter[str]) -> A
     if kind == "date":
         return parse_iso(distinct)[codes]
     joined = "".join(distinct)
-    for character in (separator, "."):
-        if character in joined:
-            seen[character] += int(np.array([c.count(character) for c in distinct])[codes].sum())
+    for character in (c for c in (separator, ".") if c in joined):
+        seen[character] += int(np.array([c.count(character) for c in distinct])[codes].sum())
     stripped, cells = pd.factorize(np.array([cell.strip() for cell in distinct], object))
     return pd.Categorical.from_codes(stripped[codes], pd.Index(cells, dtype=object))
 
 
 def _has_other_rows(frame: pd.DataFrame, plan: _Plan) -> bool:
-    """Whether a row without values might be a title or a blank row, and not a gap."""
+    """Whether some row without values might be a title or a blank row, instead of a gap."""
     name = plan.when[0] if plan.when else frame.columns[0]
     if plan.when and plan.kinds[name] != "text":
         return False

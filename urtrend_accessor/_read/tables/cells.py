@@ -1,4 +1,4 @@
-"""What the readers hand on, and how much of it they accept."""
+"""The two forms that a table takes while it is read, `Sheet` and `Table`, and limits on size."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,24 +14,24 @@ from ..hints import spell_text
 
 MAX_BYTES = 100 * 10**6
 MAX_CELLS = 10 * 10**6
-"""The limits on what is read cell by cell."""
+"""MAX_BYTES and MAX_CELLS limit the files that are read cell by cell, in Python."""
 MAX_TYPED_BYTES = 10**9
 MAX_TYPED_CELLS = 200 * 10**6
-"""The limits on what a library reads straight into arrays."""
+"""MAX_TYPED_BYTES and MAX_TYPED_CELLS limit the files that a library reads into arrays."""
 
 Cell = str | float
-"""Text without outer blanks, or a number that a workbook stores as one."""
+"""A cell is text without surrounding spaces, or a float if a workbook stores it as a number."""
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """Every cell that a file holds, but for blank rows."""
+    """The cells of a text file or worksheet, as a 2-D array. Blank rows are left out."""
 
     cells: NDArray[np.object_]
     rows: NDArray[np.int64]
     """The number that an editor shows for each row."""
     widths: NDArray[np.int64] | None = None
-    """The fields in each line of a text file."""
+    """The number of fields in each line of a text file."""
     separator: str = ""
     comments: dict[int, str] = field(default_factory=dict)
     """The comment lines of a text file, by row number."""
@@ -41,6 +41,7 @@ class Sheet:
     """Whether a workbook counts its days from 1904."""
 
     def part(self, down: slice, across: slice) -> "Sheet":
+        """Cut out a rectangle of the sheet, with the comment lines that belong to it."""
         cells, rows = self.cells[down, across], self.rows[down]
         filled = cells != ""
         used, width = filled.any(axis=1), np.flatnonzero(filled.any(axis=0)).max(initial=-1) + 1
@@ -53,8 +54,10 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Table:
+    """Named columns, of which none has yet been chosen as the time, a key or a series."""
+
     frame: pd.DataFrame
-    """Columns of cells, or typed ones, under distinct names; indexed by row number."""
+    """Columns of raw cells or of typed values, with unique names. The index is the row number."""
     separator: str = ""
     from_1904: bool = False
     decimal: str | None = None
@@ -62,10 +65,10 @@ class Table:
     codes: tuple[str, ...] = ()
     """Numbers that the file declares to mean missing."""
     folded: bool = False
-    """Whether it is one monthly series, with a row for each year."""
+    """Whether the table is one monthly series, with a row for each year."""
 
     def find(self, names: Sequence[str], option: str) -> list[str]:
-        """Columns by name or, failing that, by number."""
+        """Look up the columns that were given to `option`, by name or else by number from 1."""
         known = list(self.frame.columns)
         numbered = {str(i + 1): name for i, name in enumerate(known)}
         lookup = numbered | {name.casefold(): name for name in known} | {n: n for n in known}
@@ -78,6 +81,7 @@ class Table:
 
 
 def make_sheet(path: object, rows: Iterable[tuple[int, list[Cell]]], separator: str = "") -> Sheet:
+    """Build a Sheet from rows, each with its row number. Short rows are padded with ""."""
     kept, numbers, widths, widest = [], [], [], 0
     for number, row in rows:
         width = len(row)
@@ -96,7 +100,7 @@ def make_sheet(path: object, rows: Iterable[tuple[int, list[Cell]]], separator: 
 
 
 def distinct(names: Sequence[str]) -> list[str]:
-    """Blank and repeated names get their column's number."""
+    """Make column names unique, by adding the column's number to a blank or repeated name."""
     repeated = pd.Index(names).duplicated(keep=False)
     return [
         f"column {i + 1}" if not name else f"{name} (column {i + 1})" if repeated[i] else name

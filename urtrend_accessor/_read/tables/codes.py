@@ -1,4 +1,4 @@
-"""Name the numbers such as -99.99 in a table, with the flag that makes them missing."""
+"""Warn of numbers such as -99.99 in a table, which probably stand for missing values."""
 
 from typing import Any
 
@@ -10,10 +10,17 @@ from ..hints import spell_marks
 
 
 class CodesNamed(str):
-    """The note on codes. After it, the command need not pass on the test's own warning."""
+    """The note that `warn_of_codes` adds.
+
+    The command recognises it by this type, and then omits the test's own warning of the same codes.
+    """
 
 
 def warn_of_codes(values: pd.DataFrame, notes: Notes, unit: str = "column") -> None:
+    """Add a note that names each likely code for missing values, and the `na` that removes it.
+
+    `unit` is the note's word for a column of `values`.
+    """
     found: dict[str, list[Any]] = {}
     for name, column in values.items():
         for code in codes_in(column.to_numpy()):

@@ -1,4 +1,4 @@
-"""The cells of a text file, whatever its encoding and separator."""
+"""Split a text file into cells, finding its encoding, its separator and its comment lines."""
 
 import codecs
 import csv
@@ -20,6 +20,7 @@ from .numbers import is_mark, is_number
 
 SEPARATORS = {",": "commas", "\t": "tabs", ";": "semicolons", "|": "bars", " ": "spaces"}
 _UNLESS_PLAIN = "{}, unless all rows are plain numbers and labels,"
+"""The unit in a refusal for size, which adds that the fast path has a higher limit."""
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//)[#%]*")
 """The start of a comment line. A spreadsheet's errors, such as #N/A and #DIV/0!, start none."""
 BYTE_ORDER_MARKS = {
@@ -31,6 +32,7 @@ BYTE_ORDER_MARKS = {
 
 
 def read(source: Source, hints: Hints, notes: Notes) -> Sheet:
+    """Read a whole text file cell by cell. This is the careful path; `bulk` is the fast one."""
     refuse_past(source, source.path.stat().st_size, MAX_BYTES, _UNLESS_PLAIN.format("bytes"))
     raw = source.path.read_bytes()
     encoding = hints.encoding or _guess_encoding(raw, notes)
@@ -46,10 +48,12 @@ def read(source: Source, hints: Hints, notes: Notes) -> Sheet:
 
 
 def describe(source: Source, encoding: str, separator: str) -> str:
+    """Word the note that says with which encoding and separator a file was read."""
     return f"read {source} as {encoding} text, separated by {SEPARATORS[separator]}"
 
 
 def parse(text: str, source: Source, hints: Hints) -> Sheet:
+    """Split decoded text into a Sheet. A comment line that names the columns becomes a row."""
     if "\0" in text:
         raise UserError(
             f"{source} is not text, Excel, Parquet, Stata or NetCDF, or needs {spell('encoding')}"
@@ -66,6 +70,7 @@ def parse(text: str, source: Source, hints: Hints) -> Sheet:
 
 
 def _count_cells(text: str, separator: str) -> int:
+    """Estimate the number of cells without splitting the text, to refuse a huge file early."""
     if separator != " ":
         return text.count(separator) + text.count("\n")
     printed = np.frombuffer(text.encode(errors="replace"), np.uint8) > ord(" ")
@@ -73,6 +78,7 @@ def _count_cells(text: str, separator: str) -> int:
 
 
 def _guess_encoding(raw: bytes, notes: Notes) -> str:
+    """Choose an encoding: by the byte order mark, or UTF-8 if that fits, or else by a guess."""
     for mark, name in BYTE_ORDER_MARKS.items():
         if raw.startswith(mark):
             return name
@@ -93,10 +99,10 @@ def _guess_encoding(raw: bytes, notes: Notes) -> str:
 
 
 def _guess_separator(text: str) -> str:
-    """The one that leaves the most characters in whole numbers and dates.
+    """Choose the separator that leaves the most characters in intact numbers and dates.
 
-    csv.Sniffer goes by how evenly a character is spread, and title lines, decimal commas and
-    keys that hold commas all mislead it.
+    csv.Sniffer goes by how evenly a character is spread, and title lines, decimal commas and keys
+    that hold commas all mislead it.
     """
     if declared := re.match(r'"?sep=([,;|\t])', text):
         return declared[1]
@@ -106,6 +112,7 @@ def _guess_separator(text: str) -> str:
 
     @functools.cache
     def score(separator: str) -> tuple[bool, int]:
+        """Return whether a separator splits most lines, and how many characters stay legible."""
         rows = list(csv.reader(sample, delimiter=separator, skipinitialspace=True))
         cells = [cell.strip() for row in rows if len(row) > 1 for cell in row]
         cells = [cell for cell in cells if not re.search(r"[\t;|]", cell)]
@@ -118,6 +125,7 @@ def _guess_separator(text: str) -> str:
 
 
 def _split_rows(lines: list[str], separator: str) -> Iterator[tuple[int, list[Cell]]]:
+    """Yield the cells of each row, with the number of the line on which the row starts."""
     source = (line.strip() + "\n" for line in lines) if separator == " " else lines
     reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
     number = 1
@@ -130,17 +138,23 @@ def _split_rows(lines: list[str], separator: str) -> Iterator[tuple[int, list[Ce
 
 
 def _holds_rows(cell: str, separator: str) -> bool:
+    """Whether a cell of several lines seems to contain rows of data."""
     return any(re.search(rf"{re.escape(separator)}[-+.]?\d", line) for line in cell.split("\n")[1:])
 
 
 def looks_like_comment(line: str) -> bool:
+    """Whether a line starts with #, % or //. It may still be a header or a row of data."""
     return bool(_COMMENT.match(line))
 
 
 def find_comments(
     lines: list[str], separator: str, header: Container[int]
 ) -> tuple[dict[int, str], dict[int, list[str]]]:
-    """By row number: the comments, and the cells of marked lines that name the columns below."""
+    """Sort the lines that look like comments into true comments and rows of column names.
+
+    Returns the text of each comment and the cells of each row of names, both by row number. A line
+    in neither is data. `header` holds the numbers of the rows that the user says are names.
+    """
     comments: dict[int, str] = {}
     names: dict[int, list[str]] = {}
     marked = [i for i, line in enumerate(lines) if looks_like_comment(line)]
@@ -176,11 +190,13 @@ def find_comments(
 
 
 def _fields(line: str, separator: str) -> list[str]:
+    """Split one line into cells."""
     cells = next(csv.reader([line.strip(" \n")], delimiter=separator, skipinitialspace=True), [])
     return [cell.strip() for cell in cells]
 
 
 def _is_data(cells: list[str]) -> bool:
+    """Whether some cells include a number and are mostly numbers, times or missing values."""
     values = [is_number(cell) or is_mark(cell) or could_be_time(cell) for cell in cells]
     return any(map(is_number, cells)) and 2 * sum(values) >= len(values)
 
@@ -188,7 +204,11 @@ def _is_data(cells: list[str]) -> bool:
 def _names_in_comments(
     block: list[int], text: dict[int, str], below: list[str], separator: str, header: Container[int]
 ) -> dict[int, list[str]]:
-    """The last comment with a name for each column, and one above it that groups those names."""
+    """Find the column names in a block of comment lines, and return them by row number.
+
+    The names are in one of the last comments, which has as many cells as the row `below` the block.
+    If they repeat, the comment above them may name their groups, and is returned too.
+    """
     found: dict[int, list[str]] = {}
     worded = [number for number in block if re.search(r"\w", text[number])]
     for number in reversed(worded):
@@ -207,6 +227,7 @@ def _names_in_comments(
 
 
 def _split_names(line: str, separator: str, width: int) -> list[str]:
+    """Split a comment into `width` names if possible. Its separator may differ from the data's."""
     bare = _COMMENT.sub("", line, 1).strip(" ")
     splits = [_fields(bare, separator), _fields(bare, ","), re.split(r"\s{2,}|\t", bare.strip())]
     if separator == " ":

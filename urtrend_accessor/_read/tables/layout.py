@@ -21,6 +21,12 @@ _MONTHS_ACROSS = "year Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
 
 @dataclass(frozen=True)
 class Layout:
+    """Where a table lies in a sheet.
+
+    `header` and `body` are positions in `sheet.cells`: the rows of names and the rows of data.
+    `folded` says that each row holds a year and its twelve months.
+    """
+
     sheet: Sheet
     header: list[int]
     body: list[int]
@@ -28,6 +34,7 @@ class Layout:
     folded: bool = False
 
     def table(self) -> Table:
+        """Cut the rows of data out of the sheet, and name their columns."""
         sheet, body = self.sheet, self.body
         frame = pd.DataFrame(sheet.cells[body], sheet.rows[body], self.names, dtype=object)
         codes = _declared_codes(sheet.cells[body[-1] + 1 : body[-1] + 2])
@@ -58,6 +65,7 @@ def _row_range(numbers: Any) -> str:
 
 
 def find_layout(whole: Sheet, hints: Hints, notes: Notes) -> Layout:
+    """Choose one table of a sheet, and find its rows of names and of data."""
     if not any(map(is_number, whole.cells[: 10 * TOP].ravel())):
         raise UserError(f"found no numbers in {hints.files[0]}")
     header = _given_header(whole, hints.header)
@@ -78,6 +86,7 @@ def find_layout(whole: Sheet, hints: Hints, notes: Notes) -> Layout:
 
 
 def _column_names(header: Any) -> list[str]:
+    """Join the rows of a header into one unique name for each column."""
     header = header.copy()
     if len(header) > 1 and all(header[-1, 1:] != "") and _has_repeats(header[-1, 1:]):
         for row in header[:-1, 1:]:  # a merged cell that was saved as text leaves blanks
@@ -90,11 +99,12 @@ def _column_names(header: Any) -> list[str]:
 
 
 def _has_repeats(names: Any) -> bool:
+    """Whether any cell that is not blank occurs twice."""
     return len(set(names) - {""}) < (names != "").sum()
 
 
 def _add_group_rows(sheet: Sheet, header: list[int]) -> list[int]:
-    """With the rows above whose cells each stand over several names."""
+    """Extend a header upwards by the rows that name groups of columns, as merged cells do."""
     while (top := header[0]) and sheet.rows[top] - sheet.rows[top - 1] == 1:
         groups = sheet.cells[top - 1, 1:]
         # Between spaces, the words of a title would pass for groups.
@@ -108,7 +118,7 @@ def _add_group_rows(sheet: Sheet, header: list[int]) -> list[int]:
 
 
 def _months_across(sheet: Sheet, rows: Rows, hints: Hints, notes: Notes) -> Layout | None:
-    """A year and twelve numbers in each row, with no names above them."""
+    """Recognise a table without names whose rows each hold a year and twelve monthly values."""
     cells, body = sheet.cells, rows.body
     filled = (cells != "").sum(axis=1)
     # NOAA's files begin with their first and last year.
@@ -136,7 +146,7 @@ def _months_across(sheet: Sheet, rows: Rows, hints: Hints, notes: Notes) -> Layo
 
 
 def _declared_codes(below: Any) -> tuple[str, ...]:
-    """A code such as -99.99, alone in the line under the table."""
+    """Return a missing-value code such as -99.99 that is alone in the row `below` the data."""
     cells = below[below != ""]
     reading = read_cell(cells[0]) if len(cells) == 1 else None
     coded = reading and reading.point not in (None, -1) and is_usual(reading.point)
@@ -144,6 +154,7 @@ def _declared_codes(below: Any) -> tuple[str, ...]:
 
 
 def _given_header(sheet: Sheet, rows: range | None) -> list[int] | None:
+    """Find the sheet positions of the rows given to `header`, or None if it was not given."""
     header = None if rows is None else [i for i, n in enumerate(sheet.rows.tolist()) if n in rows]
     if rows and not header:
         raise UserError(f"row {rows[0]}, given to {spell('header')}, is blank or past the end")
@@ -151,7 +162,11 @@ def _given_header(sheet: Sheet, rows: range | None) -> list[int] | None:
 
 
 def _find_header(sheet: Sheet, body: list[int]) -> list[int]:
-    """The first row that names every series; or else all the rows that name some, to be joined."""
+    """Find the rows of names above the data.
+
+    The header is the first row that gives every series a name of its own. If no row does, it is all
+    the rows that name some series, and their cells will be joined.
+    """
     cells, sample = sheet.cells, sheet.cells[body[:: len(body) // TOP + 1]]
     numeric = np.array([any(map(is_number, column)) for column in sample.T])
     used = (sample != "").any(axis=0)
@@ -171,7 +186,7 @@ def _find_header(sheet: Sheet, body: list[int]) -> list[int]:
     timed = [i for i in above if any(map(is_named_time, cells[i]))]
     if len(timed) == 1 and all(cells[timed[0], series] != ""):
         return timed
-    # A blank row sets the details of an export apart from the table.
+    # Rows above the last blank row describe the download, and hold no names.
     apart = [i for i in above if sheet.rows[i] - sheet.rows[i - 1] > 1]
     above = [i for i in above if i >= max(apart, default=0)]
     wordy = [i for i in above if not any(map(is_number, cells[i, series]))] or above[:1]
@@ -183,7 +198,7 @@ def _find_header(sheet: Sheet, body: list[int]) -> list[int]:
 
 
 def _refuse_second_header(sheet: Sheet, body: list[int]) -> None:
-    """Other names among the data start another table, whose series must not be spliced on."""
+    """Refuse new names among the data: they start another table, which must not be appended."""
     above = sheet.cells[: body[0]].tolist()
     for i in np.setdiff1d(np.arange(body[0], body[-1]), body):
         if (sheet.cells[i] != "").sum() > 1 and sheet.cells[i].tolist() not in above:
@@ -194,7 +209,7 @@ def _refuse_second_header(sheet: Sheet, body: list[int]) -> None:
 
 
 def _refuse_ragged(sheet: Sheet, header: list[int], body: list[int]) -> None:
-    """A field too many or too few moves values into other series."""
+    """Refuse a line with too many or too few fields, whose values would be misplaced."""
     if sheet.widths is None:
         return
     rows = np.array([*header, *body])

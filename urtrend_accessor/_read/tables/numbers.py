@@ -1,4 +1,4 @@
-"""Cells as numbers. A cell is a number, a known mark for a missing one, or an error."""
+"""Convert cells to numbers. Each cell must be a number or a known mark for a missing value."""
 
 import re
 from collections import Counter
@@ -25,11 +25,13 @@ _DECORATED = re.compile(
     # Not k, m or bn, which would change the size of the number.
     r"\s*(?P<flag>(?!bn)[bcdefinprsuz]{1,3}|[EPR]|\*+|†|\([a-z]\)|\[\w{1,2}\])?"
 )
+"""A number with any sign, currency, thousands separators, exponent, unit and footnote flag."""
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，＋－％", "0123456789.,+-%")
 _INFINITE = re.compile(r"(?i)[-+]?inf(inity)?")
 
 
 def _style(decimal: str, thousands: str) -> re.Pattern[str]:
+    """Make the pattern of a number's digits, grouped in threes or the Indian way (12,34,567)."""
     threes = rf"[1-9]\d{{0,2}}(?:[{thousands}'’\s]\d{{3}})+"
     lakhs = rf"[1-9]\d?(?:{thousands}\d\d)+{thousands}\d{{3}}"
     return re.compile(rf"({threes}|{lakhs}|\d*)(?:{decimal}(\d*))?")
@@ -39,7 +41,10 @@ _STYLES = (_style(r"\.", ","), _style(",", r"\."))
 
 
 class Reading(NamedTuple):
-    """A number under each decimal mark; None where it cannot be written so."""
+    """A cell's value with a decimal `point` and with a decimal `comma`, or None if impossible.
+
+    `unit` is any currency or per cent sign, and `flag` is any footnote mark after the number.
+    """
 
     point: float | None
     comma: float | None
@@ -48,6 +53,7 @@ class Reading(NamedTuple):
 
 
 def read_cell(cell: Cell) -> Reading | None:
+    """Read a cell as a number under both decimal marks, or return None if it is no number."""
     if not isinstance(cell, str):
         return Reading(cell, cell)
     if _INFINITE.fullmatch(cell):
@@ -67,15 +73,20 @@ def read_cell(cell: Cell) -> Reading | None:
 
 
 def is_number(cell: Cell) -> bool:
+    """Whether a cell is a number under either decimal mark."""
     return not isinstance(cell, str) or bool(_PLAIN.fullmatch(cell) or read_cell(cell))
 
 
 def is_mark(cell: Cell) -> bool:
+    """Whether a cell is blank, a dash, or a mark for a missing value such as "NA"."""
     return isinstance(cell, str) and bool(MISSING.fullmatch(cell) or DASHES.fullmatch(cell))
 
 
 def holds_numbers(column: "pd.Series[Any]", hints: Hints) -> bool:
-    """Whether most of it is meant as numbers, legible or not. An empty column is."""
+    """Whether most cells of a column are meant as numbers, even if some are mistyped.
+
+    An empty column counts as one of numbers.
+    """
     if column.dtype != object:
         return column.dtype.kind in "iuf"
     cells = column[~column.isin(["", *hints.na, *hints.zero])].tolist()
@@ -174,6 +185,7 @@ def _read_column(
 
 
 def _why_unreadable(cell: str) -> str:
+    """Say what is wrong with a cell that is neither a number nor missing, and how to cure it."""
     if DASHES.fullmatch(cell):
         return (
             "can mean zero or missing; "

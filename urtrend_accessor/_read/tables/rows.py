@@ -25,14 +25,21 @@ _RELEASE = re.compile(r"(?i)release date|next release|last updated?")
 
 
 class Rows(NamedTuple):
+    """Which rows of a sheet hold data (`body`), and where their times are. All are positions."""
+
     body: list[int]
     across: int | None = None
-    """The row of periods, if they run across."""
+    """The header row of periods, if time runs across the columns."""
     time_column: int | None = None
-    """The likeliest time column, if they run down."""
+    """The likeliest time column, if time runs down the rows."""
 
 
 def find_rows(cells: Any, header: list[int] | None, time: list[str]) -> Rows:
+    """Find the rows of data, by the periods across the header, the times down a column, or numbers.
+
+    `header` holds the positions of the rows of names, and `time` the time columns, if the user gave
+    them.
+    """
     below = header[-1] + 1 if header else 0
     if (across := _row_of_periods(cells, header)) is not None:
         rows = Rows(_rows_of_series(cells, across + 1), across=across)
@@ -46,16 +53,17 @@ def find_rows(cells: Any, header: list[int] | None, time: list[str]) -> Rows:
 
 
 def is_release_row(row: Any) -> bool:
-    """Whether it gives the day on which each series was published."""
+    """Whether a row gives the date on which each series was published, and so is no header."""
     return bool(_RELEASE.fullmatch(as_text(row[0]))) and any(map(could_be_time, row[1:]))
 
 
 def has_values(row: Any) -> bool:
+    """Whether a row holds a number, or a written mark for a missing one."""
     return any(is_number(cell) or (cell != "" and is_mark(cell)) for cell in row)
 
 
 def _row_of_periods(cells: Any, header: list[int] | None) -> int | None:
-    """The header, if periods run across it. It comes before any row that is mostly numbers."""
+    """Find the header row in which periods run across, if there is one above the first numbers."""
     for i in range(min(TOP, len(cells))) if header is None else header[-1:]:
         if header is None and is_release_row(cells[i]):
             continue
@@ -67,6 +75,7 @@ def _row_of_periods(cells: Any, header: list[int] | None) -> int | None:
 
 
 def _rows_of_series(cells: Any, start: int) -> list[int]:
+    """Find the rows of data from `start` on, where each is a series under a row of periods."""
     periods = periods_among(cells[start - 1].tolist())
     filled = (cells[:, periods] != "").any(axis=1)
     labels = (cells[:, : periods[0]] != "").sum(axis=1)
@@ -80,18 +89,20 @@ def _rows_of_series(cells: Any, start: int) -> list[int]:
 
 
 def _rows_of_times(cells: Any, start: int, time_column: int) -> list[int]:
+    """Find the rows of data from `start` on, where each has its time in `time_column`."""
     column, others = cells[:, time_column], np.delete(cells, time_column, axis=1)
     time_like = {cell: could_be_time(cell) for cell in pd.unique(column)}
     if not start:  # above its name, a column may hold the day of the download
         start = next((i + 1 for i, cell in enumerate(column[:TOP]) if is_named_time(cell)), 0)
 
     def is_data(i: int) -> bool:
+        """Whether a row has both a time, perhaps mistyped, and something beside it."""
         if time_like[column[i]]:
             return bool((others[i] != "").any()) or not others.shape[1]
         return bool(re.search(r"\d\d", column[i])) and has_values(others[i])
 
     def is_undated(i: int) -> bool:
-        """Its year may stand further up; if not, it is refused later."""
+        """Whether a row has values but no time, as when a year is written only once."""
         return has_values(others[i]) and (column[i] == "" or is_mark(column[i]))
 
     rows = [i for i in range(start, len(cells)) if time_like[column[i]] or has_values(cells[i])]
@@ -103,7 +114,11 @@ def _rows_of_times(cells: Any, start: int, time_column: int) -> list[int]:
 
 
 def _likeliest_time_column(cells: Any, start: int, given: list[str]) -> int | None:
-    """The likeliest time column, which serves only to tell rows of data from others."""
+    """Find the column that most looks like times, only to tell rows of data from other rows.
+
+    A column that the user named wins. Next come spelled dates, then a name such as "year", then
+    numbers that count up. `times.time_columns` makes the final choice of the time later.
+    """
     signs = []
     # A number alone in its row is a footnote.
     beside = (cells[start:] != "").sum(axis=1) >= min(cells.shape[1], 2)
@@ -120,12 +135,13 @@ def _likeliest_time_column(cells: Any, start: int, given: list[str]) -> int | No
 
 
 def _is_total(row: Any) -> bool:
-    """Labelled as one, and with no date: "Total" can also be a key of a long table."""
+    """Whether a row is a total. A dated row is not, since "Total" can be a key of a long table."""
     dated = any(re.fullmatch(r"[12]\d{3}(\D.*)?|.*\D[12]\d{3}", as_text(cell)) for cell in row)
     return not dated and any(_TOTAL.fullmatch(as_text(cell)) for cell in row)
 
 
 def _rows_of_numbers(cells: Any, start: int) -> list[int]:
+    """Find the rows of data in a table without times: from the first to the last with values."""
     rows = [i for i in range(start, len(cells)) if has_values(cells[i])]
     if not rows:
         return []

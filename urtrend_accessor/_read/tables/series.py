@@ -1,4 +1,8 @@
-"""Arrange a table's columns into the series that the library takes."""
+"""Decide which columns of a table hold the time, the keys and the values, and arrange them.
+
+Throughout, `when` lists the names of the time columns and `by` those of the key columns, which name
+the series of a long table.
+"""
 
 import re
 import unicodedata
@@ -31,11 +35,17 @@ RESERVED = {
     "transform", "break_time", "ratio", "decision_seasonal", "seasonal_roots", "urtrend_transform",
     "test", "setting", "variable", "time",
 }  # fmt: skip
-"""Names that a result needs for itself. Adding one would rename a key in users' tables."""
+"""Names that a result uses itself. A key column with such a name gets a trailing underscore.
+
+Do not add to them lightly: that would rename a key in users' tables.
+"""
 
 
 def arrange(table: Table, hints: Hints, notes: Notes) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """A frame of numbers whose index holds any keys and then the time; the keywords for it."""
+    """Return a table's series, and the `time` and `by` keywords that a test needs for them.
+
+    The series are a DataFrame of numbers, whose index holds any keys and then the time.
+    """
     frame = table.frame
     if frame.empty:
         raise UserError(f"{hints.files[0]} has no rows")
@@ -52,14 +62,15 @@ def arrange(table: Table, hints: Hints, notes: Notes) -> tuple[pd.DataFrame, dic
 
 
 def _rows_have_times(frame: pd.DataFrame, periods: list[str]) -> bool:
-    """Whether the rows have times of their own, so that 2001, 2002 … name series."""
+    """Whether the first column holds times, so that a header of 2001, 2002 … names series."""
     names = time_columns(frame.drop(columns=periods).iloc[:, :1])
-    if not names or len(frame) < 3:
-        return False
-    return frame[names[0]].is_unique and all(map(could_be_time, frame[names[0]]))
+    return len(frame) > 2 and any(
+        frame[name].is_unique and all(map(could_be_time, frame[name])) for name in names
+    )
 
 
 def _series_in_columns(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame:
+    """Arrange a wide or long table whose time runs down the rows."""
     frame, by = table.frame, table.find(hints.by, "by")
     months = _month_columns(list(frame.columns))
     if months and (table.folded or hints.time[1:] == ["month"]):
@@ -97,20 +108,21 @@ def _series_in_columns(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame
             f"{join_months} joins them into one monthly series"
         )
     _warn_of_similar_names(keys, notes)
-    if (repeated := index.duplicated()).any() and len(when) == 1:
-        _refuse_incomplete_time(frame.drop(columns=[*by, *when]), when[0], index)
-    keep = _rows_without_repeats(keys, stamps, repeated, frame[labels], notes)
-    values = read_numbers(
-        frame[names] if keep.all() else frame.loc[keep, names], table, hints, notes
-    )
+    if (repeated := index.duplicated()).any():
+        if len(when) == 1:
+            _refuse_incomplete_time(frame.drop(columns=[*by, *when]), when[0], index)
+        keep = _rows_without_repeats(keys, stamps, repeated, frame[labels], notes)
+        frame, index = frame[keep], index[keep]
+    values = read_numbers(frame[names], table, hints, notes)
     warn_of_codes(values, notes)
     if not by:
         return values.set_axis(index).rename_axis(columns="series")
     notes.append(f"a series for each {listed(by)}, with values in {listed(names)}")
-    return values.set_axis(index if keep.all() else index[keep])
+    return values.set_axis(index)
 
 
 def _make_index(keys: pd.DataFrame, stamps: "pd.Index[Any]") -> "pd.Index[Any]":
+    """Build the index of the result: any keys, as text, and then the time."""
     if not len(keys.columns):
         return stamps.rename("time")
     levels: list[Any] = [*(column for _, column in keys.items()), stamps]
@@ -120,7 +132,7 @@ def _make_index(keys: pd.DataFrame, stamps: "pd.Index[Any]") -> "pd.Index[Any]":
 
 
 def _month_columns(names: list[str]) -> list[str]:
-    """The twelve that are named or numbered as months, or else as running seasons."""
+    """Find twelve columns that are named or numbered as the months, or return none."""
     readers: list[Any] = [month_named, lambda name: month_of(name, "month")]
     for month in readers if len(names) < 100 else ():
         months = [name for name in names if month(name)]
@@ -130,6 +142,7 @@ def _month_columns(names: list[str]) -> list[str]:
 
 
 def _stack_months(table: Table, months: list[str], hints: Hints) -> Table:
+    """Reshape a table with a column for each month into one with a row for each month."""
     keys = table.find([*hints.by, hints.time[0]], "time")
     long = table.frame.melt(keys, months, "month", "value", ignore_index=False)
     cells = {name: object for name, dtype in long.dtypes.items() if dtype.kind == "O"}
@@ -137,6 +150,7 @@ def _stack_months(table: Table, months: list[str], hints: Hints) -> Table:
 
 
 def _row_times(table: Table, when: list[str], hints: Hints, notes: Notes) -> "pd.Index[Any]":
+    """Read the time of each row. Without time columns, the rows are numbered in order."""
     frame = table.frame
     if not when:
         if (hints.start, hints.end) != (None, None):
@@ -171,7 +185,7 @@ def _extent(stamps: "pd.Index[Any]") -> str:
 def _value_columns(
     table: Table, taken: list[str], stamps: Any, hints: Hints, notes: Notes
 ) -> tuple[list[str], list[str]]:
-    """The columns to test, and the columns of text."""
+    """Return the names of the columns to test and of the columns of text, leaving out `taken`."""
     rest = table.frame.drop(columns=taken)
     labels = [name for name in rest.columns if not holds_numbers(rest[name], hints)]
     if hints.columns:
@@ -181,19 +195,25 @@ def _value_columns(
                 f"{spell_text('columns', unfit[0])} is a time or a key, and not a series"
             )
         return names, [name for name in labels if name not in names]
-    names, skipped = [], {"of text": labels}
-    for name, column in rest.drop(columns=labels).items():
-        if reason := _why_no_series(column, stamps, bool(hints.by)):
-            skipped.setdefault(reason, []).append(str(name))
-        else:
-            names.append(str(name))
-    notes += [f"skipped columns {why}: {listed(which)}" for why, which in skipped.items() if which]
+    reasons = dict.fromkeys(labels, "of text") | {
+        str(name): _why_no_series(column, stamps, bool(hints.by))
+        for name, column in rest.drop(columns=labels).items()
+    }
+    for reason in dict.fromkeys(filter(None, reasons.values())):
+        notes.append(
+            f"skipped columns {reason}: {listed(n for n in reasons if reasons[n] == reason)}"
+        )
+    names = [name for name, reason in reasons.items() if not reason]
     if not names:
         raise UserError(f"found no column of numbers among {listed(table.frame.columns)}")
     return names, labels
 
 
 def _why_no_series(column: "pd.Series[Any]", stamps: Any, long: bool) -> str | None:
+    """Give the reason to skip a column of numbers, or None if the column is a series.
+
+    The reason completes the phrase "skipped columns …".
+    """
     name = str(column.name)
     unnamed = name == "index" or (name.startswith("column ") and name[7:].isdigit())
     if unnamed and (column == "").all():
@@ -213,6 +233,7 @@ def _why_no_series(column: "pd.Series[Any]", stamps: Any, long: bool) -> str | N
 
 
 def _keys(frame: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """Return the key columns as categoricals, and refuse a row whose keys are all blank."""
     keys = pd.DataFrame({name: _normalize_names(frame[name]) for name in by}, frame.index)
     if by and (blank := (keys == "").all(axis=1)).any():
         raise UserError(f"row {blank.idxmax()} has nothing in {listed(by)} to name its series")
@@ -220,14 +241,17 @@ def _keys(frame: pd.DataFrame, by: list[str]) -> pd.DataFrame:
 
 
 def _normalize_names(column: "pd.Series[Any]") -> "pd.Series[Any]":
-    """Spellings that look alike must not split a series in two."""
+    """Normalise the spaces and accents in keys, so that look-alikes do not split a series."""
     codes, cells = pd.factorize(column)
     names = [unicodedata.normalize("NFC", " ".join(as_text(cell).split())) for cell in cells]
-    blank = [""] * bool((codes < 0).any())
+    blank = [""] * bool(
+        (codes < 0).any()
+    )  # A missing key has the code -1, which takes the last name.
     return pd.Series(pd.Categorical([*names, *blank]).take(codes), column.index)
 
 
 def _warn_of_similar_names(keys: pd.DataFrame, notes: Notes) -> None:
+    """Warn of keys that differ only in case, spaces or quotes, and may be meant as one series."""
     for _, column in keys.items():
         seen: dict[str, str] = {}
         for name in column.unique():
@@ -238,7 +262,7 @@ def _warn_of_similar_names(keys: pd.DataFrame, notes: Notes) -> None:
 
 
 def _refuse_incomplete_time(others: pd.DataFrame, time: str, index: "pd.Index[Any]") -> None:
-    """Times that repeat for want of their day or hour are no sign of a long table."""
+    """Refuse repeated times if another column holds the day or the hour that completes them."""
     for name, column in others.items():
         finer = DAY_OF_YEAR.fullmatch(str(name)) or holds_clock(pd.Index(column.iloc[:1]))
         if (
@@ -254,9 +278,11 @@ def _refuse_incomplete_time(others: pd.DataFrame, time: str, index: "pd.Index[An
 def _rows_without_repeats(
     keys: pd.DataFrame, stamps: Any, repeated: Any, labels: pd.DataFrame, notes: Notes
 ) -> Any:
-    """Which rows belong to series that have each time once."""
-    if not repeated.any():
-        return ~repeated
+    """Mark the rows of the series in which no time repeats, and warn that the others are left out.
+
+    The table is refused instead if every series repeats a time, or if one of the text columns in
+    `labels` would tell the rows apart.
+    """
     rows = keys.assign(time=stamps)
     at = int(repeated.argmax())
     problem = f"row {rows.index[at]} repeats the time {show_time(stamps[at])}"
@@ -282,6 +308,7 @@ def _rows_without_repeats(
 
 
 def _series_in_rows(table: Table, periods: list[str], hints: Hints, notes: Notes) -> pd.DataFrame:
+    """Arrange a table with a series in each row, whose columns `periods` are the times."""
     frame, every = table.frame, np.array(periods, object)
     periods = every[select_frequency(every, hints.frequency, notes)].tolist()
     header = pd.Series(periods, ["of names"] * len(periods), object, "periods")
@@ -306,6 +333,7 @@ def _series_in_rows(table: Table, periods: list[str], hints: Hints, notes: Notes
 
 
 def _label_columns(frame: pd.DataFrame, periods: list[str], hints: Hints) -> pd.DataFrame:
+    """Return the columns that are neither periods nor empty, which describe each row's series."""
     first, last = (frame.columns.get_loc(periods[i]) for i in (0, -1))
     labels = frame.drop(columns=periods)
     labels = labels.loc[:, (labels != "").any()]
@@ -318,7 +346,7 @@ def _label_columns(frame: pd.DataFrame, periods: list[str], hints: Hints) -> pd.
 
 
 def _split_packed_keys(labels: pd.DataFrame) -> pd.DataFrame:
-    r"""Split a column such as "unit,geo\time", which packs several keys."""
+    """Split a column that packs several keys, such as Eurostat's "unit,geo", into one for each."""
     columns: dict[Any, Any] = {}
     for name, column in labels.items():
         names = str(name).split("\\")[0].split(",")
@@ -331,6 +359,7 @@ def _split_packed_keys(labels: pd.DataFrame) -> pd.DataFrame:
 
 
 def _shortest_key(labels: pd.DataFrame) -> list[str]:
+    """Choose the fewest leading columns that tell the rows apart, ignoring constant columns."""
     varying = [name for name in labels.columns if labels[name].nunique() > 1]
     for count in range(1, len(varying)):
         if not labels.duplicated(varying[:count]).any():
@@ -339,6 +368,7 @@ def _shortest_key(labels: pd.DataFrame) -> list[str]:
 
 
 def _chosen_rows(labels: pd.DataFrame, names: list[str]) -> Any:
+    """Mark the rows that have one of `names` among their labels, or all if there are no names."""
     text = labels.map(as_text)
     for name in names:
         if not (text == name).any(axis=None):

@@ -15,7 +15,11 @@ from .rows import Rows, has_values
 
 
 def choose_table(sheet: Sheet, rows: Rows, hints: Hints, notes: Notes) -> Sheet:
-    """The part of the sheet with the table that is wanted; the sheet itself if it has just one."""
+    """Return the part of a sheet that holds the wanted table, or the sheet itself if it has one.
+
+    The `table` option chooses. Otherwise the table with the `header` row is taken, or else the
+    first.
+    """
     starts = (
         _starts_down(sheet, rows, hints) if rows.across is None else _starts_across(sheet, rows)
     )
@@ -32,7 +36,8 @@ def choose_table(sheet: Sheet, rows: Rows, hints: Hints, notes: Notes) -> Sheet:
              hints.header[0] <= sheet.rows[down][-1]]  # fmt: skip
     chosen = hints.table - 1 if hints.table else next(iter(named), 0)
     others = [
-        f"table {i + 1} at row {sheet.rows[down][0]} ({quoted(first_text(sheet.cells[down, across]))})"
+        f"table {i + 1} at row {sheet.rows[down][0]} "
+        f"({quoted(first_text(sheet.cells[down, across]))})"
         for i, (down, across) in enumerate(parts)
         if i != chosen
     ]
@@ -45,15 +50,21 @@ def choose_table(sheet: Sheet, rows: Rows, hints: Hints, notes: Notes) -> Sheet:
 
 
 def _slices_between(edges: list[int]) -> list[slice]:
+    """Make a slice from each edge to the next."""
     return [slice(*pair) for pair in pairwise(edges)]
 
 
 def first_text(cells: Any) -> str:
+    """Return the first cell that is not blank, by which a note identifies some rows."""
     return next((as_text(cell) for cell in cells.flat if cell != ""), "")
 
 
 def _starts_down(sheet: Sheet, rows: Rows, hints: Hints) -> list[int]:
-    """Words among the data start a table if the names change, or the times start anew."""
+    """Find the rows at which further tables start, where time runs down.
+
+    Words or comments among the data start a table if they bring new names, or if the times after
+    them start again.
+    """
     cells, body = sheet.cells, rows.body
     if rows.time_column is None:
         body = [i for i in body if has_values(cells[i])] or body
@@ -83,14 +94,17 @@ def _starts_down(sheet: Sheet, rows: Rows, hints: Hints) -> list[int]:
 
 
 def _differ_in_digits(one: Any, other: Any) -> bool:
-    """192607 and 1927 are not of one table."""
+    """Whether two times, such as 192607 and 1927, differ in length and so in frequency."""
     labels = as_text(one), as_text(other)
     plain = all(re.fullmatch(r"[12]\d{3}(\d\d){0,2}", label) for label in labels)
     return plain and len(labels[0]) != len(labels[1])
 
 
 def _starts_across(sheet: Sheet, rows: Rows) -> list[int]:
-    """Another row of periods starts a table, which takes the title above it."""
+    """Find the rows at which further tables start, where periods run across.
+
+    Each new row of periods starts a table, together with any title directly above it.
+    """
     cells, starts = sheet.cells, []
     for i in range(rows.body[0] + 1, len(cells) - 1):
         title = sum(cells[i - 1] != "") == 1
@@ -102,7 +116,10 @@ def _starts_across(sheet: Sheet, rows: Rows) -> list[int]:
 
 
 def _starts_beside(sheet: Sheet, rows: Rows, down: slice) -> list[int]:
-    """After an empty column, a column with times of its own starts a table."""
+    """Find the columns at which further tables start, within the rows `down`.
+
+    Such a column follows an empty one and has times of its own.
+    """
     body = [i for i in rows.body if down.start <= i < down.stop]
     if rows.time_column is None or not body:
         return []

@@ -25,14 +25,17 @@ from .cells import cell_error
 
 
 def time_columns(frame: pd.DataFrame) -> list[str]:
-    """One column, or a year with its month or quarter and day; none if there is no time."""
+    """Find the time: one column, or a year with its month or quarter and day, or no column."""
     with _time_errors_for_file(frame, None):
         key = find_time(frame.reset_index(drop=True), None, loosely=True)
     return [frame.columns[position] for position in key.columns] if key else []
 
 
 def select_frequency(labels: Any, asked: str | None, notes: Notes) -> Any:
-    """Which labels to keep, where years, quarters and months are mixed: by default the finest."""
+    """Mark the labels to keep where years, quarters and months are mixed in one table.
+
+    The frequency that was `asked` for is kept, or else the finest.
+    """
     codes, distinct = pd.factorize(labels if labels.dtype == object else labels[:0])
     kinds = list(takewhile(bool, map(frequency_of, distinct)))
     if len(kinds) < len(distinct):
@@ -56,7 +59,7 @@ def select_frequency(labels: Any, asked: str | None, notes: Notes) -> Any:
 def read_times(
     frame: pd.DataFrame, order: str | None, notes: Notes, from_1904: bool = False
 ) -> "pd.Index[Any]":
-    """Dates, or numbers that the library reads as dates or as an order."""
+    """Read the time columns as dates or as numbers like years. `order` is the `dates` option."""
     parts = [pd.Index(column) for _, column in frame.items()]
     dayfirst = order == "dmy" if order else None
     with _time_errors_for_file(frame, order):
@@ -72,7 +75,7 @@ def read_times(
 
 
 def digits_as_dates(times: "pd.Index[Any]") -> "pd.Index[Any]":
-    """192607 and 19260701 become dates; years and counts stay numbers."""
+    """Convert integers such as 192607 and 19260701 to dates. Years and counts stay numbers."""
     if times.dtype.kind not in "iu" or not len(times):
         return times
     for scale in (100, 10000):
@@ -86,6 +89,7 @@ def digits_as_dates(times: "pd.Index[Any]") -> "pd.Index[Any]":
 
 @contextlib.contextmanager
 def _time_errors_for_file(frame: pd.DataFrame, order: str | None) -> Iterator[None]:
+    """Catch the errors of `_time`, and raise ones that name the file's row and a reading option."""
     try:
         yield
     except SeveralTimes as error:

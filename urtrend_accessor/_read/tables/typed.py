@@ -46,7 +46,7 @@ def _read_stata(source: Source, notes: Notes) -> pd.DataFrame:
 
 
 def _plain(column: "pd.Series[Any]") -> "pd.Series[Any]":
-    """numpy's numbers or dates, or else cells of text."""
+    """Convert a column to plain numbers or dates if it holds them, and otherwise to text."""
     if isinstance(column.dtype, pd.PeriodDtype):
         return column.dt.to_timestamp()
     nullable = pd.api.types.is_extension_array_dtype(column)

@@ -1,6 +1,6 @@
-"""The cells of an Excel sheet.
+"""Read the cells of an Excel sheet.
 
-Through openpyxl and xlrd themselves: pandas and calamine turn error cells into blanks.
+This uses openpyxl and xlrd directly, because pandas and calamine turn error cells into blanks.
 """
 
 import contextlib
@@ -30,6 +30,8 @@ Span = tuple[int, int, int, int]
 
 
 class _Book(NamedTuple):
+    """An open workbook of either format. `rows` and `merged` take the name of a sheet."""
+
     sheets: list[str]
     rows: Callable[[str], Rows]
     merged: Callable[[str], list[Span]]
@@ -37,10 +39,11 @@ class _Book(NamedTuple):
 
 
 class _Formula(str):
-    """One that was never calculated. It stays as text, to be refused and not missed."""
+    """The text of a formula that was never calculated. It is kept so as not to pass for a gap."""
 
 
 def read(source: Source, name: str | None, notes: Notes) -> Sheet:
+    """Read the sheet called `name`, or by default the only sheet that holds numbers."""
     refuse_past(source, source.path.stat().st_size, MAX_BYTES, "bytes")
     with (_xlsx if source.kind == "xlsx" else _xls)(source) as book:
         sheets = book.sheets
@@ -64,12 +67,13 @@ def read(source: Source, name: str | None, notes: Notes) -> Sheet:
 
 
 def _has_data(rows: Rows) -> bool:
+    """Whether the first rows of a sheet hold at least ten numbers or formulas."""
     cells = (cell for _, row in itertools.islice(rows, 200) for cell in row if cell != "")
     return sum(isinstance(cell, _Formula) or is_number(cell) for cell in cells) >= 10
 
 
 def _without_far_cells(rows: Rows, notes: Notes) -> Rows:
-    """One stray cell far to the right would widen every row."""
+    """Drop any stray cell far to the right of the others, which would widen every row."""
     widest, far = 0, []
     for number, row in rows:
         if len(row) > widest + FAR:
@@ -85,7 +89,10 @@ def _without_far_cells(rows: Rows, notes: Notes) -> Rows:
 
 
 def _report_formulas(sheet: Sheet, notes: Notes) -> None:
-    """A column of them would pass for text."""
+    """Warn of formulas that were never calculated, since a column of them would pass for text.
+
+    If the sheet has no other values, it is refused.
+    """
     formulas = (isinstance(cell, _Formula) for cell in sheet.cells.flat)
     if len(found := np.flatnonzero(np.fromiter(formulas, bool))):
         row, column = divmod(int(found[0]), sheet.cells.shape[1])
@@ -99,7 +106,10 @@ def _report_formulas(sheet: Sheet, notes: Notes) -> None:
 
 
 def _fill_merged(sheet: Sheet, spans: list[Span]) -> frozenset[int]:
-    """Copy merged labels into the cells that they cover, and say in which rows they run across."""
+    """Copy each merged label into the cells that it covers, changing the sheet in place.
+
+    Returns the numbers of the rows in which a label spans several columns.
+    """
     across = set()
     margin = int((sheet.cells != "").any(axis=0).argmax()) + 1 if sheet.cells.size else 0
     for left, top, right, bottom in spans:
@@ -107,7 +117,8 @@ def _fill_merged(sheet: Sheet, spans: list[Span]) -> frozenset[int]:
         block = sheet.cells[first:last, left - 1 : right]
         if not block.size or sheet.rows[first] != top or block[0, 0] == "":
             continue
-        # From the margin, a title runs across and a year runs down. A value is never copied.
+        # In the first column, copy only downwards (a year), since a title is merged across.
+        # Elsewhere, copy labels but never numbers.
         if (left == right) if left == margin else not is_number(block[0, 0]):
             block[block == ""] = block[0, 0]
             across |= {top} if left < right else set()
@@ -115,6 +126,7 @@ def _fill_merged(sheet: Sheet, spans: list[Span]) -> frozenset[int]:
 
 
 def _cell(value: Any) -> Cell:
+    """Convert a workbook's value to a float or to text. A date becomes text in ISO form."""
     if isinstance(value, datetime.date):
         return value.isoformat().removesuffix("T00:00:00")
     if isinstance(value, int | float) and not isinstance(value, bool):
@@ -124,6 +136,7 @@ def _cell(value: Any) -> Cell:
 
 @contextlib.contextmanager
 def _xlsx(source: Source) -> Iterator[_Book]:
+    """Open an .xlsx file twice, since openpyxl gives either the formulas or their results."""
     import openpyxl
     from openpyxl.utils.cell import range_boundaries
 
@@ -133,12 +146,12 @@ def _xlsx(source: Source) -> Iterator[_Book]:
         refuse_past(source, unpacked, MAX_BYTES, "bytes, unpacked,")
         formulas = openpyxl.load_workbook(first, read_only=True)
         values = openpyxl.load_workbook(second, read_only=True, data_only=True)
-        # Programs that cannot calculate store 0 for a formula, and ask the spreadsheet to.
+        # Programs that cannot calculate store 0 for a formula, and ask for a recalculation.
         about = b"".join(archive.read(n) for n in archive.namelist() if n.endswith("workbook.xml"))
         stale = bool(re.search(rb"""fullCalcOnLoad=["'](1|true)""", about))
 
         def merged(name: str) -> list[Any]:
-            """openpyxl lists them only after it has loaded every cell as an object."""
+            """Find merged cells in the XML, since openpyxl would load every cell to list them."""
             text = archive.read(formulas[name]._worksheet_path)
             spans = re.findall(rb"""mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""", text)
             return [range_boundaries(span.decode()) for span in spans]
@@ -152,6 +165,10 @@ def _xlsx(source: Source) -> Iterator[_Book]:
 
 
 def _xlsx_rows(formulas: Any, values: Any, stale: bool) -> Rows:
+    """Yield the rows of a sheet, with each formula replaced by its stored result if it has one.
+
+    `stale` says that a stored 0 is only a placeholder for a result.
+    """
     for sheet in (formulas, values):
         sheet.reset_dimensions()  # some programs declare a wrong size, which would cut the table
     results = enumerate(values.iter_rows(), 1)  # advanced only for rows that hold a formula
@@ -171,6 +188,7 @@ def _xlsx_rows(formulas: Any, values: Any, stale: bool) -> Rows:
 
 @contextlib.contextmanager
 def _xls(source: Source) -> Iterator[_Book]:
+    """Open a workbook in the old .xls format."""
     import xlrd
 
     options = {"on_demand": True, "ragged_rows": True, "formatting_info": True}
