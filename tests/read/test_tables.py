@@ -279,10 +279,10 @@ def test_a_key_that_is_typed_in_two_ways(write):
 
 
 def test_advice_is_a_flag_in_the_command_and_a_keyword_in_python(write):
-    months = DATES[:12].strftime("%b")
-    rows = [f"{1990 + i}," + ",".join(["-99.99", "-999", *map(str, VALUES[i : i + 10, 1])])
-            for i in range(20)]  # fmt: skip
-    path = write([",".join(["Year", *months]), *rows])
+    values = series(30, 12).round(2)
+    values[5, :2] = -99.99, -999
+    rows = [",".join(map(str, [1990 + i, *row])) for i, row in enumerate(values)]
+    path = write([",".join(["Year", *DATES[:12].strftime("%b")]), *rows])
     notes = read(path)[1]
     assert "--time Year month joins" in notes
     assert "give --na=-99.99 --na=-999" in notes
