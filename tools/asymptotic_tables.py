@@ -8,14 +8,14 @@ known. That leaves a bias of order 1/B², so short walks serve. Nothing here use
 
 import os
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numba
 import numpy as np
 from scipy import integrate, optimize
 from scipy.special import ndtr
 
-from urtrend_accessor._base.record import Floats
+from urtrend_accessor._base import Floats
+from urtrend_accessor._stats.inference import asymptotic
 
 SEED, STEPS, BATCH, BATCHES = 20200309, 1000, 2000, 2000
 DFGLS_LENGTHS = 3000, 2000
@@ -110,9 +110,10 @@ def _kpss(trend: bool) -> Floats:
 
 
 def _write(name: str, note: str, rows: dict[str, Floats]) -> None:
-    lines = [f"# {note} Made by make_tables.py.", ",".join(["z", *(f"{z:g}" for z in SCORES)])]
+    note += " Made by tools/asymptotic_tables.py."
+    lines = [f"# {note}", ",".join(["z", *(f"{z:g}" for z in SCORES)])]
     lines += [",".join([label, *(f"{q:.4f}" for q in row)]) for label, row in rows.items()]
-    Path(__file__).with_name(f"{name}.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
+    (asymptotic.FOLDER / f"{name}.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
 def main() -> None:

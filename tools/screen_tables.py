@@ -11,11 +11,11 @@ import numpy as np
 from urtrend_accessor._base.options import make_options
 from urtrend_accessor._base.record import Floats
 from urtrend_accessor._base.timeline import Timeline
+from urtrend_accessor._stats.inference.simulated import simulated_samples
 from urtrend_accessor._stats.inference.tails import smooth_quantiles
 from urtrend_accessor._stats.screen import SCREEN, members, union
 from urtrend_accessor._stats.shared import slabs
 from urtrend_accessor._stats.shared.pretreatment import treat
-from urtrend_accessor._stats.shared.sample import load
 
 SEED, WALKS, EACH_MOVING_AVERAGE = 20120101, 300_000, 20_000
 
@@ -34,12 +34,14 @@ def thetas(length: int) -> Floats:
 def _draw(length: int, theta: float, count: int, stream: int) -> members.Members:
     options, rng = make_options(SCREEN, {}), np.random.default_rng([SEED, length, stream])
     size = slabs.capacity(length, [options])
-    parts = []
-    for _ in range(-(-count // size)):
-        shocks = rng.standard_normal((length + 1, size))
-        walks = np.cumsum(shocks[1:] + theta * shocks[:-1], axis=0)
-        sample = load(walks, Timeline.plain(length), options)
-        parts.append(members.members(treat(sample, 1, False)))
+
+    def walks(number: int) -> Floats:
+        shocks = rng.standard_normal((length + 1, number))
+        return np.cumsum(shocks[1:] + theta * shocks[:-1], axis=0)
+
+    # The count is rounded up to whole slabs.
+    samples = simulated_samples(walks, -(-count // size) * size, Timeline.plain(length), options)
+    parts = [members.members(treat(sample, 1, False)) for sample, _ in samples]
     return members.Members(*(np.concatenate(part, axis=-1) for part in zip(*parts, strict=True)))
 
 
@@ -58,7 +60,7 @@ def main() -> None:
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         rungs = pool.map(_rung, union.LENGTHS[::-1])
         moments, quantiles = zip(*list(rungs)[::-1], strict=True)
-    note = "Made by make_tables.py. For each length"
+    note = "Made by tools/screen_tables.py. For each length"
     np.savetxt(
         union.MEMBERS,
         np.vstack(moments),

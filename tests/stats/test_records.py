@@ -1,13 +1,33 @@
 """Each test's public function agrees with its record."""
 
 import inspect
+import pickle
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 
 import urtrend_accessor as ur
+from urtrend_accessor._base import FLAG, Option, make_options
 from urtrend_accessor._base.options import WHERE, WINDOWS
 from urtrend_accessor._stats import METHODS
+from urtrend_accessor._stats.inference import stored
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_records_are_equal_by_their_parts_and_not_by_name(name):
+    record = METHODS[name]
+    assert pickle.loads(pickle.dumps(record)) == record
+    assert replace(record, estimate=print) != record
+
+
+def test_a_new_option_at_its_default_renames_no_null_table():
+    def name(record, **given):
+        return stored.name_of(make_options(record, {"pvalue": "simulated", **given}), 100, 0.0)
+
+    old = METHODS["tau_sb"]
+    new = replace(old, options={**old.options, "novel": Option(False, FLAG, "A new option.")})
+    assert name(new) == name(old) != name(new, novel=True)
 
 
 @pytest.mark.parametrize("name", METHODS)

@@ -34,6 +34,7 @@ def _plan(nobs: Floats, options: Options) -> Plan:
 
 
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
+    """Compute the ADF t-ratio, without deterministic terms, of the GLS-detrended series."""
     y, nobs, lags = sample.y, sample.nobs, plan.most
     if not isinstance(options["lags"], int):  # chosen on OLS-detrended data: Perron and Qu (2007)
         search = Regression(sample, y, lags)

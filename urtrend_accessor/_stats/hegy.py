@@ -59,6 +59,7 @@ def _plan(nobs: Floats, options: Options) -> Plan:
 
 
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
+    """Regress the seasonal difference on its lags and on one filtered level per seasonal root."""
     period, nobs, lags = options.period, sample.nobs, plan.most
     if not nobs.any():
         return {"statistic": np.full_like(nobs, np.nan)}
@@ -91,7 +92,7 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
 
 
 def _statistics(design: Design, period: int) -> dict[str, Floats]:
-    """Each is a Wald statistic of some coefficients of the levels, which are the last columns."""
+    """Compute the t and F statistics of the filtered levels, which are the last regressors."""
     r = design.factor[-period - 1 :, -period - 1 :].T.copy()
     sound = (r.diagonal(axis1=1, axis2=2) > 0).all(axis=1)
     r[~sound] = np.eye(period + 1)
@@ -120,6 +121,7 @@ def _to_left_tail(f: Floats) -> Floats:
 
 
 def _conclude(found: Arrays, options: Options, adjust: Adjuster) -> Arrays:
+    """Decide on the seasonal frequencies jointly, and count those that keep a unit root."""
     deciding = adjust(found["pvalue_f_seasonal"])
     kept = sum(1.0 * (found[f"pvalue_{name}"] > options.alpha) for name in ("t_pi", *PAIRS))
     return {

@@ -13,6 +13,7 @@ def _plan(nobs: Floats, options: Options) -> Plan:
 
 
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
+    """Compute ΣS² / (T²·s²), for partial sums S of the residuals and long-run variance s²."""
     variance, lags, squares = long_run.variance(sample.y, sample.nobs, options["lags"])
     return {"statistic": squares / (sample.nobs**2 * variance), "lags": lags}
 

@@ -10,7 +10,7 @@ from .shared import Regression, Sample, empty_slab_like, lag_plan, line, long_ru
 
 @kernel
 def _residuals(slab: Slab, nobs: PerSeries, beta: Slab, trend: bool, out: Slab) -> None:
-    """Those of the regression without lags, from row 0 on and but for a constant."""
+    """Write the residuals of the Dickey-Fuller regression, up to a constant, from row 0 on."""
     for k in range(len(slab)):
         y, b = slab[k], beta[k]
         slope = y[maximum(nobs[k] - 1, 0.0)] / (nobs[k] - 1)
@@ -25,6 +25,7 @@ def _plan(nobs: Floats, options: Options) -> Plan:
 
 
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
+    """Compute Z-τ, the Dickey-Fuller t-ratio corrected by the residuals' long-run variance."""
     y, n, none = sample.y, np.maximum(sample.nobs - 1, 0), np.zeros_like(sample.nobs)
     fit = Regression(sample, y, none, line(y) if options.detrend else None).fit(none)
     _residuals(y, sample.nobs, fit.beta, options.detrend, residuals := empty_slab_like(y))

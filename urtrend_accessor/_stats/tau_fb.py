@@ -26,7 +26,10 @@ from .inference import asymptotic
 from .shared import Sample, empty_tile, per_series, pooled
 
 STRETCH = 5
-"""τ-FB's re-scaled clock ticks this many times for each observation."""
+"""The time-transformed series ỹ of docs/method.md has this many values (ticks) per observation.
+
+ỹ is never built. It consists of runs, in each of which one value of y is repeated.
+"""
 
 
 @helper
@@ -151,6 +154,7 @@ def _fixed_b(
 
 
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
+    """Pre-whiten the series and compute τ-FB, as docs/method.md defines it."""
     convention = options["convention"]
     white, lags = pooled.prewhiten(sample, plan, convention)
     y, (statistic, rho) = white.y, per_series(white.y, 2)

@@ -82,6 +82,7 @@ def _small_b(
 
 
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
+    """Pre-whiten the series and compute τ-SB, as docs/method.md defines it."""
     convention = options["convention"]
     white, lags = pooled.prewhiten(sample, plan, convention)
     y, (statistic, rho) = white.y, per_series(white.y, 2)

@@ -34,7 +34,10 @@ def _sums(
     long: PerSeries,
     spread: PerSeries,
 ) -> None:
-    """Σ of the squared changes over 1 and q steps, and of weighted products of the first."""
+    """Sum the squared changes over 1 step and over q steps, both less the drift.
+
+    `spread` is the numerator of Lo and MacKinlay's heteroskedasticity-robust variance.
+    """
     for k in range(len(slab)):
         y, n, mean, one, many, products = slab[k], count[k], drift[k], 0.0, 0.0, 0.0
         for t in range(1, highest(n) + 1):

@@ -100,6 +100,7 @@ def _plan(nobs: Floats, options: Options) -> Plan:
 
 
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
+    """Fit the ADF regression once without a break, then update it for every break date."""
     y, nobs, time, lags = sample.y, sample.nobs, line(sample.y), plan.most
     if not isinstance(options["lags"], int):
         lags = Regression(sample, y, lags, time).choose(plan.rule)

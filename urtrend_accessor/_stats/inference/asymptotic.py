@@ -11,11 +11,13 @@ import scipy
 from ..._base import Arrays, Floats, Options
 from .quantiles import Blend
 
+FOLDER = Path(__file__).parent
+
 
 @functools.cache
 def read_table(name: str) -> tuple[list[str], Floats, Floats]:
     """Row labels, normal scores and quantiles."""
-    text = Path(__file__).with_name(f"{name}.csv").read_text(encoding="utf-8")
+    text = (FOLDER / f"{name}.csv").read_text(encoding="utf-8")
     header, *rows = (line.split(",") for line in text.splitlines() if not line.startswith("#"))
     quantiles = np.array([row[1:] for row in rows], float)
     return [row[0] for row in rows], np.array(header[1:], float), quantiles

@@ -1,4 +1,4 @@
-"""Many tests at once."""
+"""Multiple testing: adjusted p-values, and Simes' test of the global null hypothesis."""
 
 import numpy as np
 

@@ -33,6 +33,7 @@ class Blend(NamedTuple):
         return scipy.special.ndtr(self.score(x))
 
     def score(self, x: Floats) -> Floats:
+        """Return Φ⁻¹ of the distribution function at each series' x."""
         last = len(self.scores) - 2
         if isinstance(self.below, int) and self.below == self.above:
             segment = self.quantiles[self.below, 1:-1].searchsorted(x, "right")

@@ -21,13 +21,16 @@ LARGEST_ROOT = 0.99
 
 @dataclass(frozen=True)
 class _Model:
-    """How to resample some series: shocks and θ as (row, series), slots as (series, row)."""
+    """The autoregression from which each series is resampled.
+
+    `shocks` and its coefficients `theta` are (row, series), and `time_points` is (series, row).
+    """
 
     shocks: Floats
     theta: Floats
     order: Integers
     nobs: Integers
-    slots: Integers
+    time_points: Integers
     season: Integers
 
 
@@ -47,8 +50,9 @@ def infer(
 
 
 def _model(sample: Sample, timeline: Timeline, options: Options) -> _Model:
+    """Fit the sieve for a bootstrap, or else describe a Gaussian walk with the series' own gaps."""
     y, nobs = sample.y, sample.nobs
-    slots = _slots(sample)
+    time_points = _time_points(sample)
     if options.pvalue == "bootstrap":
         admitted, plan = admit(sample, options)
         regression = Regression(admitted, y, plan.most)
@@ -61,24 +65,25 @@ def _model(sample: Sample, timeline: Timeline, options: Options) -> _Model:
     else:
         # A Gaussian walk goes on through the gaps. The series' own signs leave it Gaussian, and
         # keep different series from sharing one Monte Carlo error.
-        signs = np.diff(slabs.by_row(y[:, : slots.shape[1]]), axis=0, prepend=0)
-        shocks = np.copysign(np.sqrt(np.abs(np.diff(slots.T, axis=0, prepend=0))), signs)
+        signs = np.diff(slabs.by_row(y[:, : time_points.shape[1]]), axis=0, prepend=0)
+        shocks = np.copysign(np.sqrt(np.abs(np.diff(time_points.T, axis=0, prepend=0))), signs)
         order, theta = np.zeros_like(nobs), np.zeros((0, len(nobs)))
     season = timeline.seasons(options.removed_period)
-    return _Model(shocks, theta, order.astype(np.int64), nobs.astype(np.int64), slots, season)
+    return _Model(shocks, theta, order.astype(np.int64), nobs.astype(np.int64), time_points, season)
 
 
 def own_steps(sample: Sample) -> _Model:
     """Resample the steps as they are. Under a unit root, random signs then make an exact test."""
     steps, none = slabs.by_row(steps_of(sample.y)), np.zeros(len(sample.nobs), np.int64)
     nobs, theta = sample.nobs.astype(np.int64), np.zeros((0, len(none)))
-    return _Model(steps, theta, none, nobs, _slots(sample), sample.timeline.season)
+    return _Model(steps, theta, none, nobs, _time_points(sample), sample.timeline.season)
 
 
-def _slots(sample: Sample) -> Integers:
+def _time_points(sample: Sample) -> Integers:
+    """Return the time point of each value, as (series, row)."""
     assert sample.time_points is not None
-    slots = slabs.by_row(sample.time_points[:, : len(sample.timeline.rows)]).T
-    return np.ascontiguousarray(np.nan_to_num(slots), np.int64)
+    time_points = slabs.by_row(sample.time_points[:, : len(sample.timeline.rows)]).T
+    return np.ascontiguousarray(np.nan_to_num(time_points), np.int64)
 
 
 def stabilise(theta: Floats) -> Floats:
@@ -107,7 +112,7 @@ def _resample(
     With `enough` at a twentieth of the total, every p-value below 0.05 rests on all resamples.
     """
     enough = max((total + 1) // 20, 20)
-    length = model.slots.shape[1]
+    length = model.time_points.shape[1]
     most_tiles, tiles = slabs.capacity(length, [options]) // WIDTH, -(-total // WIDTH)
     draws = np.full((len(series), tiles * WIDTH), np.inf)
     active, done = np.arange(len(series)), 0
@@ -129,8 +134,9 @@ def _resample(
 def resampled(
     model: _Model, options: Options, series: Integers, weights: Floats, by_date: bool = False
 ) -> Floats:
-    """The statistics, as (series, resample), for some tiles of weights."""
-    length, tiles = model.slots.shape[1], len(weights)
+    """Return the left-tailed statistics of resamples, as (series, resample), for tiles of
+    weights."""
+    length, tiles = model.time_points.shape[1], len(weights)
     steps = replace(options, missing="drop", difference=0)
     which = np.repeat(series, tiles)
     plan = np.column_stack(
@@ -143,7 +149,7 @@ def resampled(
         slab = slabs.allocate(len(part), slabs.padded_length(length, [steps]), WIDTH)
         scratch = slabs.empty_tile(slab, length + len(model.theta) + 1)
         resampling.wild_walks(
-            slab, model.shocks, model.theta, model.slots, part, weights, by_date, scratch
+            slab, model.shocks, model.theta, model.time_points, part, weights, by_date, scratch
         )
         if options.test.null == "stationary":
             _whiten(slab, weights[part[:, 3]])

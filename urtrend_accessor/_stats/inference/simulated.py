@@ -31,7 +31,7 @@ DROPPED, BETWEEN = (0.0, 0.1, 0.3, 0.6), 32
 STEPS = BETWEEN * len(DROPPED)
 
 Key = tuple[Options, int, float]
-"""The options, the number of values, and the share of the slots that are dropped."""
+"""The options, the number of values, and the share of the time points that are dropped."""
 _known: dict[Key, Floats] = {}
 _locks: dict[Key, threading.Lock] = {}
 
@@ -104,7 +104,7 @@ def _noise_of_dropping(length: int, period: int) -> Floats:
 
 
 def _kept(rng: np.random.Generator, count: int, span: int, length: int) -> Any:
-    """As (series, slot): `length` of the slots, at random."""
+    """Choose `length` of `span` time points at random, as a mask of (series, time point)."""
     return rng.permuted(np.broadcast_to(np.arange(span) < length, (count, span)), axis=1)
 
 
@@ -118,6 +118,7 @@ def _holes(gaps: Floats, lengths: Floats, period: int) -> Any:
 
 
 def _mix(options: Options, length: int, step: int) -> dict[Key, float]:
+    """Return the two simulations around a share of dropped values, with their weights."""
     rung, rest = divmod(step, BETWEEN)
     shares = {rung: 1 - rest / BETWEEN, rung + 1: rest / BETWEEN}
     return {(options, length, DROPPED[i]): share for i, share in shares.items() if share}
@@ -142,12 +143,13 @@ def rungs(nobs: Any, options: Options) -> tuple[Any, Any, Floats]:
 
 
 def walks(length: int, options: Options, dropped: float) -> int:
-    """Fewer of long series, whose tails are better behaved, and of those that are slow to make."""
+    """Return the number of series to simulate, which is smaller where each costs more."""
     effort = length * options.method.cost * (10 if dropped else 1)
     return options.n_resamples or int(np.clip(10**8 // effort, 10_000, 400_000))
 
 
 def _quantiles(keys: list[Key], run: Runner) -> list[Floats]:
+    """Return the null quantiles for each key, and simulate those that are not stored."""
     if len(_known) > KEPT:
         _known.clear()
     found = {key: known for key in keys if (known := _recall(key)) is not None}
@@ -187,6 +189,7 @@ def _summarise(draws: list[Floats]) -> Floats:
 
 
 def _tasks(options: Options, length: int, dropped: float) -> list[Callable[[], Floats]]:
+    """Split one simulation into tasks, each with its own random stream."""
     total, each = (
         walks(length, options, dropped),
         max(TASK_VALUES // (length * options.method.cost) // 8, 1) * 8,

@@ -52,6 +52,7 @@ def _path(name: str) -> Path:
 
 
 def find(options: Options, length: int, dropped: float) -> Floats | None:
+    """Return the shipped or cached quantiles of a simulation, or None."""
     if (name := name_of(options, length, dropped)) in _shipped():
         return _shipped()[name]
     # A zip file has a checksum, so a damaged one is simulated again.
@@ -68,7 +69,7 @@ def find(options: Options, length: int, dropped: float) -> Floats | None:
 
 
 def save(options: Options, length: int, dropped: float, quantiles: Floats) -> None:
-    """A folder that cannot be written to only costs time."""
+    """Cache the quantiles of a simulation. A failure to write is ignored, as it only costs time."""
     with contextlib.suppress(OSError, KeyError, RuntimeError):
         path = _path(name_of(options, length, dropped))
         path.parent.mkdir(parents=True, exist_ok=True)

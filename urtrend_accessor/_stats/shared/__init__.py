@@ -1,6 +1,7 @@
-"""The steps that all tests share on one slab: kernels for what is O(T), numpy for the rest.
+"""The steps that methods share on one slab: kernels for what is O(T), and numpy for the rest.
 
-Lanes that are not tested carry NaN through the arithmetic, so callers silence numpy's warnings.
+`slabs.py` explains slabs. Series that are not tested carry NaN through the arithmetic, so callers
+silence numpy's warnings.
 """
 
 from .design import Design, steps_of

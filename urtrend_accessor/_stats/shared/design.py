@@ -75,6 +75,8 @@ class Design:
         """The residual degrees of freedom, once the response is in."""
 
     def add(self, slab: Floats, lag: int = 0, used: np.ndarray | None = None) -> None:
+        """Append a lagged slab as the next column, for the series marked in `used` (by default
+        all)."""
         wanted = np.ones_like(self.nobs) if used is None else used.astype(float)
         _append(
             slab,
@@ -99,7 +101,7 @@ class Design:
         return by_row(self._factor).reshape(self.count, self.count, -1)[: self.size, : self.size]
 
     def t_ratio(self) -> Floats:
-        """That of the last column before the response; NaN if either depends on the others."""
+        """Return the t-ratio of the last regressor; NaN if it is collinear or the fit is exact."""
         r = self.factor
         return np.where(
             r[-1, -1] * r[-2, -2] > 0, r[-1, -2] / r[-1, -1] * np.sqrt(self.freedom), np.nan

@@ -10,7 +10,7 @@ from .sample import Sample
 
 
 def admit(sample: Sample, options: Options) -> tuple[Sample, Plan]:
-    """The sample and its plan, in which a series that is not to be tested has only zeros."""
+    """Plan each series' lags and block, and give those that are too short the length 0."""
     alike = sample.count.min() == sample.count.max()  # then one series' plan serves all
     plan = plan_for(sample.count[:1] if alike else sample.count, options)
     nobs = sample.nobs * plan.enough
@@ -19,7 +19,7 @@ def admit(sample: Sample, options: Options) -> tuple[Sample, Plan]:
 
 
 def estimate(sample: Sample, options: Options, last_use: bool = False) -> Arrays:
-    """The outcome of each series, but for p-values. A `last_use` may overwrite the sample."""
+    """Compute each series' numbers, except p-values. A `last_use` may overwrite the sample."""
     admitted, plan = admit(sample, options)
     admitted.expendable = last_use
     found = options.method.estimate(admitted, plan, options)

@@ -14,6 +14,7 @@ def exact_floor(x: Any) -> Any:
 
 
 def schwert(nobs: Any) -> Any:
+    """Return Schwert's limit on the number of lags, ⌊12·(T/100)^¼⌋."""
     return exact_floor(12 * (nobs / 100) ** 0.25)
 
 
@@ -34,6 +35,8 @@ def lag_plan(
 
 
 def plan_for(nobs: Floats, options: Options) -> Plan:
+    """Return the method's plan, and exclude series under its least length or two seasonal
+    periods."""
     plan = options.method.plan(nobs, options)
     return plan._replace(
         enough=plan.enough & (nobs >= max(options.method.shortest, 2 * options.removed_period))
@@ -42,6 +45,6 @@ def plan_for(nobs: Floats, options: Options) -> Plan:
 
 @functools.lru_cache(256)
 def lag_limit(length: int, options: Options) -> int:
-    """No testable series of at most this length gets more lags in a regression."""
+    """Return the most lags that any testable series of up to this length can get."""
     plan = options.method.plan(np.array([length], float), options)
     return min(int(plan.most[0]), length // 2) if plan.rule else 0

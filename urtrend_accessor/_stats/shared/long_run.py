@@ -78,7 +78,7 @@ def _long_run(
     used: PerSeries,
     squares: PerSeries,
 ) -> None:
-    """If the `given` lags are a `pilot`, Newey and West's rule chooses the final ones from them."""
+    """Compute the long-run variance. With `pilot`, `given` starts Newey and West's lag rule."""
     for k in range(len(slab)):
         n, lags = nobs[k], given[k]
         squares[k] = _partial_sums(slab[k], n, sums)
@@ -91,7 +91,7 @@ def _long_run(
 
 
 def fixed(nobs: Floats, rule: int | str) -> Floats:
-    """The lags that a series must outnumber; a rule fits its lags to the series."""
+    """Return the number of lags if the user fixed it, or zeros if a rule chooses it."""
     return np.full_like(nobs, min(rule, 2**53) if isinstance(rule, int) else 0)
 
 

@@ -66,6 +66,7 @@ def describe(used: Settings) -> list[str]:
 
 
 def plan(nobs: Floats, by_rule: Floats, options: Options) -> Plan:
+    """Plan the lags and the block length, which is ⌊`by_rule`⌋ unless the option `block` is set."""
     fixed, lags = options["block"], options["lags"]
     block = np.full_like(nobs, min(fixed, 2**53)) if fixed else exact_floor(by_rule)
     made = lag_plan(nobs, LagRule(lags), options["max_lags"], block=block)

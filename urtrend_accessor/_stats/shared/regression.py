@@ -11,6 +11,8 @@ from .slabs import by_row, empty_slab_like, empty_tile, per_series
 
 
 class Fit(NamedTuple):
+    """The least squares fit of a Dickey-Fuller regression."""
+
     rss: Floats
     phi: Floats
     """The coefficient of the lagged level."""
@@ -19,7 +21,7 @@ class Fit(NamedTuple):
     beta: Floats
     """A slab of all coefficients."""
     nested: Floats
-    """A slab of the first three, for each smaller number of lags on the same rows."""
+    """A slab of `rss`, `phi` and `inverse` for each smaller number of lags, on the same rows."""
 
 
 class Regression:
@@ -48,7 +50,7 @@ class Regression:
             self.gram = wider
 
     def fit(self, order: Floats, offset: Floats | None = None) -> Fit:
-        """Fit on the rows that `order` lags leave; given `offset`, bare and on y + offset."""
+        """Fit with `order` lags. Given `offset`, omit deterministic terms and use y + offset."""
         y, size, bare = self.y, self.top + 3 + self.count, offset is not None
         rss, phi, inverse = per_series(y, 3)
         fit = Fit(
@@ -87,7 +89,8 @@ class Regression:
         return order
 
     def _as_in_r(self, rule: str, offset: Floats | None) -> Floats:
-        """Each order on its own rows, which makes the choice depend on the data's unit."""
+        """Compare lag orders as R's urtrend does, each on its own rows, which depends on the
+        unit."""
         lags = np.arange(self.top + 1.0)[:, None]
         n = self.nobs - 1 - lags
         rss = np.array([self.fit(np.minimum(self.most, p), offset).rss for p in lags])
@@ -97,6 +100,7 @@ class Regression:
         return loss.argmin(axis=0).astype(float)
 
     def _last_significant(self, rule: LagRule, offset: Floats | None) -> Floats:
+        """Return the largest lag order whose last lag has a significant t-ratio."""
         lags, n = np.arange(1.0, self.top + 1)[:, None], self.nobs - 1 - self.most
         rss = by_row(self.fit(self.most, offset).nested)[::3]
         df = n - self.coefficients(lags, offset) if rule.corrected else n

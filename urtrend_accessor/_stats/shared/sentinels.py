@@ -20,12 +20,14 @@ _AMID = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 999.9, 9999, 
 
 
 def is_usual(values: Any) -> Any:
+    """Mark the values that are commonly used as missing-value codes."""
     listed = CODES.take(CODES.searchsorted(values), mode="clip") == values
     return listed | ((np.abs(values) >= _FILL) & np.isfinite(values))
 
 
 def has_code(values: NDArray[Any], low: Floats, high: Floats) -> NDArray[np.bool_]:
-    """Which columns end in a usual code that does not belong with their other values."""
+    """Find the columns whose minimum or maximum is a missing-value code, unlike their other
+    values."""
     found = np.zeros(len(low), bool)
     found[: values.shape[1]] = _coded(values, np.array([low, high])[:, : values.shape[1]]).any(0)
     return found

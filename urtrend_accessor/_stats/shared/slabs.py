@@ -1,4 +1,8 @@
-"""Memory for kernels: how series are laid out in slabs, and how large a slab is."""
+"""The layout of series in memory.
+
+A slab is an array of (tile, row, lane). A tile holds up to WIDTH series side by side, one in each
+lane, so that a kernel handles one row of all of them with one vector instruction.
+"""
 
 from collections.abc import Iterable, Sequence
 
