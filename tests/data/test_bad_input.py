@@ -11,6 +11,7 @@ import xarray as xr
 from helpers import FEW, TESTS, grid, mixed, monthly, same_table, series, untested_is_fine
 
 import urtrend_accessor as ur
+from urtrend_accessor._base import in_command
 
 T = np.arange(99)
 WALK = series(99, 1)[:, 0]
@@ -239,3 +240,24 @@ def test_other_bad_arguments():
         ur.tau_sb("data.csv")
     with pytest.raises(TypeError, match="positional"):
         pd.Series(WALK).urtrend.tau_sb(0.7)
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "in_python", "in_the_command"),
+    [
+        (pd.Series(np.arange(30.0)), {"step": 2}, "step= needs window=", "--step needs --window"),
+        (
+            pd.Series(np.arange(30.0)),
+            {"window": 40},
+            "window=40 is longer",
+            "--window 40 is longer",
+        ),
+        (pd.Series(np.arange(30.0)), {"season": "auto"}, "as season=12", "as --season 12"),
+        (pd.Series(np.arange(30.0)), {"dim": "x"}, "use time= or by=", "use --time or --by"),
+    ],
+)
+def test_a_refusal_names_keywords_or_flags(data, options, in_python, in_the_command):
+    with pytest.raises((TypeError, ValueError), match=in_python):
+        ur.adf(data, **options)
+    with in_command(), pytest.raises((TypeError, ValueError), match=in_the_command):
+        ur.adf(data, **options)

@@ -75,16 +75,11 @@ def _limits(variable: xr.Variable) -> list[Any]:
     return [limit if limit.dtype.kind in "fiu" and not limit.ndim else None for limit in limits]
 
 
-def _packing(variable: xr.Variable) -> list[float]:
-    """Give the scale factor and the offset with which a variable was packed."""
-    defaults = (("scale_factor", 1), ("add_offset", 0))
-    return [float(np.ravel(variable.encoding.get(*item))[0]) for item in defaults]
-
-
-def _invalid(variable: xr.Variable) -> _Invalid:
-    """Make the rule for the valid range and default fill of a variable that xarray has decoded."""
+def _invalid(variable: xr.Variable) -> list[_Invalid]:
+    """Make the rules for the valid range and the fills of a variable that xarray has decoded."""
     encoding, stored = variable.encoding, np.dtype(variable.encoding.get("dtype", variable.dtype))
-    scale, offset = _packing(variable)
+    scale = float(np.ravel(encoding.get("scale_factor", 1))[0])
+    offset = float(np.ravel(encoding.get("add_offset", 0))[0])
     whole, unsigned = stored.kind in "iu", str(encoding.get("_Unsigned")).lower() == "true"
     low, high = -np.inf, np.inf
     for side, limit in zip((-1, 1), _limits(variable), strict=True):
@@ -98,25 +93,22 @@ def _invalid(variable: xr.Variable) -> _Invalid:
         low, high = (edge, high) if side * scale < 0 else (low, edge)
     declared = whole and (unsigned or encoding.get("_FillValue") is not None)
     fill = np.nan if declared else DEFAULT_FILLS.get(stored.str[1:], np.nan)
-    return _Invalid(low, high, fill * scale + offset, abs(scale) * (0.5 if whole else 1e30))
+    return [
+        _Invalid(low, high, fill * scale + offset, abs(scale) * (0.5 if whole else 1e30)),
+        *(
+            _Invalid(-np.inf, np.inf, code * scale + offset, abs(scale) / 2 if whole else 0.0)
+            for code in _spelled_fills(variable)
+        ),
+    ]
 
 
-def _spelled_fills(variable: xr.Variable) -> list[_Invalid]:
-    """Make a rule for each `missing_value` that was written as text, which xarray ignores."""
-    encoding = variable.encoding
-    text = encoding.get("missing_value", variable.attrs.get("missing_value"))
+def _spelled_fills(variable: xr.Variable) -> list[float]:
+    """Read a `missing_value` that was written as text, which xarray ignores."""
+    text = variable.encoding.get("missing_value", variable.attrs.get("missing_value"))
     try:
-        codes = (
-            [float(word) for word in text.replace(",", " ").split()]
-            if isinstance(text, str)
-            else []
-        )
+        return list(map(float, text.replace(",", " ").split())) if isinstance(text, str) else []
     except ValueError:
         return []
-    scale, offset = _packing(variable)
-    whole = np.dtype(encoding.get("dtype", variable.dtype)).kind in "iu"
-    near = abs(scale) / 2 if whole else 0.0
-    return [_Invalid(-np.inf, np.inf, code * scale + offset, near) for code in codes]
 
 
 def _blank(values: np.ndarray, rules: list[_Invalid]) -> np.ndarray:
@@ -132,7 +124,7 @@ def decoded(variable: xr.Variable) -> xr.Variable:
     if _is_encoded(variable):
         bare = xr.Dataset({"values": xr.Variable(variable.dims, variable.data, variable.attrs)})
         variable = xr.decode_cf(bare, decode_times=False, decode_timedelta=False)["values"].variable
-    blank = functools.partial(_blank, rules=[_invalid(variable), *_spelled_fills(variable)])
+    blank = functools.partial(_blank, rules=_invalid(variable))
     kind = np.result_type(variable.dtype, np.float32)
     values = (
         variable.data.map_blocks(blank, dtype=kind)

@@ -11,7 +11,7 @@ import pandas as pd
 from .._base import Floats, Integers, Options, Timeline
 from .._run.blocks import read_slabs
 from .._run.request import Request
-from .._run.values import as_floats
+from .._run.values import as_floats, on_time_points
 from .._stats.screen.transforming import carry_out, lagged
 from .._stats.shared import clean
 from .._time import Axis, Batch
@@ -68,13 +68,6 @@ class Change:
             if status != "not_numeric":
                 done[key] = None if np.isnan(code) else self.words[int(code)]
         return {RECORD: json.dumps(done, ensure_ascii=False)}
-
-
-def on_time_points(values: np.ndarray, timeline: Timeline) -> np.ndarray:
-    """Put the rows in the order of time, with a row of NaN for each absent period."""
-    ordered = values[timeline.rows].astype(np.result_type(values, np.float32), copy=False)
-    ordered[timeline.rows < 0] = np.nan
-    return ordered
 
 
 def in_rows(ordered: np.ndarray, timeline: Timeline, length: int) -> np.ndarray:

@@ -10,7 +10,7 @@ import pandas as pd
 from .._base import DATED, MIN_LENGTH, Integers, Status, spell, warn
 from .._run.request import Request
 from .._stats import untested
-from .._time import Axis, Batch, Calendar, no_period, stamps_of
+from .._time import Axis, Batch, Calendar, stamps_of
 from .panel import Panel
 from .results import make_table
 from .untested import report, tally
@@ -85,17 +85,15 @@ class Tested:
             return request.checked()
         code = np.where(self.outcomes["nobs"].max(axis=0) >= MIN_LENGTH, self.code, -1)
         used = [self.calendars[i] for i in np.unique(code) if i >= 0] or self.calendars
-        if request.needs_period and any(c.natural_period is None for c in used):
-            if all(c.natural_period is None for c in used):
-                raise no_period()
-            unknown = np.array([*(c.natural_period is None for c in self.calendars), False])[code]
-            if unknown.any():
-                stamps = stamps_of(label(int(unknown.argmax())), unknown.sum() - 1)
-                warn(
-                    f"{spell('season', 'auto')} found no frequency in {stamps}, so no seasons were "
-                    f"removed there; give the period, such as {spell('season', 12)}"
-                )
-        return request.on_each(used).checked()
+        settled = request.on(*used)
+        lacking = [*(calendar.natural_period is None for calendar in self.calendars), False]
+        if request.needs_period and (unknown := np.array(lacking)[code]).any():
+            stamps = stamps_of(label(int(unknown.argmax())), unknown.sum() - 1)
+            warn(
+                f"{spell('season', 'auto')} found no frequency in {stamps}, so no seasons were "
+                f"removed there; give the period, such as {spell('season', 12)}"
+            )
+        return settled
 
 
 def run(parts: Sequence[Part], request: Request, count: int, times: "pd.Index[Any]") -> Tested:

@@ -101,11 +101,11 @@ class Request:
         """Whether any call with season="auto" must have a period from the calendar."""
         return any(call.season == "auto" and not call.method.own_seasons for call in self.calls)
 
-    def on(self, calendar: Calendar) -> Self:
-        """Resolve season="auto" for series that all have this calendar, and check the result."""
-        if self.needs_period and calendar.natural_period is None:
+    def on(self, *calendars: Calendar) -> Self:
+        """Resolve season="auto" for these calendars, and refuse it if none has a period."""
+        if self.needs_period and all(calendar.natural_period is None for calendar in calendars):
             raise no_period()
-        return self.on_each([calendar]).checked()
+        return self.on_each(calendars).checked()
 
     def checked(self) -> Self:
         """Refuse a test of seasonal roots if no series has a period that it takes."""

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .._base import Timeline
+
 _NUMBERS = ("floating", "integer", "mixed-integer-float", "decimal", "boolean", "empty")
 
 
@@ -47,3 +49,11 @@ def as_floats(values: np.ndarray) -> Converted:
             except OverflowError:  # an integer beyond 1e308
                 floats[present, i], not_numeric[i] = np.inf, False
     return Converted(floats, itemsize, not_numeric)
+
+
+def on_time_points(values: np.ndarray, timeline: Timeline) -> np.ndarray:
+    """Put the rows in the order of time, with NaN for absent periods and for masked values."""
+    kind = np.result_type(values, np.float32) if values.dtype.kind in "fiub" else object
+    ordered: np.ndarray = np.ma.filled(values[timeline.rows].astype(kind, copy=False), np.nan)
+    ordered[timeline.rows < 0] = np.nan
+    return ordered

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._base import DATED, Integers, Timeline, spell
+from .values import on_time_points
 
 
 class Windows(NamedTuple):
@@ -50,9 +51,7 @@ class Windows(NamedTuple):
         """Give the windows in order, as arrays of (time, window, series…) with their timelines."""
         values, rows = np.asanyarray(values), timeline.rows
         if np.ma.isMaskedArray(values) or not np.array_equal(rows, np.arange(len(values))):
-            kind = np.result_type(values, np.float32) if values.dtype.kind in "fiub" else object
-            values = np.ma.filled(values[rows].astype(kind, copy=False), np.nan)
-            values[rows < 0] = np.nan
+            values = on_time_points(values, timeline)
         starts = self.starts(len(rows))
         view = np.moveaxis(
             sliding_window_view(values[starts[0] :], self.length, 0)[:: self.step], -1, 0
