@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 
 os.environ["URTREND_CACHE_DIR"] = ""  # a test must not depend on what an earlier run simulated
+# The tests already run on every core, where the idle threads of a BLAS would only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 PUBLIC_DATA = Path(__file__).parents[2] / "shared" / "data"
 
@@ -30,7 +32,7 @@ def client():
 
     with (
         distributed.LocalCluster(
-            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
         ) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):

@@ -34,7 +34,8 @@ def test_the_main_job_after_installing_from(source, tmp_path):
         pytest.skip("this is not a git checkout")
     target = tmp_path / "site"
     pip("install", requirement, "--target", target)
-    environment = os.environ | {"PYTHONPATH": str(target)}
+    # The installed copy has no cached kernels, and compiles them sooner without the optimiser.
+    environment = os.environ | {"PYTHONPATH": str(target), "NUMBA_OPT": "0"}
     output = subprocess.check_output(
         [sys.executable, "-c", MAIN_JOB], cwd=tmp_path, env=environment, text=True
     )
@@ -47,4 +48,5 @@ def test_the_main_job_after_installing_from(source, tmp_path):
 def test_importing_it_loads_no_heavy_library():
     code = "import sys, urtrend_accessor; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
-    assert not loaded & {"numba", "dask.array", "scipy.special", "matplotlib", "jinja2", "docx"}
+    assert not loaded & {"numba", "dask.array", "dask.dataframe", "scipy.special"}
+    assert not loaded & {"matplotlib", "jinja2", "docx"}

@@ -3,6 +3,7 @@
 import doctest
 import inspect
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -46,9 +47,15 @@ def name(path):
         ("reproduce_paper.py", ["--repetitions", "200"], "Table 7", ["figure1.png", "figure2.png"]),
     ],
 )
-def test_examples(tmp_path, script, arguments, printed, written):
-    command = [sys.executable, ROOT / "examples" / script, *arguments]
-    output = subprocess.check_output(command, cwd=tmp_path, encoding="utf-8")
+def test_examples(tmp_path, monkeypatch, capsys, script, arguments, printed, written):
+    command = [str(ROOT / "examples" / script), *arguments]
+    monkeypatch.chdir(tmp_path)
+    if script == "cluster.py":  # its workers import the main module, which must not be pytest
+        output = subprocess.check_output([sys.executable, *command], encoding="utf-8")
+    else:
+        monkeypatch.setattr(sys, "argv", command)
+        runpy.run_path(command[0], run_name="__main__")
+        output = capsys.readouterr().out
     assert printed in " ".join(output.split())
     assert all((tmp_path / "output" / file).stat().st_size for file in written)
 
@@ -104,8 +111,30 @@ def test_links_lead_somewhere(page):
     assert page.name == "README.md" or f"docs/{page.name}" in PAGES[0].read_text(encoding="utf-8")
 
 
-def test_the_reference_names_everything_public():
+def undocumented(text):
+    """The public names that have no entry in `text`. A word in a sentence is not an entry."""
+    entries, options = {}, set()
+    for heading, rows in re.findall(r"^\| (\w+) .*\n\|-.*\n((?:\|.*\n)+)", text, re.M):
+        first_column = " ".join(row.split("|")[1] for row in rows.splitlines())
+        found = re.findall(r"`(\w+)([^`]*)`", first_column)
+        if heading == "option":
+            options |= {word for word, _ in found}
+        else:
+            entries |= {word: set(re.findall(r"\w+", signature)) for word, signature in found}
+    # A keyword of only one or two functions stands in their signature, or after "also takes".
+    keywords = set().union(*(entries.get(word, ()) for word in ur.__all__))
+    keywords |= set(re.findall(r"`(\w+)`", " ".join(re.findall(r"also takes ([^|.]*)", text))))
+    names = {*entries, *re.findall(r"`urtrend_accessor\.(\w+)", text)}
+    names |= set(re.findall(r"`(__version__|\w+Warning)`", text))
+    return (
+        {*ur.__all__, *ur.simulate.__all__} - names
+        | {*OPTIONS, *WHERE} - options - keywords
+        | set(inspect.signature(ur.simulate.series).parameters) - entries["series"]
+    )
+
+
+def test_the_reference_has_an_entry_for_everything_public():
     text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    public = [*ur.__all__, *ur.simulate.__all__, *OPTIONS, *WHERE]
-    public += inspect.signature(ur.simulate.series).parameters
-    assert [word for word in public if not re.search(rf"\b{word}\b", text)] == []
+    assert undocumented(text) == set()
+    for word in ("time", "table"):  # these are also common words of the text
+        assert undocumented(re.sub(rf"`{word}\b", "`other", text)) == {word}

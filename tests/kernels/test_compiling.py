@@ -1,74 +1,92 @@
 """The compiled code: its cache, its memory accesses and its instructions."""
 
 import errno
+import importlib.util
 import os
 import platform
 import re
-import shutil
 import subprocess
 import sys
-from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
-from helpers import mixed
+from helpers import mixed, untested_is_fine
 
 import urtrend_accessor as ur
-from urtrend_accessor._kernels import compiling, regression
+from urtrend_accessor._kernels import compiling, memory, regression
 from urtrend_accessor._kernels.compiling import Slab
 from urtrend_accessor._stats.shared import slabs
 from urtrend_accessor._stats.tau_sb import _small_b
 
-PACKAGE = Path(ur.__file__).parent
-RUN = """
-import sys, numpy as np, urtrend_accessor as ur
-y = np.sin(np.arange(80.0) ** 2).cumsum().round(2).astype(sys.argv[1])
-print(ur.__file__)
-print(float(ur.tau_sb(y, lags=0).statistic))
+TINY = """
+import sys
+import numpy as np
+from urtrend_accessor._kernels import Slab, Source, kernel
+
+@kernel
+def double(slab: Slab, source: Source) -> None:
+    slab[0][0] = 2 * source[0, 1]
+
+def run(precision="f8"):
+    double(slab := np.zeros((1, 1, 8)), np.array([[1, 21]], precision))
+    ((_, dispatcher),) = double.compiled.values()
+    return float(slab[0, 0, 7]), "loaded" if dispatcher.stats.cache_hits else "compiled"
+
+if __name__ == "__main__":
+    print(*run(sys.argv[1]))
 """
 
 
-def start(folder, precision="f8", **environment):
-    command = [sys.executable, "-c", RUN, precision]
-    environment = os.environ | {key: str(value) for key, value in environment.items()}
-    return subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True)
+@pytest.fixture
+def script(tmp_path, monkeypatch):
+    """A file with one tiny kernel, which numba will cache in the `__pycache__` beside it."""
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    (path := tmp_path / "tiny.py").write_text(TINY)
+    return path
 
 
-def statistic(process):
-    output = process.communicate()[0]
-    assert process.returncode == 0
-    return round(float(output.split()[-1]), 4), output
+def run_afresh(script, precision="f8"):
+    """Import the script anew, so that its kernel must be loaded from the disk or compiled."""
+    spec = importlib.util.spec_from_file_location("tiny", script)
+    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(sys.modules, "tiny", module)
+        return module.run(precision)
 
 
-def expected():
-    y = np.sin(np.arange(80.0) ** 2).cumsum().round(2)
-    return round(float(ur.tau_sb(y, lags=0).statistic), 4)
-
-
-def test_processes_compile_at_once_and_later_ones_use_the_cache(tmp_path):
+def test_processes_compile_at_once_and_later_ones_use_the_cache(script):
     racing = [
-        start(tmp_path, precision, NUMBA_CACHE_DIR=tmp_path) for precision in ("f8", "f4", "f8")
+        subprocess.Popen([sys.executable, script, precision], stdout=subprocess.PIPE, text=True)
+        for precision in ("f8", "f4", "f8")
     ]
-    assert [statistic(process)[0] for process in racing] == [expected()] * 3
-    for precision in ("f4", "f8"):
-        value, log = statistic(
-            start(tmp_path, precision, NUMBA_CACHE_DIR=tmp_path, NUMBA_DEBUG_CACHE=1)
-        )
-        assert value == expected()
-        assert "data loaded" in log
-        assert "data saved" not in log
+    assert [process.communicate()[0].split()[0] for process in racing] == ["42.0"] * 3
+    assert [run_afresh(script, precision) for precision in ("f4", "f8")] == [(42, "loaded")] * 2
 
 
-def test_a_damaged_cache_is_replaced(tmp_path):
-    statistic(start(tmp_path, NUMBA_CACHE_DIR=tmp_path))
-    damage = {"load_*.nbc": 100, "_small_b_*.nbi": 0, "survey_*.nbi": 30, "align_*.nbc": 0}
-    for pattern, size in damage.items():
-        (file,) = tmp_path.rglob(f"*.{pattern}")
-        os.truncate(file, size)
-    for repaired in (False, True):
-        value, log = statistic(start(tmp_path, NUMBA_CACHE_DIR=tmp_path, NUMBA_DEBUG_CACHE=1))
-        assert value == expected()
-        assert log.count("data saved") == (0 if repaired else len(damage))
+@pytest.mark.parametrize(("suffix", "size"), [("nbc", 100), ("nbc", 0), ("nbi", 30), ("nbi", 0)])
+def test_a_damaged_cache_is_replaced(script, suffix, size):
+    assert run_afresh(script) == (42, "compiled")
+    (file,) = script.parent.rglob(f"*.{suffix}")
+    os.truncate(file, size)
+    assert [run_afresh(script), run_afresh(script)] == [(42, "compiled"), (42, "loaded")]
+
+
+@pytest.mark.parametrize("place", ["set-up", "compiler"])
+def test_a_fault_in_compiling_is_raised_as_it_is(script, monkeypatch, place):
+    """A second attempt would meet a half-prepared compiler, and fail for some other reason."""
+    faults = iter([AttributeError("the cause")])
+
+    def fail(*_, **__):
+        raise next(faults, KeyError("a consequence"))
+
+    if place == "compiler":
+        monkeypatch.setattr("numba.core.compiler.compile_extra", fail)
+    else:
+        monkeypatch.setattr(compiling.kernel, "dispatcher", fail)
+    with pytest.raises(AttributeError, match="the cause"):
+        run_afresh(script)
 
 
 def test_it_runs_when_the_cache_fills_the_disk(monkeypatch):
@@ -84,57 +102,70 @@ def test_it_runs_when_the_cache_fills_the_disk(monkeypatch):
     assert (slab == 3).all()
 
 
-def test_every_kernel_runs_from_the_cache():
+def test_the_kernels_run_from_the_cache():
     code = """
 import numpy as np, urtrend_accessor as ur
 y = np.sin(np.arange(240.0) ** 2).reshape(80, 3).cumsum(0)
 y[30, 1] = np.nan
 few = {"n_resamples": 99}
-print(ur.compare(y, missing="interpolate", season=4, detrend=True, **few).statistic.values.tolist())
-print(ur.tau_sb(y, missing="longest", pvalue="bootstrap", **few).pvalue.values.tolist())
+values = [
+    ur.compare(y, missing="interpolate", season=4, detrend=True, **few).statistic.values.tolist(),
+    ur.tau_sb(y, missing="longest", pvalue="bootstrap", **few).pvalue.values.tolist(),
+]
 """
-    first, second = (subprocess.check_output([sys.executable, "-c", code]) for _ in range(2))
-    assert first == second
-    assert b"nan" not in second
+    exec(code, here := {})  # this fills the cache, if no earlier test has
+    environment = os.environ | {"NUMBA_DEBUG_CACHE": "1"}
+    command = [sys.executable, "-c", code + "print(values)"]
+    *log, values = subprocess.check_output(command, env=environment, text=True).splitlines()
+    assert values == str(here["values"])
+    assert "nan" not in values
+    assert [line for line in log if "data saved" in line] == []
+    loaded = " ".join(line for line in log if "data loaded" in line)
+    assert all(f".{name}_8_" in loaded for name in ("load", "regress", "_small_b", "wild_walks"))
 
 
-def test_it_runs_where_no_cache_can_be_written(tmp_path):
+def test_it_runs_where_no_cache_can_be_written(script, monkeypatch):
     """Files in the place of the cache folders stop even root, whom permissions do not."""
-    copy = shutil.copytree(
-        PACKAGE, tmp_path / PACKAGE.name, ignore=shutil.ignore_patterns("__pycache__")
-    )
-    blocked = copy / "_kernels" / "__pycache__"
-    blocked.touch()
-    (copy / "_stats" / "__pycache__").touch()
-    nowhere = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], blocked / "below")
-    value, log = statistic(start(tmp_path, **nowhere))
-    assert value == expected()
-    assert str(copy) in log
-    assert not list(tmp_path.rglob("*.nbi"))
+    (blocked := script.parent / "__pycache__").touch()
+    for variable in ("HOME", "XDG_CACHE_HOME"):
+        monkeypatch.setenv(variable, str(blocked / "below"))
+    assert [run_afresh(script), run_afresh(script)] == [(42, "compiled")] * 2
 
 
-def test_importing_loads_no_compiler_and_no_extra():
-    slow = {"numba", "matplotlib", "dask.dataframe"}
-    code = f"import sys, urtrend_accessor; print({slow} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+def poisoned(function, junk):
+    """Wrap a function that gives uninitialised arrays, so that it fills those of floats."""
+
+    def wrapper(*args, **kwargs):
+        array = function(*args, **kwargs)
+        if array.dtype == float:
+            array.fill(junk)
+        return array
+
+    return wrapper
 
 
-@pytest.mark.filterwarnings("ignore::urtrend_accessor.UntestedWarning")
-def test_no_result_depends_on_uninitialised_memory(monkeypatch):
+@untested_is_fine
+@pytest.mark.parametrize(
+    "job",
+    [
+        lambda y: ur.compare(y, missing="drop", season=4, lags="maic", n_resamples=99),
+        lambda y: ur.tau_sb(y, missing="interpolate", pvalue="bootstrap", n_resamples=99),
+        ur.screen,
+    ],
+    ids=["compare", "bootstrap", "screen"],
+)
+def test_no_result_depends_on_uninitialised_memory(job, monkeypatch):
     values = mixed(70, 21)
     values[:30, 2], values[50:, 5], values[:, 8:16], values[33, 17] = np.nan, np.nan, np.nan, np.nan
-    results, real = [], slabs.allocate
+    expected = job(values)
     for junk in (np.nan, 1e300, 0.0):
-
-        def allocate(*shape, junk=junk):
-            memory = real(*shape)
-            memory.fill(junk)
-            return memory
-
-        monkeypatch.setattr(slabs, "allocate", allocate)
-        results.append(ur.compare(values, missing="drop", season=4, lags="maic", n_resamples=99))
-    assert results[0].identical(results[1])
-    assert results[0].identical(results[2])
+        with monkeypatch.context() as patch:
+            # Modules import `allocate` by name, so the poison goes where it gets its memory.
+            for module, name in [(memory, "_borrow"), (np, "empty"), (np, "empty_like")]:
+                patch.setattr(module, name, poisoned(getattr(module, name), junk))
+            for size in (8, memory.SMALL):
+                np.testing.assert_array_equal(memory.allocate(size), junk)
+            assert job(values).identical(expected)
 
 
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="reads x86 assembly")
@@ -148,11 +179,7 @@ def test_the_sums_use_the_vector_units(kernel):
     assert kinds.count("p") > 20 * kinds.count("s")
 
 
-def test_disabling_the_compiler_is_refused_clearly():
-    done = subprocess.run(
-        [sys.executable, "-c", RUN, "f8"],
-        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
-        capture_output=True,
-        text=True,
-    )
-    assert "unset NUMBA_DISABLE_JIT" in done.stderr.splitlines()[-1]
+def test_disabling_the_compiler_is_refused_clearly(script, monkeypatch):
+    monkeypatch.setattr(numba.config, "DISABLE_JIT", 1)
+    with pytest.raises(RuntimeError, match="unset NUMBA_DISABLE_JIT"):
+        run_afresh(script)

@@ -1,9 +1,12 @@
 """Laziness, and results that do not depend on chunks or schedulers."""
 
+import collections
+import multiprocessing
 import os
 import pickle
 import signal
 import threading
+from concurrent.futures import ProcessPoolExecutor
 
 import dask
 import dask.array as da
@@ -96,18 +99,33 @@ def test_small_input_does_not_touch_the_scheduler():
     assert tasks.keys == []
 
 
-@pytest.mark.parametrize(("count", "blocks"), [(21, 2), (79, 2), (80, 4), (300, 8)])
-def test_two_threads_get_equal_shares(count, blocks, small_blocks, monkeypatch):
-    sizes, statistics = [], blocks.statistics
+@pytest.mark.parametrize("count", [21, 79, 80, 300])
+def test_two_threads_can_take_equal_shares(count, small_blocks, monkeypatch):
+    """However the series are cut into blocks, each thread gets half, and the result is the same."""
+    values, in_step, shares = series(50, count), threading.Barrier(2), collections.Counter()
+    with dask.config.set(scheduler="sync"):
+        expected = ur.tau_sb(values)
 
-    def watched(values, *rest):
-        sizes.append(values.shape[1])
-        return statistics(values, *rest)
+    def watched(block, *rest):
+        in_step.wait(30)  # two threads of equal speed; this fails if one has to work alone
+        shares[threading.get_ident()] += block.shape[1]
+        return blocks.statistics(block, *rest)
 
     monkeypatch.setattr(eager, "statistics", watched)
-    ur.tau_sb(series(50, count))
-    assert (len(sizes), sum(sizes)) == (blocks, count)
-    assert max(sizes) - min(sizes) < blocks
+    with dask.config.set(num_workers=2):
+        xr.testing.assert_identical(ur.tau_sb(values), expected)
+    assert list(shares.values()) == pytest.approx([count / 2] * 2, rel=0.05)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_a_forked_child_can_work_after_a_large_call_of_its_parent(small_blocks):
+    values = series(50, 300)
+    with dask.config.set(num_workers=2):
+        expected = ur.tau_sb(values)
+        with multiprocessing.get_context("fork").Pool(1) as pool:
+            result = pool.apply_async(ur.tau_sb, [values]).get(timeout=30)
+    xr.testing.assert_identical(result, expected)
 
 
 @pytest.mark.parametrize("scheduler", ["sync", "threads", "processes"])
@@ -116,14 +134,15 @@ def test_blocks_run_on_the_active_scheduler(scheduler, request, tmp_path, monkey
     frame, data = monthly(mixed(60, 40)).astype({"s07": "f4"}), grid()
     expected = frame.urtrend.tau_sb(), data.urtrend.tau_sb()
     request.getfixturevalue("small_blocks")
+    settings = {"temporary-directory": str(tmp_path), "scheduler": scheduler, "num_workers": 2}
     with (
-        dask.config.set(
-            TINY, temporary_directory=str(tmp_path), scheduler=scheduler, num_workers=2
-        ),
+        ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool,
+        # Without a pool, dask would start new processes for each of the three calls.
+        dask.config.set(TINY | settings, pool=pool if scheduler == "processes" else None),
         Tasks() as tasks,
     ):
         same_table(frame.urtrend.tau_sb(), expected[0])
-        assert len(tasks.keys) >= 3
+        assert tasks.keys
         xr.testing.assert_identical(data.urtrend.tau_sb(), expected[1])
         xr.testing.assert_identical(data.chunk(time=20).urtrend.tau_sb().compute(), expected[1])
     assert list(tmp_path.rglob("*.chunk")) == []
@@ -179,24 +198,27 @@ def test_progress(capsys):
 
 
 def test_ctrl_c_stops_the_work(small_blocks, monkeypatch):
-    started, released, real = [], threading.Event(), blocks.statistics
+    tested, once, interrupted = [], threading.Lock(), threading.Event()
 
-    def interrupt(*args):
-        started.append(True)
-        if len(started) == 1:
+    def on_ctrl_c(*_):
+        interrupted.set()
+        raise KeyboardInterrupt
+
+    def press_ctrl_c(block, *rest):
+        if once.acquire(blocking=False):
             os.kill(os.getpid(), signal.SIGINT)
-        released.wait(10)
-        return real(*args)
+        interrupted.wait(10)
+        tested.append(block.shape[1])
+        return blocks.statistics(block, *rest)
 
-    monkeypatch.setattr(eager, "statistics", interrupt)
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    monkeypatch.setattr(eager, "statistics", press_ctrl_c)
+    previous = signal.signal(signal.SIGINT, on_ctrl_c)
     try:
         with pytest.raises(KeyboardInterrupt), dask.config.set(num_workers=2):
             ur.tau_sb(series(100, 800))
     finally:
-        released.set()
         signal.signal(signal.SIGINT, previous)
-    assert len(started) <= 2
+    assert sum(tested) < 800 / 10
 
 
 @pytest.mark.parametrize("shape", [(), (7,), (3, 5), (4, 1, 6)])

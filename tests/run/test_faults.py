@@ -25,7 +25,7 @@ def test_the_blocks_of_a_lost_worker_are_sent_again(tmp_path):
         "n_workers": 2,
         "threads_per_worker": 1,
         "host": "127.0.0.1",
-        "dashboard_address": None,
+        "dashboard_address": "127.0.0.1:0",
     }
     with distributed.Client(**options):
         assert eager.run_tasks([lambda i=i: task(i) for i in range(8)], False) == list(range(8))
