@@ -227,7 +227,7 @@ def test_a_result_reads_the_same_from_python_and_from_the_command():
 
 def test_the_record_words_the_options_that_were_used():
     options = {"lags": 1, "detrend": True, "factors": 0, "convention": "published"}
-    attrs = ur.panel(WALKS, "ips", weights=np.ones(12), **options, **QUICK).attrs
+    attrs = ur.panel(monthly(WALKS), "ips", weights=np.ones(12), **options, **QUICK).attrs
     assert PANEL.describe({k: None if v == "none" else v for k, v in attrs.items()}) == [
         "a constant and a linear trend",
         "0 common factors in PANIC",
