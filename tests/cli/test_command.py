@@ -13,8 +13,8 @@ from helpers import grid, mixed, monthly
 
 import urtrend_accessor as ur
 from urtrend_accessor._cli import main, run
-from urtrend_accessor._data.reading import as_table
 from urtrend_accessor._report import saving as writing
+from urtrend_accessor._report.view import View
 
 pytestmark = pytest.mark.filterwarnings("ignore:Consolidated metadata")
 TABLE = monthly(mixed(60, 3)).set_axis(["=1+1", "b\x1b[2J", "c"], axis=1)
@@ -88,7 +88,7 @@ def test_spreadsheet_formats(source, suffix):
         if suffix == ".xlsx"
         else pd.read_csv(f"out{suffix}", sep=separator)
     )
-    expected = as_table(ur.tau_sb(TABLE if source == "table.csv" else GRID))
+    expected = View.of(ur.tau_sb(TABLE if source == "table.csv" else GRID)).rows
     np.testing.assert_allclose(table["statistic"], expected["statistic"], rtol=1e-12)
     assert list(table["status"]) == list(expected["status"])
 

@@ -1,6 +1,6 @@
 """Results go through files whole, and files of every released format still open.
 
-`python tests/result/test_storing.py FOLDER` writes the samples of a new format. Never rewrite
+`python tests/data/test_storing.py FOLDER` writes the samples of a new format. Never rewrite
 old ones.
 """
 

@@ -49,7 +49,7 @@ def warned(draw):
 
 
 def test_letters_that_no_font_has_give_one_warning():
-    data = monthly(mixed(60, 2)).set_axis(["a\u0378", "b\u0379"], axis=1)  # not yet in Unicode
+    data = monthly(mixed(60, 2)).set_axis(["a\U0010fff0", "b\U0010fff1"], axis=1)  # private use
     ax = Figure().add_subplot()
     for draw in (
         lambda: ur.tau_sb(data).urtrend.plot(ax),

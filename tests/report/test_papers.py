@@ -20,7 +20,7 @@ from helpers import grid, mixed, monthly, untested_is_fine
 import urtrend_accessor as ur
 from urtrend_accessor._report.papers import word
 from urtrend_accessor._report.papers.repeating import call_text
-from urtrend_accessor._report.papers.study import Study
+from urtrend_accessor._report.view import View
 
 pytestmark = untested_is_fine
 NAMES = ["<script>document.title='x'</script>", "=1+1", "a_b & 50% {x}\\", "中文", "[a]", "*b"]
@@ -49,7 +49,7 @@ CALLS = {
 @pytest.mark.parametrize("kind", CALLS)
 def test_the_call_repeats_the_result_and_every_result_has_a_table(kind):
     result = CALLS[kind](DATA)
-    again = eval(call_text(Study.of(result)), {"ur": ur, "data": DATA})
+    again = eval(call_text(View.of(result)), {"ur": ur, "data": DATA})
     pd.testing.assert_frame_equal(again, result, check_exact=True)
     assert again.attrs == result.attrs
     table = result.urtrend.table()

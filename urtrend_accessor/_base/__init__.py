@@ -3,7 +3,6 @@
 from .codes import (
     CAUTION_CODES,
     CAUTIONS,
-    COUNTS,
     DECISIONS,
     FORMAT,
     STATUSES,

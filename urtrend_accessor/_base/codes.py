@@ -19,8 +19,7 @@ class Status:
 
 STATUSES = tuple(name for name in vars(Status) if not name.startswith("_"))
 DECISIONS = ("unit root", "stationary")
-"""Each in the order of its codes."""
-COUNTS = ("lags", "block", "order", "season", "outliers", "seasonal_roots")
+"""The statuses and the decisions are each in the order of their codes."""
 
 
 class Sign:
@@ -66,7 +65,7 @@ CAUTIONS = {
 
 
 def caution_of(signs: Any, stationary: Any) -> Any:
-    """The code of the first caution that applies, for arrays of signs and of decisions."""
+    """Find the code of the first caution that applies, for arrays of signs and of decisions."""
 
     def has(sign: int) -> Any:
         return np.bitwise_and(signs, sign) > 0
@@ -85,9 +84,9 @@ def caution_of(signs: Any, stationary: Any) -> Any:
 
 
 CAUTION_CODES = caution_of(*np.divmod(np.arange(2 * Sign.end), 2)).astype(np.int8)
-"""The same as a table, whose index is twice the signs, plus 1 for a stationary series."""
+"""`caution_of` as a table, whose index is twice the signs, plus 1 for a stationary series."""
 
 
 def as_word(meaning: object) -> str:
-    """A category as a word that CF allows in `flag_meanings`."""
+    """Write a category as a word that CF allows in `flag_meanings`."""
     return str(meaning).replace(", ", "+").replace(" ", "_").replace("(", "").replace(")", "")

@@ -1,5 +1,6 @@
 """The description of a field of a result, and the fields that several methods have."""
 
+from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 from .codes import CAUTIONS, DECISIONS, STATUSES
@@ -24,6 +25,18 @@ class Field(NamedTuple):
     """The fields that hold the lower and the upper limit of its confidence interval."""
     pvalue: str = ""
     """The field that holds its p-value. If adjusted, that one's name has "_adjusted" added."""
+
+    def units(self, known: Mapping[str, object]) -> str:
+        """Fill in the `unit`. It is empty if it names something that is not `known`.
+
+        >>> slope = Field("slope", unit="{units} {per}-1")
+        >>> slope.units({"units": "K", "per": "decade"}), slope.units({"per": "decade"})
+        ('K decade-1', '')
+        """
+        try:
+            return self.unit.format_map(known)
+        except KeyError:
+            return ""
 
 
 LAGS = Field("number of lags", "count", heading="Lags")

@@ -1,4 +1,4 @@
-"""The flags."""
+"""The command's flags."""
 
 import argparse
 import sys
@@ -144,7 +144,7 @@ def _add_spelling(add: Any) -> None:
 
 
 def _value(text: str) -> int | float | str:
-    """The library checks it."""
+    """Read a value as a number if it is one. The library checks it later."""
     for kind in (int, float):
         try:
             return kind(text)
@@ -154,7 +154,7 @@ def _value(text: str) -> int | float | str:
 
 
 def _worded(convert: Callable[[str], Any]) -> Callable[[str], Any]:
-    """argparse shows the words of only its own error."""
+    """Wrap a converter, so that argparse shows the message of its ValueError."""
 
     def checked(text: str) -> Any:
         try:

@@ -1,15 +1,15 @@
 """A result and its summary, as text for a terminal."""
 
-import math
+import functools
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from .._base import CAUTIONS, joined, phrase, printable
-from .._data.reading import as_table, is_panel, spelled_out
-from .._stats import TESTS
+from .._report import text
+from .._report.summary import counted, shares, spread
+from .._report.view import View
 from .._stats.panel.verdicts import CAUTIONS as PANEL_CAUTIONS
 from .._stats.panel.verdicts import left_out
 from .messages import with_flags
@@ -19,8 +19,9 @@ ENDS = 10
 """How many rows are shown at each end of a longer table, or of a grid."""
 NAME_WIDTH = 48
 LEFT_OUT = ("reject", "rho", "block")
-USUAL = {"status": "ok", "caution": "", "volatility": False}
-"""These are shown as blanks."""
+"""The fields of every test that only a file shows."""
+UNSAID = ("test", "null", "axis", "left_out", "logs", "season_given")
+"""The attrs that the heading does not list as options."""
 SCREEN_DOES = {
     "seasonal": ["remove seasonal cycles"],
     "drift": ["allow for trends"],
@@ -32,45 +33,30 @@ SCREEN_DOES = {
 }
 
 
-def report(result: Any, summary: Any) -> str:
-    if is_panel(result):
-        return "\n\n".join([_heading(result.attrs), _panel(result)])
-    return "\n\n".join(
-        [_heading(result.attrs), _table(result), _summary(summary, "window" in result.attrs)]
-    )
+def report(view: View, summary: Any) -> str:
+    """Write a heading, the rows and the summary of a result."""
+    parts = [_panel(view.data)] if view.is_panel else [_table(view), _summary(view, summary)]
+    return "\n\n".join([_heading(view), *parts])
 
 
 def advice(summary: Any) -> str:
-    """What the screen would do about the cautions of another test."""
+    """Say what the screen would do about the cautions of another test."""
     met = [name for name in SCREEN_DOES if np.any(summary[f"caution_{name}"])]
     steps = dict.fromkeys(step for name in met for step in SCREEN_DOES[name])
     return f"For these cautions, --test screen would {joined(steps)}." if steps else ""
 
 
-def _heading(attrs: dict[str, Any]) -> str:
-    test = TESTS.get(attrs.get("test", ""))
-    title = f"{test.title} (null: {test.null})" if test else "Several tests"
-    title = "Panel tests" if attrs.get("test") == "panel" else title
-    if "max_order" in attrs:
-        title = f"Order of integration by {title}"
-    title += " of the logs" * bool(attrs.get("logs"))
-    hidden: tuple[str, ...] = (
-        "test",
-        "null",
-        "axis",
-        "urtrend_version",
-        "urtrend_format",
-        "left_out",
-        "logs",
-        "season_given",
-    )
-    hidden += ("rng",) * (attrs.get("pvalue") in ("asymptotic", "table"))
+def _heading(view: View) -> str:
+    title = view.method.title if view.option("test") else "Several tests"
+    if view.option("test") and view.option("null"):
+        title += f" (null: {view.option('null')})"
+    unsaid = (*UNSAID, *["rng"] * (view.attrs.get("pvalue") in ("asymptotic", "table")))
     options = [
         f"{name}={value}"
-        for name, value in attrs.items()
-        if name not in hidden and " " not in name and value != "none"
+        for name, value in view.attrs.items()
+        if name not in unsaid and " " not in name and "urtrend_" not in name and value != "none"
     ]
-    return f"{title}: {', '.join(options)}"
+    return f"{title}{' of the logs' * bool(view.option('logs'))}: {', '.join(options)}"
 
 
 def _panel(result: pd.DataFrame) -> str:
@@ -90,26 +76,34 @@ def _panel(result: pd.DataFrame) -> str:
     return "\n".join(lines)
 
 
-def _table(result: Any) -> str:
-    table, gridded = as_table(result), isinstance(result, xr.Dataset)
-    total = len(table)
-    most = 2 * ENDS if gridded else MOST_ROWS
-    if total > most and gridded and (tested := table["decision"].notna()).any():
+def _shown(view: View) -> list[str]:
+    """Choose the columns. Of a method's own numbers, these are the ones that a paper would show."""
+    headed = {n: f for n, f in view.fields.items() if f.heading or n == view.measure}
+    wanted = {*headed, *(n for f in headed.values() for n in (*f.interval, f.pvalue))}
+    names = [
+        name
+        for name, field in view.fields.items()
+        if field.kind not in ("number", "pvalue")
+        or name.removesuffix("_adjusted") in wanted
+        or (name == "critical_value" and "pvalue" in view.method.options)
+    ]
+    first = [view.verdict] * (view.verdict not in ("", "decision"))
+    return [name for name in dict.fromkeys([*first, *names]) if name not in LEFT_OUT]
+
+
+def _table(view: View) -> str:
+    table = view.rows[_shown(view)]
+    total, keys, most = len(table), table.index.nlevels, 2 * ENDS if view.is_dataset else MOST_ROWS
+    if total > most and view.is_dataset and (tested := table["status"] == "ok").any():
         table = table[tested]
-    cut = len(table) > most
-    if cut:
+    if cut := len(table) > most:
         table = pd.concat([table.head(ENDS), table.tail(ENDS)])
-    keys = table.index.nlevels
-    table = table.drop(columns=[name for name in LEFT_OUT if name in table]).reset_index()
-    table["caution"] = table["caution"].map(lambda name: CAUTIONS[name].short)
-    for name, usual in USUAL.items():
-        if name in table:
-            table[name] = table[name].astype(object).where(table[name].astype(object) != usual)
-    if "f_all" in table:  # -o has the statistic of each frequency
-        table = table.drop(columns=table.filter(regex=r"f_(\d|all)|t_pi").columns)
-    if "transform" in table:
-        table = table.drop(columns=["critical_value", "log"])
-        table["volatility"] = table["volatility"].map({True: "changing"})
+    flags = [name for name in table if view.fields[name].kind == "flag"]
+    table = table.assign(  # what is usual is left blank
+        status=table["status"].where(table["status"] != "ok"),
+        caution=[CAUTIONS[name].short or None for name in table["caution"]],
+        **{name: table[name].map({True: "yes"}) for name in flags},
+    ).reset_index()
     lines = _aligned(table.dropna(axis=1, how="all") if len(table) else table, keys)
     if cut:
         lines.insert(ENDS + 1, "...")
@@ -119,10 +113,13 @@ def _table(result: Any) -> str:
 
 
 def _aligned(table: pd.DataFrame, keys: int) -> list[str]:
+    """Write a table in aligned columns, of which the first `keys` label the rows."""
     columns = []
     for position, (name, column) in enumerate(table.items()):
-        spell = _label if position < keys else _pvalue if "pvalue" in str(name) else _value
-        cells = [_label(name), *("" if pd.isna(v) else spell(v) for v in column.astype(object))]
+        write: Any = _label if position < keys else _value
+        if position >= keys and "pvalue" in str(name):
+            write = functools.partial(text.pvalue, digits=4)
+        cells = [_label(name), *("" if pd.isna(v) else write(v) for v in column.astype(object))]
         pad = str.rjust if column.dtype.kind in "fiu" else str.ljust
         width = max(map(len, cells))
         columns.append([pad(cell, width) for cell in cells])
@@ -130,9 +127,7 @@ def _aligned(table: pd.DataFrame, keys: int) -> list[str]:
 
 
 def _label(value: Any) -> str:
-    """Cut in the middle, since long names often differ only at one end."""
-    text, half = f"{value:g}" if isinstance(value, float) else _value(value), NAME_WIDTH // 2
-    return text if len(text) <= NAME_WIDTH else f"{text[: half - 1]}...{text[2 - half :]}"
+    return text.label(value if isinstance(value, float) else _value(value), NAME_WIDTH, "...")
 
 
 def _value(value: Any) -> str:
@@ -141,43 +136,36 @@ def _value(value: Any) -> str:
     return f"{value:.2g}" if 0 < abs(value) < 0.001 else f"{value:.3f}"
 
 
-def _pvalue(value: float) -> str:
-    return "<0.0001" if value < 0.0001 else f"{value:.4f}"
-
-
-def _summary(summary: Any, windows: bool) -> str:
+def _summary(view: View, summary: Any) -> str:
     if isinstance(summary, pd.Series):
-        return "\n".join(_verdict(summary))
-    lines = [f"The first and the last of {len(summary):,} windows:"] * windows
-    for label, row in (summary.iloc[[0, -1]] if windows else summary).astype(object).iterrows():
-        lines.append(", ".join(map(_value, label if isinstance(label, tuple) else [label])) + ":")
-        lines += [f"  {line}" for line in _verdict(row)]
+        return "\n".join(_summary_lines(view, summary))
+    lines = [f"The first and the last of {len(summary):,} windows:"] * view.has_windows
+    for key, row in (summary.iloc[[0, -1]] if view.has_windows else summary).iterrows():
+        lines += [printable(text.label(key)) + ":", *(f"  {s}" for s in _summary_lines(view, row))]
     return "\n".join(lines)
 
 
-def _verdict(row: "pd.Series[Any]") -> list[str]:
-    def counts(prefix: str, usual: str) -> str:
-        names = [str(name) for name in row.index if str(name).startswith(prefix)]
-        found = {name.removeprefix(prefix): row[name] for name in names if row[name]}
-        return ", ".join(f"{count:,} {name}" for name, count in found.items() if name != usual)
+def _summary_lines(view: View, row: Any) -> list[str]:
+    def counts(prefix: str) -> str:
+        return ", ".join(
+            f"{n:,} {name}" for name, n in counted(row, prefix).items() if name != "ok"
+        )
 
-    decisions = [str(name)[6:] for name in row.index if str(name).startswith("share_")]
-    shares = [f"{row[d]:,} {spelled_out(d)} ({row['share_' + d]:.1%})" for d in decisions]
-    lines = [f"{row['tested']:,} of {row['series']:,} series tested"]
-    if row["tested"]:
-        lines[0] += f": {', '.join(shares)}"
-    if untested := counts("status_", "ok"):
-        cure = " (--missing can test those with gaps)" if row["status_gaps"] else ""
-        lines.append(f"Untested: {untested}{cure}")
-    if around := counts("around_", ""):
-        lines.append(f"Stationary around: {around}")
-    if row.get("order_2"):
-        lines.append(f"Need two differences: {row['order_2']:,}")
-    if allowed := counts("with_", ""):
-        lines.append(f"Allowed for: {allowed}")
-    for name, (_, cause, cure) in CAUTIONS.items():
-        if cause and (count := row.get(f"caution_{name}")):
-            lines.append(f"Caution: {count:,} with {cause}; {with_flags(phrase(cure))}")
-    if not math.isnan(simes := row.get("simes_pvalue", math.nan)):
-        lines.append(f'Simes p-value for "{row["simes_null"]}": {_pvalue(simes)}')
+    pairs = zip(view.words, shares(view, row), strict=True)
+    found = ", ".join(f"{count:,} {word} ({share:.1%})" for word, (count, share) in pairs)
+    tested = f"{row['tested']:,.0f} of {row['series']:,.0f} series tested"
+    cure = " (--missing can test those with gaps)" * bool(row["status_gaps"])
+    further = {
+        "Untested": counts("status_") + cure,
+        "Stationary around" if view.is_test else "Around": counts("around_"),
+        "Need two differences": row.get("order_2") and f"{row['order_2']:,.0f}",
+        "Allowed for": counts("with_"),
+    }
+    lines = [tested + f": {found}" * bool(found and row["tested"]), *spread(view, row)]
+    lines += [f"{what}: {said}" for what, said in further.items() if said]
+    for name, count in counted(row, "caution_").items():
+        _, cause, cure = CAUTIONS[name]
+        lines += [f"Caution: {count:,} with {cause}; {with_flags(phrase(cure))}"] * bool(cause)
+    if pd.notna(simes := row.get("simes_pvalue")):
+        lines.append(f'Simes p-value for "{row["simes_null"]}": {text.pvalue(simes, 4)}')
     return lines

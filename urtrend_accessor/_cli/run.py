@@ -21,7 +21,8 @@ from .._report import destination
 from .._report import saving as writing
 from .._report.papers.reporting import Origin
 from .._report.reports import REPORTS, TABLE_NEEDS
-from .._report.summary import summary as summarise
+from .._report.summary import summarise
+from .._report.view import View
 from .._run.eager import progress_bar
 from .._stats import METHODS
 from .._stats.panel import PANEL
@@ -51,30 +52,31 @@ def run(args: Namespace) -> None:
                 warnings.simplefilter("ignore", CodeWarning)
             with blaming(args.files[0], "take logs of"):
                 data = transforming.logs(data, where) if args.logs else data
-            result, summary = _tested(data, args, where)
-            beside = None, None
+            result, view, summary = _tested(data, args, where)
+            beside: Any = None, None
             if args.differences:
-                beside = _tested(transforming.differences(data, where), args, where)
+                beside = _tested(transforming.differences(data, where), args, where)[1:]
     origin = Origin(
         shell_line(["urtrend", *args.words]),
         as_call(hints(args)),
         {name: value for name, value in where.items() if value is not None},
         [note for note in notes if re.search("skipped|left out|^kept|^warning", note)],
     )
-    found = writing.Findings(result, summary, beside[0], args.pvalues, args.weights, origin)
+    found = writing.Findings(result, view, summary, beside[0], args.pvalues, origin)
     # Files come first: a reader that closes the pipe must not cost them.
     writing.save(found, args.output, args.plot, args.report)
     for path in filter(None, (args.output, args.plot, args.report)):
         say(f"wrote {path}")
-    print(display.report(result, summary))
+    print(display.report(view, summary))
     if args.differences:
         print(f"\nFirst differences. {display.report(*beside)}")
-    if args.panel is None and "screen" not in args.test and (line := display.advice(summary)):
+    single_tests = view.option("null") or view.several
+    if single_tests and "screen" not in args.test and (line := display.advice(summary)):
         print(line)
 
 
-def _tested(data: Any, args: Namespace, where: dict[str, Any]) -> tuple[Any, Any]:
-    """The result, which records what the command did to the data, and its summary."""
+def _tested(data: Any, args: Namespace, where: dict[str, Any]) -> tuple[Any, View, Any]:
+    """Make the result, which records what the command did to the data, its view and summary."""
     result = _test(data, args, given_options(args) | where | {"progress": args.progress})
     if isinstance(result, xr.Dataset):
         shown = sys.stderr.isatty() if args.progress is None else args.progress
@@ -83,7 +85,8 @@ def _tested(data: Any, args: Namespace, where: dict[str, Any]) -> tuple[Any, Any
             result = result.compute()
     done = {"logs": int(args.logs), "start": args.start, "end": args.end}
     result.attrs |= {name: value for name, value in done.items() if value}
-    return result, None if args.panel is not None else summarise(result, args.weights)
+    view = View.of(result, weights=args.weights)
+    return result, view, None if view.is_panel else summarise(view)
 
 
 def _check_files(args: Namespace) -> None:
@@ -103,7 +106,7 @@ def _check_files(args: Namespace) -> None:
 
 
 def _check_options(args: Namespace) -> None:
-    """A mistyped option should not wait for a large file."""
+    """Check the options first, so that a mistyped one does not wait for a large file."""
     tests = ["tau_sb", "tau_fb"] if args.sensitivity else args.test or ["tau_sb"]
     methods = [METHODS[test] for test in tests] if args.panel is None else [PANEL]
     with _library(), warnings.catch_warnings(action="ignore"):

@@ -10,12 +10,11 @@ from .._api.preparing import prepare
 from .._base import UserError, listed
 from .._data import cf
 from .._data.changing import RECORD, Change, difference, order_words
-from .._data.reading import read
 from .._stats import METHODS
 
 
 def logs(data: Any, where: dict[str, Any]) -> Any:
-    """A value without a log would pass for a gap, or shorten its series, so it is refused."""
+    """Take logs. A value that has none is refused, since it would pass for a missing one."""
     if isinstance(data, xr.Dataset):
         values = {
             name: cf.decoded(array.variable)
@@ -40,12 +39,16 @@ def logs(data: Any, where: dict[str, Any]) -> Any:
 
 
 def differences(data: Any, where: dict[str, Any]) -> Any:
-    """As `make_stationary` takes them: in the order of time, and never across an absent period."""
+    """Take differences as `make_stationary` does: in order of time, and never across a gap."""
     container, request = prepare("differences", data, [(METHODS["adf"], {"lags": 0})], where)
     layout = container.test(replace(request, quiet=True))
     once = Change(request, "order", order_words(1), difference)
     if not isinstance(data, xr.Dataset):
         return container.change(layout.assign(order=1), once)
-    orders = {f"{part.prefix}order": xr.ones_like(part["decision"]) for part in read(layout)}
+    orders = {
+        str(name).removesuffix("decision") + "order": xr.ones_like(array)
+        for name, array in layout.items()
+        if str(name).endswith("decision")
+    }
     changed = container.change(layout.assign(orders), once)
     return changed.drop_vars([name for name in changed.coords if str(name).endswith(RECORD)])

@@ -1,1 +1,1 @@
-"""Summaries and pictures of results."""
+"""Summaries, pictures, tables and reports, all made from the one view of a result in view.py."""

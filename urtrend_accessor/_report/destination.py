@@ -12,6 +12,7 @@ from .._read.sources import is_zarr
 
 
 def check(path: Path | None, flag: str, suffixes: Collection[str], inputs: Sequence[Path]) -> None:
+    """Refuse a path that cannot be written, or whose writing would harm one of the inputs."""
     if path is None:
         return
     target = Path(os.path.realpath(path))
@@ -34,19 +35,19 @@ def check(path: Path | None, flag: str, suffixes: Collection[str], inputs: Seque
 
 
 def _within(inner: Path, outer: Path) -> bool:
-    """By identity and not by name, which sees through hard links and folded case."""
+    """Whether one path is or lies in another, even through a hard link or in another case."""
     folders = filter(Path.exists, (inner, *inner.parents))
     return outer.exists() and any(folder.samefile(outer) for folder in folders)
 
 
 def _scratch(target: Path) -> "tempfile.TemporaryDirectory[str]":
-    """Beside the target, since a rename is atomic only within a file system."""
+    """Make a temporary folder beside the target: a rename is atomic only in one file system."""
     return tempfile.TemporaryDirectory(prefix=".urtrend-", dir=target.parent)
 
 
 @contextlib.contextmanager
 def staged(path: Path) -> Iterator[Path]:
-    """A path to write to, which takes the place of `path` if nothing goes wrong."""
+    """Give a path to write to, which takes the place of `path` if nothing goes wrong."""
     target = Path(os.path.realpath(path))
     with blaming(path, "write"), _scratch(target) as folder:
         new, old = Path(folder, "new" + path.suffix.lower()), Path(folder, "old")

@@ -9,7 +9,7 @@ from . import destination
 from .papers.markdown import markdown
 from .papers.model import Report, Table
 from .papers.reporting import compose
-from .papers.study import Study
+from .view import View
 
 TABLE_NEEDS = {".tex": ("jinja2",), ".html": ("jinja2",), ".md": (), ".docx": ("docx",)}
 REPORTS = (".html", ".docx")
@@ -23,9 +23,22 @@ def report(result: Any, /, path: str | os.PathLike[str]) -> None:
 
     Parameters
     ----------
+    result
+        What a method of this package returned, or a selection from it.
     path
         A name that ends in .html or .docx. A file of that name is replaced only once the new one
         is complete.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> import tempfile, numpy as np, pandas as pd, urtrend_accessor as ur
+    >>> noise = pd.DataFrame(np.random.default_rng(0).standard_normal((200, 3)))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     ur.report(ur.adf(noise), f"{folder}/report.html")
     """
     file = Path(path).expanduser()
     if (suffix := file.suffix.lower()) not in REPORTS:
@@ -33,7 +46,7 @@ def report(result: Any, /, path: str | os.PathLike[str]) -> None:
     require("report()", *TABLE_NEEDS[suffix], "matplotlib")
     try:
         destination.check(file, "the report", REPORTS, [])
-        content = compose(Study.of(result))
+        content = compose(View.of(result, "report"))
         with destination.staged(file) as new:
             write_report(content, new)
     except UserError as error:

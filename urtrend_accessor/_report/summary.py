@@ -1,75 +1,91 @@
-"""The verdict on a whole panel."""
+"""`summary()`: the counts and shares of a result."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
-from .._base import as_word, warn
+from .._base import as_word, spell, warn
 from .._data import weights as weighing
-from .._data.reading import Result, is_panel, is_tree, read
 from .._stats.inference.multiple import simes
+from .text import number
+from .view import Call, View
 
-SCREENED = ("order", "around", "log", "season", "outliers", "volatility")
-READ = ("decision", "status", "caution", "pvalue", "nobs", *SCREENED)
-NULLS = {
+JOINT_NULLS = {
     "random walk": "every series is a random walk",
     "unit root": "every series has a unit root",
     "stationary": "every series is stationary",
 }
 SHORT = 100
 """Below this length, asymptotic p-values are far too small in the tail that Simes relies on."""
+QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
+BY_VALUE = {"order": range(3), "around": ()}
+"""The further fields whose values are counted, each with the values to list even if absent."""
+IF_FOUND = ("log", "season", "outliers", "volatility")
+"""The further fields for which a summary counts the series that have any."""
 
 
-def summary(result: Any, /, weights: Any = None) -> Any:
-    """The verdict on a whole panel, from the result of a test. A lazy result is computed.
+def summary(result: Any, /, weights: Any = None) -> "pd.Series[Any] | pd.DataFrame":
+    """Count what was found in all the series of a result. A lazy result is computed.
 
     Parameters
     ----------
+    result
+        What a method of this package returned, or a selection from it.
     weights
         A weight for each series: a Series for a table, and for a grid a DataArray or "area".
-        They weight the shares; the counts and the p-value stay as they are.
+        They weight the shares and quantiles; the counts and the p-value stay as they are.
 
     Returns
     -------
-    A Series of counts by decision, status and caution, the share of each decision among the
-    tested series, and `simes_pvalue` for `simes_null`, usually "every series has a unit root"
-    (Hanck 2013; valid for positively dependent series). A DataFrame with a row for each test,
-    setting or variable, if the result has several. For `screen`, also counts by order and by trend,
-    and of what it allowed for.
+    Series or DataFrame
+        Counts by decision, status and caution, and the share of each decision among the tested
+        series. A test adds `simes_pvalue` for `simes_null`, usually "every series has a unit
+        root", which is valid for positively dependent series. `screen` adds counts by order and by
+        trend, and of what it allowed for. A method that is not a test adds the quantiles of its
+        estimate. If the result has several tests, settings, windows or variables, the summary is
+        a DataFrame with a row for each.
+
+    References
+    ----------
+    Hanck, C. (2013). An intersection test for panel unit roots. Econometric Reviews 32, 183–203.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, urtrend_accessor as ur
+    >>> noise = pd.DataFrame(np.random.default_rng(0).standard_normal((200, 3)))
+    >>> found = ur.summary(ur.adf(noise))
+    >>> found["tested"], found["share_stationary"]
+    (3, 1.0)
     """
-    if isinstance(result, xr.Dataset):
-        result = result[[name for name in result.data_vars if str(name).endswith(READ)]].compute()
-    elif is_tree(result):
-        result = result.compute()
-    if is_panel(result):
+    view = View.of(result, "summary", weights)
+    if view.is_panel:
         raise ValueError("the result of panel() is already a verdict on the whole panel")
-    if not (parts := read(result)):
-        raise ValueError(
-            "summary() takes a whole result, as in df.urtrend.tau_sb().urtrend.summary()"
-        )
+    return summarise(view)
+
+
+def summarise(view: View, quiet: bool = False) -> "pd.Series[Any] | pd.DataFrame":
+    """Summarise each variable and each call or window. If `quiet`, do not warn about Simes."""
+    if view.verdict and view.verdict not in view.fields:
+        view.require_whole("summary")
     rows: dict[Any, dict[str, Any]] = {}
     doubtful = False
-    for part in parts:
-        axis, variable = part.axis, (("variable", part.variable),) * bool(part.prefix)
-        weigh = _of_cells if part.gridded else _of_rows
-        table = part.table(READ).assign(weight=1.0 if weights is None else weigh(part, weights))
-        calls: Any
-        if along := part.along:
-            calls = table.groupby(level=axis, sort=False)
-        else:  # one test, perhaps selected from several
-            selected = part.gridded and axis in part.data.coords
-            calls = [(part.data[axis].item() if selected else None, table)]
-        for label, some in calls:
-            verdict = _verdict(some, part.option("null", [label]))
-            rows[(*variable, (axis, label)) if along else variable] = verdict
-            asymptotic = "asymptotic" in str(part.option("pvalue", [label]))
-            doubtful |= asymptotic and _rests_on_short_series(some, verdict)
-    if doubtful:
+    for part in view.parts:
+        axis, variable = part.axis, (("variable", part.variable),) * bool(part.variable)
+        shown = [part.verdict, part.measure, "decision", "status", "caution", "pvalue", "nobs"]
+        table = part.table(dict.fromkeys([*shown, *BY_VALUE, *IF_FOUND]))
+        table = table.assign(weight=1.0 if view.weights is None else _weights(part))
+        groups: Any = [(None, table)] if axis is None else table.groupby(level=axis, sort=False)
+        for label, some in groups:
+            call = part.call_at(label)
+            row = _summary_of(part, call, some[some["status"].notna().to_numpy()])  # not masked
+            rows[variable if axis is None else (*variable, (axis, label))] = row
+            doubtful |= "asymptotic" in str(call["pvalue"]) and _rests_on_short_series(some, row)
+    if doubtful and not quiet:
         warn(
             f"simes_pvalue is too small: it rests on asymptotic p-values of series of under "
-            f'{SHORT} values. Test them again with pvalue="simulated".'
+            f"{SHORT} values. Test them again with {spell('pvalue', 'simulated')}."
         )
     if () in rows:
         return pd.Series(rows[()], dtype=object, name="summary")
@@ -80,49 +96,96 @@ def summary(result: Any, /, weights: Any = None) -> Any:
     return pd.DataFrame(rows.values(), index if len(names) > 1 else index.get_level_values(0))
 
 
-def _rests_on_short_series(table: pd.DataFrame, verdict: dict[str, Any]) -> bool:
-    if verdict["tested"] < 2 or "nobs" not in table or not verdict.get("simes_pvalue", 1) < 0.1:
+def summary_rows(view: View) -> pd.DataFrame:
+    """Give the summary as a DataFrame, even if it has only one row."""
+    found = summarise(view, quiet=True)
+    return found if isinstance(found, pd.DataFrame) else found.to_frame("").T
+
+
+def shares(view: View, row: Any) -> list[tuple[int, float]]:
+    """Read the count and the share of each word of the verdict from one row of a summary."""
+    keys = [_prefix(view.verdict) + as_word(word) for word in view.words]
+    return [(int(row.get(key, 0)), row.get(f"share_{key}", 0.0)) for key in keys]
+
+
+def quantiles(view: View, row: Any) -> dict[str, float]:
+    """Read the quantiles of the measure from one row of a summary. A test has none."""
+    return {q: row[key] for q in QUANTILES if (key := f"{view.measure}_{q}") in row}
+
+
+def spread(view: View, row: Any) -> list[str]:
+    """Give the median and the quartiles of an estimate, from a row of the summary."""
+    if not (found := quantiles(view, row)) or pd.isna(found["median"]):
+        return []
+    median = f"{number(found['median'])} {view.unit(view.measure)}".strip()
+    return [
+        f"The median {view.fields[view.measure].label} is {median}, and the middle half lies "
+        f"between {number(found['q25'])} and {number(found['q75'])}"
+    ]
+
+
+def counted(row: Mapping[Any, Any], prefix: str) -> dict[str, int]:
+    """Read the counts above zero whose names have this prefix, such as "status_"."""
+    return {k.removeprefix(prefix): int(n) for k, n in row.items() if k.startswith(prefix) and n}
+
+
+def _prefix(verdict: str) -> str:
+    """Decisions are counted under their plain words, and another verdict under its own name too."""
+    return "" if verdict == "decision" else f"{verdict}_"
+
+
+def _summary_of(view: View, call: Call, table: pd.DataFrame) -> dict[str, Any]:
+    good = table[view.verdict].notna() if view.verdict else table["status"] == "ok"
+    tested = table[good.to_numpy()]
+    weight = weighing.check(tested["weight"].to_numpy(float))
+    row: dict[str, Any] = {"series": len(table), "tested": len(tested)}
+    for name in filter(table.__contains__, dict.fromkeys([view.verdict, "decision"])):
+        row |= _counts(tested[name], _prefix(name))
+        weighed = _counts(tested[name], f"share_{_prefix(name)}", weight)
+        total = sum(weighed.values())
+        row |= {key: part / total if total else np.nan for key, part in weighed.items()}
+    if not view.is_test and view.measure in table:
+        values = tested[view.measure].to_numpy(float)
+        row |= {f"{view.measure}_{k}": _quantile(values, weight, q) for k, q in QUANTILES.items()}
+    row |= _counts(table["status"], "status_") | _counts(tested["caution"], "caution_")
+    for name, listed in BY_VALUE.items():
+        if name in table and name != view.method.measure:
+            row |= _counts(pd.Categorical(tested[name], listed or None), f"{name}_")
+    row |= {f"with_{n}": int((tested[n].dropna() > 0).sum()) for n in IF_FOUND if n in table}
+    if view.is_test and "pvalue" in table:
+        row["simes_pvalue"] = simes(table["pvalue"].to_numpy(float))
+        row["simes_null"] = JOINT_NULLS.get(
+            call["null"], "the null hypothesis holds for every series"
+        )
+    return row
+
+
+def _counts(column: Any, prefix: str, weight: Any = None) -> dict[str, float]:
+    values = pd.Categorical(column)
+    totals = np.bincount(values.codes + 1, weight, len(values.categories) + 1)[1:]
+    return {prefix + as_word(c): n for c, n in zip(values.categories, totals.tolist(), strict=True)}
+
+
+def _quantile(values: Any, weight: Any, share: float) -> float:
+    """Find the least value with this share of the weight at or below it. Values may be infinite."""
+    order = np.argsort(values)[: np.count_nonzero(~np.isnan(values))]
+    below = np.cumsum(weight[order])
+    if not below.any():
+        return np.nan
+    return float(values[order[np.searchsorted(below, share * below[-1])]])
+
+
+def _rests_on_short_series(table: pd.DataFrame, row: dict[str, Any]) -> bool:
+    if row["tested"] < 2 or "nobs" not in table or not row.get("simes_pvalue", 1) < 0.1:
         return False
     return bool(table["nobs"].iloc[np.nanargmin(table["pvalue"].to_numpy(float))] < SHORT)
 
 
-def _of_rows(part: Result, weights: Any) -> Any:
-    labels = part.data.index
-    if labels.nlevels > 1 and part.axis is not None and part.axis in labels.names:
-        labels = labels.droplevel(part.axis)
-    return weighing.of_rows(labels, weights)
-
-
-def _of_cells(part: Result, weights: Any) -> Any:
-    return part.flat(weighing.of_cells(part["decision"], weights))
-
-
-def _verdict(table: pd.DataFrame, null: str | None) -> dict[str, Any]:
-    table = table[table["status"].notna().to_numpy()]  # cells that the user has masked
-    tested = table["decision"].notna().to_numpy()
-    weight = weighing.check(table["weight"].to_numpy(float)[tested])
-    verdict: dict[str, Any] = {"series": len(table), "tested": int(tested.sum())}
-    verdict |= _counts(table["decision"][tested])
-    weighed = _counts(table["decision"][tested], weight)
-    for name, share in weighed.items():
-        verdict[f"share_{name}"] = share / sum(weighed.values()) if weight.any() else np.nan
-    for field, rows in (("status", table), ("caution", table[tested])):
-        verdict |= {f"{field}_{name}": n for name, n in _counts(rows[field]).items()}
-    if all(field in table for field in SCREENED):
-        verdict |= _screened(table[tested])
-    if "pvalue" in table:
-        verdict["simes_pvalue"] = simes(table["pvalue"].to_numpy(float))
-        verdict["simes_null"] = NULLS.get(null or "", "the null hypothesis holds for every series")
-    return verdict
-
-
-def _screened(table: pd.DataFrame) -> dict[str, float]:
-    counts = {f"order_{order}": int((table["order"] == order).sum()) for order in range(3)}
-    found = {f"with_{name}": int((table[name].dropna() > 0).sum()) for name in SCREENED[2:]}
-    return counts | {f"around_{name}": n for name, n in _counts(table["around"]).items()} | found
-
-
-def _counts(column: "pd.Series[Any]", weight: Any = None) -> dict[str, float]:
-    values = pd.Categorical(column)
-    totals = np.bincount(values.codes + 1, weight, len(values.categories) + 1)[1:]
-    return dict(zip(map(as_word, values.categories), totals.tolist(), strict=True))
+def _weights(view: View) -> Any:
+    """Give each row of the view's table its weight."""
+    if view.is_dataset:
+        return view.flat(weighing.of_cells(view.data["status"], view.weights))
+    labels = view.data.index
+    if labels.nlevels > 1 and view.axis is not None:
+        labels = labels.droplevel(view.axis)
+    return weighing.of_rows(labels, view.weights)

@@ -1,13 +1,13 @@
 """Tables and reports.
 
-A result becomes a `Study`, then a `Table` or a `Report` in plain text, and only then a format.
+The view of a result becomes a `Table` or a `Report` in plain text, and only then a format.
 jinja2 and python-docx are extras, so the modules that need them are imported on first use.
 """
 
 from typing import TYPE_CHECKING, Any
 
 from ..._base import FLAG, require
-from .study import Study
+from ..view import View
 from .tabulating import tabulate
 
 if TYPE_CHECKING:
@@ -15,12 +15,15 @@ if TYPE_CHECKING:
 
 
 def table(result: Any, /, *, differences: Any = None, pvalues: bool = False) -> "Styler":
-    """The table that journals print: series down, tests across, and a note. Lazy data are computed.
+    """Make the table that journals print: series down, tests across, and a note.
 
-    A grid of more than 100 cells, or a result of more than 2,000 rows, gives counts and shares.
+    A grid of more than 100 cells, or a result of more than 2,000 rows, gives counts and shares. A lazy
+    result is computed.
 
     Parameters
     ----------
+    result
+        What a method of this package returned, or a selection from it.
     differences
         The result for the first differences of the same series, to stand beside the levels.
     pvalues
@@ -28,11 +31,22 @@ def table(result: Any, /, *, differences: Any = None, pvalues: bool = False) -> 
 
     Returns
     -------
-    A pandas Styler. Its `to_latex()`, `to_html()` and `to_excel()` include the note, and keep the
-    names of series as plain text.
+    pandas Styler
+        Its `to_latex()`, `to_html()` and `to_excel()` include the note, and keep the names of
+        series as plain text.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, urtrend_accessor as ur
+    >>> noise = pd.DataFrame(np.random.default_rng(0).standard_normal((200, 3)))
+    >>> table = ur.table(ur.adf(noise))
+    >>> list(table.data.columns)
+    ['T', 'Stat.', 'Lags']
+    >>> "toprule" in table.to_latex()
+    True
     """
     require("table()", "jinja2")
     from .styler import styled
 
-    beside = None if differences is None else Study.of(differences)
-    return styled(tabulate(Study.of(result), beside, FLAG.check("pvalues", pvalues)))
+    beside = None if differences is None else View.of(differences, "table")
+    return styled(tabulate(View.of(result, "table"), beside, FLAG.check("pvalues", pvalues)))

@@ -13,7 +13,7 @@ MOST_ROWS = 30
 PAGE, GAP, MARKS = 345, 7, 2.0
 """The width of the text in a plain article and between columns, in points; room for marks in em."""
 SIZES = {r"\small": 9.25, r"\footnotesize": 8.5, r"\scriptsize": 8.0}
-"""Their ems in points. Small type is cut wider, so these exceed the sizes 9, 8 and 7."""
+"""The em of each size of type, in points. Small type is cut wider, so these exceed the sizes 9, 8 and 7."""
 NAME_EM, WORDS_EM = 15, 9
 """Longer names wrap, and so do longer cells of words."""
 _SIGNS = r"\dagger \ddagger \S \P \| \diamond \triangle \nabla \circ \bullet"
@@ -35,6 +35,7 @@ SPELLED = {
     "|": "$|$",
     "−": "$-$",
     "–": "--",
+    "∞": r"$\infty$",
     "τ": r"$\tau$",
     "γ": r"$\gamma$",
     "Δ": r"$\Delta$",
@@ -49,6 +50,8 @@ FOREIGN = (
 
 
 def text(words: Any) -> str:
+    """Escape a text, so that LaTeX prints it and obeys none of it."""
+
     def spelled(c: str) -> str:
         return SPELLED.get(c) or (c if c <= "ÿ" else rf"\urchar{{{c}}}{{{ord(c):04X}}}")
 
@@ -65,7 +68,7 @@ def cell(words: str) -> str:
 
 
 def layout(cells: pd.DataFrame) -> tuple[str, list[list[int]]]:
-    """The size of type, and the columns of each part: a table too wide for the page is cut up."""
+    """Choose the size of type and the columns of each part; a table too wide is cut up."""
     keys = [key if isinstance(key, tuple) else (key,) for key in cells.columns]
     widths = [
         max(0.53 * len(key[-1]), min(_width(column), WORDS_EM)) + MARKS * in_marks(column)
@@ -96,7 +99,7 @@ def _width(column: "pd.Series[Any]") -> float:
 
 
 def _names(cells: pd.DataFrame) -> float:
-    """The width of the row labels in em."""
+    """Estimate the width of the row labels in em."""
     labels = stub(cells)
     return max(sum(0.75 if c.isupper() else 0.5 if c <= "ÿ" else 4 for c in s) for s in labels)
 
@@ -111,7 +114,7 @@ def column_format(cells: pd.DataFrame, part: list[int]) -> str:
 
 
 def ruled(code: str) -> str:
-    """With a short rule under each heading that spans columns."""
+    """Add a short rule under each heading that spans columns."""
 
     def rules(line: re.Match[str]) -> str:
         found, at = "", 1
@@ -126,7 +129,7 @@ def ruled(code: str) -> str:
 
 
 def finished(parts: list[str], size: str, note: str, long: bool) -> str:
-    """The parts in their size of type, with the note, which stays inside a float."""
+    """Set the parts in their size of type and add the note, which stays inside a float."""
     note = rf"\par\smallskip\noindent\parbox{{\linewidth}}{{\footnotesize {text(note)}}}\par"
     start = rf"\begingroup\centering{size}\setlength{{\tabcolsep}}{{{GAP / 2}pt}}"
     done = []

@@ -6,7 +6,7 @@ from .model import Table, in_words
 
 
 def markdown(table: Table) -> str:
-    """Markdown has one row of headings, so those of several levels are joined."""
+    """Write a table. Markdown has one row of headings, so several levels of them are joined."""
     cells = table.cells
     heads = [", ".join(filter(None, k)) if isinstance(k, tuple) else k for k in cells.columns]
     rows = [[cells.columns.names[-1] or "", *heads], *cells.itertuples()]

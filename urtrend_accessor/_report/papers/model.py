@@ -1,9 +1,7 @@
 """Tables and reports as plain text, which knows no file format."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +9,7 @@ import pandas as pd
 SIGNS = "†‡§¶‖◊△∇○•"
 """The marks of cautions. A raised letter would pass for one more star."""
 MARKED = re.compile(rf"(.*?)([*{SIGNS}]*)", re.S)
-"""A cell's value, and its stars and caution."""
+"""Matches a cell's value, and then its stars and its mark of caution."""
 ABSENT = "–"
 
 
@@ -19,7 +17,7 @@ ABSENT = "–"
 class Table:
     title: str
     cells: pd.DataFrame
-    """Text. The name of the last level of the columns is the heading of the row labels."""
+    """Every cell is text. The name of the last level of the columns is the heading of the row labels."""
     notes: list[str]
 
     @property
@@ -46,22 +44,23 @@ class Report:
     title: str
     finding: list[str]
     pictures: list[bytes]
-    """In PNG."""
+    """Each picture is the content of a PNG file."""
     table: Table
     cautions: list[str]
     skipped: list[str]
     methods: list[str]
+    references: list[str]
     repeat: list[tuple[str, str]]
     """Sentences, each with the code that it introduces."""
 
 
 def stub(cells: pd.DataFrame) -> list[str]:
-    """The first column: its heading, and the row labels."""
+    """List the first column of a table: its heading, and then the row labels."""
     return [str(cells.columns.names[-1] or ""), *cells.index]
 
 
 def in_words(column: "pd.Series[str]") -> bool:
-    """Words are set to the left, and numbers to the right."""
+    """Whether a column holds words, which are set to the left, and not numbers."""
     return bool(column.str.match("[a-zI]").any())
 
 
@@ -71,18 +70,7 @@ def in_marks(column: "pd.Series[str]") -> bool:
 
 
 def parted(cell: str) -> tuple[str, str]:
+    """Split a cell into its value and the marks that follow it."""
     found = MARKED.fullmatch(cell)
     assert found is not None
     return found[1], found[2]
-
-
-def name(label: Any) -> str:
-    """A label on one line, without the characters that Word and Excel refuse."""
-    if isinstance(label, tuple):
-        return ", ".join(filter(None, map(name, label)))
-    if isinstance(label, float | np.floating):
-        return f"{label:.7g}"
-    text = label.decode(errors="replace") if isinstance(label, bytes) else str(label)
-    text = text if isinstance(label, str) else text.removesuffix(" 00:00:00")
-    unfit = ("Cc", "Cs", "Cn", "Zl", "Zp")
-    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in unfit else c for c in text)

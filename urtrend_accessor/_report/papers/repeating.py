@@ -4,59 +4,60 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..._base import make_options
-from .study import Call, Study
-from .wording import last
+from ..._stats import METHODS
+from ..view import Call, View
+from . import panels
 
 COMMON = ("missing", "season", "adjust")
-"""`compare` takes these only for all its tests at once."""
+"""`compare` takes these options only for all its tests at once."""
 
 
-def call_text(study: Study, where: Mapping[str, Any] = {}) -> str:
-    """An expression in `data`. Results do not record `where`, the keywords such as `by`."""
-    function, keywords = _call(study)
+def call_text(view: View, where: Mapping[str, Any] = {}) -> str:
+    """Write the call as an expression in `data`. `where` adds keywords such as `by`."""
+    function, keywords = _call(view)
     words = [f"{key}={value!r}" for key, value in {**keywords, **where}.items()]
-    words += ["weights=weights"] * (study.attrs.get("weights") == "given")
-    data = "np.log(data)" if study.attrs.get("logs") else "data"
+    words += ["weights=weights"] * (view.attrs.get("weights") == "given")
+    data = "np.log(data)" if view.attrs.get("logs") else "data"
     return f"ur.{function}({', '.join([data, *words])})"
 
 
-def _call(study: Study) -> tuple[str, dict[str, Any]]:
-    attrs, first = study.attrs, study.calls[0]
+def _call(view: View) -> tuple[str, dict[str, Any]]:
+    attrs, first = view.attrs, view.calls[0]
     given = _given(first)
-    if study.kind == "panel":
-        tests = list(dict.fromkeys(map(last, study.rows.index)))
+    if view.is_panel:
+        tests = list(dict.fromkeys(panels.names(view)))
         return "panel", {"tests": tests, **given} | (
             {"weights": "area"} if first["weights"] == "area" else {}
         )
-    if study.kind == "orders":
+    if "max_order" in attrs:
         if first["detrend"] and "differences pvalue" not in attrs and "," not in first["pvalue"]:
             given["pvalue"] = first["pvalue"]
-        order = {"max_order": attrs["max_order"], "test": first.method.name}
+        order = {"max_order": attrs["max_order"], "test": first["test"]}
         return "integration_order", order | given
-    if study.kind == "windows":
+    if view.has_windows:
         return first.method.name, given | {"window": attrs["window"], "step": attrs["step"]}
-    if study.axis is None:
+    if view.call_axis is None:
         return first.method.name, given
-    each = [_given(call) for call in study.calls]
-    if study.axis == "setting":
+    each = [_given(call) for call in view.calls]
+    if view.call_axis == "setting":
         shared = {key: value for own in each for key, value in own.items()}
         return "sensitivity", {k: v for k, v in shared.items() if k not in ("gamma", "b")}
     common: dict[str, Any] = {key: given[key] for key in ("missing", "adjust") if key in given}
-    seasons = {_values(call)["season"] for call in study.calls}
+    seasons = {_values(call)["season"] for call in view.calls}
     if None not in seasons:
         common["season"] = seasons.pop() if len(seasons) == 1 else "auto"
-    elif len(seasons) == 1 and any(call.method.own_seasons for call in study.calls):
+    elif len(seasons) == 1 and any(call.method.own_seasons for call in view.calls):
         common["season"] = None
     entries = {
         call.label: ({} if call.label == call.method.name else {"test": call.method.name})
         | {key: value for key, value in own.items() if key not in COMMON}
-        for call, own in zip(study.calls, each, strict=True)
+        for call, own in zip(view.calls, each, strict=True)
     }
     return "compare", {"tests": entries if any(entries.values()) else list(entries), **common}
 
 
 def _values(call: Call) -> dict[str, Any]:
-    """Every option, as a user would give it."""
+    """Give every option of a call as a user would give it."""
     values = {}
     for key, option in call.method.options.items():
         value = call[key]
@@ -67,17 +68,17 @@ def _values(call: Call) -> dict[str, Any]:
         elif isinstance(value, str) and value.isdigit():
             value = int(value)
         values[key] = None if (key, value) == ("n_resamples", "auto") else value
-    if call.method.name == "screen" and not call["season_given"]:
+    if call["season_given"] == 0:
         values["season"] = "auto"
     return values
 
 
 def _given(call: Call) -> dict[str, Any]:
-    """Only the options that make a difference."""
-    values = _values(call)
-    wanted = make_options(call.method, values).resolved()
+    """Give the options of a call, without those that are at their defaults."""
+    values, method = _values(call), METHODS.get(call["test"], call.method)
+    wanted = make_options(method, values).resolved()
     for key in list(values):
         rest = {other: value for other, value in values.items() if other != key}
-        if make_options(call.method, rest).resolved() == wanted:
+        if make_options(method, rest).resolved() == wanted:
             values = rest
     return values

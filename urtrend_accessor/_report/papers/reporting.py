@@ -1,22 +1,22 @@
-"""What a report says."""
+"""Put together what a report says."""
 
 import io
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import pandas as pd
-
-from ..._base import CAUTIONS, phrase
-from ..._data.reading import spelled_out
+from ..._base import CAUTIONS, phrase, spell
 from ..._stats.panel.verdicts import CAUTIONS as PANEL_CAUTIONS
-from ..pictures import plot
-from . import tabulating, wording
-from .model import Report, name
+from ..pictures import draw
+from ..summary import summary_rows
+from ..text import capital, label
+from ..view import View
+from . import wording
+from .model import Report
 from .repeating import call_text
-from .study import Study
+from .tabulating import require_table, sentences, tabulate
 
-MOST_NAMED, MOST_FINDINGS = 12, 14
+MOST_NAMED = 12
 NO_PROOF = "A null hypothesis that is not rejected is not thereby shown to be true."
 
 
@@ -32,134 +32,63 @@ class Origin:
 
 
 def compose(
-    study: Study,
-    differences: Study | None = None,
+    view: View,
+    differences: View | None = None,
     pvalues: bool = False,
     origin: Origin | None = None,
 ) -> Report:
-    finding = _finding(study)
-    if differences is not None:
-        finding += [f"In first differences. {text}" for text in _finding(differences)]
-    cures = PANEL_CAUTIONS if study.kind == "panel" else CAUTIONS
-    sides = {"": study} | ({"In first differences: ": differences} if differences else {})
+    """Make the report on a result, and on that of the first differences if it is given."""
+    require_table(view, "report")
+    sides = {"": view} | ({"In first differences: ": differences} if differences else {})
+    say, cures = sentences(view), PANEL_CAUTIONS if view.is_panel else CAUTIONS
+    drawn = [] if view.is_panel else view.parts
+    finding = [side + text for side, each in sides.items() for text in say.findings(each)]
     cautions = [
-        _capital(f"{side}{text}. What to do: {phrase(cures[caution].cure)}.")
+        capital(f"{side}{text}. What to do: {phrase(cures[caution].cure)}.")
         for side, each in sides.items()
-        for caution, text in tabulating.cautions(each, MOST_NAMED).items()
+        for caution, text in say.cautions(each, MOST_NAMED).items()
     ]
-    skipped = tabulating.skipped(study, MOST_NAMED)
-    if study.parts and study.verdicts["status_gaps"].any():
-        skipped.append("The option missing= can test series that have gaps.")
-    skipped += [_capital(f"{name(note)}.") for note in (origin.notes if origin else ())]
+    skipped = say.skipped(view, MOST_NAMED)
+    if drawn and any(summary_rows(view).get("status_gaps", ())):
+        skipped.append(f"The option {spell('missing')} can test series that have gaps.")
+    skipped += [capital(f"{label(note)}.") for note in (origin.notes if origin else ())]
+    methods = [
+        f"The results were computed with urtrend-accessor {view.attrs['urtrend_version']}.",
+        *dict.fromkeys(call.method.about for call in view.calls),
+        *say.nulls(view),
+        *wording.options(view),
+    ]
     return Report(
-        title=wording.heading(study),
-        finding=[*finding, NO_PROOF],
-        pictures=[_picture(study, part.variable) for part in study.parts],
-        table=tabulating.tabulate(study, differences, pvalues),
+        title=wording.heading(view),
+        finding=finding + [NO_PROOF] * bool(say.nulls(view)),
+        pictures=list(map(_picture, drawn)),
+        table=tabulate(view, differences, pvalues),
         cautions=cautions,
         skipped=skipped,
-        methods=_methods(study),
-        repeat=_repeat(study, origin, differences is not None),
+        methods=methods,
+        references=sorted(set(say.references(view))),
+        repeat=_repeat(view, origin, differences is not None),
     )
 
 
-def _capital(text: str) -> str:
-    return text[0].upper() + text[1:] if text[0].isascii() else text
-
-
-def _finding(study: Study) -> list[str]:
-    level = f"at the {wording.percent(study.calls[0]['alpha'])} level"
-    if study.kind == "panel":
-        rows = study.rows
-        names = [
-            name((*key[:-1], wording.PANEL_TESTS[key[-1]][0]))
-            if isinstance(key, tuple)
-            else wording.PANEL_TESTS[key][0]
-            for key in rows.index
-        ]
-        doubts = {"dependence": ", but this assumes independent series, which these are not"}
-        texts = [d + doubts.get(c, "") for d, c in zip(rows.decision, rows.caution, strict=True)]
-        groups = wording.grouped(zip(names, texts, strict=True))
-        return [f"The panel was tested as a whole, {level}."] + [
-            f"{wording.joined(who)}: {text}." for text, who in groups.items()
-        ]
-    verdicts, said = study.verdicts, []
-    if study.kind == "windows" and len(verdicts) > 2:
-        said.append("These are the first and the last window. Windows that overlap are dependent.")
-        ends = verdicts.index.get_level_values(-1)
-        verdicts = verdicts[(ends == ends[0]) | (ends == ends[-1])]
-    said += [_verdict(study, key, row) for key, row in verdicts.head(MOST_FINDINGS).iterrows()]
-    said += ["The table has the rest."] * (len(verdicts) > MOST_FINDINGS)
-    if study.weights is not None:
-        said.append("The shares are weighted by area.")
-    return said
-
-
-def _verdict(study: Study, key: Any, row: "pd.Series[Any]") -> str:
-    call, unit = study.call_at(key), "cells" if study.gridded else "series"
-    keys = key if isinstance(key, tuple) else (key,)
-    about = name(keys[:-1] if study.axis else keys)
-    start = f"{wording.title(call)}{f' ({about})' * bool(about)}"
-    if not row["tested"]:
-        return f"{start} could test none of the {row['series']:,} {unit}."
-    counts = [
-        f"{meaning if study.kind == 'orders' else meaning.lower()} in {row[word]:,.0f} "
-        f"({row[f'share_{word}']:.1%})"
-        for word, meaning in tabulating.decisions(study, key).items()
-    ]
-    text = (
-        f"{start} tested {row['tested']:,.0f} of {row['series']:,.0f} {unit} at the "
-        f"{wording.percent(call['alpha'])} level{', after adjustment' * bool(call['adjust'])}: "
-        f"{wording.joined(counts)}."
-    )
-    around = [
-        f"{count:,.0f} around a {spelled_out(str(kind).removeprefix('around_'))}"
-        for kind, count in row.items()
-        if str(kind).startswith("around_") and count
-    ]
-    if around:
-        text += f" The stationary ones are {wording.joined(around)}."
-    if cautioned := row["tested"] - row["caution_none"]:
-        text += f" There is a caution for {cautioned:,.0f} of the tested {unit}; see below."
-    return text
-
-
-def _picture(study: Study, variable: str) -> bytes:
+def _picture(view: View) -> bytes:
     from matplotlib.figure import Figure
 
     figure, file = Figure(figsize=(8, 5.5), layout="constrained"), io.BytesIO()
-    weights = study.weights if study.gridded and study.kind != "windows" else None
-    chosen = variable if study.parts[1:] else None
-    plot(study.result, ax=figure.subplots(), variable=chosen, weights=weights)
+    draw(view, figure.subplots())
     figure.savefig(file, format="png", dpi=150, bbox_inches="tight")
     return file.getvalue()
 
 
-def _methods(study: Study) -> list[str]:
-    if study.kind == "panel":
-        sources = [wording.PANEL_TESTS[wording.last(key)] for key in study.rows.index]
-    else:
-        sources = [
-            (call.method.title, " ".join(call.method.references).rstrip("."))
-            for call in study.calls
-        ]
-    return [
-        f"The tests were run with urtrend-accessor {study.attrs['urtrend_version']}.",
-        *wording.nulls([study]),
-        *wording.options(study),
-        *(f"Source of {wording.joined(who)}: {s}." for s, who in wording.grouped(sources).items()),
-    ]
-
-
-def _repeat(study: Study, origin: Origin | None, two_sides: bool) -> list[tuple[str, str]]:
-    lines = ["import numpy as np"] * bool(study.attrs.get("logs"))
+def _repeat(view: View, origin: Origin | None, two_sides: bool) -> list[tuple[str, str]]:
+    lines = ["import numpy as np"] * bool(view.attrs.get("logs"))
     lines += ["import urtrend_accessor as ur", ""]
     if origin is None:
         text = (
             "Here data stands for what was tested. A result does not record by=, time=, dim= or "
             "axis=, so add those if you gave them."
         )
-        return [(text, "\n".join([*lines, f"result = {call_text(study)}"]))]
-    lines += [f"data = {origin.reading}", f"result = {call_text(study, origin.where)}"]
+        return [(text, "\n".join([*lines, f"result = {call_text(view)}"]))]
+    lines += [f"data = {origin.reading}", f"result = {call_text(view, origin.where)}"]
     python = "In Python, for the levels:" if two_sides else "In Python:"
-    return [("In a terminal:", name(origin.command)), (python, "\n".join(lines))]
+    return [("In a terminal:", label(origin.command)), (python, "\n".join(lines))]

@@ -100,7 +100,7 @@ class Journal(Styler):
     ) -> None:
         """As in pandas, with the note below the table. It writes with openpyxl."""
         require("to_excel()", "openpyxl")
-        from .excel import finish
+        from ..excel import finish
 
         with contextlib.ExitStack() as stack:
             engine = options.pop("engine", None) or "openpyxl"

@@ -38,6 +38,9 @@ def write_report(report: Report, path: Path) -> None:
             document.add_paragraph(text, "List Bullet" if items else None)
     document.add_heading("Methods", 1)
     document.add_paragraph(" ".join(report.methods))
+    document.add_heading("References", 1)
+    for text in report.references:
+        document.add_paragraph(text)
     document.add_heading("To repeat it", 1)
     for text, code in report.repeat:
         document.add_paragraph(text)
@@ -47,7 +50,7 @@ def write_report(report: Report, path: Path) -> None:
 
 
 def _widths(table: Table) -> list[float]:
-    """In em, with the margins of each cell."""
+    """Estimate the width of each column in em, with the margins of its cells."""
     cells = table.cells
     names = min(max(map(len, stub(cells))), 30)
     heads = cells.columns.get_level_values(-1)

@@ -1,39 +1,25 @@
-"""What was tested and how, in words, from the options that a result records."""
+"""The sentences of tables and reports, for a result with a row or a cell for each series.
 
-from collections.abc import Iterable
+panels.py has the same functions for the result of `panel()`, whose rows are tests.
+"""
+
 from typing import Any
 
-from ..._api.combined import PAPER_SETTINGS
-from ..._base import joined, percent
-from .model import name
-from .study import Call, Study
+import pandas as pd
 
-NULLS = {"unit root": "a unit root", "stationary": "stationarity", "random walk": "a random walk"}
+from ..._base import CAUTIONS, joined, percent
+from ..summary import counted, shares, spread, summary_rows
+from ..text import grouped, label
+from ..view import NULLS, View
+
+MOST_CELLS, MOST_ROWS = 100, 2000
+"""A larger grid, or a longer table, is shown by counts and shares."""
+MOST_FINDINGS = 14
 ADJUSTMENTS = {
     "fdr_bh": "Benjamini and Hochberg (1995)",
     "fdr_by": "Benjamini and Yekutieli (2001)",
     "holm": "Holm (1979)",
 }
-PANEL_TESTS = {
-    "llc": ("Levin-Lin-Chu", "Levin, Lin and Chu (2002)"),
-    "ips": ("Im-Pesaran-Shin", "Im, Pesaran and Shin (2003)"),
-    "ips_tbar": ("Im-Pesaran-Shin t-bar", "Im, Pesaran and Shin (2003)"),
-    "maddala_wu": ("Maddala-Wu", "Maddala and Wu (1999)"),
-    "choi": ("Choi Z", "Choi (2001)"),
-    "choi_pm": ("Choi Pm", "Choi (2001)"),
-    "hadri": ("Hadri", "Hadri (2000)"),
-    "hadri_pooled": ("Hadri pooled", "Hadri (2000)"),
-    "cd": ("Pesaran CD", "Pesaran (2004)"),
-    "cd_differences": ("Pesaran CD of differences", "Pesaran (2004)"),
-    "cips": ("CIPS", "Pesaran (2007)"),
-    "cips_truncated": ("Truncated CIPS", "Pesaran (2007)"),
-    "panic": ("PANIC", "Bai and Ng (2004)"),
-    "panic_tbar": ("PANIC t-bar", "Bai and Ng (2004)"),
-    "panic_factor": ("PANIC factor", "Bai and Ng (2004)"),
-    "simes": ("Simes", "Hanck (2013)"),
-    "pooled_tau": ("Pooled τ", "the package's own bootstrap of the mean τ-SB statistic"),
-}
-"""The title and the source of each."""
 STATUSES = {
     "empty": "no values",
     "too_short": "too few values",
@@ -48,157 +34,139 @@ MISSING = {
     "longest": "A series with gaps was tested on its longest unbroken run.",
     "interpolate": "Gaps inside a series were filled by linear interpolation.",
 }
-LAG_RULES = {"bic": "BIC", "aic": "AIC", "maic": "the modified AIC", "t-stat": "sequential t-tests"}
-BREAKS = {"level": "the level", "trend": "the slope", "both": "the level and the slope"}
-SWITCHES = {
-    "robust": ("a correction for heteroskedasticity", "no correction for heteroskedasticity"),
-    "drift": ("a drift", "no drift"),
-    "overlap": ("overlapping changes", "changes that do not overlap"),
-    "debiased": ("a correction for bias", "no correction for bias"),
-    "dummies": ("seasonal dummies", "no seasonal dummies"),
-}
-"""What an option means when it is on, and when it is off."""
 
 
-def title(call: Call) -> str:
-    if call.label in (None, call.method.name):
-        return call.method.title
-    if call.label in PAPER_SETTINGS:
-        return call.label.replace(call.method.name, call.method.title).replace("gamma", "γ")
-    return name(call.label)
+def is_large(view: View) -> bool:
+    """Whether a result has too many series to give each a row of a table."""
+    count = sum(data["caution"].size for data in view.variables.values()) // len(view.calls)
+    in_groups = any("/" in name for name in view.variables)
+    return in_groups or count > (MOST_CELLS if view.noun == "cells" else MOST_ROWS)
 
 
-def heading(study: Study) -> str:
-    if study.kind == "tests" and len(study.calls) == 1:
-        call = study.calls[0]
-        return f"{call.method.title} test of {NULLS[call.method.null]}".replace(
-            "Screen test of", "Screen for"
+def rows(view: View) -> list[pd.DataFrame]:
+    """Give the rows of each call, labelled as a table shows them."""
+    table = view.rows
+    if view.is_dataset:
+        dims = view.data["status"].dims
+        labelled = view.noun == "cells" and all(dim in view.data.coords for dim in dims)
+        # Coordinates beside the dimensions' own would only lengthen the labels.
+        unused = table.index.names[1 + len(dims) :] if labelled and not view.parts[1:] else []
+        table = table.droplevel(
+            [*unused, *["variable"] * (not view.parts[1:] and table.index.nlevels > 1)]
         )
-    return {
-        "panel": "Panel unit root tests",
-        "orders": "Orders of integration",
-        "windows": f"{title(study.calls[0])} test in moving windows",
-        "tests": "Unit root tests",
-    }[study.kind]
+    if (axis := view.call_axis) is None:
+        return [table]
+    each = [table[table.index.get_level_values(axis) == call.label] for call in view.calls]
+    return [t.droplevel(axis) if t.index.nlevels > 1 else t.set_axis([""]) for t in each]
 
 
-def grouped(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
-    """For each text, the names that have it."""
-    groups: dict[str, list[str]] = {}
-    for who, text in dict.fromkeys(pairs):
-        groups.setdefault(text, []).append(who)
-    return groups
+def heading(view: View) -> str:
+    return view.title + " in moving windows" * view.has_windows
 
 
-def nulls(studies: list[Study]) -> list[str]:
-    if studies[0].kind == "panel":
-        rows = [row for study in studies for row in study.rows["null"].items()]
-        groups = grouped((PANEL_TESTS[last(key)][0], null) for key, null in rows)
-        return [f"Null hypothesis of {joined(who)}: {null}." for null, who in groups.items()]
-    groups = grouped((title(c), NULLS[c.method.null]) for study in studies for c in study.calls)
+def nulls(*views: View) -> list[str]:
+    """State the null hypothesis of each test."""
+    tests = [call for view in views for call in view.calls if call["null"]]
+    groups = grouped((call.title, NULLS.get(call["null"], call["null"])) for call in tests)
     said = [f"The null hypothesis of {joined(who)} is {null}." for null, who in groups.items()]
     if NULLS["random walk"] in groups:
-        said.append("The variance ratio test is two-sided; a negative statistic is mean reversion.")
+        said.append("Its test is two-sided; a negative statistic is mean reversion.")
     return said
 
 
-def last(key: Any) -> Any:
-    return key[-1] if isinstance(key, tuple) else key
-
-
-def options(study: Study) -> list[str]:
-    attrs, first, said = study.attrs, study.calls[0], []
-    if attrs.get("logs"):
+def options(view: View) -> list[str]:
+    """Say what was done to the data, and with which options each method ran."""
+    first, said = view.calls[0], []
+    if first["logs"]:
         said.append("The data are in natural logs.")
-    if ends := [f"{key}s with {name(attrs[key])}" for key in ("start", "end") if key in attrs]:
+    if ends := [f"{key}s with {label(first[key])}" for key in ("start", "end") if first[key]]:
         said.append(f"The sample {joined(ends)}.")
-    if study.kind == "windows":
+    if view.has_windows:
         said.append(
-            f"Windows hold {attrs['window']} time steps, move by {attrs['step']}, and are "
+            f"Windows hold {first['window']} time steps, move by {first['step']}, and are "
             "labelled by their end."
         )
-    for text, who in grouped((title(call), _settings(call)) for call in study.calls).items():
-        said.append(f"{joined(who)}: {text}.")
-    if study.kind == "orders":
-        said.append(
-            f"Differences are tested downward from order {attrs['max_order']}, at the "
-            f"{percent(first['alpha'])} level."
-        )
-        if first["detrend"] and not first.method.options["detrend"].default:
-            said.append("The trend applies to the levels only.")
-        if "differences pvalue" in attrs:
-            said.append(f"The differences have {attrs['differences pvalue']} p-values.")
+    used = grouped((c.title, ", ".join(c.method.describe(c.settings))) for c in view.calls)
+    said += [f"{joined(who)}: {text}." for text, who in used.items() if text]
     if first["missing"] in MISSING:
         said.append(MISSING[first["missing"]])
     if first["adjust"]:
         said.append(
             "The p-values are adjusted for multiple testing, over the series"
-            f"{' and windows' * (study.kind == 'windows')} of each test, "
+            f"{' and windows' * view.has_windows} of each test, "
             f"as in {ADJUSTMENTS[first['adjust']]}."
         )
     return said
 
 
-def _settings(call: Call) -> str:
-    test, season = call.method.name, str(call["season"]).replace(", ", " or ")
-    if test == "screen":
-        logs = {0: "no logs", 1: "logs of positive series", "auto": "logs where they fit better"}
-        seasons = f"seasons of period {season} where found" if call["season"] else "no seasons"
-        return (
-            f"a union of tests with {logs[call['log']]}, {seasons}, and allowance for outliers, "
-            f"changing volatility and a trend; orders are decided at the {percent(call['alpha'])} "
-            "level"
+def references(view: View) -> list[str]:
+    return [text for call in view.calls for text in call.method.references]
+
+
+def findings(view: View) -> list[str]:
+    """Say what was found, in a sentence or two for each variable and each call."""
+    found, said = summary_rows(view), []
+    if view.has_windows and len(found) > 2:
+        said.append("These are the first and the last window. Windows that overlap are dependent.")
+        ends = found.index.get_level_values(-1)
+        found = found[(ends == ends[0]) | (ends == ends[-1])]
+    said += [_finding(view, key, row) for key, row in found.head(MOST_FINDINGS).iterrows()]
+    said += ["The table has the rest."] * (len(found) > MOST_FINDINGS)
+    return said + ["The shares are weighted by area."] * (view.weights is not None)
+
+
+def _finding(view: View, key: Any, row: Any) -> str:
+    call, keys = view.call_at(key), key if isinstance(key, tuple) else (key,)
+    about = label(keys[:-1] if view.call_axis else keys)
+    text = f"{call.title}{f' ({about})' * bool(about)}"
+    if not row["tested"]:
+        return f"{text} could test none of the {row['series']:,} {view.noun}."
+    counts = [
+        f"{meaning} in {count:,} ({share:.1%})"
+        for meaning, (count, share) in zip(
+            view.meanings(call["null"]), shares(view, row), strict=True
         )
-    said = []
-    if call["detrend"]:
-        said.append("a constant and a linear trend")
-    elif test != "variance_ratio":
-        said.append("no detrending" if "block" in call.method.options else "a constant")
-    if call["season"]:
-        said.append(
-            f"period {season}" if test == "hegy" else f"seasonal means of period {season} removed"
-        )
-    phrases = {
-        "gamma": "block exponent γ = {}",
-        "b": "block share b = {}",
-        "block": "block length {}",
-        "k": "Fourier frequency {:g}",
-        "factors": "{} common factors in PANIC",
-    }
-    said += [text.format(call[key]) for key, text in phrases.items() if call[key] is not None]
-    if call["breaks"]:
-        said.append(f"one break in {BREAKS[call['breaks']]}, {percent(call['trim'])} trimming")
-    said.append(_lags(call))
-    said += [texts[not call[key]] for key, texts in SWITCHES.items() if call[key] is not None]
-    if call["convention"] in ("r", "paper"):
-        said.append(
-            f"the convention of the {'R package' if call['convention'] == 'r' else 'paper'}"
-        )
-    if call["weights"]:
-        said.append(f"{call['weights']} weights in the pooled τ")
-    return ", ".join([*said, _pvalues(call)])
+    ]
+    text += f" {'tested' if counts else 'was estimated for'} {row['tested']:,.0f} of "
+    text += f"{row['series']:,.0f} {view.noun}"
+    if counts:
+        text += f"{at_level(view, key)}{', after adjustment' * bool(call['adjust'])}: "
+    text += f"{joined(counts)}." + "".join(f" {each}." for each in spread(view, row))
+    if around := [f"{n:,} around a {kind}" for kind, n in counted(row, "around_").items()]:
+        text += f" The {'stationary ones' if view.is_test else view.noun} are {joined(around)}."
+    if cautioned := row["tested"] - row.get("caution_none", 0):
+        text += f" There is a caution for {cautioned:,.0f} of the tested {view.noun}; see below."
+    return text
 
 
-def _lags(call: Call) -> str:
-    lags, most = call["lags"], call["max_lags"]
-    if call.method.name == "variance_ratio":
-        return f"a horizon of {lags} steps"
-    if "max_lags" not in call.method.options:
-        rules = {"auto": "lags chosen from the data", "schwert": "lags by Schwert's rule"}
-        return f"a long-run variance with {rules.get(lags, _counted(lags))}"
-    if lags not in LAG_RULES:
-        return _counted(lags)
-    limit = "Schwert's limit" if most == "schwert" else most
-    return f"lags chosen by {LAG_RULES[lags]} up to {limit}"
+def at_level(view: View, key: Any = None) -> str:
+    """Name the significance level of a call, if its method has one."""
+    alpha = view.call_at(key)["alpha"]
+    return f" at the {percent(alpha)} level" if alpha else ""
 
 
-def _counted(lags: Any) -> str:
-    return f"{lags} lag{'s' * (lags != 1)}"
+def cautions(view: View, most: int) -> dict[str, str]:
+    """For each caution, say why it was given and to which series, naming at most `most`."""
+    found = {name: _who(view, "caution", name, most) for name in CAUTIONS if name != "none"}
+    return {name: f"{CAUTIONS[name].cause}, in {who}" for name, who in found.items() if who}
 
 
-def _pvalues(call: Call) -> str:
-    draws = f" ({call['n_resamples']:,} draws)" if isinstance(call["n_resamples"], int) else ""
-    if call.method.name == "panel":
-        return f"{call['convention']} moments and p-values{draws}"
-    kind = call["pvalue"].replace(", ", " or ")
-    return f"{kind} p-values{draws * (kind != 'asymptotic')}"
+def skipped(view: View, most: int) -> list[str]:
+    """Say which series were not tested and why, naming at most `most` for each reason."""
+    statuses = {s: STATUSES.get(s, s) for s in view.fields["status"].words if s != "ok"}
+    found = {why: _who(view, "status", status, most) for status, why in statuses.items()}
+    return [f"Not tested because of {why}: {who}." for why, who in found.items() if who]
+
+
+def _who(view: View, field: str, word: str, most: int) -> str:
+    """Count the series whose field has this word under any call, and name the first of them."""
+    if word not in (words := view.fields[field].words):
+        return ""
+    marked = [part[field] == words.index(word) for part in view.parts]
+    count = sum(int((has.any(axis=0) if view.several else has).sum()) for has in marked)
+    noun = "windows" if view.has_windows else view.noun
+    said = f"{count:,} {noun.removesuffix('s') if count == 1 and noun != 'series' else noun}"
+    if not count or noun != "series" or is_large(view) or not most:
+        return said * bool(count)
+    names = dict.fromkeys(label(key) for t in rows(view) for key in t.index[t[field] == word])
+    return f"{said} ({joined(names, most)})" if any(names) else said

@@ -4,8 +4,7 @@ from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..._base import DATED, Rule, require
-from ..._data.reading import is_panel, read
-from .arranging import arrange, chosen
+from ..view import View
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,9 +20,12 @@ def plot(
     statistic, whose colours break at the critical value, with rejections stippled and untested
     cells blank. `compare` and `sensitivity` show their decisions, and `integration_order` its
     orders. Windows show the statistic over time, or for many series the share that is stationary.
+    An estimate is drawn with its interval, or as a map.
 
     Parameters
     ----------
+    result
+        What a method of this package returned, or a selection from it.
     ax
         Where to draw: matplotlib axes, or cartopy's for a map. A new figure by default.
     variable
@@ -32,32 +34,76 @@ def plot(
         "break_time" maps the breaks of `zivot_andrews`, in the cells where it rejects.
     weights
         For a map, "area" or a DataArray. The heading then also gives the weighted share.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, urtrend_accessor as ur
+    >>> from matplotlib.figure import Figure
+    >>> noise = pd.DataFrame(np.random.default_rng(0).standard_normal((200, 3)))
+    >>> ur.plot(ur.adf(noise), Figure().subplots()).get_title("left")
+    'ADF test of a unit root'
     """
     require("plot()", "matplotlib")
     from matplotlib.axes import Axes
 
-    from . import fonts, maps, rolling, rows
-
     if ax is not None and not isinstance(ax, Axes):
         raise TypeError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
-    if is_panel(result):
+    if field not in (None, DATED):
+        raise ValueError(f"field must be {DATED!r} or None, not {field!r}")
+    view = _chosen(View.of(result, "plot", weights), variable)
+    if (field is not None or weights is not None) and not view.is_map:
+        raise ValueError("field= and weights= apply to a map, which needs a grid of two dimensions")
+    return draw(view, ax, field)
+
+
+def draw(view: View, ax: "Axes | None", field: str | None = None) -> "Axes":
+    """Draw one variable of a result: over time if it has windows, and else as a map or as rows."""
+    from . import fonts, maps, rolling, rows
+
+    _require_picture(view)
+    if view.has_windows and view.axis is not None:
+        ax = rolling.draw(view, ax)
+    elif view.is_dataset and view.cells.ndim > 2:
+        raise ValueError(
+            f"a map has two dimensions, and this result has {list(view.cells.dims)}; "
+            f"select first, as in result.isel({{{view.cells.dims[0]!r}: 0}})"
+        )
+    else:
+        ax = maps.draw(view, ax, field) if view.is_map else rows.draw(view, ax)
+    fonts.fit([ax])
+    return ax
+
+
+def _require_picture(view: View) -> None:
+    if view.is_panel:
         raise ValueError(
             "the result of panel() is a short table of verdicts, and has no picture; to draw the "
             "series behind it, use data.urtrend.screen().urtrend.plot()"
         )
-    if field not in (None, DATED):
-        raise ValueError(f"field must be {DATED!r} or None, not {field!r}")
-    parts = read(result)
-    windowed = parts and "window" in parts[0].attrs and chosen(parts, variable).along
-    found = None if windowed else arrange(result, variable)
-    if found and found.grid is not None:
-        ax = maps.draw(found, found.grid, ax, field, weights)
-    elif field is not None or weights is not None:
-        raise ValueError("field= and weights= apply to a map, which needs a grid of two dimensions")
-    else:
-        ax = rows.draw(found, ax) if found else rolling.draw(chosen(parts, variable), ax)
-    fonts.fit([ax])
-    return ax
+    view.require_whole("plot", *["critical_value", "reject"] * view.is_test)
+    if (axis := view.attrs.get("axis")) in view.fields:
+        raise ValueError(f"plot() needs the series and {axis!r} in the index; use .set_index()")
+    if view.is_dataset and view.call_axis is not None and axis not in view.data.coords:
+        raise ValueError(f"plot() needs the coordinate {axis!r}, which says what was tested")
+
+
+def _chosen(view: View, variable: Hashable | None) -> View:
+    """Select the variable that the user named, or the only one."""
+    known = {part.variable: part for part in view.parts}
+    if variable is None and len(known) == 1:
+        return view
+    if not view.is_dataset:
+        raise TypeError("variable= applies to a Dataset; select the rows of a table with .loc")
+    if list(known) == [""]:
+        raise ValueError("this is the result of a single array; leave out variable=")
+    if variable is not None and str(variable) in known:
+        return known[str(variable)]
+    cause = "this result has several variables" if variable is None else f"no variable {variable!r}"
+    raise ValueError(f"{cause}; choose with variable= from {list(known)}")
 
 
 def diagnose(
@@ -76,6 +122,23 @@ def diagnose(
         it with its outliers and its trend, then what is left of it, and the size of its steps.
     **options
         As for that test.
+
+    Returns
+    -------
+    tuple of three matplotlib Axes
+
+    References
+    ----------
+    Otto, S. (2021). Unit root testing with slowly varying trends. Journal of Time Series Analysis
+    42, 85–106.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, urtrend_accessor as ur
+    >>> from matplotlib.figure import Figure
+    >>> walk = pd.Series(np.random.default_rng(0).standard_normal(200).cumsum())
+    >>> [ax.get_title("left") for ax in ur.diagnose(walk, Figure().subplots(3))]
+    ['Series', 'Variance profile', 'τ across block lengths']
     """
     require("diagnose()", "matplotlib")
     from . import diagnosis, examination, fonts, screening

@@ -21,11 +21,11 @@ class Side:
     name: str
     centres: Floats
     edges: Floats
-    """1-D, as the centres are; or both 2-D on a curvilinear grid."""
+    """The centres and the edges are both 1-D, or both 2-D on a curvilinear grid."""
     source: NDArray[np.intp]
     """The position in the data of each cell; −1 for a blank that fills a gap."""
     labels: Any = None
-    """Of the cells, if they are not numbers."""
+    """The labels of the cells, if their coordinate does not hold numbers."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Cells:
         return 1 / np.cos(np.deg2rad((south + north) / 2))
 
     def arrange(self, values: NDArray[Any]) -> Floats:
-        """A field as (y, x), in the order of the map."""
+        """Arrange a field as (y, x), in the order of the map."""
         padded = np.pad(values.astype(float), (0, 1), constant_values=np.nan)
         return (padded.T if self.transposed else padded)[np.ix_(self.y.source, self.x.source)]
 
@@ -96,7 +96,7 @@ def _side(coordinate: xr.DataArray) -> Side:
 
 
 def _curvilinear(lon: xr.DataArray, lat: xr.DataArray) -> Cells:
-    """Corners are averaged on the sphere, where neither the date line nor a pole is special."""
+    """Find the cells' corners by averaging on the sphere, which has no date line and no pole."""
     east, north = lon.to_numpy().astype(float), lat.to_numpy().astype(float)
     lam, phi = np.deg2rad(east), np.deg2rad(north)
     x, y, z = map(_corners, (np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)))
@@ -122,6 +122,6 @@ def wrap(longitudes: Floats, middle: float) -> Floats:
 
 
 def torn(corners: Floats) -> NDArray[np.bool_]:
-    """Cells with corners at both ends of the range of longitudes."""
+    """Find the cells with corners at both ends of the range of longitudes."""
     four = np.stack([corners[:-1, :-1], corners[1:, :-1], corners[:-1, 1:], corners[1:, 1:]])
     return np.ptp(four, axis=0) > 180

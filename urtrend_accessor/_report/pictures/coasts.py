@@ -25,12 +25,12 @@ def _lines(scale: str) -> list[Floats]:
 
 
 def world(span: float) -> list[Floats]:
-    """Lines of (longitude, latitude) from −180° to 180°, fine enough for a map of that span."""
+    """Give the coasts as lines of (longitude, latitude), fine enough for a map of that span."""
     return _lines("50m" if span <= SMALL_REGION else "110m")
 
 
 def within(west: float, east: float, south: float, north: float) -> list[Floats]:
-    """The lines that reach into a box, in its own longitudes, which may run past 180°."""
+    """Select the lines that reach into a box, in its own longitudes, which may run past 180°."""
     turns = range(math.floor((west + 180) / 360), math.ceil((east + 180) / 360))
     lines = world(max(east - west, north - south))
     moved = (line + np.array([360 * turn, 0]) for turn in turns for line in lines)

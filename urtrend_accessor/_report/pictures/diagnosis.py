@@ -64,7 +64,7 @@ def _series(ax: Axes, found: Examination) -> None:
 
 
 def time_axis(ax: Axes, times: "pd.Index[Any]") -> Any:
-    """The x of each value: its time if that is a date or a number, else its position."""
+    """Give each value its x: its time if that is a date or a number, else its position."""
     if isinstance(times, pd.PeriodIndex):
         times = times.to_timestamp()
     if isinstance(times, pd.DatetimeIndex) and times.is_monotonic_increasing:
@@ -75,7 +75,7 @@ def time_axis(ax: Axes, times: "pd.Index[Any]") -> Any:
         return times.to_numpy(float)
     ticks = np.unique(np.linspace(0, len(times) - 1, 4).astype(int))
     ticks = ticks[~times[ticks].duplicated()]
-    names = [wording.label(time).removesuffix(" 00:00:00") for time in times[ticks]]
+    names = [wording.label(time) for time in times[ticks]]
     ax.set_xticks(ticks, names, parse_math=False)
     return np.arange(len(times))
 

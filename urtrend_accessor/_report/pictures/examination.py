@@ -15,7 +15,6 @@ from ..._base import STATUSES, Method, Options, Status, UntestedWarning
 from ..._data.cf import decoded
 from ..._data.columns import array_type, to_array
 from ..._data.grid import Grid
-from ..._data.reading import read
 from ..._data.untested import CURES
 from ..._data.wide import WideTable
 from ..._run.request import Request
@@ -24,7 +23,7 @@ from ..._stats.shared import Sample, admit, clean, estimate, prewhiten
 from ..._stats.shared import read as read_slab
 from ..._stats.tau_sb import TAU_SB
 from ..._time import Axis
-from .arranging import place
+from ..view import View, place
 
 CHOSEN = "chosen"
 BLOCKS = {
@@ -33,16 +32,16 @@ BLOCKS = {
     },
     "tau_fb": {f"b={b}": {"b": b} for b in (0.2, 0.3, 0.4, 0.5, 0.6)},
 }
-"""They span the settings of the paper."""
+"""The block lengths that are tried, which span the settings of the paper."""
 RESAMPLES = 20_000
-"""For each of those, if simulated: the tests' default would take a minute for all twelve."""
+"""The number of simulations for each block length. The default would take a minute for all."""
 
 
 class Opened(NamedTuple):
     name: Any
     place: str
     times: "pd.Index[Any]"
-    """Oldest first. An absent period repeats the label before it, and its value is NaN."""
+    """The labels, oldest first. An absent period repeats the label before it, and its value is NaN."""
     values: NDArray[np.float64]
     options: Options
     sample: Sample
@@ -58,7 +57,7 @@ class Examination(NamedTuple):
 
 @np.errstate(all="ignore")
 def open_series(series: Any, method: Method, given: Mapping[str, Any]) -> Opened:
-    """One series as the test sees it, if it can be tested."""
+    """Prepare one series as the test would, and refuse it if it cannot be tested."""
     _refuse_all_but_one_series(series, given)
     request = Request(resolve("diagnose", [(method, {})], given))
     series = series.compute() if isinstance(series, xr.DataArray) else series
@@ -107,7 +106,7 @@ def _refuse_all_but_one_series(series: Any, given: Mapping[str, Any]) -> None:
 
 
 def _unpack(series: Any, given: Mapping[str, Any]) -> tuple[Axis, "pd.Index[Any]", NDArray[Any]]:
-    """The time axis, and the label and value of each row."""
+    """Find the time axis, and the label and value of each row."""
     if isinstance(series, xr.DataArray):
         grid = Grid(series, given.get("dim"))
         return grid.axis, grid.labels, decoded(series.variable).to_numpy()
@@ -133,7 +132,7 @@ def _residuals(sample: Sample, options: Options) -> NDArray[np.float64]:
 
 
 def _variance_profile(u: NDArray[np.float64]) -> NDArray[np.float64]:
-    """η_s = Q_s / Q_T, where Q_s = Σ_{t≤s} (û_t − mean(û_1…û_s))²."""
+    """Compute η_s = Q_s / Q_T, where Q_s = Σ_{t≤s} (û_t − mean(û_1…û_s))²."""
     q = np.cumsum(u**2) - np.cumsum(u) ** 2 / np.arange(1, len(u) + 1)
     return q / q[-1]
 
@@ -148,4 +147,4 @@ def _across_blocks(series: Any, given: Mapping[str, Any], options: Options) -> p
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UntestedWarning)  # a block that does not fit is left out
         result = compare(series, settings, **{k: v for k, v in given.items() if k not in own})
-    return read(result)[0].table(result.keys())
+    return View.of(result).table()

@@ -63,7 +63,7 @@ def _lacking(text: Text) -> set[str]:
 
 
 def _families(letters: set[str]) -> tuple[list[str], set[str]]:
-    """Few installed families that have these letters between them, and the letters left over."""
+    """Find a few installed families that have these letters, and the letters that none has."""
     if not letters:
         return [], letters
     known = {font.fname for font in fontManager.ttflist}
@@ -91,7 +91,7 @@ def _families(letters: set[str]) -> tuple[list[str], set[str]]:
 
 
 def _unshaped(text: str) -> bool:
-    """Before 3.11, matplotlib sets letters one by one from the left, even in Arabic or Hindi."""
+    """Whether a text needs joined letters, as Arabic does, which matplotlib before 3.11 lacks."""
     return matplotlib.__version_info__ < (3, 11) and any(
         unicodedata.bidirectional(letter) in ("R", "AL") or unicodedata.category(letter) == "Mc"
         for letter in text

@@ -11,11 +11,13 @@ from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap, Normalize
 from numpy.typing import NDArray
 
 from ..._base import DATED, Floats
+from ..text import number
+from ..view import NULLS, View
 from . import style, wording
-from .arranging import STATIONARY, Arranged
 
 STEPS = 4
-"""Shades on each side of a critical value. Even, so that every other label includes it."""
+"""The number of shades on each side of a critical value. It is even, so that a colour bar with
+every other label still labels the critical value."""
 DATE = re.compile(r"(-?\d+)(?:Q(\d)|-(\d\d)(?:-(\d\d)(?:[ T](\d\d))?)?|$)")
 
 
@@ -24,9 +26,10 @@ class Layer(NamedTuple):
     name: str
     colours: Colormap
     norm: Normalize
-    found: NDArray[np.bool_]
+    found: NDArray[np.bool_] | None = None
     """The cells that carry a dot, or that alone are coloured if the others are `grey`."""
-    finding: str
+    finding: str = ""
+    """What the `found` cells have in common."""
     ticks: Sequence[tuple[float, str]] = ()
     critical: Sequence[float] = ()
     keys: Sequence[tuple[str, Any]] = ()
@@ -34,21 +37,25 @@ class Layer(NamedTuple):
     grey: NDArray[np.bool_] | None = None
 
 
-def choose(result: Arranged, field: str | None) -> Layer:
+def choose(view: View, field: str | None) -> Layer:
     if field == DATED:
-        return _breaks(result)
-    return (_votes if result.several else _orders if result.of_orders else _statistics)(result)
+        return _breaks(view)
+    if view.several:
+        return _votes(view)
+    if view.measure and not view.is_test:
+        return _estimates(view)
+    return _statistics(view) if view.is_test and view.verdict == "decision" else _verdicts(view)
 
 
-def _rejected(result: Arranged) -> str:
-    after = " after adjustment" if wording.adjustment(result) else ""
-    return f"{wording.NULLS[result.null].removeprefix('a ')} rejected{after}"
+def _rejected(view: View) -> str:
+    after = " after adjustment" if view.option("adjust") else ""
+    return f"{NULLS.get(view.null, view.null).removeprefix('a ')} rejected{after}"
 
 
-def _statistics(result: Arranged) -> Layer:
-    """Blue is the stationary side: every test's statistic is low there, that of KPSS too."""
-    values, name, critical = _on_one_scale(result)
-    two_sided = result.null == "random walk"
+def _statistics(view: View) -> Layer:
+    """Colour a test's statistic. Blue is the stationary side, where even KPSS's statistic is low."""
+    values, name, critical = _on_one_scale(view)
+    two_sided = view.null == "random walk"
     breaks = [critical, -critical] if two_sided else [critical]
     low, high = breaks[0] - 1, breaks[-1] + 1
     if (finite := values[np.isfinite(values)]).size:  # a few wild cells must not wash out the rest
@@ -68,29 +75,32 @@ def _statistics(result: Arranged) -> Layer:
         name,
         ListedColormap(np.vstack(sides)),
         BoundaryNorm(edges, len(edges) - 1),
-        found=result["reject"] == 1,
-        finding=_rejected(result),
-        ticks=[(edge, f"{edge:z.{digits}f}".replace("-", "−")) for edge in edges],
+        found=view["reject"] == 1,
+        finding=_rejected(view),
+        ticks=[(edge, number(edge, digits)) for edge in edges],
         critical=breaks,
-        keys=[(words, side[2]) for words, side in zip(wording.sides(result), sides, strict=True)],
+        keys=[(words, side[2]) for words, side in zip(wording.sides(view), sides, strict=True)],
     )
 
 
-def _on_one_scale(result: Arranged) -> tuple[Floats, str, float]:
-    """The statistics, their name and one critical value, even if each cell has its own."""
-    values = np.where(result.tested, result["statistic"], np.nan)
-    name, critical = wording.statistic_name(result), result["critical_value"]
-    if len(shared := np.unique(critical[result.tested])) == 1:
+def _on_one_scale(view: View) -> tuple[Floats, str, float]:
+    """Give the statistics, their name and one critical value, even if each cell has its own."""
+    values = np.where(view.tested, view["statistic"], np.nan)
+    name, critical = wording.measure_name(view), view["critical_value"]
+    if len(shared := np.unique(critical[view.tested])) == 1:
         return values, name, shared[0]
-    if result.null == "random walk":
+    if view.null == "random walk":
         return values / np.abs(critical), f"{name} / |critical value|", -1
     return values - critical, f"{name} − critical value", 0
 
 
-def _votes(result: Arranged) -> Layer:
-    """A cell that some call could not test is blank: a low count would read as a unit root."""
-    count, calls = len(result.calls), f"{result.source.axis}s"
-    votes = np.where(result.tested.all(axis=0), (result["decision"] == STATIONARY).sum(0), np.nan)
+def _votes(view: View) -> Layer:
+    """Count the calls that say "stationary".
+
+    A cell that some call could not test is blank, since a low count would read as a unit root.
+    """
+    count, calls = len(view.calls), f"{view.axis}s"
+    votes = np.where(view.tested.all(axis=0), (view["decision"] == style.STATIONARY).sum(0), np.nan)
     return Layer(
         votes,
         f"{calls} that say stationary",
@@ -102,25 +112,38 @@ def _votes(result: Arranged) -> Layer:
     )
 
 
-def _orders(result: Arranged) -> Layer:
-    count = len(result.decisions)
-    unit_roots = colormaps["YlOrBr"](np.linspace(0.25, 0.8, count - 1))
+def _verdicts(view: View) -> Layer:
+    """Give each word of the verdict its own colour, and put dots on the first."""
+    codes = view[view.verdict]
     return Layer(
-        result["decision"],
+        codes,
         "",
-        ListedColormap(np.vstack([colormaps["Blues"](0.55), unit_roots])),
-        Normalize(-0.5, count - 0.5),
-        found=result["decision"] == 0,
-        finding="I(0): stationary",
-        ticks=list(enumerate(result.decisions)),
+        ListedColormap([colour for _, colour in style.looks(view)]),
+        Normalize(-0.5, len(view.words) - 0.5),
+        found=codes == 0,
+        finding=view.words[0],
+        ticks=list(enumerate(view.words)),
     )
 
 
-def _breaks(result: Arranged) -> Layer:
-    """The test names a time even for a random walk, so only a rejection's is shown."""
-    if DATED not in result.source or result.several:
+def _estimates(view: View) -> Layer:
+    """Colour an estimate, on a scale that is centred on zero if any value is negative."""
+    values = view[view.measure]
+    finite = values[np.isfinite(values)]
+    low, high = np.quantile(finite, [0.01, 0.99], method="nearest") if finite.size else (0, 0)
+    if signed := low < 0:
+        low, high = -max(-low, high), max(-low, high)
+    high += low == high
+    beyond = np.nan_to_num(values, nan=np.nan, posinf=2 * high - low, neginf=2 * low - high)
+    colours = colormaps["RdBu_r" if signed else "viridis"]
+    return Layer(beyond, wording.measure_name(view), colours, Normalize(low, high))
+
+
+def _breaks(view: View) -> Layer:
+    """Colour the time of the break where the test rejects; it names one even for a random walk."""
+    if DATED not in view.fields or view.several:
         raise ValueError(f"field={DATED!r} needs the result of zivot_andrews()")
-    found, times = result["reject"] == 1, result.source[DATED].to_numpy()
+    found, times = view["reject"] == 1, view.arranged(view.data[DATED])
     values, dated = np.full(found.shape, np.nan), times.dtype.kind not in "fiu"
     codes, labels = pd.factorize(times[found])
     numbers = np.array([_year(label) if dated else label for label in labels], float)
@@ -132,14 +155,14 @@ def _breaks(result: Arranged) -> Layer:
         colormaps["viridis"],
         Normalize(low, high) if low < high else Normalize(low - 1, high + 1),
         found=found,
-        finding=_rejected(result),
+        finding=_rejected(view),
         keys=[("unit root not rejected, so no break is shown", style.MUTED)],
-        grey=result.tested & ~found,
+        grey=view.tested & ~found,
     )
 
 
 def _year(label: Any) -> float:
-    """With its fraction. Dates of every calendar print alike, and files hold some as that text."""
+    """Convert a time to a year with a fraction, from its text, which is alike in all calendars."""
     if isinstance(label, int | float | np.integer | np.floating):
         return float(label)
     if not (match := DATE.match(str(label))):

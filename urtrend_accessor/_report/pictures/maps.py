@@ -15,24 +15,24 @@ from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
 from ..._base import Floats
 from ..._data import weights as weighing
+from ..text import capital
+from ..view import View
 from . import coasts, layers, style, wording
-from .arranging import Arranged
 from .cells import Cells, locate, torn, wrap
 from .layers import Layer
 
 DOT_PITCH = 4.5
-"""Points between stipples, at least. Any closer and they would hide the colours."""
+"""The least distance between dots, in points. Closer ones would hide the colours."""
 FEW_DOTS = 500
-"""So few are all drawn however fine the grid is, since a lattice could miss every one."""
+"""Up to this many dots are all drawn, even on a fine grid, where a lattice could miss each one."""
 
 
-def draw(
-    result: Arranged, grid: xr.DataArray, ax: Axes | None, field: str | None, weights: Any
-) -> Axes:
-    title, notes, cells = wording.title(result), wording.notes(result), locate(grid)
-    layer = layers.choose(result, field)
-    if weights is not None:
-        notes[1:1] = _share(layer, grid, weights)
+def draw(view: View, ax: Axes | None, field: str | None) -> Axes:
+    """Draw the map of a result whose cells lie on two dimensions."""
+    title, notes, grid = wording.title(view), wording.notes(view), view.cells
+    layer, cells = layers.choose(view, field), locate(grid)
+    if view.weights is not None:
+        notes[1:1] = _share(layer, grid, view.weights)
     if ax is None:
         shape = cells.aspect * np.ptp(cells.y.edges) / np.ptp(cells.x.edges) or 0.6
         ax = style.new_figure(7.2, 2 + 5.5 * float(np.clip(shape, 0.2, 0.9))).add_subplot()
@@ -47,16 +47,19 @@ def draw(
     if cells.geographic:
         _coast(ax, cells, where)
     handles: list[Artist] = [style.key(words, "s", colour, size=8) for words, colour in layer.keys]
-    if layer.grey is None:
+    if layer.grey is None and layer.found is not None:
         handles += _stipple(ax, cells, layer, where)
     if not np.isnan(layer.values).all():
-        handles += _colour_bar(ax, mesh, layer, wording.critical_name(result))
+        handles += _colour_bar(ax, mesh, layer, wording.critical_name(view))
     style.heading(ax, title, notes)
     style.legend(ax, handles, drop=14 if where else 18 if cells.geographic else 32)
     return ax
 
 
 def _share(layer: Layer, grid: xr.DataArray, weights: Any) -> list[str]:
+    """Say which share of the weight lies in the cells that the layer singles out."""
+    if layer.found is None:
+        return ["Quantiles are weighted"]
     tested = ~np.isnan(layer.values) | (False if layer.grey is None else layer.grey)
     spread = weighing.of_cells(grid, weights).variable.set_dims(grid.sizes)
     weight = weighing.check(spread.to_numpy().astype(float)[tested])
@@ -64,18 +67,18 @@ def _share(layer: Layer, grid: xr.DataArray, weights: Any) -> list[str]:
         return []
     share, whole = np.average(layer.found[tested], weights=weight), "weight"
     whole = "area" if isinstance(weights, str) else whole
-    return [f"{layer.finding[0].upper()}{layer.finding[1:]} in {share:.1%} of the tested {whole}"]
+    return [f"{capital(layer.finding)} in {share:.1%} of the tested {whole}"]
 
 
 def _transform(ax: Axes, cells: Cells) -> dict[str, Any]:
-    """The keyword that tells cartopy's axes what the coordinates are; none for plain axes."""
+    """Make the keyword that tells cartopy's axes what the coordinates are; plain axes need none."""
     geoaxes = sys.modules.get("cartopy.mpl.geoaxes")
     if geoaxes is None or not isinstance(ax, geoaxes.GeoAxes):
         return {}
     if not cells.geographic:
         raise ValueError(
             "cartopy axes need a longitude and a latitude for every cell; "
-            "add them with result.assign_coords(lon=..., lat=...), or use plain axes"
+            "add them with view.assign_coords(lon=..., lat=...), or use plain axes"
         )
     from cartopy.crs import PlateCarree
 
@@ -146,8 +149,8 @@ def _coast(ax: Axes, cells: Cells, where: dict[str, Any]) -> None:
 
 
 def _stipple(ax: Axes, cells: Cells, layer: Layer, where: dict[str, Any]) -> list[Artist]:
-    """A dot always sits on a cell that earned it. On a fine grid, only a lattice of them can."""
-    chosen = cells.arrange(layer.found) == 1
+    """Put a dot on each of the layer's `found` cells, or on a lattice of them if the grid is fine."""
+    chosen = cells.arrange(np.asarray(layer.found)) == 1
     room = 0.85 * np.array(style.room(ax)[::-1])
     strides = np.ceil(np.array(chosen.shape) * DOT_PITCH / room).astype(int)
     size = float(np.clip(0.3 * min(room * strides / chosen.shape), 1.5, 4))
@@ -167,7 +170,7 @@ def _colour_bar(ax: Axes, mesh: QuadMesh, layer: Layer, critical_name: str) -> l
     below, above = (layer.values < low).any(), (layer.values > high).any()
     extend = ("neither", "min", "max", "both")[below + 2 * above]
     place: dict[str, Any] = {"ax": ax, "pad": 0.025, "aspect": 24}
-    if ax.get_aspect() != "auto":  # smaller than their slot, and only an inset keeps their height
+    if ax.get_aspect() != "auto":  # a map may not fill its space, and only an inset has its height
         inches = ax.figure.dpi_scale_trans + ScaledTranslation(1, 0, ax.transAxes)  # type: ignore[arg-type]
         beside = blended_transform_factory(inches, ax.transAxes)
         place = {"cax": ax.inset_axes((0.12, 0, 0.15, 1), transform=beside)}

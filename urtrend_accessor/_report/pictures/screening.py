@@ -12,16 +12,16 @@ from matplotlib.axes import Axes
 from ..._api import screen
 from ..._base import Floats
 from ..._data.changing import as_screened
-from ..._data.reading import read
 from ..._stats.screen import SCREEN, transforming
 from ..._stats.shared import step_scale
+from ..view import View
 from . import style, wording
 from .diagnosis import Three, time_axis
 from .examination import Opened, open_series
 
 
 class Screening(NamedTuple):
-    """Each array has a value for each slot. If logs were taken, all but `trend` are in logs."""
+    """Each array has a value for each time point. After logs, all but `trend` are in logs."""
 
     series: Opened
     row: Any
@@ -37,12 +37,12 @@ def examine(series: Any, given: Mapping[str, Any]) -> Screening:
     opened = open_series(series, SCREEN, given)
     sample, options = opened.sample, opened.options
     result = screen(series.to_frame(0) if isinstance(series, pd.Series) else series, **given)
-    (part,) = read(result)
-    row = part.table(result.keys()).iloc[0]
+    view = View.of(result)
+    row = view.table().iloc[0]
     treated = transforming.treated_as_asked(sample, options)
 
     def placed(slab: Floats) -> Floats:
-        """A mean over a period stands at the middle of it."""
+        """Put treated values on the time axis, with a mean over a period at the middle of it."""
         lost, rows = int(sample.nobs[0] - treated.nobs[0]), np.arange(slab.shape[1])[:, None]
         return sample.on_time_axis(
             np.roll(np.where(rows < treated.nobs, slab, np.nan), lost // 2, 1)
@@ -52,15 +52,13 @@ def examine(series: Any, given: Mapping[str, Any]) -> Screening:
     unit = 1 if treated.log[0] else sample.scale[0]
     steps = step_scale.typical(treated.y, treated.nobs, treated.share)
     local, _ = step_scale.near(treated.y, treated.nobs, steps)
-    slots = replace(sample.timeline, rows=np.arange(len(opened.values)))
+    timeline = replace(sample.timeline, rows=np.arange(len(opened.values)))
     return Screening(
         opened,
         row,
         outlying=np.abs(sample.on_time_axis(treated.spikes)[:, 0]) > 0,
         trend=np.exp(trend) if treated.log[0] else trend,
-        stationary=as_screened(opened.values[:, None], part.numbers("transform"), slots, options)[
-            :, 0
-        ],
+        stationary=as_screened(opened.values[:, None], view["transform"], timeline, options)[:, 0],
         steps=np.abs(np.diff(placed(treated.y), prepend=np.nan) - steps.centre) / unit,
         local=placed(local) / unit,
     )

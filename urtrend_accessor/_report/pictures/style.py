@@ -1,5 +1,6 @@
 """Colours, marks and lettering. No text is parsed as mathematics: a label may hold a `$`."""
 
+import itertools
 import textwrap
 from collections.abc import Sequence
 from typing import Any
@@ -13,17 +14,58 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation
 
+from ..._base import DECISIONS, Floats
+from ..view import View
+
 INK, GREY, FAINT = "#222222", "#666666", "#e4e4e4"
 COLOURS = ("#e69f00", "#0072b2")
 MARKERS = ("D", "o")
-"""For "unit root" and "stationary". Okabe and Ito's orange and blue differ in lightness too."""
+"""The colours and markers of "unit root" and "stationary". Okabe and Ito's orange and blue differ
+in lightness too."""
+PALETTE = ("#0072b2", "#009e73", "#e69f00", "#999999", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
+"""The colours of a verdict that has more than two words."""
+STATIONARY = DECISIONS.index("stationary")
 MUTED = "#d0d0d0"
 FILLS = ("#f6d79b", COLOURS[1])
 SMALL = 8.5
 
 
+def looks(view: View) -> list[tuple[str, Any]]:
+    """Choose a marker and a colour for each code of the verdict."""
+    count = len(view.words)
+    if not view.measure:  # orders of integration, which darken as they rise
+        higher = colormaps["YlOrBr"](np.linspace(0.4, 0.8, count - 1))
+        return [("o", COLOURS[1]), *(("D", tuple(colour)) for colour in higher)]
+    markers, colours = (MARKERS, COLOURS) if count == 2 else ("osDX^vP", PALETTE)
+    pairs = zip(itertools.cycle(markers), itertools.cycle(colours))
+    return list(itertools.islice(pairs, count))
+
+
+def within_reach(ax: Axes, side: str, view: View) -> Floats:
+    """Stack the measure and the limits of its interval, if it has one, as `clipped` gives them."""
+    names = [view.measure, *view.fields[view.measure].interval]
+    whole = all(name in view.fields for name in names)
+    return clipped(ax, side, np.array([view[name] for name in (names if whole else names[:1])]))
+
+
+def clipped(ax: Axes, side: str, values: Floats) -> Floats:
+    """Move infinite values just beyond the finite ones, to a line that is labelled "∞".
+
+    `side` is "x" or "y": the axis along which the values will be drawn.
+    """
+    finite = values[np.isfinite(values)]
+    low, high = (finite.min(), finite.max()) if finite.size else (0.0, 0.0)
+    margin = 0.15 * (high - low or abs(high) or 1)
+    for infinite, at, name in ((-np.inf, low - margin, "−∞"), (np.inf, high + margin, "∞")):
+        if (values == infinite).any():
+            line = (ax.axvline if side == "x" else ax.axhline)(at, color=GREY, lw=0.6, ls=":")
+            spot = (at, 0) if side == "x" else (1, at)
+            ax.annotate(name, spot, (3, 3), line.get_transform(), "offset points", color=GREY)
+    return np.clip(values, low - margin, high + margin)
+
+
 def shades(count: int) -> ListedColormap:
-    """From light to dark. None is white, which means untested, or too dark for a black dot."""
+    """Make shades from light to dark. None is white, as untested cells are, or hides a dot."""
     return ListedColormap(colormaps["YlGnBu"](np.linspace(0.14, 0.7, count)))
 
 
@@ -34,7 +76,7 @@ def new_figure(width: float, height: float) -> Figure:
 
 
 def room(ax: Axes) -> tuple[float, float]:
-    """The width and height of the axes in points, before any layout."""
+    """Measure the width and height of the axes in points, before any layout."""
     points = 72 / ax.figure.dpi
     return ax.bbox.width * points, ax.bbox.height * points
 
@@ -57,7 +99,7 @@ def heading(ax: Axes, title: str, notes: Sequence[str]) -> None:
 
 
 def _wrapped(sentences: Sequence[str], width: int) -> list[str]:
-    """Break between sentences where possible."""
+    """Wrap the notes into lines, breaking between sentences where possible."""
     lines: list[str] = []
     for sentence in sentences:
         if lines and len(lines[-1]) + len(sentence) + 2 <= width:
@@ -68,7 +110,7 @@ def _wrapped(sentences: Sequence[str], width: int) -> list[str]:
 
 
 def legend(ax: Axes, handles: Sequence[Artist], drop: float = 32) -> None:
-    """`drop` points under the axes, where it hides no data."""
+    """Put a legend `drop` points under the axes, where it hides no data."""
     if not handles:
         return
     widths = [0.55 * SMALL * len(str(handle.get_label())) + 30 for handle in handles]
@@ -96,9 +138,9 @@ def key(label: str, marker: str, colour: Any, hollow: bool = False, size: float 
     return Line2D([], [], ls="", marker=marker, color=colour, mfc=face, ms=size, label=label)
 
 
-def marks(ax: Axes, x: Any, y: Any, marker: str, size: float, **looks: Any) -> Line2D:
+def marks(ax: Axes, x: Any, y: Any, marker: str, size: float, **appearance: Any) -> Line2D:
     size *= 0.85 if marker == "D" else 1  # a diamond of the same size looks larger
-    return ax.plot(x, y, ls="", marker=marker, ms=size, rasterized=len(x) > 5000, **looks)[0]
+    return ax.plot(x, y, ls="", marker=marker, ms=size, rasterized=len(x) > 5000, **appearance)[0]
 
 
 def name_axes(ax: Axes, x: str, y: str) -> None:

@@ -1,0 +1,475 @@
+"""The one view of a result, from which summaries, pictures, tables and reports are all made.
+
+A result may be a table, one row of a table, a Dataset or a DataTree. It may be fresh or stored, and
+whole or a selection. The view finds the record of each method from the result's `attrs`, so the
+code that presents a result reads records and fields, and needs no method's name.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._api.combined import PAPER_SETTINGS
+from .._base import (
+    DECISIONS,
+    FORMAT,
+    Field,
+    Floats,
+    HypothesisTest,
+    Method,
+    Settings,
+    Status,
+    as_word,
+    percent,
+)
+from .._stats import METHODS, order_fields
+from .._stats.panel import FIELDS as PANEL_FIELDS
+from .._stats.panel import PANEL
+from .text import label
+
+UNKNOWN = replace(METHODS["adf"], name="", title="Unit root")
+"""Stands in for the record where a result no longer says which test made it."""
+NULLS = {"unit root": "a unit root", "stationary": "stationarity", "random walk": "a random walk"}
+MEANINGS = {
+    "unit root": ("unit root not rejected", "unit root rejected"),
+    "stationary": ("stationarity rejected", "stationarity not rejected"),
+    "random walk": ("no mean reversion found", "mean reversion"),
+}
+"""What the decisions "unit root" and "stationary" mean under each null hypothesis."""
+PANTULA = (
+    "Dickey, D. A. and Pantula, S. G. (1987). Determining the order of differencing in "
+    "autoregressive processes. Journal of Business and Economic Statistics 5, 455–461."
+)
+
+
+@dataclass(frozen=True)
+class Call:
+    """One method with its options. A result of `compare` or `sensitivity` holds several."""
+
+    label: str | None
+    """Its label on the result's axis of tests, if there is one."""
+    method: Method
+    settings: Settings
+
+    def __getitem__(self, option: str) -> Any:
+        """Look up an option, which is None if it was not set or the method does not have it."""
+        return self.settings[option]
+
+    @property
+    def fields(self) -> Mapping[str, Field]:
+        return PANEL_FIELDS if self.method is PANEL else self.method.all_fields
+
+    @property
+    def title(self) -> str:
+        """The name of the method, or the label that sets this call apart from the others."""
+        if self.label in (None, self.method.name):
+            return self.method.title
+        if self.label in PAPER_SETTINGS:
+            return self.label.replace(self.method.name, self.method.title).replace("gamma", "γ")
+        return label(self.label)
+
+
+@dataclass(frozen=True)
+class View:
+    """A result, with the record of its method and the description of each of its fields."""
+
+    variables: Mapping[str, Any]
+    """A DataFrame or a Dataset for each variable that was tested, in which the fields have their
+    plain names. A table, or the result of a single array, has the one variable ""."""
+    attrs: Mapping[str, Any]
+    weights: Any = None
+    """The weights of the series in shares, as the user gave them."""
+
+    @classmethod
+    def of(cls, result: Any, caller: str = "this", weights: Any = None) -> Self:
+        """Open a result, and compute it if it is lazy. `caller` is named if it is no result."""
+        if isinstance(result, pd.Series):
+            row, result = result, result.to_frame("" if result.name is None else result.name).T
+            result.attrs = row.attrs
+        if isinstance(result, getattr(xr, "DataTree", ())):
+            result = result.compute()
+            nodes = {f"{n.relative_to(result)}/".removeprefix("./"): n for n in result.subtree}
+            found = {
+                path + name: data
+                for path, node in nodes.items()
+                for name, data in _variables(node.to_dataset()).items()
+            }
+        else:
+            found = _variables(result)
+        if not found:
+            raise ValueError(
+                f"{caller}() takes a whole result, as in data.urtrend.tau_sb().urtrend.{caller}(); "
+                "to look at one input series, use series.urtrend.diagnose()"
+            )
+        stored = next(iter(found.values())).attrs
+        attrs = {k: v.item() if isinstance(v, np.generic) else v for k, v in stored.items()}
+        if (version := attrs.get("urtrend_format", FORMAT)) > FORMAT:
+            raise ValueError(
+                f"this result has format {version}; upgrade urtrend-accessor to read it"
+            )
+        return cls(found, attrs, weights)
+
+    def require_whole(self, caller: str, *further: str) -> None:
+        """Refuse a result that has lost its attrs, or the fields that a presentation leads with."""
+        if "urtrend_format" not in self.attrs:
+            raise ValueError(
+                "this result has lost its attrs, which say what was tested and how; use it as it "
+                "was returned, or store it as Parquet, NetCDF or Zarr"
+            )
+        needed = [self.verdict, self.measure, *further]
+        if lacking := [name for name in needed if name and name not in self.fields]:
+            raise ValueError(
+                f"{caller}() takes a whole result, as in data.urtrend.tau_sb().urtrend.{caller}(), "
+                f"and this one lacks the field {lacking[0]!r}"
+            )
+
+    # The variables. What follows `parts` describes the first variable, unless it says otherwise.
+
+    @cached_property
+    def parts(self) -> list[Self]:
+        """A view of each variable alone."""
+        return [replace(self, variables={name: data}) for name, data in self.variables.items()]
+
+    @property
+    def variable(self) -> str:
+        return next(iter(self.variables))
+
+    @property
+    def data(self) -> Any:
+        return self.variables[self.variable]
+
+    @property
+    def is_dataset(self) -> bool:
+        return isinstance(self.data, xr.Dataset)
+
+    @property
+    def noun(self) -> str:
+        """What the result has one of for each series. A table that was stored as a grid has
+        series, and not cells."""
+        return "cells" if self.is_dataset and "series" not in self.data.dims else "series"
+
+    # What was run.
+
+    @property
+    def is_panel(self) -> bool:
+        """Whether the rows are tests of a whole panel, and not series."""
+        return self.attrs.get("test") == PANEL.name
+
+    @property
+    def is_test(self) -> bool:
+        return isinstance(self.method, HypothesisTest)
+
+    @property
+    def axis(self) -> Any:
+        """The name of the axis of tests, settings or windows; None if the result has none left."""
+        names = self.data["status"].dims if self.is_dataset else self.data.index.names
+        return self.attrs.get("axis") if self.attrs.get("axis") in names else None
+
+    @property
+    def has_windows(self) -> bool:
+        return "window" in self.attrs
+
+    @property
+    def call_axis(self) -> Any:
+        """The `axis`, if it runs along calls and not along windows."""
+        return None if self.has_windows else self.axis
+
+    @cached_property
+    def calls(self) -> list[Call]:
+        axis, labels = self.attrs.get("axis"), [None]
+        if self.is_dataset and axis in self.data.coords and not self.has_windows:
+            labels = np.atleast_1d(self.data[axis]).tolist()
+        elif self.call_axis is not None and not self.is_dataset:
+            labels = self.data.index.unique(axis).tolist() or labels
+        return [_call(self.attrs, each) for each in labels]
+
+    def call_at(self, key: Any) -> Call:
+        """Find the call behind a row of a summary, whose key ends with the call's label."""
+        last = key[-1] if isinstance(key, tuple) else key
+        return next((call for call in self.calls if call.label == last), self.calls[0])
+
+    @property
+    def method(self) -> Method:
+        return self.calls[0].method
+
+    @property
+    def several(self) -> bool:
+        return len(self.calls) > 1
+
+    def option(self, name: str) -> Any:
+        """Look up an option that all calls share. It is None if they differ."""
+        values = {call[name] for call in self.calls}
+        return values.pop() if len(values) == 1 else None
+
+    @cached_property
+    def null(self) -> str:
+        """The null hypothesis. If a selection no longer names its test, the decisions show it."""
+        if self.option("null") or not self.is_test:
+            return self.option("null") or ""
+        agree = (self["reject"] == self["decision"])[self.tested]
+        if agree.any() and not agree.all():
+            raise ValueError("these rows mix tests of opposite nulls; select one test")
+        return "unit root" if agree.all() else "stationary"
+
+    @property
+    def title(self) -> str:
+        """A heading for the whole result."""
+        if self.several:
+            return "Unit root tests"
+        if self.is_panel or not self.is_test:
+            return self.method.title
+        text = f"{self.method.title} test of {NULLS.get(self.null, self.null)}"
+        return text.replace("Screen test of", "Screen for")
+
+    # The fields.
+
+    @cached_property
+    def fields(self) -> dict[str, Field]:
+        """Describe each field that the result has, and any column that the user has added."""
+        known = self.calls[0].fields
+        return {
+            name: _as_stored(known.get(name, Field("")), values)
+            for name, values in self.data.items()
+        }
+
+    @property
+    def measure(self) -> str:
+        """The field of numbers to show first; "" if the method measures only a count."""
+        name = self.method.measure
+        return name if self.calls[0].fields[name].kind == "number" else ""
+
+    @property
+    def verdict(self) -> str:
+        """The field of codes to lead with; "" if there is none. A result that was stored before
+        its method had that field leads with its `decision`."""
+        name = self.method.verdict
+        return name if not name or name in self.fields else "decision"
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        """What each code of the verdict stands for."""
+        return self.fields[self.verdict].words if self.verdict else ()
+
+    def meanings(self, null: str) -> tuple[str, ...]:
+        """The `words`, where a test's decisions say no more than that its null was rejected."""
+        return MEANINGS.get(null, DECISIONS) if self.words == DECISIONS else self.words
+
+    def unit(self, name: str) -> str:
+        """The unit of a field. Where the data's own units are not known, it calls them "units"."""
+        stored = self.data[name].attrs.get("units") if self.is_dataset else None
+        return stored or self.fields[name].units({"units": "units", **self.attrs})
+
+    # The values, as tables.
+
+    def flat(self, array: xr.DataArray) -> Any:
+        """Spread an array over the cells of a grid, in the order of the rows of `table`."""
+        sizes = self.data["status"].sizes
+        dims = sorted(sizes, key=lambda dim: dim == self.axis)
+        return array.variable.set_dims({dim: sizes[dim] for dim in dims}).to_numpy().ravel()
+
+    def table(self, names: Iterable[str] | None = None) -> pd.DataFrame:
+        """Give these fields as columns. A grid's rows are labelled only by their call or window."""
+        present = [name for name in names or self.fields if name in self.fields]
+        if not self.is_dataset:
+            return self.data[present]
+        columns = {name: self.flat(self.data[name]) for name in present}
+        for name, values in columns.items():
+            if words := self.fields[name].words:
+                codes = np.nan_to_num(values, nan=-1).astype(np.int8)
+                columns[name] = pd.Categorical.from_codes(codes, pd.Index(words))
+            elif self.fields[name].kind == "count" and values.dtype.kind == "f":
+                columns[name] = pd.array(values, "Int64")
+            elif values.dtype == object:  # dates of a model's calendar, which no table format has
+                columns[name] = pd.Series(values).map(str, na_action="ignore").to_numpy()
+        along = None if self.axis is None else self.flat(self.data[self.axis])
+        return pd.DataFrame(columns, None if along is None else pd.Index(along, name=self.axis))
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        """All variables as one table. A grid's rows are labelled by variable and coordinates."""
+        if not self.is_dataset:
+            return self.data
+        table = pd.concat(map(_labelled, self.parts), join="inner", ignore_index=True)
+        table = table.set_index([name for name in table.columns if name not in self.fields])
+        table.attrs = dict(self.attrs)
+        return table
+
+    # The values, as arrays for pictures.
+
+    def __getitem__(self, name: str) -> Floats:
+        """Give a field as floats, with codes in place of words.
+
+        The shape is (series,), or (row, column) for a map. An axis of windows, or of several
+        calls, comes before those.
+        """
+        values = self.data[name]
+        if self.is_dataset:
+            return self.arranged(values).astype(float)
+        if words := self.fields[name].words:
+            codes = pd.Categorical(values).set_categories(words).codes
+            values = pd.Series(codes).where(codes >= 0)
+        outer, inner, labels = self._positions
+        found = np.full((outer.max(initial=0) + 1, len(labels)), np.nan)
+        found[outer, inner] = values.to_numpy(float, na_value=np.nan)
+        return found if self._stacked else found[0]
+
+    def arranged(self, array: xr.DataArray) -> Any:
+        """Give a field of a Dataset the shape that `view[name]` has, and keep its type."""
+        outer = [self.axis] * (self.axis is not None)
+        values = array.transpose(*outer, *self.cells.dims, ...).to_numpy()
+        shape = self.cells.shape if self.is_map else (self.cells.size,)
+        return values.reshape((len(values), *shape) if self._stacked else shape)
+
+    @property
+    def _stacked(self) -> bool:
+        return self.axis is not None and (self.has_windows or self.several)
+
+    @cached_property
+    def tested(self) -> Any:
+        return ~np.isnan(self[self.verdict]) if self.verdict else self["status"] == Status.ok
+
+    @cached_property
+    def cells(self) -> xr.DataArray:
+        """An array with the dimensions and coordinates of a Dataset's cells."""
+        status = self.data["status"].isel({self.axis: 0}, missing_dims="ignore")
+        return status.drop_vars([self.attrs.get("axis")], errors="ignore").squeeze()
+
+    @property
+    def is_map(self) -> bool:
+        """Whether the result is one value or one set of calls for each cell of a flat grid."""
+        flat = self.is_dataset and self.cells.ndim == 2 and self.cells.size > 0
+        return flat and not (self.has_windows and self.axis is not None)
+
+    @cached_property
+    def labels(self) -> "pd.Index[Any]":
+        """The name of each series, in the order of `view[name]`."""
+        if not self.is_dataset:
+            return self._positions[2]
+        if self.cells.ndim == 0:
+            return pd.Index([place(self.cells)])
+        if self.cells.ndim == 1 and not self.cells.indexes:
+            for coordinate in self.cells.coords.values():
+                if coordinate.ndim and coordinate.dtype.kind in "OSUT":
+                    return pd.Index(coordinate.to_numpy(), name=coordinate.name)
+        return self.cells.to_series().index
+
+    @property
+    def ends(self) -> "pd.Index[Any]":
+        """The last time of each window, in the order of `view[name]`."""
+        return (
+            self.data.get_index(self.axis) if self.is_dataset else self.data.index.unique(self.axis)
+        )
+
+    @cached_property
+    def _positions(self) -> tuple[Any, Any, "pd.Index[Any]"]:
+        """The call or window and the series of each row of a table, and the series' labels."""
+        index = self.data.index
+        if self.axis is None:
+            return np.zeros(len(index), int), np.arange(len(index)), index
+        outer = index.get_level_values(self.axis).factorize()[0]
+        labels = index.droplevel(self.axis) if index.nlevels > 1 else pd.Index([""] * len(index))
+        name = labels.factorize(use_na_sentinel=False)[0]
+        repeat = pd.Series(name).groupby([name, outer]).cumcount()  # two series may share a label
+        _, first, series = np.unique(name * len(name) + repeat.to_numpy(), True, True)
+        return outer, series, labels[first]
+
+
+def _variables(result: Any) -> dict[str, Any]:
+    """Split a result by the variable that was tested. Anything but a result gives nothing."""
+    if not isinstance(result, xr.Dataset):
+        names = set(getattr(result, "columns", ()))
+        if "caution" not in names or not names & {"status", "null"}:  # a panel has no status
+            return {}
+        return {"": result.compute() if hasattr(result, "dask") else result}
+    starts = [str(name).removesuffix("status") for name in result if str(name).endswith("status")]
+    if starts := [start for start in starts if f"{start}caution" in result]:
+        result = result.compute() if result.chunks else result
+    found = {}
+    for start in starts:
+        own = {str(n).removeprefix(start): a for n, a in result.items() if str(n).startswith(start)}
+        dims = set(own["status"].dims)
+        fields = {name: array.variable for name, array in own.items() if set(array.dims) <= dims}
+        coords = own["status"].coords.to_dataset().drop_vars(fields, errors="ignore").coords
+        found[start[:-1]] = xr.Dataset(fields, coords, result.attrs)
+    return found
+
+
+def _call(attrs: Mapping[str, Any], own: str | None) -> Call:
+    """Find the record and the options of one call. Its own options are named "<label> <option>"."""
+    settings: dict[str, Any] = defaultdict(lambda: None)
+    for name, value in attrs.items():
+        whose, _, option = str(name).rpartition(" ")
+        if whose in ("", own) and str(value) != "none":
+            settings[option] = value
+    method = {**METHODS, PANEL.name: PANEL}.get(settings["test"], UNKNOWN)
+    return Call(own, _of_orders(method, attrs) if "max_order" in attrs else method, settings)
+
+
+def _of_orders(test: Method, attrs: Mapping[str, Any]) -> Method:
+    """Make the record of `integration_order` with this test."""
+
+    def describe(used: Settings) -> list[str]:
+        trend = used["detrend"] and not test.options["detrend"].default
+        other = attrs.get("differences pvalue")
+        return [
+            *test.describe(used),
+            *["the trend in the levels only"] * bool(trend),
+            *[f"{other} p-values for the differences"] * bool(other),
+            f"tested downward from order {used['max_order']} at the {percent(used['alpha'])} level",
+        ]
+
+    return Method(
+        name="integration_order",
+        title=f"Order of integration by {test.title}",
+        about=f"{test.about} The highest difference that keeps a unit root settles the order.",
+        references=(*test.references, PANTULA),
+        describe=describe,
+        options=test.options,
+        plan=test.plan,
+        estimate=test.estimate,
+        fields=order_fields(attrs["max_order"]),
+        measure="order",
+        verdict="decision",
+    )
+
+
+def _as_stored(field: Field, values: Any) -> Field:
+    """Give a field the words that are stored with its codes, if the record does not have them."""
+    if isinstance(values, xr.DataArray):
+        known = {as_word(word): word for word in field.words}
+        flags = values.attrs.get("flag_meanings", "").split()
+        words = tuple(known.get(flag) or _spelled_out(flag) for flag in flags)
+    else:
+        words = tuple(getattr(values.dtype, "categories", ()))
+        words = () if set(words) <= set(field.words) else words
+    return field._replace(words=words or field.words)
+
+
+def _spelled_out(flag: str) -> str:
+    """Undo `as_word`, for a meaning that no record has."""
+    return re.sub(r"I(\d)$", r"I(\1)", flag.replace("+", ", ").replace("_", " "))
+
+
+def _labelled(view: View) -> pd.DataFrame:
+    """Make a table of one variable of a grid, with its name and its coordinates as columns."""
+    like = view.data["status"]
+    dims: list[Hashable] = sorted(like.dims, key=lambda dim: dim == view.axis)
+    columns: dict[str, Any] = {"variable": np.full(like.size, view.variable, object)}
+    for name in dict.fromkeys([*dims, *(n for n, c in like.coords.items() if c.ndim)]):
+        labels = view.flat(like[name])
+        key = f"{name}_" if name in ("variable", *view.fields) else str(name)
+        columns[key] = labels.astype(str) if labels.dtype.kind in "OS" else labels
+    return pd.DataFrame(columns).join(view.table().reset_index(drop=True))
+
+
+def place(array: xr.DataArray) -> str:
+    """Say where a selected cell lies, as in "lat = 5, lon = 20"."""
+    scalars = {name: c.to_numpy()[()] for name, c in array.coords.items() if c.ndim == 0}
+    return ", ".join(f"{name} = {label(value)}" for name, value in scalars.items())
