@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from .._base import UserError
+from .._base import UserError, in_command
 from .arguments import parse
 from .messages import say
 
@@ -15,10 +15,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        args = parse(argv)
-        from .run import run
+        with in_command():
+            args = parse(argv)
+            from .run import run
 
-        run(args)
+            run(args)
         sys.stdout.flush()
     except KeyboardInterrupt:
         return 130

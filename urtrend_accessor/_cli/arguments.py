@@ -13,7 +13,7 @@ from .._read.hints import CHOICES, Hints, header_rows, known_encoding
 from .._stats import METHODS
 from .._stats.panel import TESTS as PANEL_TESTS
 from .._version import __version__
-from .messages import OPTIONS, RECORDS, with_flags
+from .messages import OPTIONS, RECORDS
 
 SEVERAL: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "metavar": "NAME"}
 
@@ -122,7 +122,7 @@ def _add_tests(add: Any) -> None:
         if name == "log":
             continue
         docs = dict.fromkeys(m.options[name].doc for m in RECORDS if name in m.options)
-        text = with_flags(phrase(" ".join(docs) if name in ("lags", "convention") else option.doc))
+        text = phrase(" ".join(docs) if name in ("lags", "convention") else option.doc)
         default = option.default
         if option.rule.number is bool:
             text += f" Default: {({True: 'yes', False: 'no'}).get(default, default)}."

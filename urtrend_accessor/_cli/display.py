@@ -12,7 +12,6 @@ from .._report.summary import counted, shares, spread
 from .._report.view import View
 from .._stats.panel.verdicts import CAUTIONS as PANEL_CAUTIONS
 from .._stats.panel.verdicts import left_out
-from .messages import with_flags
 
 MOST_ROWS = 300
 ENDS = 10
@@ -63,14 +62,14 @@ def _panel(result: pd.DataFrame) -> str:
     table = result.drop(columns=["null", "reject"]).assign(
         T=result["T"].round().astype(int),
         caution=result["caution"].where(result["caution"] != "none"),
-        note=result["note"].map(with_flags).where(result["note"] != ""),
+        note=result["note"].where(result["note"] != ""),
     )
     lines = [*_aligned(table.reset_index().dropna(axis=1, how="all"), result.index.nlevels), ""]
     for null, rows in result.reset_index().groupby("null", sort=False):
         lines.append(f"Null hypothesis of {', '.join(rows['test'].unique())}: {null}")
     for name in result["caution"].unique():
         _, cause, cure = PANEL_CAUTIONS[name]
-        lines += [f"Caution {name}: {cause}; {with_flags(phrase(cure))}"] * bool(cause)
+        lines += [f"Caution {name}: {cause}; {phrase(cure)}"] * bool(cause)
     if left := left_out(result):
         lines.append(printable(f"Left out: {left}"))
     return "\n".join(lines)
@@ -165,7 +164,7 @@ def _summary_lines(view: View, row: Any) -> list[str]:
     lines += [f"{what}: {said}" for what, said in further.items() if said]
     for name, count in counted(row, "caution_").items():
         _, cause, cure = CAUTIONS[name]
-        lines += [f"Caution: {count:,} with {cause}; {with_flags(phrase(cure))}"] * bool(cause)
+        lines += [f"Caution: {count:,} with {cause}; {phrase(cure)}"] * bool(cause)
     if pd.notna(simes := row.get("simes_pvalue")):
         lines.append(f'Simes p-value for "{row["simes_null"]}": {text.pvalue(simes, 4)}')
     return lines

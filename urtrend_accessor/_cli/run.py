@@ -28,7 +28,7 @@ from .._stats import METHODS
 from .._stats.panel import PANEL
 from . import display, transforming
 from .arguments import given_options, hints
-from .messages import say, with_flags
+from .messages import say
 
 WRITING_NEEDS = TABLE_NEEDS | {
     ".xlsx": ("openpyxl",),
@@ -131,12 +131,12 @@ def _test(data: Any, args: Namespace, options: dict[str, Any]) -> Any:
 
 @contextlib.contextmanager
 def _library() -> Iterator[None]:
-    """Pass on the library's errors and warnings in the command's words."""
+    """Pass on the library's errors and warnings as the command's own."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         try:
             yield
         except (ValueError, TypeError) as error:
-            raise UserError(with_flags(error)) from error
+            raise UserError(error) from error
     for message in dict.fromkeys(str(warning.message) for warning in caught):
-        say(f"warning: {with_flags(message)}")
+        say(f"warning: {message}")

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 def table(result: Any, /, *, differences: Any = None, pvalues: bool = False) -> "Styler":
     """Make the table that journals print: series down, tests across, and a note.
 
-    A grid of more than 100 cells, or a result of more than 2,000 rows, gives counts and shares. A lazy
-    result is computed.
+    A grid of more than 100 cells, or a result of more than 2,000 rows, gives counts and shares.
+    A lazy result is computed.
 
     Parameters
     ----------

@@ -13,7 +13,7 @@ MOST_ROWS = 30
 PAGE, GAP, MARKS = 345, 7, 2.0
 """The width of the text in a plain article and between columns, in points; room for marks in em."""
 SIZES = {r"\small": 9.25, r"\footnotesize": 8.5, r"\scriptsize": 8.0}
-"""The em of each size of type, in points. Small type is cut wider, so these exceed the sizes 9, 8 and 7."""
+"""The em of each size, in points. Small type is cut wider, so these exceed 9, 8 and 7."""
 NAME_EM, WORDS_EM = 15, 9
 """Longer names wrap, and so do longer cells of words."""
 _SIGNS = r"\dagger \ddagger \S \P \| \diamond \triangle \nabla \circ \bullet"

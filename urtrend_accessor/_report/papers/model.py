@@ -17,7 +17,7 @@ ABSENT = "–"
 class Table:
     title: str
     cells: pd.DataFrame
-    """Every cell is text. The name of the last level of the columns is the heading of the row labels."""
+    """Every cell is text. The name of the last level of the columns heads the row labels."""
     notes: list[str]
 
     @property

@@ -68,7 +68,8 @@ def _values(call: Call) -> dict[str, Any]:
         elif isinstance(value, str) and value.isdigit():
             value = int(value)
         values[key] = None if (key, value) == ("n_resamples", "auto") else value
-    if call["season_given"] == 0:
+    searches = call.method.own_seasons and not call.method.periods
+    if searches and call["season"] and not call["season_given"]:
         values["season"] = "auto"
     return values
 

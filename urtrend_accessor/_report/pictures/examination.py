@@ -34,7 +34,7 @@ BLOCKS = {
 }
 """The block lengths that are tried, which span the settings of the paper."""
 RESAMPLES = 20_000
-"""The number of simulations for each block length. The default would take a minute for all."""
+"""The number of simulations for each block length. The default would take a minute."""
 
 
 class Opened(NamedTuple):

@@ -53,7 +53,7 @@ def _rejected(view: View) -> str:
 
 
 def _statistics(view: View) -> Layer:
-    """Colour a test's statistic. Blue is the stationary side, where even KPSS's statistic is low."""
+    """Colour a test's statistic. Low values are blue and stationary, even for KPSS."""
     values, name, critical = _on_one_scale(view)
     two_sided = view.null == "random walk"
     breaks = [critical, -critical] if two_sided else [critical]

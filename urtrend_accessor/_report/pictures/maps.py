@@ -149,7 +149,7 @@ def _coast(ax: Axes, cells: Cells, where: dict[str, Any]) -> None:
 
 
 def _stipple(ax: Axes, cells: Cells, layer: Layer, where: dict[str, Any]) -> list[Artist]:
-    """Put a dot on each of the layer's `found` cells, or on a lattice of them if the grid is fine."""
+    """Put a dot on each of the `found` cells, or on a lattice of them if the grid is fine."""
     chosen = cells.arrange(np.asarray(layer.found)) == 1
     room = 0.85 * np.array(style.room(ax)[::-1])
     strides = np.ceil(np.array(chosen.shape) * DOT_PITCH / room).astype(int)

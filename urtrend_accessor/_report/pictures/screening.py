@@ -59,7 +59,7 @@ def examine(series: Any, given: Mapping[str, Any]) -> Screening:
         outlying=np.abs(sample.on_time_axis(treated.spikes)[:, 0]) > 0,
         trend=np.exp(trend) if treated.log[0] else trend,
         stationary=as_screened(opened.values[:, None], view["transform"], timeline, options)[:, 0],
-        steps=np.abs(np.diff(placed(treated.y), prepend=np.nan) - steps.centre) / unit,
+        steps=np.abs(np.diff(placed(treated.y), prepend=np.nan) - steps.centre[0]) / unit,
         local=placed(local) / unit,
     )
 

@@ -81,7 +81,7 @@ def notes(view: View) -> list[str]:
         said += _tally(view["around"] + 1, kinds, "stationary")
     if view.measure and "order" in view.fields and (twice := (view["order"] == 2).sum()):
         said.append(f"{twice:,} of order 2")
-    partly = view.several and (tested & (status > 0)).any()
+    partly = view.several and bool((tested & (status > 0)).any())
     said += _tally(status, view.fields["status"].words, "untested" + " by some or all" * partly)
     known = [CAUTIONS[name] for name in view.fields["caution"].words]
     if cautions := _tally(caution, [each.short for each in known], "with a caution"):

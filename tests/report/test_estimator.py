@@ -1,0 +1,157 @@
+"""A method that is not a test gets summaries, tables, pictures, reports and the command."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+import xarray as xr
+from helpers import grid, mixed, monthly, untested_is_fine
+from test_pictures import by_place, drawn, marked, names, painted, words
+
+import urtrend_accessor as ur
+from urtrend_accessor._api.preparing import run_method
+from urtrend_accessor._base import GENERAL, Field, Method, Option, Plan, Rule
+from urtrend_accessor._cli import main
+from urtrend_accessor._data.results import describe
+from urtrend_accessor._stats import METHODS
+
+pytestmark = untested_is_fine
+LENGTHS = [30, 40, 50, 60]
+DATA = monthly(mixed(60, 4)).where(np.arange(60)[:, None] < LENGTHS)
+SPAN = Field("span", unit="{per}", heading="Span", interval=("span_low", "span_high"))
+SIZES = ("short", "fairly long", "long")
+
+
+def _estimate(sample, plan, options):
+    """Estimate a tenth of the length. From 50 values on, the interval has no upper limit."""
+    span = sample.nobs / 10
+    high = np.where(span < 5, span + 1, np.inf)
+    return {"span": span, "span_low": span - 1, "span_high": high, "finding": (span - 3).clip(0, 2)}
+
+
+PLAIN = Method(
+    name="span",
+    title="Span",
+    about="The span is a tenth of the length.",
+    references=("Euclid. Elements.",),
+    describe=lambda used: [f"measured in {used['per']}s"],
+    options={name: GENERAL[name] for name in ("alpha", "missing")}
+    | {"per": Option("year", Rule(("year", "decade")), "The unit.")},
+    plan=lambda nobs, options: Plan(nobs > 0, np.zeros_like(nobs)),
+    estimate=_estimate,
+    fields={"span": SPAN, "span_low": Field("lower limit"), "span_high": Field("upper limit")},
+    measure="span",
+)
+JUDGING = replace(
+    PLAIN, fields={**PLAIN.fields, "finding": Field("finding", "code", SIZES)}, verdict="finding"
+)
+
+
+@pytest.fixture(params=[PLAIN, JUDGING], ids=["no verdict", "a verdict"])
+def method(request, monkeypatch):
+    monkeypatch.setitem(METHODS, "span", request.param)
+    return request.param
+
+
+def test_the_summary_has_quantiles_and_counts_the_verdict(method):
+    result = run_method(method, DATA.assign(flat=1.0), {})
+    found = ur.summary(result)
+    assert list(found[["series", "tested", "span_q05", "span_median", "span_q95"]]) == [
+        5,
+        4,
+        3,
+        4,
+        6,
+    ]
+    assert ur.summary(result, weights=[0, 0, 0, 1, 1])["span_median"] == 6
+    assert "simes_pvalue" not in found and "stationary" not in found
+    if method.verdict:
+        assert (found["finding_fairly_long"], found["share_finding_long"]) == (1, 0.5)
+
+
+def test_the_table_has_the_estimate_and_its_interval(method):
+    table = ur.table(run_method(method, DATA, {"per": "decade", "alpha": 0.1}))
+    assert list(table.data["Span (decade)"].str[:4]) == ["3.00", "4.00", "5.00", "6.00"]
+    assert list(table.data["90% interval"].iloc[1:3]) == ["[3.00, 5.00]", "[4.00, ∞]"]
+    assert list(table.data.get("Finding", [])) == [*SIZES, "long"] * bool(method.verdict)
+    assert r"\infty" in table.to_latex() and "measured in decades" in table.to_html()
+    assert "null" not in table.to_html()
+    large = ur.table(run_method(method, grid(40, 11, 11).chunk(), {})).data
+    assert large["Median"].item() == "4.00"
+    assert not method.verdict or large["Fairly long"].item().endswith("(100.0%)")
+
+
+def test_intervals_are_drawn_as_intervals(method):
+    ax = drawn(run_method(method, DATA, {}))
+    assert names(ax) == list(DATA) and ax.get_xlabel() == "span (year)"
+    assert marked(ax, "long" if method.verdict else "estimate")["s03"] == 6
+    (lines,) = ax.collections
+    low, high = np.array(lines.get_segments())[:, :, 0].T
+    assert list(low) == [2, 3, 4, 5] and list(high[:2]) == [4, 5]
+    assert 6 < high[2] == high[3] < ax.get_xlim()[1] and "∞" in words(ax)
+
+
+def test_a_grid_is_a_map_of_the_estimate(method):
+    cells = grid()
+    result = run_method(method, cells.where(cells.time.dt.year < 1993 + cells.lon / 30), {})
+    assert len(set(by_place(result.span).values())) > 1
+    assert painted(drawn(result, weights="area"))[0] == by_place(result.span)
+    result["span"][2, 2] = np.inf
+    assert painted(drawn(result))[0].keys() == by_place(result.span).keys()
+
+
+def test_windows(method):
+    ax = drawn(run_method(method, DATA["s03"], {"window": 30, "step": 10}))
+    assert list(ax.lines[0].get_ydata()) == [3] * 4
+    assert set(ax.collections[0].get_paths()[0].vertices[:, 1]) == {2, 4}
+    many = drawn(run_method(method, grid(), {"window": 30, "step": 10}))
+    assert list(many.lines[0].get_ydata()) == [1 if method.verdict else 3] * 4
+
+
+def test_the_report_and_the_command(method, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    DATA.to_csv("data.csv")
+    for output in ("o.nc", "o.xlsx", "o.md --report r.html"):
+        assert main(f"data.csv --test span -o {output}".split()) == 0
+    shown, page = capsys.readouterr().out, Path("r.html").read_text("utf-8")
+    assert "span_high" in shown and "inf" in shown and "median span is 4.00 year" in shown
+    assert ("2 long (50.0%)" in shown) == ("long in 2 (50.0%)" in page) == bool(method.verdict)
+    assert all(text in page for text in (method.about, "Euclid", "ur.span(data)"))
+    assert "null" not in shown and "hypothesis" not in page
+    stored = xr.load_dataset("o.nc")
+    assert stored.span.units == "year" and list(stored.span_high) == [4, 5, np.inf, np.inf]
+    assert ur.table(stored).data.equals(ur.table(run_method(method, DATA, {})).data)
+    assert "inf" in list(openpyxl.load_workbook("o.xlsx")["results"].values)[-1]
+
+
+def test_a_unit_is_stored_only_if_it_is_known():
+    slope, dtype = Field("slope", unit="{units} {per}-1"), np.dtype(float)
+    assert describe(slope, dtype, {"units": "K", "per": "decade"})["units"] == "K decade-1"
+    assert "units" not in describe(slope, dtype)
+
+
+def test_a_test_leads_with_its_own_verdict_and_a_stored_result_with_its_decision(monkeypatch):
+    old, cells = ur.screen(DATA), ur.screen(grid())
+    fields = {**METHODS["screen"].fields, "finding": Field("finding", "code", SIZES)}
+    before = ur.summary(old)
+    monkeypatch.setitem(
+        METHODS, "screen", replace(METHODS["screen"], fields=fields, verdict="finding")
+    )
+    assert ur.summary(old).equals(before) and "Finding" not in ur.table(old).data
+    new = old.assign(finding=pd.Categorical([*SIZES, "long"], SIZES))
+    assert ur.summary(new).index[2] == "finding_short"
+    assert ur.summary(new)[before.index].equals(before)
+    assert list(ur.table(new).data["Finding"]) == [*SIZES, "long"]
+    assert set(marked(drawn(new), "long")) == {"s02", "s03"}
+    cells["finding"] = 2 * cells.decision
+    assert painted(drawn(cells))[0] == by_place(cells.finding)
+
+
+def test_a_test_may_have_other_words_for_its_decisions():
+    result = ur.adf(DATA)
+    result["decision"] = result.decision.cat.rename_categories(["not tied", "tied"])
+    assert ur.summary(result)["tied"] == result.reject.sum() > 0
+    assert marked(drawn(result), "tied") == result.statistic[result.reject].to_dict()
