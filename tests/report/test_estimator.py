@@ -29,7 +29,8 @@ def _estimate(sample, plan, options):
     """Estimate a tenth of the length. From 50 values on, the interval has no upper limit."""
     span = sample.nobs / 10
     high = np.where(span < 5, span + 1, np.inf)
-    return {"span": span, "span_low": span - 1, "span_high": high, "finding": (span - 3).clip(0, 2)}
+    found = {"span": span, "span_low": span - 1, "span_high": high}
+    return found | ({"finding": (span - 3).clip(0, 2)} if options.method.verdict else {})
 
 
 PLAIN = Method(
@@ -79,7 +80,9 @@ def test_the_table_has_the_estimate_and_its_interval(method):
     assert list(table.data.get("Finding", [])) == [*SIZES, "long"] * bool(method.verdict)
     assert r"\infty" in table.to_latex() and "measured in decades" in table.to_html()
     assert "null" not in table.to_html()
-    large = ur.table(run_method(method, grid(40, 11, 11).chunk(), {})).data
+    large = ur.table(
+        run_method(method, xr.DataArray(mixed(40, 121), dims=("time", "cell")).chunk(), {})
+    ).data
     assert large["Median"].item() == "4.00"
     assert not method.verdict or large["Fairly long"].item().endswith("(100.0%)")
 
@@ -119,7 +122,7 @@ def test_the_report_and_the_command(method, tmp_path, monkeypatch, capsys):
     shown, page = capsys.readouterr().out, Path("r.html").read_text("utf-8")
     assert "span_high" in shown and "inf" in shown and "median span is 4.00 year" in shown
     assert ("2 long (50.0%)" in shown) == ("long in 2 (50.0%)" in page) == bool(method.verdict)
-    assert all(text in page for text in (method.about, "Euclid", "ur.span(data)"))
+    assert all(text in page for text in (method.about, "Euclid", "ur.span(data"))
     assert "null" not in shown and "hypothesis" not in page
     stored = xr.load_dataset("o.nc")
     assert stored.span.units == "year" and list(stored.span_high) == [4, 5, np.inf, np.inf]

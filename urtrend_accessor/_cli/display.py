@@ -97,10 +97,10 @@ def _table(view: View) -> str:
         table = table[tested]
     if cut := len(table) > most:
         table = pd.concat([table.head(ENDS), table.tail(ENDS)])
-    flags = [name for name in table if view.fields[name].kind == "flag"]
+    flags = [name for name, field in view.fields.items() if field.kind == "flag" and name in table]
     table = table.assign(  # what is usual is left blank
         status=table["status"].where(table["status"] != "ok"),
-        caution=[CAUTIONS[name].short or None for name in table["caution"]],
+        caution=table["caution"].astype(object).map(lambda name: CAUTIONS[name].short or None),
         **{name: table[name].map({True: "yes"}) for name in flags},
     ).reset_index()
     lines = _aligned(table.dropna(axis=1, how="all") if len(table) else table, keys)

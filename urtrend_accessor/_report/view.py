@@ -93,7 +93,7 @@ class View:
         if isinstance(result, pd.Series):
             row, result = result, result.to_frame("" if result.name is None else result.name).T
             result.attrs = row.attrs
-        if isinstance(result, getattr(xr, "DataTree", ())):
+        if hasattr(xr, "DataTree") and isinstance(result, xr.DataTree):
             result = result.compute()
             nodes = {f"{n.relative_to(result)}/".removeprefix("./"): n for n in result.subtree}
             found = {
@@ -298,7 +298,7 @@ class View:
             return self.data
         table = pd.concat(map(_labelled, self.parts), join="inner", ignore_index=True)
         table = table.set_index([name for name in table.columns if name not in self.fields])
-        table.attrs = dict(self.attrs)
+        table.attrs.update(self.attrs)
         return table
 
     # The values, as arrays for pictures.

@@ -75,7 +75,7 @@ def _estimates(ax: Axes, view: View) -> None:
     handles = _verdict_keys(view)
     if limits:
         ranks, name = np.arange(len(order)) + 1, wording.interval_name(view)
-        line = {"color": "#999999", "lw": size / 5, "zorder": 1.9, "label": name}
+        line: dict[str, Any] = {"color": "#999999", "lw": size / 5, "zorder": 1.9, "label": name}
         handles.append(ax.hlines(ranks, limits[0][order], limits[1][order], **line))
     style.legend(ax, [*handles, *_caution_key(view)])
 

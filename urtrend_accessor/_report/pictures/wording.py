@@ -17,7 +17,7 @@ def label(value: Any) -> str:
     return text.label(value, LONGEST_LABEL)
 
 
-def pvalue(value: float) -> str:
+def pvalue(value: Any) -> str:
     return f"p = {text.pvalue(value)}".replace("= <", "< ")
 
 
