@@ -110,7 +110,7 @@ def test_windows(method):
     ax = drawn(run_method(method, DATA["s03"], {"window": 30, "step": 10}))
     assert list(ax.lines[0].get_ydata()) == [3] * 4
     assert set(ax.collections[0].get_paths()[0].vertices[:, 1]) == {2, 4}
-    many = drawn(run_method(method, grid(), {"window": 30, "step": 10}))
+    many = drawn(run_method(method, monthly(mixed(60, 9)), {"window": 30, "step": 10}))
     assert list(many.lines[0].get_ydata()) == [1 if method.verdict else 3] * 4
 
 

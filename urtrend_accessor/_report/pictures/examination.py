@@ -41,7 +41,7 @@ class Opened(NamedTuple):
     name: Any
     place: str
     times: "pd.Index[Any]"
-    """The labels, oldest first. An absent period repeats the label before it, and its value is NaN."""
+    """The labels, oldest first. An absent period repeats the label before it and has NaN."""
     values: NDArray[np.float64]
     options: Options
     sample: Sample
