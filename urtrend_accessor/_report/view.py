@@ -385,7 +385,8 @@ def _variables(result: Any) -> dict[str, Any]:
     """Split a result by the variable that was tested. Anything but a result gives nothing."""
     if not isinstance(result, xr.Dataset):
         names = set(getattr(result, "columns", ()))
-        if "caution" not in names or not names & {"status", "null"}:  # a panel has no status
+        of_panel = "null" in names and result.attrs.get("test") == PANEL.name  # it has no status
+        if "caution" not in names or not ("status" in names or of_panel):
             return {}
         return {"": result.compute() if hasattr(result, "dask") else result}
     starts = [str(name).removesuffix("status") for name in result if str(name).endswith("status")]

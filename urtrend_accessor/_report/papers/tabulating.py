@@ -123,7 +123,8 @@ class _Cells:
                 continue
             head = field.heading or text.capital(name.replace("_", " "))
             head += f" ({view.unit(name)})" if view.unit(name) else ""
-            cells = columns[head] = _written(rows[name], field, 2 if view.is_test else None)
+            digits = 2 if view.is_test and field.pvalue else None  # as journals print statistics
+            cells = columns[head] = _written(rows[name], field, digits)
             if field.interval and all(limit in rows for limit in field.interval):
                 level = percent(1 - call["alpha"]) if call["alpha"] else "Confidence"
                 of = f" of {field.label}" * (name != view.measure)
