@@ -6,9 +6,9 @@ import textwrap
 from collections.abc import Callable
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, overload
 
+import numpy as np
 import pandas as pd
 import xarray as xr
-from numpy.typing import NDArray
 
 from .._base import WHERE, WINDOWS, Method, phrase
 from .preparing import run_method
@@ -26,7 +26,7 @@ class PerSeriesFunction(Protocol[P]):
     ) -> pd.DataFrame: ...
     @overload
     def __call__(
-        self, data: xr.DataArray | xr.Dataset | NDArray[Any], /, *args: P.args, **options: P.kwargs
+        self, data: xr.DataArray | xr.Dataset | np.ndarray, /, *args: P.args, **options: P.kwargs
     ) -> xr.Dataset: ...
     @overload
     def __call__(self, data: Any, /, *args: P.args, **options: P.kwargs) -> Any: ...
@@ -38,9 +38,7 @@ class TransformingFunction(Protocol[P]):
     @overload
     def __call__(self, data: Labelled, /, *args: P.args, **options: P.kwargs) -> Labelled: ...
     @overload
-    def __call__(
-        self, data: NDArray[Any], /, *args: P.args, **options: P.kwargs
-    ) -> xr.DataArray: ...
+    def __call__(self, data: np.ndarray, /, *args: P.args, **options: P.kwargs) -> xr.DataArray: ...
     @overload
     def __call__(self, data: Any, /, *args: P.args, **options: P.kwargs) -> Any: ...
 

@@ -45,7 +45,7 @@ class Cells:
         south, north = np.clip([self.y.edges.min(), self.y.edges.max()], -90, 90)
         return 1 / np.cos(np.deg2rad((south + north) / 2))
 
-    def arrange(self, values: NDArray[Any]) -> Floats:
+    def arrange(self, values: np.ndarray) -> Floats:
         """Arrange a field as (y, x), in the order of the map."""
         padded = np.pad(values.astype(float), (0, 1), constant_values=np.nan)
         return (padded.T if self.transposed else padded)[np.ix_(self.y.source, self.x.source)]

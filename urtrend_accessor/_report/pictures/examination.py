@@ -105,7 +105,7 @@ def _refuse_all_but_one_series(series: Any, given: Mapping[str, Any]) -> None:
         raise ValueError("diagnose() takes an input series; for a result, use plot()")
 
 
-def _unpack(series: Any, given: Mapping[str, Any]) -> tuple[Axis, "pd.Index[Any]", NDArray[Any]]:
+def _unpack(series: Any, given: Mapping[str, Any]) -> tuple[Axis, "pd.Index[Any]", np.ndarray]:
     """Find the time axis, and the label and value of each row."""
     if isinstance(series, xr.DataArray):
         grid = Grid(series, given.get("dim"))

@@ -7,7 +7,6 @@ import itertools
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._base import Floats, Options
 from ..shared import Sample, Treated, moving_mean, slabs, treat, trends
@@ -54,7 +53,7 @@ def trend_of(treated: Treated) -> Floats:
     )
 
 
-def lagged(values: NDArray[Any], lag: int) -> NDArray[Any]:
+def lagged(values: np.ndarray, lag: int) -> np.ndarray:
     """Shift an array of (time point, series) `lag` rows later, and fill its start with NaN."""
     earlier = np.full_like(values, np.nan)
     earlier[lag:] = values[: max(len(values) - lag, 0)]

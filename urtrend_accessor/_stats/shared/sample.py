@@ -64,7 +64,7 @@ class Sample:
     shared: dict[Any, Any] = field(default_factory=dict)
     """A cache of intermediate results that several tests of this sample need."""
 
-    def look_up(self, table: NDArray[Any]) -> Floats:
+    def look_up(self, table: np.ndarray) -> Floats:
         """Return a slab of each value's entry in a table by time point, such as
         `Timeline.season`."""
         assert self.time_points is not None
@@ -125,7 +125,7 @@ class Raw(NamedTuple):
 
 
 def read(
-    source: NDArray[Any],
+    source: np.ndarray,
     timeline: Timeline,
     calls: Sequence[Options],
     itemsize: int = 8,
@@ -150,9 +150,7 @@ def as_raw(slab: Floats, timeline: Timeline) -> Raw:
     return Raw(slab, timeline, _survey(slab, len(timeline.rows)))
 
 
-def load(
-    source: NDArray[Any], timeline: Timeline, options: Options, locate: bool = False
-) -> Sample:
+def load(source: np.ndarray, timeline: Timeline, options: Options, locate: bool = False) -> Sample:
     """Read and clean an array of (time, series) that is small enough to be one slab."""
     return clean(read(source, timeline, [options]), options, locate)
 

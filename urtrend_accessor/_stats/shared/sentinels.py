@@ -25,7 +25,7 @@ def is_usual(values: Any) -> Any:
     return listed | ((np.abs(values) >= _FILL) & np.isfinite(values))
 
 
-def has_code(values: NDArray[Any], low: Floats, high: Floats) -> NDArray[np.bool_]:
+def has_code(values: np.ndarray, low: Floats, high: Floats) -> NDArray[np.bool_]:
     """Find the columns whose minimum or maximum is a missing-value code, unlike their other
     values."""
     found = np.zeros(len(low), bool)
@@ -33,7 +33,7 @@ def has_code(values: NDArray[Any], low: Floats, high: Floats) -> NDArray[np.bool
     return found
 
 
-def codes_in(column: NDArray[Any]) -> list[Any]:
+def codes_in(column: np.ndarray) -> list[Any]:
     """The codes that `has_code` sees, from the outside in; then one that is the commonest value.
 
     The last needs another pass over every series, which a reader can afford and a test cannot.
@@ -53,7 +53,7 @@ def codes_in(column: NDArray[Any]) -> list[Any]:
     return found
 
 
-def _coded(values: NDArray[Any], ends: Floats) -> NDArray[np.bool_]:
+def _coded(values: np.ndarray, ends: Floats) -> NDArray[np.bool_]:
     """Whether the least and the greatest value of each column is a code.
 
     It lies further from the other values than they span, or a tenth of that if it recurs. Or it is
