@@ -49,7 +49,7 @@ def trend_of(treated: Treated) -> Floats:
     return (
         treated.y
         + treated.skipped
-        - trends.simplest(treated.y, treated.nobs, keep_residuals=True).residuals
+        - trends.simplest(treated.y, treated.nobs).residuals
     )
 
 

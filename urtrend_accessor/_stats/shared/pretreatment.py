@@ -48,6 +48,8 @@ class Treated(NamedTuple):
     """Whether the cycle wanders. If so, `y` is a moving average over one period, and is shorter."""
     outliers: Floats
     """The number of spikes."""
+    unaveraged: Floats
+    """`y` before any moving average, so with the sample's own lengths."""
 
 
 @kernel
@@ -139,7 +141,7 @@ def treat(sample: Sample, period: int, log: bool | str, given: bool = False) -> 
     skipped = 0.0 if sample.time_points is None else _drift_over_gaps(sample, y)
     y = y - skipped if np.ndim(skipped) else y
     smooth, outliers = despike(y, nobs, step_scale.typical(y, nobs, share))
-    spikes, wandering = y - smooth, np.zeros_like(logged)
+    spikes, wandering, unaveraged = y - smooth, np.zeros_like(logged), smooth
     if period > 1 and (season == period).any():  # a wandering cycle also shows as a fixed one
         wandering = (season == period) & seasons.wanders(smooth, nobs, period)
         smooth, nobs = seasons.moving_mean(smooth, nobs, period, wandering)
@@ -157,4 +159,5 @@ def treat(sample: Sample, period: int, log: bool | str, given: bool = False) -> 
         few,
         wandering,
         outliers,
+        unaveraged,
     )

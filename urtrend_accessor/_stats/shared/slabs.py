@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ..._base import Floats, Options
-from ..._kernels import allocate
+from ..._kernels import PerSeries, Slab, allocate, anywhere, highest, kernel, where
 from .lengths import lag_limit
 
 WIDTH = 8
@@ -66,3 +66,15 @@ def capacity(length: int, calls: Sequence[Options], shared: bool | None = None) 
     )
     copies = max(options.method.cost for options in calls) * min(len(calls), 2)
     return max(1, SLAB_VALUES // copies // (max(rows, (rows - length) ** 2) * width)) * width
+
+
+@kernel
+def _copy_where(slab: Slab, nobs: PerSeries, which: PerSeries, out: Slab) -> None:
+    for k in range(len(slab)):
+        for t in range(highest(nobs[k]) if anywhere(which[k] > 0) else 0):
+            out[k][t] = where(which[k] > 0, slab[k][t], out[k][t])
+
+
+def copy_where(which: np.ndarray, slab: Floats, nobs: Floats, out: Floats) -> None:
+    """Copy the series `which` from `slab` into `out`, and leave the others as they are."""
+    _copy_where(slab, nobs, which.astype(float), out)

@@ -1,13 +1,14 @@
 """Deterministic trends: removing polynomials and level shifts, and choosing among them by BIC."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._base import Floats
 from ..._kernels import PerSeries, Slab, highest, kernel, where, zeros
-from .slabs import across, empty_slab_like, per_series
+from .slabs import copy_where, empty_slab_like, per_series
 
 AROUND = ("constant", "line", "curve", "break")
 """The kinds of trend, by code. A curve is a polynomial of degree 2 or more."""
@@ -24,7 +25,11 @@ class Trend(NamedTuple):
     rho: Floats
     """The AR(1) coefficient of the residuals."""
     residuals: Floats
-    """A slab of the residuals if `keep_residuals` was given, and otherwise the series itself."""
+    """A slab of the residuals."""
+    degree: Floats
+    """The degree of the polynomial, beside which there may be a break."""
+    after_break: Floats
+    """The first row after the break; NaN for a trend without one."""
 
 
 @kernel
@@ -50,10 +55,11 @@ def _next_degree(
 
 
 @kernel
-def _without_break(slab: Slab, nobs: PerSeries, sloped: bool, at_jump: bool, out: Slab) -> None:
+def _without_break(slab: Slab, nobs: PerSeries, sloped: bool, at_jump: bool, out: Slab, after: PerSeries) -> None:
     """Remove one level shift from the residuals of a constant or, if `sloped`, of a line.
 
     The break date is that of the largest step if `at_jump`, and the least squares date otherwise.
+    `after` gets the first row after it.
     """
     for k in range(len(slab)):
         z, n = slab[k], nobs[k]
@@ -66,7 +72,7 @@ def _without_break(slab: Slab, nobs: PerSeries, sloped: bool, at_jump: bool, out
             better = (score > best) & (TRIMMED * n <= t) & ((1 - TRIMMED) * n >= t)
             best, first = where(better, score, best), where(better, t, first)
             shift = where(better, -running / squares, shift)
-        mean, slope = (n - first) / n, 2 * tilt * first * (n - first) / n
+        mean, slope, after[k] = (n - first) / n, 2 * tilt * first * (n - first) / n, first
         for t in range(highest(n)):
             step = where(first <= t, 1.0, 0.0) - mean - slope * (t - (n - 1) / 2)
             out[k][t] = where(n > t, z[t] - shift * step, 0.0)
@@ -97,33 +103,38 @@ def less_polynomials(y: Floats, nobs: Floats) -> Iterator[Floats]:
 
 def less_break(z: Floats, nobs: Floats) -> Floats:
     """Remove one level shift, dated by least squares, from the demeaned series z."""
-    _without_break(z, nobs, False, False, out := empty_slab_like(z))
+    _without_break(z, nobs, False, False, out := empty_slab_like(z), np.empty_like(nobs))
     return out
 
 
-def _candidates(y: Floats, nobs: Floats) -> Iterator[tuple[int, int, Floats]]:
-    """Yield the kind, number of parameters and residuals of each candidate trend.
+def less_polynomial(y: Floats, nobs: Floats, degree: int) -> Floats:
+    """The residuals from a polynomial of one degree."""
+    return next(itertools.islice(less_polynomials(y, nobs), degree, None))
 
-    The constant is not counted, and a break date counts as two parameters.
-    """
-    out = empty_slab_like(y)
+
+def _candidates(y: Floats, nobs: Floats) -> Iterator[tuple[str, int, Floats, Floats]]:
+    """Yield the kind, the degree, the first row after any break, and the residuals of each trend."""
+    out, after, none = empty_slab_like(y), np.empty_like(nobs), np.full_like(nobs, np.nan)
     for degree, z in enumerate(less_polynomials(y, nobs)):
-        yield min(degree, AROUND.index("curve")), degree, z
+        yield AROUND[min(degree, 2)], degree, none, z
         for at_jump in (False, True) if degree < 2 else ():
-            _without_break(z, nobs, bool(degree), at_jump, out)
-            yield AROUND.index("break"), degree + 3, out
+            _without_break(z, nobs, bool(degree), at_jump, out, after)
+            yield "break", degree, after, out
 
 
-def simplest(y: Floats, nobs: Floats, keep_residuals: bool = False) -> Trend:
-    """Choose each series' trend by the lowest BIC, assuming AR(1) errors."""
-    least, (kind, root) = np.full_like(nobs, np.inf), np.zeros((2, len(nobs)))
-    residuals = y
-    for code, terms, z in _candidates(y, nobs):
-        squares, rho = per_series(y, 2)
-        _fit_ar1(z, nobs, squares, rho)
-        loss = nobs * np.log(squares) + terms * np.log(nobs)
-        better = loss < least
-        least[better], kind[better], root[better] = loss[better], code, rho[better]
-        if keep_residuals:
-            residuals = np.where(across(y, better), z, residuals)
-    return Trend(kind, root, residuals)
+def simplest(y: Floats, nobs: Floats, kinds: Collection[str] = AROUND) -> Trend:
+    """Choose each series' trend among these `kinds` by the lowest BIC, assuming AR(1) errors.
+
+    A break counts as three parameters: one for its size, and two for the search for its date.
+    """
+    least, best, residuals = np.full_like(nobs, np.inf), np.zeros((4, len(nobs))), empty_slab_like(y)
+    for kind, degree, after, z in _candidates(y, nobs):
+        if kind in kinds:
+            squares, rho = per_series(y, 2)
+            _fit_ar1(z, nobs, squares, rho)
+            loss = nobs * np.log(squares) + (degree + 3 * (kind == "break")) * np.log(nobs)
+            better = loss < least
+            copy_where(better | (least == np.inf), z, nobs, residuals)
+            least = np.where(better, loss, least)
+            best = np.where(better, np.broadcast_arrays(AROUND.index(kind), rho, degree, after), best)
+    return Trend(best[0], best[1], residuals, best[2], best[3])

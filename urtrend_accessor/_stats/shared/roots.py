@@ -1,0 +1,167 @@
+"""The sum of the autoregressive coefficients, or *root*, with a median-unbiased confidence interval.
+
+Least squares puts the root too low, and its t-ratio is far from normal near 1. So the interval
+holds every candidate whose own t-ratio lies within the quantiles that AR(1) series with that root
+would give (Hansen 1999). tools/root_tables.py simulates those quantiles.
+"""
+
+import functools
+from math import nan
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._base import Floats, LagRule
+from ..._kernels import Lanes, PerSeries, Slab, Tile, helper, highest, kernel, maximum, where, zeros
+from .regression import Regression
+from .sample import Sample
+from .slabs import by_row, empty_tile, per_series
+
+TABLE = Path(__file__).with_name("roots.npy")
+"""Quantiles of the t-ratio, as (trend, length, root, score)."""
+TRENDS = ("constant", "line", "curve", "break", "break and line", "doubtful break")
+"""The trends that have a table. The first two breaks are so clear that their dates are known. A
+doubtful one was fitted only because the user asked, so its table includes the search for a date."""
+LENGTHS = (20, 30, 45, 70, 110, 180, 300, 600, 1500, 5000)
+ROOTS = 20
+SCORES = np.array([-2.6, -1.96, -1.0, 0.0, 1.0, 1.96, 2.6])
+"""The normal scores of the tabulated quantiles."""
+MOVING_AVERAGES = (-0.9, -0.8, -0.65, -0.5, -0.3, 0.3, 0.5, 0.75)
+"""The coefficients that are tried in the check for moving-average shocks."""
+
+
+class Autoregression(NamedTuple):
+    """The least-squares regression of detrended series on their lagged level and changes."""
+
+    root: Floats
+    error: Floats
+    """The standard error of the root, which allows for changing variance."""
+    lags: Floats
+    changes: Floats
+    """The coefficients of the lagged changes, as (lag, series); zeros beyond a series' lags."""
+    variance: Floats
+    """The variance of the shocks."""
+
+
+@kernel
+def _variance_inflation(
+    slab: Slab, nobs: PerSeries, lags: PerSeries, beta: Slab, shocks: Tile, out: PerSeries
+) -> None:
+    """The mean squared shock weighted by the squared lagged level, over the plain mean.
+
+    This is White's (1980) variance of the root over the usual one. `beta` is that of `Regression`.
+    """
+    for k in range(len(slab)):
+        z, n, b, e, top = slab[k], nobs[k], beta[k], shocks, highest(lags[k])
+        end = maximum(n - 1, 0.0)
+        slope = (z[end] - z[0]) / end
+        for t in range(1, highest(n)):
+            e[t] = z[t] - z[t - 1] - slope - b[0] - b[1] * z[t - 1]
+        for i in range(1, top + 1):
+            gamma = where(lags[k] >= i, b[i + 1], 0.0)
+            for t in range(i + 1, highest(n)):
+                e[t] -= gamma * (z[t - i] - z[t - i - 1] - slope)
+        squares = levels = weighted = zeros(z)
+        for t in range(1, highest(n)):
+            used = (n > t) & (lags[k] < t)
+            square, level = where(used, e[t] * e[t], 0.0), where(used, z[t - 1] * z[t - 1], 0.0)
+            squares, levels, weighted = squares + square, levels + level, weighted + square * level
+        out[k] = weighted / levels / squares * (end - lags[k])
+
+
+def autoregression(sample: Sample, z: Floats, most: Floats, rule: LagRule) -> Autoregression:
+    """Fit the residuals z of a trend, with up to `most` lagged changes."""
+    model = Regression(sample, z, most)
+    lags = model.choose(rule)
+    fit, inflation = model.fit(lags), np.empty_like(lags)
+    _variance_inflation(z, sample.nobs, lags, fit.beta, empty_tile(z, z.shape[1]), inflation)
+    variance = np.where(fit.rss > 0, fit.rss, np.nan) / (sample.nobs - 3 - 2 * lags)
+    used = np.arange(1, model.top + 1)[:, None] <= lags
+    changes = np.where(used, by_row(fit.beta)[2:-1], 0.0)
+    error = np.sqrt(variance * fit.inverse * inflation)
+    return Autoregression(1 + fit.phi, error, lags, changes, variance)
+
+
+def tabulated_roots(length: Floats) -> Floats:
+    """The roots at which the quantiles are tabulated, as (root, series), from 1 down to −1.
+
+    They crowd near 1 as the series gets longer, since the quantiles depend on T·(1 − root).
+    """
+    return 1 - np.expm1(np.linspace(0, 1, ROOTS)[:, None] * np.log1p(2 * length)) / length
+
+
+@functools.lru_cache(16)
+def _quantiles(score: float) -> Floats:
+    """The table at the normal scores `score`, 0 and −`score`, as (score, root, trend, length)."""
+    table, wanted = np.load(TABLE).astype(float), np.array([score, 0, -score])
+    left = SCORES[1:-1].searchsorted(wanted)
+    share = (wanted - SCORES[left]) / np.diff(SCORES)[left]
+    blended = table[..., left] * (1 - share) + table[..., left + 1] * share
+    return np.ascontiguousarray(blended.transpose(3, 2, 0, 1))
+
+
+def interval(fit: Autoregression, nobs: Floats, trend: Floats | int, score: float) -> Floats:
+    """The lower limit, the median-unbiased estimate and the upper limit of the root.
+
+    `trend` is an index in TRENDS, and `score` is the normal quantile of the level, such as 1.96.
+    All three are capped at 1.
+    """
+    length = np.clip(nobs, LENGTHS[0], LENGTHS[-1])
+    place = np.interp(np.log(length), np.log(LENGTHS), np.arange(len(LENGTHS)))
+    rung = np.minimum(place.astype(np.intp), len(LENGTHS) - 2)
+    table, trend_index = _quantiles(score), np.asarray(trend, np.intp)
+    quantiles = table[..., trend_index, rung]
+    quantiles += (table[..., trend_index, rung + 1] - quantiles) * (place - rung)
+    # A series with lags, or longer than the table, is as near to a unit root as an AR(1) series
+    # whose distance from 1 is this many times its own.
+    nearness = np.maximum(nobs / length, 1) / np.maximum(1 - fit.changes.sum(axis=0), 0.05)
+    candidates = 1 - (1 - tabulated_roots(length)) / nearness
+    # Each candidate would be the limit if least squares had given this estimate.
+    estimates = candidates + quantiles * fit.error
+    # Beyond the table, the shift between an estimate and its limit stays as it is.
+    above = np.clip((estimates > fit.root).sum(axis=1, keepdims=True) - 1, 0, ROOTS - 2)
+    pair = np.concatenate([above, above + 1], axis=1)
+    (high, low), (upper, lower) = (
+        np.take_along_axis(a, pair, 1).swapaxes(0, 1) for a in (estimates, quantiles)
+    )
+    share = np.clip((high - fit.root) / (high - low), 0, 1)
+    return np.sort(np.minimum(fit.root - (upper + share * (lower - upper)) * fit.error, 1), axis=0)
+
+
+@helper
+def _arma_squares(z: Tile, n: Lanes, theta: float) -> Lanes:
+    """The residual sum of squares of an ARMA(1, 1) model whose moving average is `theta`."""
+    now = before = now2 = before2 = cross = zeros(z)
+    for t in range(1, highest(n)):
+        now, before = z[t] - theta * now, z[t - 1] - theta * before
+        a, b = where(n > t, now, 0.0), where(n > t, before, 0.0)
+        now2, before2, cross = now2 + a * a, before2 + b * b, cross + a * b
+    return now2 - cross * cross / before2
+
+
+@kernel
+def _best_arma(
+    slab: Slab, nobs: PerSeries, plain: PerSeries, least: PerSeries, theta: PerSeries
+) -> None:
+    """The sum of squares of AR(1), and the `least` of ARMA(1, 1) with the `theta` that gives it."""
+    for k in range(len(slab)):
+        plain[k] = best = _arma_squares(slab[k], nobs[k], 0.0)
+        chosen = zeros(slab[k]) + nan
+        for value in MOVING_AVERAGES:
+            squares = _arma_squares(slab[k], nobs[k], value)
+            best, chosen = where(squares < best, squares, best), where(squares < best, value, chosen)
+        least[k], theta[k] = best, chosen
+
+
+def moving_average(z: Floats, nobs: Floats, fit: Autoregression) -> Floats:
+    """The coefficient of moving-average shocks in the residuals z, or 0 where they show none.
+
+    They show if ARMA(1, 1) has a lower BIC than AR(1), and one that is not clearly higher than that
+    of the autoregression. No finite number of lags then describes the series.
+    """
+    plain, least, theta = per_series(z, 3)
+    _best_arma(z, nobs, plain, least, theta)
+    n, penalty = nobs - 1, np.log(nobs)
+    rival = n * np.log(least / (n - 3) / fit.variance) < np.maximum(fit.lags, 1) * penalty
+    return np.where((n * np.log(plain / least) > penalty) & rival, theta, 0.0)
