@@ -33,6 +33,8 @@ from .options import (
     BOOTSTRAP_RESAMPLES,
     GENERAL,
     MIN_LENGTH,
+    PER,
+    SEASON_FOUND,
     WHERE,
     WINDOWS,
     Adjust,
@@ -41,6 +43,7 @@ from .options import (
     Options,
     PValue,
     Season,
+    Unit,
     make_options,
 )
 from .record import (

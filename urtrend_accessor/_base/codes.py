@@ -25,7 +25,8 @@ DECISIONS = ("unit root", "stationary")
 class Sign:
     """Signs of trouble in a series, as bits. Together with the decision they give its caution."""
 
-    seasonal, drift, outlier, variance, slow, line, code, end = (2**bit for bit in range(8))
+    seasonal, drift, outlier, variance, slow, line, code = (2**bit for bit in range(7))
+    trend_left_in, end = (2**bit for bit in range(7, 9))
 
 
 class Caution(NamedTuple):
@@ -60,6 +61,11 @@ CAUTIONS = {
         "a number such as -99.99 that seems to stand for a missing value",
         "make it a missing value",
     ),
+    "trend_left_in": Caution(
+        "trend left in",
+        "a trend that was not allowed for, which makes shocks look lasting",
+        "set {around:auto}",
+    ),
 }
 """In the order of their codes, which users' files store: add to the end."""
 
@@ -74,6 +80,7 @@ def caution_of(signs: Any, stationary: Any) -> Any:
         "missing_code": has(Sign.code),
         "both": has(Sign.seasonal) & has(Sign.drift),
         "seasonal": has(Sign.seasonal),
+        "trend_left_in": has(Sign.trend_left_in),
         "drift": has(Sign.drift),
         "outliers": has(Sign.outlier),
         "variance": has(Sign.variance),

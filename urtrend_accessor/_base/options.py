@@ -1,8 +1,8 @@
 """The options that methods share, and one frozen, checked description of a call."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal, get_args
 
 from .record import HypothesisTest, Method, Option
 from .rules import FLAG, Rule, fraction, refuse_unknown, seed_from, whole
@@ -15,6 +15,7 @@ Missing = Literal["trim", "drop", "longest", "interpolate", "raise"]
 Season = int | Literal["auto"] | None
 PValue = Literal["auto", "asymptotic", "simulated", "bootstrap"]
 Adjust = Literal["fdr_bh", "fdr_by", "holm"] | None
+Unit = Literal["step", "hour", "day", "week", "month", "quarter", "year", "decade", "century"]
 Names = Hashable | Sequence[Hashable]
 
 GENERAL = {
@@ -55,6 +56,18 @@ GENERAL = {
         "A seed, or in Python a numpy Generator. The default is fixed, so that a call repeats.",
     ),
 }
+SEASON_FOUND = GENERAL["season"]._replace(
+    default="auto",
+    doc='The period of the seasons; "auto" takes it from the time axis, if that has one, and '
+    "None allows for no seasons.",
+)
+"""The option `season` of the methods that look for a cycle in each series."""
+PER = Option(
+    None,
+    Rule((*get_args(Unit), None)),
+    'The unit of time: "step", "hour", "day", "week", "month", "quarter", "year", "decade" or '
+    '"century". By default it is the year where the time axis has dates, and else the step.',
+)
 WHERE = {
     "dim": "xarray: the time dimension, if it cannot be found.",
     "axis": "Arrays: the time axis; 0 if not given.",
@@ -88,6 +101,19 @@ class Options:
 
     def __getitem__(self, name: str) -> Any:
         return getattr(self, name) if name in GENERAL else dict(self.own)[name]
+
+    def on(self, period: int, dated: bool) -> "Options":
+        """Settle what depends on the time axis, given its natural period and whether it has dates."""
+        season = self.season if self.season != "auto" else period if period > 1 else None
+        own = dict(self.own)
+        if "per" in own:
+            if not dated and own["per"] not in (None, "step"):
+                raise ValueError(
+                    f"{spell('per', own['per'])} needs dates, and this time axis has none; give "
+                    f"the data their dates, or leave out {spell('per')}"
+                )
+            own["per"] = own["per"] or ("year" if dated else "step")
+        return replace(self, season=season, own=tuple(own.items()))
 
     @property
     def test(self) -> HypothesisTest:

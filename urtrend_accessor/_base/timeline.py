@@ -1,11 +1,13 @@
 """What the statistics need to know about time, as plain arrays."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 Integers = NDArray[np.int64]
+YEARS = {"month": 1 / 12, "quarter": 1 / 4, "year": 1, "decade": 10, "century": 100}
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,12 @@ class Timeline:
     period: int = 1
     """The last value of `season`, which stands for a position that most years lack."""
 
+    places: Integers | None = None
+    """If the axis has dates, the time of each time point, in any whole units."""
+    years: float = 0.0
+    """The length of one of those units, in years."""
+    year_days: float = 365.25
+
     def __post_init__(self) -> None:
         """Kernels index by these tables without a check, so no bad one may exist."""
         for table, end in ((self.season, self.period + 1), (self.cycle, self.cycle_length)):
@@ -44,7 +52,11 @@ class Timeline:
 
     @property
     def shared(self) -> bool:
-        return len(self.season) == 1 and len(self.cycle) == 1
+        return (
+            len(self.season) == 1
+            and len(self.cycle) == 1
+            and (self.places is None or len(self.places) == 1)
+        )
 
     def seasons(self, period: int) -> Integers:
         """`season`, for a kernel that has made room for `period`."""
@@ -58,5 +70,17 @@ class Timeline:
         """The timeline of some of the series."""
         if self.shared:
             return self
-        season, cycle = (a if len(a) == 1 else a[series] for a in (self.season, self.cycle))
-        return replace(self, season=season, cycle=cycle)
+        return self.changed(lambda table: table if len(table) == 1 else table[series])
+
+    def changed(self, change: Callable[[Integers], Integers]) -> "Timeline":
+        """Apply a function to each table that has a column for each time point."""
+        places = None if self.places is None else change(self.places)
+        return replace(self, season=change(self.season), cycle=change(self.cycle), places=places)
+
+    def clock(self, unit: str) -> NDArray[np.float64]:
+        """The time of each time point since the first, in a unit of the option `per`."""
+        if unit == "step" or self.places is None:
+            return np.arange(len(self.rows), dtype=float)[None]
+        days = {"hour": 1 / 24, "day": 1, "week": 7}
+        years = days[unit] / self.year_days if unit in days else YEARS[unit]
+        return (self.places - self.places[:, :1]) * (self.years / years)

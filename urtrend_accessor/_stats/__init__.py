@@ -7,6 +7,7 @@ from . import (
     enders_lee,
     hegy,
     kpss,
+    persistence,
     phillips_perron,
     screen,
     tau_fb,
@@ -33,6 +34,7 @@ METHODS: dict[str, Method] = {
         variance_ratio.VARIANCE_RATIO,
         hegy.HEGY,
         screen.SCREEN,
+        persistence.PERSISTENCE,
     )
 }
 TESTS = {name: method for name, method in METHODS.items() if isinstance(method, HypothesisTest)}

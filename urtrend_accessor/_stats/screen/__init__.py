@@ -12,7 +12,9 @@ import numpy as np
 import scipy
 
 from ..._base import (
+    BREAK_TIME,
     GENERAL,
+    SEASON_FOUND,
     Adjust,
     Adjuster,
     Arrays,
@@ -33,12 +35,8 @@ from ..._base import (
     percent,
 )
 from ..inference import asymptotic
-from ..shared import Regression, Sample, Treated, exact_floor, step_scale, trends, wording
-from . import members, transforming, union
-
-LEAST_REMAINDER = 1e-9
-"""A series is degenerate if removing its cycles and spikes leaves less than this share of the
-variance of its differences."""
+from ..shared import Regression, Sample, Treated, exact_floor, pretreatment, trends, wording
+from . import finding, members, transforming, union
 
 
 def _plan(nobs: Floats, options: Options) -> Plan:
@@ -68,16 +66,14 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     union_members, twice = members.members(short), _score_of_differences(sample, short)
     # Downward, as Dickey and Pantula (1987) advise: the differences must be stationary too.
     statistic = np.maximum(union.score(union_members, short.nobs), twice)
-    remainder, whole = (
-        step_scale.changes(treated.y, treated.nobs, 1),
-        step_scale.changes(treated.levels, sample.nobs, 1),
-    )
-    moves = (remainder > LEAST_REMAINDER * whole + sample.noise**2) & (sample.nobs > 0)
     trend = trends.simplest(treated.y, treated.nobs)
     found = {
-        "statistic": np.where(moves, statistic, np.nan),
+        "statistic": np.where(pretreatment.moves(sample, treated), statistic, np.nan),
         "rho": trend.rho,
         "around": trend.kind,
+        "break_time": sample.time_point_of(
+            trend.after_break - 1 + (sample.nobs - treated.nobs) // 2
+        ),
         "twice": twice,
         "log": treated.log,
         "season": treated.season,
@@ -85,37 +81,30 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
         "outliers": treated.outliers,
         "volatility": union_members.volatile,
     }
-    # Only two cautions apply to the screen: missing-value codes, and a cycle that it cannot remove.
-    cycle_stays = (sample.nobs < 2 * options.period) | (options.period == 1)
-    signs = sample.signs & np.where(cycle_stays, Sign.seasonal | Sign.code, Sign.code)
-    return found | {"signs": signs}
+    evidence = finding.evidence(replace(sample, nobs=treated.nobs), treated.y, trend, options)
+    return found | evidence | {"signs": pretreatment.remaining_signs(sample, options.period)}
 
 
 def _conclude(found: Arrays, options: Options, adjust: Adjuster) -> Arrays:
-    """Derive the order of integration and the transform from the decision on the levels."""
+    """Derive the finding, the order of integration and the transform."""
     twice = found["twice"] > scipy.special.ndtri(options.alpha)
-    order = (1 - found["decision"]) * (1 + twice)
+    order, verdict = (1 - found["decision"]) * (1 + twice), finding.find(found, options, adjust)
+    # Differencing a shifting mean, or differencing twice on no evidence, would spoil the series.
+    differences = np.where(verdict == finding.UNDECIDED, np.minimum(order, 1), order)
+    differences = np.where(verdict == finding.SHIFTING_MEAN, 0, differences)
     seasons = (found["season"] > 0) + found["wandering"]
     return {
+        "finding": verdict,
         "order": order,
-        "around": np.where(order == 0, found["around"], np.nan),
+        "around": np.where(differences == 0, found["around"], np.nan),
+        "break_time": np.where(differences == 0, found["break_time"], np.nan),
         "log": found["log"] == 1,
         "season": np.where(found["season"] > 0, found["season"], np.nan),
         "volatility": found["volatility"] == 1,
-        "transform": transforming.code(found["log"], seasons, found["around"], order),
+        "transform": transforming.code(found["log"], seasons, found["around"], differences),
     }
 
 
-def _settle(values: dict[str, Any]) -> dict[str, Any]:
-    """Record whether the user chose the period, which then counts as found without a test."""
-    return values | {"season_given": values["season"] != "auto"}
-
-
-SEASON = GENERAL["season"]._replace(
-    default="auto",
-    doc='The period of the seasons; "auto" takes it from the time axis, if that has one, and '
-    "None allows for no seasons.",
-)
 LOG = Option(
     "auto",
     Rule(("auto",), bool, "True, False"),
@@ -128,13 +117,14 @@ def _describe(used: Settings) -> list[str]:
     logs = {0: "no logs", 1: "logs of positive series", "auto": "logs where they fit better"}
     return [
         f"a union of tests with {logs[used['log']]}",
-        f"seasons of {wording.period(used)} where found" if used["season"] else "no seasons",
+        wording.seasons_where_found(used),
         "and allowance for outliers, changing volatility and a trend; orders are decided at the "
         f"{percent(used['alpha'])} level",
     ]
 
 
 FIELDS = {
+    "rho": Field("first autocorrelation around the best trend; see persistence() for the root"),
     "order": Field("order of integration", "count", heading="Order"),
     "around": Field(
         "what the series is stationary around",
@@ -154,6 +144,15 @@ FIELDS = {
         heading="Transform",
         note="Transform is what makes the series stationary.",
     ),
+    "finding": Field(
+        "finding",
+        "code",
+        finding.FINDINGS,
+        heading="Finding",
+        note="Shocks die out if the finding is stationary or shifting mean, and last if it is unit "
+        "root. A shifting mean bends or breaks, by design or by chance.",
+    ),
+    "break_time": BREAK_TIME,
 }
 
 SCREEN = HypothesisTest(
@@ -174,13 +173,24 @@ SCREEN = HypothesisTest(
     ),
     describe=_describe,
     options={name: GENERAL[name] for name in ("alpha", "missing", "adjust", "rng")}
-    | {"season": SEASON, "log": LOG},
-    settle=_settle,
+    | {"season": SEASON_FOUND, "log": LOG},
+    settle=pretreatment.note_given_season,
     plan=_plan,
     estimate=_estimate,
     limit=asymptotic.normal,
     fields=FIELDS,
-    outputs=("around", "twice", "log", "season", "wandering", "outliers", "volatility"),
+    outputs=(
+        "around",
+        "twice",
+        "log",
+        "season",
+        "wandering",
+        "outliers",
+        "volatility",
+        "break_time",
+        *finding.OUTPUTS,
+    ),
+    verdict="finding",
     conclude=_conclude,
     own_seasons=True,
     locates=True,

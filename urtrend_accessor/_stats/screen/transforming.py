@@ -46,11 +46,7 @@ def in_units(sample: Sample, treated: Treated, y: Floats) -> Floats:
 
 def trend_of(treated: Treated) -> Floats:
     """Return a slab of each series' best-fitting trend, on the scale of `treated.levels`."""
-    return (
-        treated.y
-        + treated.skipped
-        - trends.simplest(treated.y, treated.nobs).residuals
-    )
+    return treated.y + treated.skipped - trends.simplest(treated.y, treated.nobs).residuals
 
 
 def lagged(values: np.ndarray, lag: int) -> np.ndarray:

@@ -3,11 +3,11 @@
 These are steps 1 to 3 in docs/screen.md. A "step" of a series is a first difference.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base import Floats
+from ..._base import Floats, Sign
 from ..._kernels import PerSeries, Slab, highest, kernel, maximum, where
 from . import seasons, step_scale
 from .sample import Sample
@@ -16,6 +16,9 @@ from .spikes import despike
 
 LOG_GAIN = 3.0
 """Logs are taken if they raise the log-likelihood by this much, a likelihood ratio of 20."""
+LEAST_REMAINDER = 1e-9
+"""A series is degenerate if removing its cycles and spikes leaves less than this share of the
+variance of its differences."""
 WEEK, HOURS = 7, 24
 YEARS = (360, 365, 366)
 """The periods that mean a year of daily data, in the calendars that we know."""
@@ -161,3 +164,21 @@ def treat(sample: Sample, period: int, log: bool | str, given: bool = False) -> 
         outliers,
         unaveraged,
     )
+
+
+def moves(sample: Sample, treated: Treated) -> np.ndarray:
+    """Whether anything is left of each series once its cycles and spikes are gone."""
+    remainder = step_scale.changes(treated.y, treated.nobs, 1)
+    whole = step_scale.changes(treated.levels, sample.nobs, 1)
+    return (remainder > LEAST_REMAINDER * whole + sample.noise**2) & (sample.nobs > 0)
+
+
+def remaining_signs(sample: Sample, period: int) -> np.ndarray:
+    """The signs of trouble that `treat` leaves: missing-value codes, and cycles that stay in."""
+    cycle_stays = (sample.nobs < 2 * period) | (period == 1)
+    return sample.signs & np.where(cycle_stays, Sign.seasonal | Sign.code, Sign.code)
+
+
+def note_given_season(values: dict[str, Any]) -> dict[str, Any]:
+    """Record among the options whether the user gave the period, before "auto" becomes one too."""
+    return values | {"season_given": values["season"] != "auto"}

@@ -8,16 +8,24 @@ would give (Hansen 1999). tools/root_tables.py simulates those quantiles.
 import functools
 from math import nan
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base import Floats, LagRule
+from ..._base import Floats, LagRule, Plan
 from ..._kernels import Lanes, PerSeries, Slab, Tile, helper, highest, kernel, maximum, where, zeros
+from . import trends
+from .lengths import lag_plan
 from .regression import Regression
 from .sample import Sample
-from .slabs import by_row, empty_tile, per_series
+from .slabs import by_row, copy_where, empty_tile, per_series
 
+REFERENCE = (
+    "Hansen, B. E. (1999). The grid bootstrap and the autoregressive model. Review of Economics and "
+    "Statistics 81, 594–607."
+)
+VALUES_PER_LAG = 25
+"""A search has one lag for this many values at most. It finds spurious ones in short residuals."""
 TABLE = Path(__file__).with_name("roots.npy")
 """Quantiles of the t-ratio, as (trend, length, root, score)."""
 TRENDS = ("constant", "line", "curve", "break", "break and line", "doubtful break")
@@ -70,7 +78,7 @@ def _variance_inflation(
         out[k] = weighted / levels / squares * (end - lags[k])
 
 
-def autoregression(sample: Sample, z: Floats, most: Floats, rule: LagRule) -> Autoregression:
+def autoregression(sample: Sample, z: Floats, most: Floats, rule: LagRule | None) -> Autoregression:
     """Fit the residuals z of a trend, with up to `most` lagged changes."""
     model = Regression(sample, z, most)
     lags = model.choose(rule)
@@ -84,11 +92,11 @@ def autoregression(sample: Sample, z: Floats, most: Floats, rule: LagRule) -> Au
 
 
 def tabulated_roots(length: Floats) -> Floats:
-    """The roots at which the quantiles are tabulated, as (root, series), from 1 down to −1.
+    """The roots at which the quantiles are tabulated, as (root, series), from 1 down to −0.9.
 
     They crowd near 1 as the series gets longer, since the quantiles depend on T·(1 − root).
     """
-    return 1 - np.expm1(np.linspace(0, 1, ROOTS)[:, None] * np.log1p(2 * length)) / length
+    return 1 - np.expm1(np.linspace(0, 1, ROOTS)[:, None] * np.log1p(1.9 * length)) / length
 
 
 @functools.lru_cache(16)
@@ -150,7 +158,10 @@ def _best_arma(
         chosen = zeros(slab[k]) + nan
         for value in MOVING_AVERAGES:
             squares = _arma_squares(slab[k], nobs[k], value)
-            best, chosen = where(squares < best, squares, best), where(squares < best, value, chosen)
+            best, chosen = (
+                where(squares < best, squares, best),
+                where(squares < best, value, chosen),
+            )
         least[k], theta[k] = best, chosen
 
 
@@ -158,10 +169,47 @@ def moving_average(z: Floats, nobs: Floats, fit: Autoregression) -> Floats:
     """The coefficient of moving-average shocks in the residuals z, or 0 where they show none.
 
     They show if ARMA(1, 1) has a lower BIC than AR(1), and one that is not clearly higher than that
-    of the autoregression. No finite number of lags then describes the series.
+    of the autoregression (by 2). No finite number of lags then describes the series.
     """
     plain, least, theta = per_series(z, 3)
     _best_arma(z, nobs, plain, least, theta)
     n, penalty = nobs - 1, np.log(nobs)
-    rival = n * np.log(least / (n - 3) / fit.variance) < np.maximum(fit.lags, 1) * penalty
+    rival = n * np.log(least / (n - 3) / fit.variance) < np.maximum(fit.lags - 1, 0) * penalty + 2
     return np.where((n * np.log(plain / least) > penalty) & rival, theta, 0.0)
+
+
+class Persistence(NamedTuple):
+    """What is known of the root of each series around one trend."""
+
+    kind: Floats
+    """The kind of that trend, as an index in `trends.AROUND`."""
+    fit: Autoregression
+    limits: Floats
+    """The lower limit, the estimate and the upper limit of the root."""
+    moving_average: Floats
+
+
+def plan(nobs: Floats, rule: LagRule, max_lags: int | str) -> Plan:
+    """The lags that each series may have."""
+    if isinstance(rule.name, int):
+        return lag_plan(nobs, rule, max_lags, terms=trends.HIGHEST_DEGREE)
+    made = lag_plan(nobs, rule, max_lags)
+    return made._replace(most=np.minimum(made.most, nobs // VALUES_PER_LAG))
+
+
+def around(
+    sample: Sample, y: Floats, trend: trends.Trend, lags: Plan, score: float, doubtful: Any = False
+) -> Persistence:
+    """Estimate the root of y around its `trend`, whose residuals this overwrites.
+
+    Every curve gets the highest degree, since what a lower one leaves would pass for persistence.
+    A break is `doubtful` if a trend without one fits better.
+    """
+    z, nobs = trend.residuals, sample.nobs
+    if (curved := trend.kind == TRENDS.index("curve")).any():
+        copy_where(curved, trends.less_polynomial(y, nobs, trends.HIGHEST_DEGREE), nobs, z)
+    breaks = np.where(doubtful, TRENDS.index("doubtful break"), trend.kind + trend.degree)
+    table = np.where(trend.kind == TRENDS.index("break"), breaks, trend.kind)
+    fit = autoregression(sample, z, lags.most, lags.rule)
+    limits = interval(fit, nobs, table, score)
+    return Persistence(trend.kind, fit, limits, moving_average(z, nobs, fit))

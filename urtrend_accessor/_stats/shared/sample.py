@@ -73,6 +73,21 @@ class Sample:
             points + np.arange(len(table))[:, None, None] * table.shape[1]
         )
 
+    def time_point_of(self, rows: Floats) -> Floats:
+        """The time point that one row of each series came from; NaN where the row is NaN."""
+        assert self.time_points is not None
+        index = across(self.y, np.fmax(rows, 0).astype(np.intp))
+        return np.take_along_axis(self.time_points, index, 1).ravel() + 0 * rows
+
+    def mean_step(self, unit: str) -> Floats:
+        """The mean time from one value of each series to the next, in a unit of the option `per`."""
+        clock, series = self.timeline.clock(unit), np.arange(len(self.nobs))
+        first, last = (
+            clock[series % len(clock), np.nan_to_num(self.time_point_of(rows)).astype(np.intp)]
+            for rows in (0 * self.nobs, self.nobs - 1)
+        )
+        return (last - first) / (self.nobs - 1)
+
     def on_time_axis(self, slab: Floats) -> Floats:
         """Put a slab's values back at their time points, as (time point, series), with NaN
         between."""

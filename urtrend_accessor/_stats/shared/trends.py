@@ -55,7 +55,9 @@ def _next_degree(
 
 
 @kernel
-def _without_break(slab: Slab, nobs: PerSeries, sloped: bool, at_jump: bool, out: Slab, after: PerSeries) -> None:
+def _without_break(
+    slab: Slab, nobs: PerSeries, sloped: bool, at_jump: bool, out: Slab, after: PerSeries
+) -> None:
     """Remove one level shift from the residuals of a constant or, if `sloped`, of a line.
 
     The break date is that of the largest step if `at_jump`, and the least squares date otherwise.
@@ -127,7 +129,11 @@ def simplest(y: Floats, nobs: Floats, kinds: Collection[str] = AROUND) -> Trend:
 
     A break counts as three parameters: one for its size, and two for the search for its date.
     """
-    least, best, residuals = np.full_like(nobs, np.inf), np.zeros((4, len(nobs))), empty_slab_like(y)
+    least, best, residuals = (
+        np.full_like(nobs, np.inf),
+        np.zeros((4, len(nobs))),
+        empty_slab_like(y),
+    )
     for kind, degree, after, z in _candidates(y, nobs):
         if kind in kinds:
             squares, rho = per_series(y, 2)
@@ -136,5 +142,7 @@ def simplest(y: Floats, nobs: Floats, kinds: Collection[str] = AROUND) -> Trend:
             better = loss < least
             copy_where(better | (least == np.inf), z, nobs, residuals)
             least = np.where(better, loss, least)
-            best = np.where(better, np.broadcast_arrays(AROUND.index(kind), rho, degree, after), best)
+            best = np.where(
+                better, np.broadcast_arrays(AROUND.index(kind), rho, degree, after), best
+            )
     return Trend(best[0], best[1], residuals, best[2], best[3])

@@ -53,3 +53,9 @@ def long_run_test(used: Settings) -> list[str]:
     rules = {"auto": "lags chosen from the data", "schwert": "lags by Schwert's rule"}
     lags = rules.get(used["lags"], counted_lags(used["lags"]))
     return [*terms(used), f"a long-run variance with {lags}", pvalues(used)]
+
+
+def seasons_where_found(used: Settings) -> str:
+    """The seasons of a method that removes them as the screen does."""
+    where = "removed" if used.get("season_given") else "removed where found"
+    return f"seasons of {period(used)} {where}" if used["season"] else "no seasons"
