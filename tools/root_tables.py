@@ -31,7 +31,7 @@ def _t_ratios(sample: Sample, root: float, rng: np.random.Generator) -> Floats:
     y, nobs = sample.y, sample.nobs
     date = across(y, nobs * rng.uniform(0.1, 0.9, len(nobs)))
     step = (np.arange(y.shape[1])[:, None] >= date).astype(float)
-    residuals = [trends.less_polynomial(y, nobs, d) for d in (0, 1, trends.HIGHEST_DEGREE)]
+    residuals = [trends.less_polynomial(y, nobs, d) for d in (0, 1, roots.CURVE_DEGREE)]
     residuals += [_less_known_break(residuals[d], step, nobs, d) for d in (0, 1)]
     residuals += [trends.simplest(y, nobs, ["break"]).residuals]
     fits = [roots.autoregression(sample, z, 0 * nobs, LagRule(0)) for z in residuals]
@@ -40,7 +40,7 @@ def _t_ratios(sample: Sample, root: float, rng: np.random.Generator) -> Floats:
 
 @np.errstate(all="ignore")
 def quantiles(length: int, root: float, count: int) -> Floats:
-    """The quantiles as (trend, score). All roots share their shocks, which keeps the table smooth."""
+    """The quantiles as (trend, score). All roots share their shocks, for a smooth table."""
     rng, options = np.random.default_rng([SEED, length]), make_options(METHODS["adf"], {"lags": 0})
 
     def make(size: int) -> Floats:
@@ -54,7 +54,7 @@ def quantiles(length: int, root: float, count: int) -> Floats:
 
 
 def _at_length(length: int) -> Floats:
-    count = int(np.clip(6e6 // length, 5000, 100_000))
+    count = int(np.clip(4e6 // length, 3000, 60_000))
     return np.array([quantiles(length, r, count) for r in roots.tabulated_roots(length)[:, 0]])
 
 

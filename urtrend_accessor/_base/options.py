@@ -103,7 +103,7 @@ class Options:
         return getattr(self, name) if name in GENERAL else dict(self.own)[name]
 
     def on(self, period: int, dated: bool) -> "Options":
-        """Settle what depends on the time axis, given its natural period and whether it has dates."""
+        """Settle what depends on the time axis, from its period and whether it has dates."""
         season = self.season if self.season != "auto" else period if period > 1 else None
         own = dict(self.own)
         if "per" in own:

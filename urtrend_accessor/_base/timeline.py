@@ -52,11 +52,7 @@ class Timeline:
 
     @property
     def shared(self) -> bool:
-        return (
-            len(self.season) == 1
-            and len(self.cycle) == 1
-            and (self.places is None or len(self.places) == 1)
-        )
+        return len(self.season) == 1 and len(self.cycle) == 1
 
     def seasons(self, period: int) -> Integers:
         """`season`, for a kernel that has made room for `period`."""
@@ -68,14 +64,16 @@ class Timeline:
 
     def of(self, series: slice) -> "Timeline":
         """The timeline of some of the series."""
-        if self.shared:
+        if self.shared and (self.places is None or len(self.places) == 1):
             return self
-        return self.changed(lambda table: table if len(table) == 1 else table[series])
+        return self.changed(lambda table: table if len(table) == 1 else table[series], self.rows)
 
-    def changed(self, change: Callable[[Integers], Integers]) -> "Timeline":
-        """Apply a function to each table that has a column for each time point."""
+    def changed(self, change: Callable[[Integers], Integers], rows: Integers) -> "Timeline":
+        """Apply a function to each table with a column for each time point, and take new `rows`."""
         places = None if self.places is None else change(self.places)
-        return replace(self, season=change(self.season), cycle=change(self.cycle), places=places)
+        return replace(
+            self, rows=rows, season=change(self.season), cycle=change(self.cycle), places=places
+        )
 
     def clock(self, unit: str) -> NDArray[np.float64]:
         """The time of each time point since the first, in a unit of the option `per`."""

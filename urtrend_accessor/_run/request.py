@@ -58,6 +58,8 @@ class Request:
 
         The outcomes are (call, series…), or (1, window, series…) if there are windows.
         """
+        if "per" not in self.calls[0].method.options:  # so that uneven windows can share a slab
+            timeline = replace(timeline, places=None)
         if hasattr(values, "dask"):
             from . import lazy
 
@@ -93,8 +95,8 @@ class Request:
 
     @property
     def has_auto(self) -> bool:
-        """Whether any call still has season="auto"."""
-        return any(call.season == "auto" for call in self.calls)
+        """Whether any call has an option that depends on the time axis."""
+        return any(call.season == "auto" or "per" in call.method.options for call in self.calls)
 
     @property
     def needs_period(self) -> bool:
@@ -122,15 +124,8 @@ class Request:
         """Resolve season="auto" for several calendars. One without a period gets no seasons."""
         if not self.has_auto:
             return self
-        variants = tuple(
-            tuple(
-                replace(call, season=period if period > 1 else None)
-                if call.season == "auto"
-                else call
-                for call in self.calls
-            )
-            for period in sorted({calendar.natural_period or 1 for calendar in calendars})
-        )
+        kinds = sorted({(c.natural_period or 1, bool(c.clock.per_day)) for c in calendars})
+        variants = tuple(tuple(call.on(*kind) for call in self.calls) for kind in kinds)
         return replace(self, calls=variants[0], variants=variants)
 
     def fields(self, outcomes: Any) -> Arrays:

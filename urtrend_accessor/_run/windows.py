@@ -1,7 +1,7 @@
 """Rolling windows of each series, as a view of the data that is copied only a slab at a time."""
 
+import operator
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,10 +57,9 @@ class Windows(NamedTuple):
             sliding_window_view(values[starts[0] :], self.length, 0)[:: self.step], -1, 0
         )
         # Only the grouping of the seasons matters, and that is the same in every window unless a
-        # leap day or a holiday breaks their sequence.
+        # leap day or a holiday breaks their sequence. Only the spacing of the dates matters, too.
         alike = (np.diff(timeline.season) % timeline.period == 1 % timeline.period).all()
+        alike &= timeline.places is None or not np.diff(timeline.places, 2).any()
         for i, start in enumerate(starts[:1] if alike else starts):
-            inside = slice(start, start + self.length)
-            season, cycle = timeline.season[:, inside].copy(), timeline.cycle[:, inside].copy()
-            own = replace(timeline, rows=np.arange(self.length), season=season, cycle=cycle)
-            yield view if alike else view[:, i], own
+            inside = operator.methodcaller("take", np.arange(start, start + self.length), axis=1)
+            yield view if alike else view[:, i], timeline.changed(inside, np.arange(self.length))

@@ -1,5 +1,6 @@
 """How long shocks last: the root and the half-life of each series, with confidence intervals."""
 
+from dataclasses import replace
 from math import inf, log
 
 import numpy as np
@@ -31,6 +32,7 @@ from .shared import (
     empty_tile,
     pretreatment,
     roots,
+    step_scale,
     trends,
     wording,
 )
@@ -85,16 +87,17 @@ def _plan(nobs: Floats, options: Options) -> Plan:
 
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     treated = pretreatment.treat(sample, options.period, False, options["season_given"])
-    y, score = treated.unaveraged, -scipy.special.ndtri(options.alpha / 2)
-    best = trends.simplest(y, sample.nobs)
-    found = around_best = roots.around(sample, y, best, plan, score)
+    y, score = pretreatment.without_marked_spikes(treated), -scipy.special.ndtri(options.alpha / 2)
+    shorter = replace(sample, nobs=treated.nobs)
+    best = trends.simplest(y, treated.nobs, penalty=step_scale.clustering(y, treated.nobs))
+    found = around_best = roots.around(shorter, y, best, plan, score)
     if options["around"] != "auto":
-        asked = trends.simplest(y, sample.nobs, [options["around"]])
-        found = roots.around(sample, y, asked, plan, score, doubtful=best.kind != asked.kind)
+        asked = trends.simplest(y, treated.nobs, [options["around"]])
+        found = roots.around(shorter, y, asked, plan, score, doubtful=best.kind != asked.kind)
     lives = np.array([half_life(y, found.fit, root) for root in found.limits])
     lives *= sample.mean_step(options["per"])
-    signs = pretreatment.remaining_signs(sample, options.period) | Sign.seasonal * treated.wandering
-    signs |= Sign.slow * (found.moving_average != 0)
+    signs = pretreatment.remaining_signs(sample, options.period)
+    signs |= Sign.slow * ((found.moving_average != 0) | treated.wandering)
     signs |= Sign.trend_left_in * (around_best.limits[2] < found.limits[0])
     return {
         "root": np.where(pretreatment.moves(sample, treated), found.limits[1], np.nan),
@@ -111,7 +114,7 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
 
 
 def _describe(used: Settings) -> list[str]:
-    trend = {"auto": "a trend chosen by BIC", "curve": "a polynomial of degree 5"}
+    trend = {"auto": "a trend chosen by BIC", "curve": "a polynomial of degree 7"}
     return [
         f"around {trend.get(used['around'], 'a ' + used['around'])}",
         wording.seasons_where_found(used),
@@ -152,7 +155,7 @@ FIELDS = {
 AROUND = Option(
     "auto",
     Rule(("auto", *trends.AROUND)),
-    'The trend that shocks return to: "constant", "line", "curve" (a polynomial of degree 5) or '
+    'The trend that shocks return to: "constant", "line", "curve" (a polynomial of degree 7) or '
     '"break" (one shift of level). "auto" chooses it for each series.',
 )
 PERSISTENCE = Method(

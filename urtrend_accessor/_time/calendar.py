@@ -91,7 +91,12 @@ class Calendar:
         counts = np.arange(len(rows), dtype=np.int64)[None]
         season = self._seasons(places, counts, period) if period > 1 else np.zeros_like(counts)
         cycle, length, coarse = self._cycle(places)
-        return Timeline(rows, season, cycle, length, coarse, period)
+        if not self.clock.per_day:
+            return Timeline(rows, season, cycle, length, coarse, period)
+        year = self.clock.year_days or 365.25
+        per_year = {"months": 12 / self.step, "days": year / self.step, "dates": len(self.marks)}
+        years = 1 / per_year.get(self.unit, year * self.clock.per_day)
+        return Timeline(rows, season, cycle, length, coarse, period, places, years, year)
 
     def _mark(self, values: Integers) -> Integers:
         """Find the latest mark that each value has reached; before the first, that is the last."""

@@ -11,7 +11,7 @@ from ..._base import Floats, Sign
 from ..._kernels import PerSeries, Slab, highest, kernel, maximum, where
 from . import seasons, step_scale
 from .sample import Sample
-from .slabs import across
+from .slabs import across, copy_where
 from .spikes import despike
 
 LOG_GAIN = 3.0
@@ -19,6 +19,8 @@ LOG_GAIN = 3.0
 LEAST_REMAINDER = 1e-9
 """A series is degenerate if removing its cycles and spikes leaves less than this share of the
 variance of its differences."""
+MARKED = 1.2
+"""Spikes matter to an estimate if they multiply the variance of the steps by this much."""
 WEEK, HOURS = 7, 24
 YEARS = (360, 365, 366)
 """The periods that mean a year of daily data, in the calendars that we know."""
@@ -51,8 +53,6 @@ class Treated(NamedTuple):
     """Whether the cycle wanders. If so, `y` is a moving average over one period, and is shorter."""
     outliers: Floats
     """The number of spikes."""
-    unaveraged: Floats
-    """`y` before any moving average, so with the sample's own lengths."""
 
 
 @kernel
@@ -144,7 +144,7 @@ def treat(sample: Sample, period: int, log: bool | str, given: bool = False) -> 
     skipped = 0.0 if sample.time_points is None else _drift_over_gaps(sample, y)
     y = y - skipped if np.ndim(skipped) else y
     smooth, outliers = despike(y, nobs, step_scale.typical(y, nobs, share))
-    spikes, wandering, unaveraged = y - smooth, np.zeros_like(logged), smooth
+    spikes, wandering = y - smooth, np.zeros_like(logged)
     if period > 1 and (season == period).any():  # a wandering cycle also shows as a fixed one
         wandering = (season == period) & seasons.wanders(smooth, nobs, period)
         smooth, nobs = seasons.moving_mean(smooth, nobs, period, wandering)
@@ -162,7 +162,6 @@ def treat(sample: Sample, period: int, log: bool | str, given: bool = False) -> 
         few,
         wandering,
         outliers,
-        unaveraged,
     )
 
 
@@ -182,3 +181,14 @@ def remaining_signs(sample: Sample, period: int) -> np.ndarray:
 def note_given_season(values: dict[str, Any]) -> dict[str, Any]:
     """Record among the options whether the user gave the period, before "auto" becomes one too."""
     return values | {"season_given": values["season"] != "auto"}
+
+
+def without_marked_spikes(treated: Treated) -> Floats:
+    """`treated.y`, but with their spikes back in the series where those matter little.
+
+    The peaks of a short cycle can pass for spikes, and cutting them would change its dynamics.
+    """
+    whole, nobs = treated.y + treated.spikes, treated.nobs
+    marked = step_scale.changes(whole, nobs, 1) > MARKED * step_scale.changes(treated.y, nobs, 1)
+    copy_where(marked | treated.wandering, treated.y, nobs, whole)
+    return whole

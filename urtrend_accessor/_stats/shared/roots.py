@@ -1,4 +1,4 @@
-"""The sum of the autoregressive coefficients, or *root*, with a median-unbiased confidence interval.
+"""The sum of the autoregressive coefficients, or *root*, with a median-unbiased interval.
 
 Least squares puts the root too low, and its t-ratio is far from normal near 1. So the interval
 holds every candidate whose own t-ratio lies within the quantiles that AR(1) series with that root
@@ -21,9 +21,12 @@ from .sample import Sample
 from .slabs import by_row, copy_where, empty_tile, per_series
 
 REFERENCE = (
-    "Hansen, B. E. (1999). The grid bootstrap and the autoregressive model. Review of Economics and "
-    "Statistics 81, 594–607."
+    "Hansen, B. E. (1999). The grid bootstrap and the autoregressive model. Review of Economics "
+    "and Statistics 81, 594–607."
 )
+CURVE_DEGREE = 7
+"""Every curve is removed by this degree, above any that BIC tries: what a close fit leaves would
+still pass for persistence."""
 VALUES_PER_LAG = 25
 """A search has one lag for this many values at most. It finds spurious ones in short residuals."""
 TABLE = Path(__file__).with_name("roots.npy")
@@ -48,8 +51,8 @@ class Autoregression(NamedTuple):
     lags: Floats
     changes: Floats
     """The coefficients of the lagged changes, as (lag, series); zeros beyond a series' lags."""
-    variance: Floats
-    """The variance of the shocks."""
+    gain: Floats
+    """The likelihood ratio statistic of the lagged changes."""
 
 
 @kernel
@@ -88,7 +91,8 @@ def autoregression(sample: Sample, z: Floats, most: Floats, rule: LagRule | None
     used = np.arange(1, model.top + 1)[:, None] <= lags
     changes = np.where(used, by_row(fit.beta)[2:-1], 0.0)
     error = np.sqrt(variance * fit.inverse * inflation)
-    return Autoregression(1 + fit.phi, error, lags, changes, variance)
+    gain = (sample.nobs - 1 - lags) * np.log(fit.nested[:, 0].ravel() / fit.rss)
+    return Autoregression(1 + fit.phi, error, lags, changes, gain)
 
 
 def tabulated_roots(length: Floats) -> Floats:
@@ -165,17 +169,11 @@ def _best_arma(
         least[k], theta[k] = best, chosen
 
 
-def moving_average(z: Floats, nobs: Floats, fit: Autoregression) -> Floats:
-    """The coefficient of moving-average shocks in the residuals z, or 0 where they show none.
-
-    They show if ARMA(1, 1) has a lower BIC than AR(1), and one that is not clearly higher than that
-    of the autoregression (by 2). No finite number of lags then describes the series.
-    """
+def moving_average(z: Floats, nobs: Floats) -> tuple[Floats, Floats]:
+    """The moving-average coefficient of an ARMA(1, 1) fit, and its likelihood ratio statistic."""
     plain, least, theta = per_series(z, 3)
     _best_arma(z, nobs, plain, least, theta)
-    n, penalty = nobs - 1, np.log(nobs)
-    rival = n * np.log(least / (n - 3) / fit.variance) < np.maximum(fit.lags - 1, 0) * penalty + 2
-    return np.where((n * np.log(plain / least) > penalty) & rival, theta, 0.0)
+    return theta, (nobs - 1) * np.log(plain / least)
 
 
 class Persistence(NamedTuple):
@@ -187,12 +185,13 @@ class Persistence(NamedTuple):
     limits: Floats
     """The lower limit, the estimate and the upper limit of the root."""
     moving_average: Floats
+    """The coefficient of moving-average shocks, which no few lags describe; 0 if none show."""
 
 
 def plan(nobs: Floats, rule: LagRule, max_lags: int | str) -> Plan:
     """The lags that each series may have."""
     if isinstance(rule.name, int):
-        return lag_plan(nobs, rule, max_lags, terms=trends.HIGHEST_DEGREE)
+        return lag_plan(nobs, rule, max_lags, terms=CURVE_DEGREE)
     made = lag_plan(nobs, rule, max_lags)
     return made._replace(most=np.minimum(made.most, nobs // VALUES_PER_LAG))
 
@@ -202,14 +201,18 @@ def around(
 ) -> Persistence:
     """Estimate the root of y around its `trend`, whose residuals this overwrites.
 
-    Every curve gets the highest degree, since what a lower one leaves would pass for persistence.
     A break is `doubtful` if a trend without one fits better.
     """
     z, nobs = trend.residuals, sample.nobs
+    theta, gain = moving_average(z, nobs)
     if (curved := trend.kind == TRENDS.index("curve")).any():
-        copy_where(curved, trends.less_polynomial(y, nobs, trends.HIGHEST_DEGREE), nobs, z)
+        copy_where(curved, trends.less_polynomial(y, nobs, CURVE_DEGREE), nobs, z)
     breaks = np.where(doubtful, TRENDS.index("doubtful break"), trend.kind + trend.degree)
     table = np.where(trend.kind == TRENDS.index("break"), breaks, trend.kind)
     fit = autoregression(sample, z, lags.most, lags.rule)
     limits = interval(fit, nobs, table, score)
-    return Persistence(trend.kind, fit, limits, moving_average(z, nobs, fit))
+    # By BIC, ARMA(1, 1) must beat AR(1) and rival the autoregression. A negative coefficient does
+    # the harm, so it gets the benefit of the doubt.
+    rival = fit.gain - np.maximum(fit.lags - 1, 0) * np.log(nobs) + 2 * np.sign(theta)
+    shown = (gain > np.log(nobs)) & (gain > rival)
+    return Persistence(trend.kind, fit, limits, np.where(shown, theta, 0.0))

@@ -80,7 +80,7 @@ class Sample:
         return np.take_along_axis(self.time_points, index, 1).ravel() + 0 * rows
 
     def mean_step(self, unit: str) -> Floats:
-        """The mean time from one value of each series to the next, in a unit of the option `per`."""
+        """The mean time between the values of each series, in a unit of the option `per`."""
         clock, series = self.timeline.clock(unit), np.arange(len(self.nobs))
         first, last = (
             clock[series % len(clock), np.nan_to_num(self.time_point_of(rows)).astype(np.intp)]

@@ -150,3 +150,26 @@ def local(
 def near(y: Floats, nobs: Floats, steps: Steps) -> tuple[Floats, Floats]:
     """Call `local` with the bandwidth that serves to detect and even out changing volatility."""
     return local(y, nobs, steps, 0.045 * nobs, limit=4)
+
+
+@kernel
+def _clustering(slab: Slab, nobs: PerSeries, out: PerSeries) -> None:
+    for k in range(len(slab)):
+        y, n = slab[k], nobs[k]
+        mean = (y[maximum(n - 1, 0.0)] - y[0]) / (n - 1)
+        old = older = oldest = squares = products = zeros(y)
+        for t in range(1, highest(n)):
+            square = where(n > t, (y[t] - y[t - 1] - mean) ** 2, 0.0)
+            squares, products = squares + square, products + square * oldest
+            old, older, oldest = square, old, older
+        out[k] = maximum(products * (n - 1) / (squares * squares), 1.0)
+
+
+def clustering(y: Floats, nobs: Floats) -> Floats:
+    """How much a changing variance inflates a likelihood ratio: 1 if it is steady, else more.
+
+    This is the mean product of squared steps three apart, over their squared mean. Unlike the
+    kurtosis, it does not take a single jump for a change of variance.
+    """
+    _clustering(y, nobs, out := np.empty_like(nobs))
+    return out

@@ -1,6 +1,5 @@
 """Deterministic trends: removing polynomials and level shifts, and choosing among them by BIC."""
 
-import itertools
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
@@ -91,13 +90,13 @@ def _fit_ar1(slab: Slab, nobs: PerSeries, squares: PerSeries, rho: PerSeries) ->
         squares[k], rho[k] = now - cross * cross / before, cross / before
 
 
-def less_polynomials(y: Floats, nobs: Floats) -> Iterator[Floats]:
-    """Yield the residuals from polynomials of degree 0 to 5, with zeros past each series' end.
+def less_polynomials(y: Floats, nobs: Floats, top: int = HIGHEST_DEGREE) -> Iterator[Floats]:
+    """Yield the residuals from polynomials of degree 0 to `top`, with zeros past each series' end.
 
     All share one slab, so each overwrites the one before.
     """
     basis, older, out = (empty_slab_like(y) for _ in range(3))
-    for degree in range(HIGHEST_DEGREE + 1):
+    for degree in range(top + 1):
         _next_degree(out if degree else y, nobs, degree, basis, older, out)
         basis, older = older, basis
         yield out
@@ -111,11 +110,11 @@ def less_break(z: Floats, nobs: Floats) -> Floats:
 
 def less_polynomial(y: Floats, nobs: Floats, degree: int) -> Floats:
     """The residuals from a polynomial of one degree."""
-    return next(itertools.islice(less_polynomials(y, nobs), degree, None))
+    return list(less_polynomials(y, nobs, degree))[-1]
 
 
 def _candidates(y: Floats, nobs: Floats) -> Iterator[tuple[str, int, Floats, Floats]]:
-    """Yield the kind, the degree, the first row after any break, and the residuals of each trend."""
+    """Yield the kind, the degree, the first row after any break and the residuals of each."""
     out, after, none = empty_slab_like(y), np.empty_like(nobs), np.full_like(nobs, np.nan)
     for degree, z in enumerate(less_polynomials(y, nobs)):
         yield AROUND[min(degree, 2)], degree, none, z
@@ -124,21 +123,25 @@ def _candidates(y: Floats, nobs: Floats) -> Iterator[tuple[str, int, Floats, Flo
             yield "break", degree, after, out
 
 
-def simplest(y: Floats, nobs: Floats, kinds: Collection[str] = AROUND) -> Trend:
+def simplest(
+    y: Floats, nobs: Floats, kinds: Collection[str] = AROUND, penalty: Floats | float = 1.0
+) -> Trend:
     """Choose each series' trend among these `kinds` by the lowest BIC, assuming AR(1) errors.
 
     A break counts as three parameters: one for its size, and two for the search for its date.
+    `penalty` multiplies the cost of every parameter.
     """
     least, best, residuals = (
         np.full_like(nobs, np.inf),
         np.zeros((4, len(nobs))),
         empty_slab_like(y),
     )
+    cost = penalty * np.log(nobs)
     for kind, degree, after, z in _candidates(y, nobs):
         if kind in kinds:
             squares, rho = per_series(y, 2)
             _fit_ar1(z, nobs, squares, rho)
-            loss = nobs * np.log(squares) + (degree + 3 * (kind == "break")) * np.log(nobs)
+            loss = nobs * np.log(squares) + (degree + 3 * (kind == "break")) * cost
             better = loss < least
             copy_where(better | (least == np.inf), z, nobs, residuals)
             least = np.where(better, loss, least)

@@ -1,0 +1,36 @@
+"""The signature and the introduction of each method that estimates. `public` supplies the rest."""
+
+from collections.abc import Hashable
+from typing import Any, Literal
+
+from .._base import Missing, Names, Season, Unit
+from .._stats import METHODS
+from .._stats.shared import Lags, MaxLags
+from .declaring import public
+
+
+@public(METHODS["persistence"])
+def persistence(
+    data: Any, /, *, around: Literal["auto", "constant", "line", "curve", "break"] = "auto",
+    per: Unit | None = None, lags: Lags = "bic", max_lags: MaxLags = 5,
+    alpha: float = 0.05, missing: Missing = "trim", season: Season = "auto",
+    dim: Hashable = None, axis: int | None = None, time: Names = None, by: Names = None,
+    window: int | None = None, step: int | None = None, progress: bool | None = None,
+) -> Any:  # fmt: skip
+    """How long shocks last in every series of `data`: the root and the half-life, with intervals.
+
+    The root is the sum of the autoregressive coefficients: 0 for white noise and 1 for a unit root,
+    where the half-life is infinite. Its estimate is median-unbiased, and its interval is valid for
+    any root and allows for changing variance. Seasons and spikes are removed as in `screen`, but no
+    logs are taken. A search for lags tries one for every 25 values at most.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, scipy.signal, urtrend_accessor as ur
+    >>> shocks = np.random.default_rng(1).standard_normal(600)
+    >>> months = pd.date_range("1970", periods=600, freq="MS")
+    >>> y = pd.Series(scipy.signal.lfilter([1], [1, -0.9], shocks), months)
+    >>> result = ur.persistence(y, per="month")
+    >>> [round(result[name], 1) for name in ("half_life_low", "half_life", "half_life_high")]
+    [4.4, 6.3, 10.4]
+    """
