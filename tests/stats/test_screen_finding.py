@@ -63,7 +63,7 @@ def test_a_warming_climate_loses_its_trend_and_is_not_differenced():
 
 
 def test_an_undecided_series_is_differenced_once_at_most():
-    result = ur.screen(pd.DataFrame(series(40, 400, rho=0.7, ar=0.7)))
+    result = ur.screen(pd.DataFrame(series(40, 1000, rho=0.7, ar=0.7)))
     doubtful = result[(result["finding"] == "undecided") & (result["order"] == 2)]
     assert len(doubtful) > 20 and (doubtful["transform"] == "difference").all()
 
@@ -74,7 +74,7 @@ def test_the_break_is_dated_across_gaps_and_only_where_there_is_one():
     dates = ur.screen(frame, missing="drop")["break_time"]
     assert dates["s00"] == frame.index[179] and pd.isna(dates["s01"])
     cells = xr.DataArray(frame, dims=("time", "cell")).chunk(cell=1)
-    assert ur.screen(cells, missing="drop").break_time[0] == frame.index[179]
+    assert ur.screen(cells, missing="drop").break_time.values[0] == frame.index[179]
 
 
 def test_global_temperature_by_month_and_by_year(public_data):

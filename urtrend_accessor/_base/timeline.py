@@ -75,10 +75,11 @@ class Timeline:
             self, rows=rows, season=change(self.season), cycle=change(self.cycle), places=places
         )
 
-    def clock(self, unit: str) -> NDArray[np.float64]:
-        """The time of each time point since the first, in a unit of the option `per`."""
+    def clock(self, unit: str) -> tuple[Integers, float]:
+        """The time of each time point in whole ticks, and a tick in a unit of the option `per`."""
         if unit == "step" or self.places is None:
-            return np.arange(len(self.rows), dtype=float)[None]
+            return np.arange(len(self.rows))[None], 1.0
         days = {"hour": 1 / 24, "day": 1, "week": 7}
-        years = days[unit] / self.year_days if unit in days else YEARS[unit]
-        return (self.places - self.places[:, :1]) * (self.years / years)
+        return self.places, self.years / (
+            days[unit] / self.year_days if unit in days else YEARS[unit]
+        )

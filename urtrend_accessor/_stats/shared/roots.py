@@ -214,5 +214,7 @@ def around(
     # By BIC, ARMA(1, 1) must beat AR(1) and rival the autoregression. A negative coefficient does
     # the harm, so it gets the benefit of the doubt.
     rival = fit.gain - np.maximum(fit.lags - 1, 0) * np.log(nobs) + 2 * np.sign(theta)
-    shown = (gain > np.log(nobs)) & (gain > rival)
+    # A bent trend may have taken up most of a noisy walk, so there a test at 5% is enough.
+    enough = np.where((trend.kind >= TRENDS.index("curve")) & (theta < 0), 1.645**2, np.log(nobs))
+    shown = (gain > enough) & (gain > rival)
     return Persistence(trend.kind, fit, limits, np.where(shown, theta, 0.0))

@@ -81,12 +81,12 @@ class Sample:
 
     def mean_step(self, unit: str) -> Floats:
         """The mean time between the values of each series, in a unit of the option `per`."""
-        clock, series = self.timeline.clock(unit), np.arange(len(self.nobs))
+        (clock, tick), series = self.timeline.clock(unit), np.arange(len(self.nobs))
         first, last = (
             clock[series % len(clock), np.nan_to_num(self.time_point_of(rows)).astype(np.intp)]
             for rows in (0 * self.nobs, self.nobs - 1)
         )
-        return (last - first) / (self.nobs - 1)
+        return (last - first) / (self.nobs - 1) * tick
 
     def on_time_axis(self, slab: Floats) -> Floats:
         """Put a slab's values back at their time points, as (time point, series), with NaN
