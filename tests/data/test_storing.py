@@ -113,6 +113,20 @@ def test_the_other_kinds_of_format_1_still_open(kind):
     assert "toprule" in rows.urtrend.table().to_latex()
 
 
+ESTIMATES = {"finding": ur.screen, "persistence": ur.persistence}
+
+
+@pytest.mark.filterwarnings("ignore::urtrend_accessor.UntestedWarning")
+@pytest.mark.parametrize("kind", ESTIMATES)
+def test_stored_findings_and_estimates_still_open(kind):
+    cells = xr.load_dataset(STORED / "format1_estimates" / f"{kind}.nc")
+    rows = pd.read_parquet(STORED / "format1_estimates" / f"{kind}.parquet")
+    assert list(cells) == list(rows) and set(rows) <= set(ESTIMATES[kind](sample()))
+    assert cells.urtrend.summary().tolist() == rows.urtrend.summary().tolist()
+    assert rows.urtrend.summary()["tested"] >= 4
+    assert "toprule" in rows.urtrend.table().to_latex()
+
+
 def test_a_stored_panel_still_opens():
     rows = pd.read_parquet(STORED / "format1_kinds" / "panel.parquet")
     assert f"{rows.loc['ips', 'statistic']:.2f}".lstrip("-") in rows.urtrend.table().to_html()
@@ -125,7 +139,7 @@ if __name__ == "__main__":
     _stored_call(sample()).to_zarr(folder / "result.zarr", zarr_format=2, write_empty_chunks=True)
     shutil.make_archive(str(folder / "result.zarr"), "zip", folder / "result.zarr")
     shutil.rmtree(folder / "result.zarr")
-    for kind, call in KINDS.items():
+    for kind, call in (KINDS | ESTIMATES).items():
         call(sample()).to_netcdf(folder / f"{kind}.nc", mode="w")
         call(as_table(sample())).to_parquet(folder / f"{kind}.parquet")
     ur.panel(as_table(sample())).to_parquet(folder / "panel.parquet")

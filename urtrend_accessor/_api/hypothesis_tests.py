@@ -259,8 +259,9 @@ def screen(
     It allows for growth, seasons, outliers, changing volatility and a trend that may bend or
     break. The null hypothesis is a unit root, and `statistic` is a standard normal score.
 
-    Beside the usual fields, the result has `order` (0, 1 or 2), what a stationary series lies
-    `around`, what was allowed for (`log`, `season`, `outliers`, `volatility`), and the
+    Read `finding` first: "stationary", "shifting mean", "unit root", or "undecided" where the data
+    cannot tell. Beside the usual fields, the result also has `order` (0, 1 or 2), the trend that a
+    series lies `around`, what was allowed for (`log`, `season`, `outliers`, `volatility`), and the
     `transform` that makes the series stationary.
 
     Examples

@@ -34,7 +34,7 @@ class Field(NamedTuple):
         ('K decade-1', '')
         """
         try:
-            return self.unit.format_map(known)
+            return self.unit.format_map(known).strip()
         except KeyError:
             return ""
 
@@ -55,7 +55,7 @@ TEST_FIELDS = {
     "critical_value": Field("critical value"),
     "reject": Field("null hypothesis rejected", "flag"),
     "decision": Field("decision", "code", DECISIONS),
-    "rho": Field("autoregressive root"),
+    "rho": Field("coefficient of the test's regression, biased as a root; see persistence()"),
     "lags": LAGS,
     "block": Field("block length", "count"),
 }

@@ -74,12 +74,13 @@ class Grid:
                 warn(doubt)
             dims = (*filter(None, [request.axis]), *series.dims[1:])
             outcomes = self._outcomes(series, request, counts)
+            units = request.calls[0].resolved() | {"units": variable.attrs.get("units", "")}
             mapping = _grid_mapping(self.data, variable)
             for field, values in request.fields(outcomes).items():
                 if (key := self._name(name, field)) in fields:
                     raise ValueError(f"two results would be named {key!r}; rename {name!r}")
                 values = as_numpy(values) if isinstance(values, ExtensionArray) else values
-                attrs = describe(request.described[field], values.dtype) | mapping
+                attrs = describe(request.described[field], values.dtype, units) | mapping
                 fields[key] = xr.Variable(dims, _as_leaf(values), attrs)
         coords = self._coordinates()
         if clash := {*fields, request.axis} & {*coords, *self.data.sizes.keys() - {self.dim}}:

@@ -193,6 +193,7 @@ TAU_FB = HypothesisTest(
     references=(pooled.REFERENCE,),
     describe=pooled.describe,
     options=pooled.OPTIONS | {"b": B, "block": pooled.BLOCK},
+    fields=pooled.FIELDS,
     settle=_settle,
     plan=_plan,
     estimate=_estimate,

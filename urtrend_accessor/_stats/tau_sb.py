@@ -115,6 +115,7 @@ TAU_SB = HypothesisTest(
     references=(pooled.REFERENCE,),
     describe=pooled.describe,
     options=pooled.OPTIONS | {"gamma": GAMMA, "block": pooled.BLOCK},
+    fields=pooled.FIELDS,
     settle=_settle,
     plan=_plan,
     estimate=_estimate,

@@ -113,15 +113,15 @@ def _votes(view: View) -> Layer:
 
 
 def _verdicts(view: View) -> Layer:
-    """Give each word of the verdict its own colour, and put dots on the first."""
-    codes = view[view.verdict]
+    """Give each word of the verdict its own colour, and put dots on the stationary cells."""
+    codes, dotted = view[view.verdict], style.STATIONARY * view.is_test
     return Layer(
         codes,
         "",
         ListedColormap([colour for _, colour in style.looks(view)]),
         Normalize(-0.5, len(view.words) - 0.5),
-        found=codes == 0,
-        finding=view.words[0],
+        found=codes == dotted,
+        finding=view.words[dotted],
         ticks=list(enumerate(view.words)),
     )
 
@@ -142,8 +142,9 @@ def _estimates(view: View) -> Layer:
 def _breaks(view: View) -> Layer:
     """Colour the time of the break where the test rejects; it names one even for a random walk."""
     if DATED not in view.fields or view.several:
-        raise ValueError(f"field={DATED!r} needs the result of zivot_andrews()")
-    found, times = view["reject"] == 1, view.arranged(view.data[DATED])
+        raise ValueError(f"field={DATED!r} needs the result of zivot_andrews() or screen()")
+    times, decided = view.arranged(view.data[DATED]), view.verdict == "decision"
+    found = view["reject"] == 1 if decided else pd.notna(times) & (times.astype(str) != "")
     values, dated = np.full(found.shape, np.nan), times.dtype.kind not in "fiu"
     codes, labels = pd.factorize(times[found])
     numbers = np.array([_year(label) if dated else label for label in labels], float)
@@ -155,8 +156,10 @@ def _breaks(view: View) -> Layer:
         colormaps["viridis"],
         Normalize(low, high) if low < high else Normalize(low - 1, high + 1),
         found=found,
-        finding=_rejected(view),
-        keys=[("unit root not rejected, so no break is shown", style.MUTED)],
+        finding=_rejected(view) if decided else "a break",
+        keys=[
+            ("unit root not rejected, so no break is shown" if decided else "no break", style.MUTED)
+        ],
         grey=view.tested & ~found,
     )
 

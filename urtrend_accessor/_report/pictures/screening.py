@@ -76,16 +76,13 @@ def _series(ax: Axes, x: Any, found: Screening) -> None:
     row, values = found.row, found.series.values
     ax.plot(x, values, color=style.INK, lw=1, label="series")
     handles: list[Artist] = []
-    if row["order"] == 0:
+    if detrended := pd.notna(row["around"]):
         handles += ax.plot(x, found.trend, color=style.COLOURS[1], lw=1.8, label="trend")
     if found.outlying.any():
         at, looks = found.outlying, {"color": "#d55e00", "mfc": "none", "label": "outliers"}
         handles.append(style.marks(ax, x[at], values[at], "o", 7, **looks))
-    verdict = (
-        f"Stationary around a {row['around']}"
-        if row["order"] == 0
-        else f"Unit root not rejected, order {row['order']}"
-    )
+    verdict = row["finding"].capitalize()
+    verdict += f", around a {row['around']}" if detrended else f", order {row['order']}"
     notes = [found.series.place] * bool(found.series.place) + [
         f"{verdict}, {wording.pvalue(row['pvalue'])}"
     ]

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._base import (
     FLAG,
+    Field,
     Floats,
     LagRule,
     Option,
@@ -39,6 +40,9 @@ OPTIONS = LAGGED | {
         Rule(("invariant", "r", "paper")),
         '"invariant", or "r" or "paper" to follow the R package or the printed formula.',
     ),
+}
+FIELDS = {
+    "rho": Field("pooled estimate, which tends to (1 + root)/2; see persistence() for the root")
 }
 BLOCK = Option(None, whole(2, None), "The block length itself, the same for every series.")
 
