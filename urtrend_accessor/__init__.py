@@ -6,6 +6,7 @@ Importing this package registers `.urtrend` on pandas, xarray, dask and polars o
 from . import _accessor, simulate
 from ._api import (
     adf,
+    cointegration,
     compare,
     dfgls,
     enders_lee,
@@ -35,6 +36,7 @@ __all__ = [
     "UntestedWarning",
     "__version__",
     "adf",
+    "cointegration",
     "compare",
     "dfgls",
     "diagnose",

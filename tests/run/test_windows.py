@@ -19,6 +19,8 @@ FRAME = monthly(ragged(110, 3))
 @pytest.mark.parametrize("test", METHODS)
 def test_each_window_is_its_slice(test):
     call, options = getattr(ur, test), {} if test == "screen" else {"n_resamples": 200}
+    if "on" in METHODS[test].options:
+        options["on"] = pd.Series(np.random.default_rng(0).normal(size=110).cumsum(), FRAME.index)
     result = call(FRAME, window=60, step=17, **options)
     assert list(result.loc["s00"].index) == list(FRAME.index[[75, 92, 109]])
     for end in (75, 92, 109):

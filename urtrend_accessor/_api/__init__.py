@@ -4,6 +4,7 @@ from .combined import compare, integration_order, make_stationary, sensitivity
 from .estimates import persistence
 from .hypothesis_tests import (
     adf,
+    cointegration,
     dfgls,
     enders_lee,
     hegy,

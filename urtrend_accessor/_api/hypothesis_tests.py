@@ -273,3 +273,29 @@ def screen(
     >>> df.urtrend.screen()["transform"].to_dict()
     {'growth': 'log, difference', 'warming': 'remove line'}
     """
+
+
+@public(METHODS["cointegration"])
+def cointegration(
+    data: Any, /, *, on: Any = None, lags: Lags = "bic", max_lags: MaxLags = 5,
+    alpha: float = 0.05, missing: Missing = "trim", season: Season = None, detrend: bool = False,
+    pvalue: PValue = "auto", adjust: Adjust = None, n_resamples: int | None = None, rng: Rng = 0,
+    dim: Hashable = None, axis: int | None = None, time: Names = None, by: Names = None,
+    window: int | None = None, step: int | None = None, progress: bool | None = None,
+) -> Any:  # fmt: skip
+    """Engle and Granger's test of every series of `data` on the same drivers, `on`.
+
+    The null hypothesis is no cointegration: what the drivers leave unexplained has a unit root.
+    The result also has a field `coefficient_<name>` for each driver. A series that is its own
+    driver gets the status "degenerate". There is no bootstrap; under 100 values, set
+    `pvalue="simulated"`.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, urtrend_accessor as ur
+    >>> a, b, noise = np.random.default_rng(1).standard_normal((3, 300))
+    >>> driver = pd.Series(a.cumsum(), name="x")
+    >>> df = pd.DataFrame({"tied": 2 * driver + noise, "free": b.cumsum()})
+    >>> ur.cointegration(df, on=driver)["decision"].to_dict()
+    {'tied': 'cointegrated', 'free': 'not cointegrated'}
+    """

@@ -17,7 +17,7 @@ from .._base import (
     warn,
     whole,
 )
-from .._data.opening import Container, open_container
+from .._data.opening import Container, open_container, open_drivers
 from .._run.request import Request
 from .._run.windows import Windows
 
@@ -30,8 +30,11 @@ def run_method(method: Method, data: Any, keywords: Mapping[str, Any]) -> Any:
     refuse_unknown(method.name, keywords, [*method.options, *WHERE, *WINDOWS])
     given = {name: value for name, value in keywords.items() if name not in WINDOWS}
     windows = _windows(method, keywords.get("window"), keywords.get("step"))
+    drivers: list[Any] = []
+    if "on" in method.options:
+        given["on"], drivers = open_drivers(given.get("on"), given)
     container, request = prepare(method.name, data, [(method, {})], given)
-    return container.test(replace(request, windows=windows) if windows else request)
+    return container.test(replace(request, windows=windows, drivers=tuple(drivers)))
 
 
 def _windows(method: Method, window: Any, step: Any) -> Windows | None:

@@ -13,7 +13,7 @@ from .codes import (
     caution_of,
 )
 from .extras import require, shell_line
-from .fields import BREAK_TIME, COMMON_FIELDS, DATED, LAGS, TEST_FIELDS, Field
+from .fields import BREAK_TIME, COMMON_FIELDS, DATED, LAGS, TEST_FIELDS, Field, coefficient_fields
 from .messages import (
     CodeWarning,
     Notes,
@@ -60,10 +60,12 @@ from .record import (
 from .rules import (
     ABOVE_0,
     BELOW_1,
+    DRIVER_NAMES,
     FLAG,
     OPTIONAL_FLAG,
     Rng,
     Rule,
+    driver_names,
     fraction,
     refuse_unknown,
     seed_from,

@@ -1,6 +1,6 @@
 """The description of a field of a result, and the fields that several methods have."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from .codes import CAUTIONS, DECISIONS, STATUSES
@@ -66,3 +66,14 @@ COMMON_FIELDS = {
     "status": Field("status", "code", STATUSES),
     "caution": Field("caution", "code", tuple(CAUTIONS)),
 }
+
+
+def coefficient_fields(drivers: Sequence[str]) -> dict[str, Field]:
+    """Describe the field that a result has for each of its drivers."""
+    note = "Coef. is the least-squares coefficient of a driver, in the units of the data."
+    return {
+        f"coefficient_{name.replace('/', '_')}": Field(
+            f"coefficient of {name}", heading=f"Coef. {name}", note=note
+        )
+        for name in drivers
+    }

@@ -4,8 +4,9 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
+from .fields import Field, coefficient_fields
 from .record import HypothesisTest, Method, Option
-from .rules import FLAG, Rule, fraction, refuse_unknown, seed_from, whole
+from .rules import FLAG, Rule, driver_names, fraction, refuse_unknown, seed_from, whole
 from .spelling import spell
 
 MIN_LENGTH = Method.shortest
@@ -98,6 +99,8 @@ class Options:
     rng: int
     difference: int = 0
     """How often the series is differenced first; `integration_order` sets it."""
+    neighbours: int = 0
+    """In a simulation, how many neighbouring series stand in for the drivers of each."""
 
     def __getitem__(self, name: str) -> Any:
         return getattr(self, name) if name in GENERAL else dict(self.own)[name]
@@ -114,6 +117,21 @@ class Options:
                 )
             own["per"] = own["per"] or ("year" if dated else "step")
         return replace(self, season=season, own=tuple(own.items()))
+
+    @property
+    def drivers(self) -> list[str]:
+        """The names of the drivers, if the method takes any."""
+        return driver_names(dict(self.own).get("on"))
+
+    @property
+    def fields(self) -> dict[str, Field]:
+        """Every field that the result of this call may have, in order."""
+        return self.method.all_fields | coefficient_fields(self.drivers)
+
+    def for_simulation(self) -> "Options":
+        """Keep only the number of the drivers, on which alone the null distribution depends."""
+        own = tuple((name, None if name == "on" else value) for name, value in self.own)
+        return replace(self, own=own, neighbours=self.neighbours or len(self.drivers))
 
     @property
     def test(self) -> HypothesisTest:
@@ -152,6 +170,8 @@ class Options:
             values |= {"pvalue": self.pvalue_method, "null": self.method.null}
         if dict(self.own).get("season_given") and self.season:  # `screen` then does not search
             values["season_given"] = True
+        if self.neighbours:
+            values["neighbours"] = self.neighbours
         if self.n_resamples is None and self.pvalue_method in ("simulated", "bootstrap"):
             values["n_resamples"] = BOOTSTRAP_RESAMPLES if self.pvalue == "bootstrap" else "auto"
         return {name: _storable(value) for name, value in values.items()}

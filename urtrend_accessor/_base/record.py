@@ -123,7 +123,7 @@ class HypothesisTest(Method):
 
     measure: str = "statistic"
     verdict: str = "decision"
-    null: Literal["unit root", "stationary", "random walk"] = "unit root"
+    null: Literal["unit root", "stationary", "random walk", "no cointegration"] = "unit root"
     limit: Callable[[Arrays, "Options"], tuple[Any, Any]] | None = None
     """Asymptotic p-values and critical values, from `statistic`, `nobs`, `lags` and `block`."""
     limit_detrends: bool = False
@@ -148,5 +148,5 @@ class HypothesisTest(Method):
     @property
     def pvalues(self) -> list[str]:
         """The kinds of p-value that the test offers."""
-        bootstrap = self.null != "stationary" and not self.periods
+        bootstrap = self.null in ("unit root", "random walk") and not self.periods
         return ["asymptotic"] * (self.limit is not None) + ["simulated"] + ["bootstrap"] * bootstrap

@@ -1,6 +1,7 @@
 """Checks of arguments. An error names the argument and what it may be."""
 
 import difflib
+import json
 import math
 import sys
 from collections.abc import Iterable, Sequence
@@ -10,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .spelling import either, flag
+from .spelling import either, flag, spell
 
 Rng = int | np.random.Generator | np.random.SeedSequence | np.random.RandomState | None
 ABOVE_0, BELOW_1 = math.nextafter(0, 1), math.nextafter(1, 0)
@@ -46,6 +47,28 @@ class Rule:
         raise (ValueError if wrong_value else TypeError)(
             f"{either(name, flag(name))} must be {allowed}, not {value!r}"
         )
+
+
+class _DriverNames(Rule):
+    """A list of names, which becomes JSON text so that every file format can store it."""
+
+    def check(self, name: str, value: Any) -> str:
+        if not self.least <= len(value) <= self.most:
+            raise ValueError(
+                f"{spell(name)} takes {self.least} to {self.most} drivers, not {len(value)}"
+            )
+        # NetCDF and Zarr allow no slash in the name of a field.
+        if len({each.replace("/", "_") for each in value}) < len(value):
+            raise ValueError(f"{spell(name)} has two drivers of one name; rename or drop one")
+        return json.dumps(value, ensure_ascii=False)
+
+
+DRIVER_NAMES = _DriverNames(least=1, most=5)
+
+
+def driver_names(stored: str | None) -> list[str]:
+    """Read the option `on` as a result records it. A method without that option has no drivers."""
+    return json.loads(stored or "[]")
 
 
 def whole(least: int, *words: str | None, most: float = math.inf) -> Rule:

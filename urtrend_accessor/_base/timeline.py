@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,6 +36,8 @@ class Timeline:
     years: float = 0.0
     """The length of one of those units, in years."""
     year_days: float = 365.25
+    drivers: tuple[NDArray[np.float64], ...] = ()
+    """The value of each driver at each time point, as a table of one row."""
 
     def __post_init__(self) -> None:
         """Kernels index by these tables without a check, so no bad one may exist."""
@@ -54,6 +57,11 @@ class Timeline:
     def shared(self) -> bool:
         return len(self.season) == 1 and len(self.cycle) == 1
 
+    @property
+    def driver_sizes(self) -> list[float]:
+        """The largest magnitude of each driver, by which cleaning divides it."""
+        return [np.abs(driver).max() for driver in self.drivers]
+
     def seasons(self, period: int) -> Integers:
         """`season`, for a kernel that has made room for `period`."""
         if period == 1:
@@ -68,11 +76,12 @@ class Timeline:
             return self
         return self.changed(lambda table: table if len(table) == 1 else table[series], self.rows)
 
-    def changed(self, change: Callable[[Integers], Integers], rows: Integers) -> "Timeline":
+    def changed(self, change: Callable[[Any], Any], rows: Integers) -> "Timeline":
         """Apply a function to each table with a column for each time point, and take new `rows`."""
         places = None if self.places is None else change(self.places)
+        season, cycle, *drivers = map(change, (self.season, self.cycle, *self.drivers))
         return replace(
-            self, rows=rows, season=change(self.season), cycle=change(self.cycle), places=places
+            self, rows=rows, season=season, cycle=cycle, places=places, drivers=tuple(drivers)
         )
 
     def clock(self, unit: str) -> tuple[Integers, float]:

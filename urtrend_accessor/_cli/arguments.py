@@ -124,7 +124,9 @@ def _add_tests(add: Any) -> None:
         docs = dict.fromkeys(m.options[name].doc for m in RECORDS if name in m.options)
         text = phrase(" ".join(docs) if name in ("lags", "convention") else option.doc)
         default = option.default
-        if option.rule.number is bool:
+        if name == "on":
+            add(flag(name), **SEVERAL | {"default": None}, help=text)
+        elif option.rule.number is bool:
             text += f" Default: {({True: 'yes', False: 'no'}).get(default, default)}."
             add(flag(name), action=argparse.BooleanOptionalAction, help=text)
         else:

@@ -70,7 +70,7 @@ def run(args: Namespace) -> None:
     print(display.report(view, summary))
     if args.differences:
         print(f"\nFirst differences. {display.report(*beside)}")
-    single_tests = view.option("null") or view.several
+    single_tests = (view.option("null") or view.several) and not args.on
     if single_tests and "screen" not in args.test and (line := display.advice(summary)):
         print(line)
 

@@ -49,7 +49,7 @@ class DaskTable:
         hidden = dask.delayed(replace(request, in_task=True, quiet=True), traverse=False)
         if self.by is None:
             table = self._wide().test(hidden)
-        elif request.windows:  # they lie on the time axis of the whole table
+        elif request.windows or request.drivers:  # they lie on the time axis of the whole table
             table = dask.delayed(LongTable)(
                 dask.delayed(pd.concat)(self.partitions), self.by, self.time
             ).test(hidden)

@@ -12,11 +12,12 @@ import pandas as pd
 import xarray as xr
 from pandas.api.extensions import ExtensionArray
 
-from .._base import DATED, Field, phrase, spell, warn
+from .._base import DATED, Field, either, listed, phrase, spell, warn
 from .._run.request import Request, as_numpy
 from .._time import Gridded, find_dim, read_axis
 from . import cf
 from .changing import RECORD, Change
+from .drivers import timeline_of
 from .panel import Panel
 from .results import describe
 from .untested import report, tally
@@ -101,11 +102,31 @@ class Grid:
             place = map(int, np.unravel_index(i, series.shape[1:]))
             return f"at {dict(zip(series.dims[1:], place, strict=True))}"
 
-        outcomes = request.run_array(self._values(series), self.axis.timeline(request.period))
+        values, timeline = self._values(series), self.axis.timeline(request.period)
+        if request.drivers:
+            one = Panel(None, values, self.axis, pd.Index([]), self.labels)
+            timeline = timeline_of(one, request, self._driver)
+        outcomes = request.run_array(values, timeline)
         if series.chunks is None:
             runs = request.labels if request.windows else request.calls
             counts += tally(outcomes.reshape(len(runs), -1), request, label)
         return outcomes
+
+    def _driver(self, name: Hashable) -> Any:
+        """Give the values of the variable or coordinate that `on` names, as one column."""
+        arrays = {**self.data.coords, **getattr(self.data, "data_vars", {})}
+        known = [
+            key
+            for key, array in arrays.items()
+            if self.dim in array.dims and array.size == array.sizes[self.dim] and key != self.dim
+        ]
+        if name not in known:
+            raise ValueError(
+                f"{spell('on', name)} names no variable that varies in time alone; "
+                + f"choose from {listed(known)}, or " * bool(known)
+                + either("give the driver as a DataArray", "add one to the file")
+            )
+        return cf.decoded(arrays[name].variable).to_numpy().reshape(-1, 1)
 
     def _values(self, series: xr.Variable) -> Any:
         """Give the decoded values of a variable whose first dimension is time."""

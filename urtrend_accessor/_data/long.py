@@ -27,7 +27,7 @@ from .._time import (
 from .changing import Change, floats_of, with_columns
 from .columns import array_type, to_array
 from .panel import Panel
-from .parts import Part, Tested, in_windows, run
+from .parts import Part, Tested, on_one_axis, run
 from .results import make_table, with_level
 from .sorting import Sorting
 
@@ -89,8 +89,9 @@ class LongTable:
         self.spacing, self.when = spacing_of(self.times), when
 
     def test(self, request: Request) -> pd.DataFrame:
-        if request.windows:
-            return in_windows(self.panels(), request, self.series_index())
+        if request.windows or request.drivers:
+            index = self.series_index()
+            return make_table(*on_one_axis(self.panels(), request, index), index)
         tested, index, doubts = self.run(request)
         notices = self.notice, word_doubts([doubts])
         request = tested.conclude(

@@ -1,15 +1,16 @@
 """Choose the container for the user's kind of object."""
 
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._base import Rule, spell
+from .._base import Rule, quoted, spell
 from .._run.request import Request
+from .._time import as_list
 from . import arrow
 from .changing import Change
 from .grid import Grid, MaskedGrid, Tree
@@ -59,6 +60,57 @@ def open_container(data: Any, where: Mapping[str, Any]) -> Container:
     _refuse_other_tables(data, where)
     _only(where, "an array", "axis")
     return _array(data, where.get("axis") or 0)
+
+
+def open_drivers(on: Any, where: Mapping[str, Any]) -> tuple[list[str], list[Any]]:
+    """Give the names of the drivers in `on`, and the drivers as `Request.drivers` holds them."""
+    if on is None:
+        raise TypeError(f"{spell('cointegration()')} needs {spell('on')}, to name the drivers")
+    found: list[tuple[Any, Any]] = []
+    for each in on if isinstance(on, list | pd.Index) else [on]:
+        if (isinstance(each, Hashable) and not hasattr(each, "shape")) or np.isscalar(each):
+            found.append((each, each))
+        else:
+            found += _given_drivers(each, where)
+    names = [
+        "driver" + f"_{i + 1}" * (len(found) > 1) if name is None else str(name)
+        for i, (name, _) in enumerate(found)
+    ]
+    return names, [driver for _, driver in found]
+
+
+def _given_drivers(given: Any, where: Mapping[str, Any]) -> Iterator[tuple[Any, Panel]]:
+    """Open drivers that are apart from the data, and give each with its name. They are computed."""
+    given = arrow.to_pandas(given) if arrow.library_of(given) else given
+    given = given.compute() if hasattr(given, "dask") else given
+    if not isinstance(given, pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset):
+        raise TypeError(
+            f"{spell('on')} takes names, or a Series, DataFrame or DataArray with time labels, "
+            f"not {type(given).__name__}"
+        )
+    name = given.name if isinstance(given, pd.Series | xr.DataArray) else None
+    who = "the driver" + f" {quoted(name)}" * (name is not None)
+    try:
+        if isinstance(given, xr.DataArray | xr.Dataset):
+            dim = where.get("dim") if where.get("dim") in given.dims else None
+            panels = list(Grid(given, dim).panels())
+        else:
+            keys = [*given.index.names, *(given.columns if given.ndim == 2 else ())]
+            has_time = all(key in keys for key in as_list(where.get("time")))
+            panels = list(WideTable(given, where.get("time") if has_time else None).panels())
+    except ValueError as error:  # its cure is meant for the data
+        fault = str(error).partition(";")[0]
+        raise ValueError(f"{who} needs one value for each time label, but {fault}") from None
+    for one in panels:
+        values = np.asarray(one.values).reshape(len(one.times), one.labels.size)
+        names = list(one.labels) if isinstance(given, pd.DataFrame) else [one.variable or name]
+        if len(names) != values.shape[1]:
+            raise ValueError(
+                f"{who} has dimensions beside time, but all series share a driver; select one "
+                "series or average them"
+            )
+        for i, label in enumerate(names):
+            yield label, one._replace(values=values[:, [i]])
 
 
 def _refuse_other_tables(data: Any, where: Mapping[str, Any]) -> None:

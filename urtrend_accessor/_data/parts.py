@@ -1,5 +1,6 @@
 """Test the series of a wide or long table, which need not share a calendar or a dtype."""
 
+import functools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -11,8 +12,8 @@ from .._base import DATED, MIN_LENGTH, Integers, Status, spell, warn
 from .._run.request import Request
 from .._stats import untested
 from .._time import Axis, Batch, Calendar, stamps_of
+from .drivers import named_in_table, timeline_of
 from .panel import Panel
-from .results import make_table
 from .untested import report, tally
 
 
@@ -125,19 +126,26 @@ def run(parts: Sequence[Part], request: Request, count: int, times: "pd.Index[An
     return Tested(outcomes, calendars, code, times[rows.astype(np.intp)])
 
 
-def in_windows(panels: Iterable[Panel], request: Request, index: "pd.Index[Any]") -> pd.DataFrame:
-    """Test every window of every series of a table, and give a row for each pair."""
-    found = []
+def on_one_axis(
+    panels: Iterable[Panel], request: Request, index: "pd.Index[Any]"
+) -> tuple[np.ndarray, Request]:
+    """Test all series on the time axis of the whole table, which windows and drivers need.
+
+    Give the outcomes, and the request as it was carried out.
+    """
+    found, panels = [], list(panels) if request.drivers else panels
     for one in panels:
         name = (
             one.times.name
             if isinstance(one.times.name, str) and one.times.name not in index.names
             else "time"
         )
-        request = request.on(one.axis.calendar).over_windows(one.axis, one.times, name)
-        found.append(request.run_array(one.values, one.axis.timeline(request.period)))
+        request = request.on(one.axis.calendar)
+        request = request.over_windows(one.axis, one.times, name) if request.windows else request
+        timeline = timeline_of(one, request, functools.partial(named_in_table, panels, one))
+        found.append(request.run_array(one.values, timeline))
     if one.axis.notice:
         warn(one.axis.notice)
-    outcomes = np.stack(found, axis=-1).reshape(1, len(request.labels), -1)
-    report(request, tally(outcomes[0], request, lambda i: repr(index[i])))
-    return make_table(outcomes, request, index)
+    outcomes = np.stack(found, axis=-1).reshape(len(request.labels) if request.windows else 1, -1)
+    report(request, tally(outcomes, request, lambda i: repr(index[i])))
+    return outcomes[None] if request.windows else outcomes, request

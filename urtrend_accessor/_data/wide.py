@@ -25,7 +25,7 @@ from .._time import (
 from .changing import Change, floats_of, with_columns
 from .columns import array_type, column_types, is_one_array, to_array
 from .panel import Panel
-from .parts import Part, in_windows, run
+from .parts import Part, on_one_axis, run
 from .results import make_row, make_table
 
 WIDE = 10_000
@@ -91,11 +91,10 @@ class WideTable:
         lone = isinstance(self.data, pd.Series)
         labels = None if lone else self.frame.columns.delete(self.time_columns)
 
-        if request.windows:
-            table = in_windows(
-                self.panels(), request, pd.RangeIndex(1) if labels is None else labels
-            )
-            return table.droplevel(0) if lone else table
+        if request.windows or request.drivers:
+            index = pd.RangeIndex(1) if labels is None else labels
+            found = on_one_axis(self.panels(), request, index)
+            return make_row(*found, self.data.name) if lone else make_table(*found, index)
 
         def label(i: int) -> str:
             return repr((pd.Index([self.data.name]) if labels is None else labels)[i])

@@ -127,6 +127,18 @@ def rescale(
 
 
 @kernel
+def mask_driver(slab: Slab, driver: Source, first: PerSeries, out: Slab) -> None:
+    """Give each series a copy of the one row of `driver` that has its gaps and starts at 0."""
+    for k in range(len(slab)):
+        y, x = slab[k], out[k]
+        for t in range(driver.shape[1]):
+            x[t] = where(y[t] == y[t], driver[0, t], nan)
+        level = x[first[k]]
+        for t in range(driver.shape[1]):
+            x[t] -= level
+
+
+@kernel
 def keep_longest(slab: Slab, length: int) -> None:
     """Set all but the longest unbroken run of each series to NaN. The latest run wins a tie."""
     for k in range(len(slab)):

@@ -16,6 +16,7 @@ JOINT_NULLS = {
     "random walk": "every series is a random walk",
     "unit root": "every series has a unit root",
     "stationary": "every series is stationary",
+    "no cointegration": "no series is cointegrated with the drivers",
 }
 SHORT = 100
 """Below this length, asymptotic p-values are far too small in the tail that Simes relies on."""

@@ -27,6 +27,8 @@ from .._base import (
     Settings,
     Status,
     as_word,
+    coefficient_fields,
+    driver_names,
     percent,
 )
 from .._stats import METHODS, order_fields
@@ -64,7 +66,8 @@ class Call:
 
     @property
     def fields(self) -> Mapping[str, Field]:
-        return PANEL_FIELDS if self.method is PANEL else self.method.all_fields
+        own = PANEL_FIELDS if self.method is PANEL else self.method.all_fields
+        return {**own, **coefficient_fields(driver_names(self.settings.get("on")))}
 
     @property
     def title(self) -> str:

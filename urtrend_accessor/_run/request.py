@@ -46,6 +46,8 @@ class Request:
     """Time labels. In the outcomes, `break_time` is a position among them."""
     windows: Windows | None = None
     """The windows, if any. Outcomes then have an axis of windows after that of the one call."""
+    drivers: tuple[Any, ...] = ()
+    """Each driver of `on`: a name to look up in the data, or a `Panel` of one series."""
 
     def run(self, parts: Sequence[tuple[Any, Timeline]]) -> np.ndarray:
         """Compute outcomes of (call, series) for arrays in memory, each with its timeline."""
@@ -91,7 +93,7 @@ class Request:
     @property
     def described(self) -> Mapping[str, Field]:
         """The description of each field that the result may have."""
-        return TEST_FIELDS | COMMON_FIELDS if self.several else self.calls[0].method.all_fields
+        return TEST_FIELDS | COMMON_FIELDS if self.several else self.calls[0].fields
 
     @property
     def has_auto(self) -> bool:
@@ -155,6 +157,8 @@ class Request:
         """
         each = [_resolved(calls) for calls in zip(*self.variants or [self.calls], strict=True)]
         attrs = {k: v for k, v in each[0].items() if all(other.get(k) == v for other in each)}
+        if any(hasattr(driver, "axis") for driver in self.drivers):
+            attrs["on_given"] = 1  # the data alone do not repeat this call
         if self.windows:
             attrs |= {"window": self.windows.length, "step": self.windows.step, "axis": self.axis}
         elif self.axis:

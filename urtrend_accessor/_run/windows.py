@@ -60,6 +60,7 @@ class Windows(NamedTuple):
         # leap day or a holiday breaks their sequence. Only the spacing of the dates matters, too.
         alike = (np.diff(timeline.season) % timeline.period == 1 % timeline.period).all()
         alike &= timeline.places is None or not np.diff(timeline.places, 2).any()
+        alike &= not timeline.drivers
         for i, start in enumerate(starts[:1] if alike else starts):
             inside = operator.methodcaller("take", np.arange(start, start + self.length), axis=1)
             yield view if alike else view[:, i], timeline.changed(inside, np.arange(self.length))

@@ -3,6 +3,7 @@
 from .._base import HypothesisTest, Method
 from . import (
     adf,
+    cointegration,
     dfgls,
     enders_lee,
     hegy,
@@ -35,7 +36,12 @@ METHODS: dict[str, Method] = {
         hegy.HEGY,
         screen.SCREEN,
         persistence.PERSISTENCE,
+        cointegration.COINTEGRATION,
     )
 }
-TESTS = {name: method for name, method in METHODS.items() if isinstance(method, HypothesisTest)}
+TESTS = {
+    name: method
+    for name, method in METHODS.items()
+    if isinstance(method, HypothesisTest) and "on" not in method.options
+}
 """The methods that `compare` can set side by side."""

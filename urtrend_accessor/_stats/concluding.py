@@ -32,7 +32,7 @@ def fields_of(outcomes: Any, options: Options, adjust: Adjuster, own: bool = Tru
     found["caution"] = looked_up(CAUTION_CODES, 2 * outcomes["signs"].astype(np.intp) + stationary)
     if own and method.conclude:
         found |= method.conclude(found, options, adjust)
-    names = method.all_fields if own else TEST_FIELDS | COMMON_FIELDS
+    names = options.fields if own else TEST_FIELDS | COMMON_FIELDS
     return {name: found[name] for name in names if name in found}
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..._base import make_options
+from ..._base import driver_names, make_options
 from ..._stats import METHODS
 from ..view import Call, View
 from . import panels
@@ -15,7 +15,8 @@ COMMON = ("missing", "season", "adjust")
 def call_text(view: View, where: Mapping[str, Any] = {}) -> str:
     """Write the call as an expression in `data`. `where` adds keywords such as `by`."""
     function, keywords = _call(view)
-    words = [f"{key}={value!r}" for key, value in {**keywords, **where}.items()]
+    apart = {"on": "drivers"} if view.attrs.get("on_given") else {}
+    words = [f"{key}={apart.get(key, repr(value))}" for key, value in {**keywords, **where}.items()]
     words += ["weights=weights"] * (view.attrs.get("weights") == "given")
     data = "np.log(data)" if view.attrs.get("logs") else "data"
     return f"ur.{function}({', '.join([data, *words])})"
@@ -61,7 +62,9 @@ def _values(call: Call) -> dict[str, Any]:
     values = {}
     for key, option in call.method.options.items():
         value = call[key]
-        if isinstance(value, str) and "," in value:  # it differed between series
+        if key == "on":
+            value = driver_names(value)
+        elif isinstance(value, str) and "," in value:  # it differed between series
             value = "auto" if key in ("season", "pvalue") else None
         elif option.rule.number is bool and isinstance(value, int):
             value = bool(value)

@@ -137,7 +137,7 @@ def resampled(
     """Return the left-tailed statistics of resamples, as (series, resample), for tiles of
     weights."""
     length, tiles = model.time_points.shape[1], len(weights)
-    steps = replace(options, missing="drop", difference=0)
+    steps = replace(options.for_simulation(), missing="drop", difference=0)
     which = np.repeat(series, tiles)
     plan = np.column_stack(
         [which, model.nobs[which], model.order[which], np.arange(len(which)) % tiles]

@@ -45,7 +45,12 @@ def infer(
 ) -> dict[str, Floats]:
     """P-values and critical values. `run` runs the simulations that this process lacks."""
     null = replace(
-        options, alpha=0.05, missing="trim", pvalue="simulated", adjust=None, difference=0
+        options.for_simulation(),
+        alpha=0.05,
+        missing="trim",
+        pvalue="simulated",
+        adjust=None,
+        difference=0,
     )
     below, above, weight = rungs(outcomes["nobs"], null)
     holes = [_holes(outcomes["gaps"], lengths, options.period) for lengths in (below, above)]

@@ -59,6 +59,8 @@ class Sample:
     With values dropped, each seasonal mean comes from different years, so removing the means adds
     noise. The unit is the variance of one difference, and an unbroken series has 0.
     """
+    drivers: list[Floats] = field(default_factory=list)
+    """A slab for each of the timeline's drivers, cleaned as each series was and on its rows."""
     expendable: bool = False
     """Whether a test may overwrite y."""
     shared: dict[Any, Any] = field(default_factory=dict)
@@ -181,9 +183,13 @@ def clean(raw: Raw, options: Options, locate: bool = False, keep: bool = False) 
     if altered := options.difference or period > 1 or options.detrend:
         cleaning.rescale(slab, length, seen.first, scale, options.difference, y)
         seen = _survey(y, length) if options.difference else seen
+    drivers = [empty_slab_like(y) for _ in timeline.drivers]
+    for driver, size, out in zip(timeline.drivers, timeline.driver_sizes, drivers, strict=True):
+        cleaning.mask_driver(slab, driver / size, seen.first, out)
     if period > 1 or options.detrend:
         season, scratch = timeline.seasons(period), empty_tile(y, 3 * period + 3)
-        terms.remove_terms(y, length, seen.first, season, period, options.detrend, scratch)
+        for values in (y, *drivers):
+            terms.remove_terms(values, length, seen.first, season, period, options.detrend, scratch)
         noise = np.maximum(noise, 1e-15 * seen.values)  # the rounding of a mean grows with T
     source, factor = (y, np.ones_like(scale)) if altered else (slab, scale)
     origin, motionless, signs = _inspect(
@@ -196,7 +202,7 @@ def clean(raw: Raw, options: Options, locate: bool = False, keep: bool = False) 
         codes[np.flatnonzero(raw.not_numeric)] = Status.not_numeric
     nobs = seen.values * (codes == Status.ok)
     gaps = _gap_noise(y, timeline, seen, nobs, period)
-    for values in (y,) if points is None else (y, points):
+    for values in (y, *drivers) if points is None else (y, *drivers, points):
         cleaning.align(values, nobs, seen.first, seen.last, y.shape[1] - length)
     # `_inspect` saw only differences between adjacent time points. Where those were too few, look
     # again now that the gaps are closed.
@@ -209,7 +215,9 @@ def clean(raw: Raw, options: Options, locate: bool = False, keep: bool = False) 
         few &= _degenerate_without_gaps(y, length, nobs, noise) > 0
         codes[few], nobs[few] = Status.degenerate, 0
     signs = (signs if raw.signs is None else signs + raw.signs).astype(np.int16)
-    return Sample(y, nobs, seen.values, codes, signs, noise, scale, origin, timeline, points, gaps)
+    return Sample(
+        y, nobs, seen.values, codes, signs, noise, scale, origin, timeline, points, gaps, drivers
+    )
 
 
 def seasonal_noise(slab: Floats, timeline: Timeline, period: int) -> Floats:

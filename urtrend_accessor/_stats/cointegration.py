@@ -1,0 +1,160 @@
+"""Engle and Granger's test of cointegration between each series and the same drivers."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import scipy
+from numpy.polynomial.polynomial import polyval
+
+from .._base import (
+    DRIVER_NAMES,
+    Adjuster,
+    Arrays,
+    Field,
+    Floats,
+    HypothesisTest,
+    LagRule,
+    Option,
+    Options,
+    Plan,
+    Settings,
+    Sign,
+    Timeline,
+    coefficient_fields,
+    driver_names,
+    joined,
+)
+from .shared import (
+    EXACT_CUT,
+    LAGGED,
+    Design,
+    Regression,
+    Sample,
+    across,
+    as_raw,
+    clean,
+    lag_plan,
+    wording,
+)
+
+COEFFICIENTS = tuple(f"beta_{i}" for i in range(int(DRIVER_NAMES.most)))
+ROUNDING = 1e-11
+"""A scaled driver that varies less than this, beside the other regressors, does not vary."""
+SURFACES = {
+    False: (
+        ((-18.86, -2.62, 0.92), (2.92, 1.5012, 0.039796), (2.1945, 0.64695, -0.29198, -0.042377)),
+        ((-23.48, -3.13, 0.55), (3.4699, 1.4856, 0.03164), (2.5893, 0.45168, -0.36529, -0.050074)),
+        ((-28.07, -3.47, 0.61), (3.9673, 1.4777, 0.026315), (3.0387, 0.45452, -0.33666, -0.041921)),
+        ((-25.96, -3.78, 0.79), (4.5509, 1.5338, 0.029545), (3.5049, 0.52098, -0.29158, -0.033468)),
+        ((-23.27, -3.93, 1.0), (5.1399, 1.6036, 0.034445), (3.9489, 0.58933, -0.25359, -0.02721)),
+    ),
+    True: (
+        ((-21.15, -3.19, 0.63), (3.6646, 1.5419, 0.036448), (2.85, 0.5272, -0.36622, -0.051695)),
+        ((-25.37, -3.5, 0.71), (4.0983, 1.5173, 0.029898), (3.221, 0.5255, -0.32685, -0.041501)),
+        ((-26.63, -3.65, 0.93), (4.5844, 1.5338, 0.028796), (3.652, 0.59758, -0.27483, -0.032081)),
+        ((-26.53, -3.8, 1.19), (5.0722, 1.5634, 0.029472), (4.0712, 0.66428, -0.23464, -0.02546)),
+        ((-26.18, -4.36, 1.42), (5.53, 1.5914, 0.030392), (4.4735, 0.71757, -0.20681, -0.021196)),
+    ),
+}
+"""MacKinnon's (1994) figures as statsmodels has them, by `detrend`, for one to five drivers.
+
+The normal score of the p-value is one polynomial in the statistic in the left tail, and another
+beyond it. A row has the statistics at which the first starts, the second takes over and the second
+ends, and then the coefficients of each.
+"""
+
+
+def _limit(found: Arrays, options: Options) -> tuple[Any, Any]:
+    """MacKinnon's p-values, held level where his polynomials turn back, and the critical value."""
+    (lowest, joint, highest), tail, rest = SURFACES[options.detrend][len(options.drivers) - 1]
+
+    def score(tau: Floats) -> Floats:
+        return np.where(tau <= joint, polyval(np.maximum(tau, lowest), tail), polyval(tau, rest))
+
+    statistic, grid = found["statistic"], np.linspace(lowest, highest, 4001)
+    scores = np.maximum.accumulate(score(grid))
+    critical = np.interp(scipy.special.ndtri(options.alpha), scores, grid)
+    return np.where(statistic > highest, 1.0, scipy.special.ndtr(score(statistic))), critical
+
+
+def _plan(nobs: Floats, options: Options) -> Plan:
+    return lag_plan(nobs, LagRule(options["lags"], EXACT_CUT), options["max_lags"])
+
+
+def _regress(sample: Sample, drivers: list[Floats]) -> tuple[Floats, Floats]:
+    """Regress each series on a constant and the drivers; give the residuals and the coefficients.
+
+    The residuals are a slab with NaN after each series' end. They are NaN throughout where the fit
+    is exact, or where the drivers are collinear over the times of that series.
+    """
+    assert drivers
+    y, nobs, count = sample.y, sample.nobs, len(drivers)
+    design = Design(y, np.zeros_like(nobs), nobs, count + 1)
+    for column in (*drivers, y):
+        design.add(column)
+    r, beta = design.factor, np.zeros((count, len(nobs)))
+    for i in reversed(range(count)):
+        beta[i] = (r[-1, i] - (r[:-1, i] * beta).sum(axis=0)) / r[i, i]
+    spread = np.diagonal(r).T / np.sqrt(nobs)
+    usable = (spread[:-1] > ROUNDING).all(axis=0) & (spread[-1] > sample.noise)
+    inside = np.arange(y.shape[1])[:, None] < across(y, nobs * usable)
+    return np.where(inside, design.columns[:, -y.shape[1] :], np.nan), beta
+
+
+def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
+    # Seasons and a line have left the series and the drivers alike, which equals fitting them too.
+    axis = 2 if sample.y.shape[2] > 1 else 0  # that along which a slab has neighbouring series
+    neighbours = [np.roll(sample.y, i + 1, axis) for i in range(options.neighbours)]
+    slab, beta = _regress(sample, neighbours or sample.drivers)
+
+    # The residuals are a series like any other, whose cleaning finds their signs of trouble.
+    raw = as_raw(slab, Timeline.plain(len(sample.timeline.rows)))
+    plain = replace(options, season=None, detrend=False)
+    residuals = clean(raw._replace(signs=None if neighbours else 0), plain)
+    model = Regression(residuals, residuals.y, plan.most * (residuals.nobs > 0))
+    found = model.t_ratio(model.choose(plan.rule, residuals.origin), residuals.origin)
+    for i, size in enumerate(sample.timeline.driver_sizes):
+        found[COEFFICIENTS[i]] = beta[i] / size / sample.scale
+    return found | {"signs": residuals.signs | sample.signs & (Sign.code | Sign.seasonal)}
+
+
+def _name_coefficients(found: Arrays, options: Options, adjust: Adjuster) -> Arrays:
+    names = coefficient_fields(options.drivers)
+    return {name: found[output] for name, output in zip(names, COEFFICIENTS, strict=False)}
+
+
+def _describe(used: Settings) -> list[str]:
+    return [f"a regression on {joined(driver_names(used['on']))}", *wording.lag_regression(used)]
+
+
+ON = Option(
+    None,
+    DRIVER_NAMES,
+    "The one to five drivers of cointegration: names of columns, variables or groups, or in Python "
+    "a Series, DataFrame or DataArray, which is aligned by its time labels.",
+)
+COINTEGRATION = HypothesisTest(
+    name="cointegration",
+    title="Engle-Granger",
+    about="The Engle-Granger test regresses a series on its drivers by least squares, and applies "
+    "the augmented Dickey-Fuller test without a constant to the residuals. Its null distribution "
+    "allows for the number of drivers, and assumes that each has a unit root.",
+    references=(
+        "Engle, R. F. and Granger, C. W. J. (1987). Co-integration and error correction: "
+        "representation, estimation, and testing. Econometrica 55, 251–276.",
+        "MacKinnon, J. G. (1994). Approximate asymptotic distribution functions for unit-root and "
+        "cointegration tests. Journal of Business and Economic Statistics 12, 167–176.",
+    ),
+    describe=_describe,
+    options={"on": ON} | LAGGED,
+    plan=_plan,
+    estimate=_estimate,
+    fields={"decision": Field("decision", "code", ("not cointegrated", "cointegrated"))},
+    outputs=COEFFICIENTS,
+    conclude=_name_coefficients,
+    null="no cointegration",
+    limit=_limit,
+    limit_detrends=True,
+    cost=4,
+)
