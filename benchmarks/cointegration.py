@@ -14,7 +14,7 @@ import xarray as xr
 
 import urtrend_accessor as ur
 
-DRAWS, SERIES = 100, 40
+DRAWS, SERIES = 400, 25
 """Each entry draws the drivers this many times, and this many series for each draw."""
 CASES = {
     "independent walks, T = 50, asymptotic": (50, 1, {}),

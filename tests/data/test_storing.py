@@ -114,9 +114,13 @@ def test_the_other_kinds_of_format_1_still_open(kind):
 
 
 ESTIMATES = {"finding": ur.screen, "persistence": ur.persistence}
+ESTIMATES["cointegration"] = lambda x: ur.cointegration(
+    x, on=sample().time.copy(data=np.arange(60.0) ** 2).rename("forcing")
+)
 
 
 @pytest.mark.filterwarnings("ignore::urtrend_accessor.UntestedWarning")
+@pytest.mark.filterwarnings("ignore:simes_pvalue is too small")
 @pytest.mark.parametrize("kind", ESTIMATES)
 def test_stored_findings_and_estimates_still_open(kind):
     cells = xr.load_dataset(STORED / "format1_estimates" / f"{kind}.nc")

@@ -18,7 +18,8 @@ FRAME = monthly(ragged(110, 3))
 
 @pytest.mark.parametrize("test", METHODS)
 def test_each_window_is_its_slice(test):
-    call, options = getattr(ur, test), {} if test == "screen" else {"n_resamples": 200}
+    call = getattr(ur, test)
+    options = {"n_resamples": 200} if "n_resamples" in METHODS[test].options else {}
     if "on" in METHODS[test].options:
         options["on"] = pd.Series(np.random.default_rng(0).normal(size=110).cumsum(), FRAME.index)
     result = call(FRAME, window=60, step=17, **options)

@@ -63,6 +63,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     several = args.panel is not None or args.sensitivity or args.integration_order or args.test[1:]
     if several and (args.window, args.step) != (None, None):
         parser.error("--window takes one --test")
+    if several and "cointegration" in args.test:
+        parser.error("--test cointegration goes with no other test, nor with --integration-order")
     if args.differences and (args.integration_order or "screen" in args.test):
         parser.error("--differences goes with neither --integration-order nor --test screen")
     # `screen` alone has logs as its own option, and takes them of the positive series only.

@@ -38,7 +38,12 @@ from .text import label
 
 UNKNOWN = replace(METHODS["adf"], name="", title="Unit root")
 """Stands in for the record where a result no longer says which test made it."""
-NULLS = {"unit root": "a unit root", "stationary": "stationarity", "random walk": "a random walk"}
+NULLS = {
+    "unit root": "a unit root",
+    "stationary": "stationarity",
+    "random walk": "a random walk",
+    "no cointegration": "non-cointegration",
+}
 MEANINGS = {
     "unit root": ("unit root not rejected", "unit root rejected"),
     "stationary": ("stationarity rejected", "stationarity not rejected"),
