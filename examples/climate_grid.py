@@ -11,8 +11,8 @@ OUTPUT = Path("output")
 
 with ur.read(FILE) as grid:
     result = grid[VARIABLE].urtrend.screen(adjust="fdr_bh").compute()
-share = result.urtrend.summary(weights="area")["share_stationary"]
-print(f"{share:.0%} of the area is stationary, at a false discovery rate of 5%.")
+share = result.urtrend.summary(weights="area")["share_finding_shifting_mean"]
+print(f"{share:.0%} of the area has shocks that die out around a shifting mean.")
 
 OUTPUT.mkdir(exist_ok=True)
 result.urtrend.plot().figure.savefig(OUTPUT / "map.png")

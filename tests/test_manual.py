@@ -42,7 +42,7 @@ def name(path):
             ["unit_roots.tex", "unit_roots.html"],
         ),
         ("cluster.py", [], "tested 1813", []),
-        ("climate_grid.py", [], "55% of the area", ["map.png", "report.html", "result.nc"]),
+        ("climate_grid.py", [], "100% of the area", ["map.png", "report.html", "result.nc"]),
         ("pictures.py", ["--output", "output"], "", ["readme.png"]),
         ("reproduce_paper.py", ["--repetitions", "200"], "Table 7", ["figure1.png", "figure2.png"]),
     ],

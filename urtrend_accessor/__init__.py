@@ -21,6 +21,7 @@ from ._api import (
     sensitivity,
     tau_fb,
     tau_sb,
+    trend,
     variance_ratio,
     zivot_andrews,
 )
@@ -58,6 +59,7 @@ __all__ = [
     "table",
     "tau_fb",
     "tau_sb",
+    "trend",
     "variance_ratio",
     "zivot_andrews",
 ]

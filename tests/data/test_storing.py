@@ -57,7 +57,9 @@ def test_netcdf_and_zarr(tmp_path, call, lazy):
         loaded = xr.load_dataset(tmp_path / name, engine=engine)
         xr.testing.assert_identical(loaded, result.compute())
         assert loaded.urtrend.summary().equals(result.urtrend.summary())
-        assert engine == "scipy" or dict(loaded.dtypes) == dict(result.dtypes)
+        if engine != "scipy":  # xarray decodes every date to nanoseconds
+            same = {n: t for n, t in result.dtypes.items() if t.kind != "M"}
+            assert {n: t for n, t in loaded.dtypes.items() if t.kind != "M"} == same
 
 
 @pytest.mark.parametrize("call", CALLS)
@@ -113,7 +115,7 @@ def test_the_other_kinds_of_format_1_still_open(kind):
     assert "toprule" in rows.urtrend.table().to_latex()
 
 
-ESTIMATES = {"finding": ur.screen, "persistence": ur.persistence}
+ESTIMATES = {"finding": ur.screen, "persistence": ur.persistence, "trend": ur.trend}
 ESTIMATES["cointegration"] = lambda x: ur.cointegration(
     x, on=sample().time.copy(data=np.arange(60.0) ** 2).rename("forcing")
 )

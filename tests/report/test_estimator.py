@@ -21,7 +21,7 @@ from urtrend_accessor._stats import METHODS
 pytestmark = untested_is_fine
 LENGTHS = [30, 40, 50, 60]
 DATA = monthly(mixed(60, 4)).where(np.arange(60)[:, None] < LENGTHS)
-SPAN = Field("span", unit="{per}", heading="Span", interval=("span_low", "span_high"))
+SPAN = Field("span", unit="{in}", heading="Span", interval=("span_low", "span_high"))
 SIZES = ("short", "fairly long", "long")
 
 
@@ -38,9 +38,9 @@ PLAIN = Method(
     title="Span",
     about="The span is a tenth of the length.",
     references=("Euclid. Elements.",),
-    describe=lambda used: [f"measured in {used['per']}s"],
+    describe=lambda used: [f"measured in {used['in']}s"],
     options={name: GENERAL[name] for name in ("alpha", "missing")}
-    | {"per": Option("year", Rule(("year", "decade")), "The unit.")},
+    | {"in": Option("year", Rule(("year", "decade")), "The unit.")},
     plan=lambda nobs, options: Plan(nobs > 0, np.zeros_like(nobs)),
     estimate=_estimate,
     fields={"span": SPAN, "span_low": Field("lower limit"), "span_high": Field("upper limit")},
@@ -74,7 +74,7 @@ def test_the_summary_has_quantiles_and_counts_the_verdict(method):
 
 
 def test_the_table_has_the_estimate_and_its_interval(method):
-    table = ur.table(run_method(method, DATA, {"per": "decade", "alpha": 0.1}))
+    table = ur.table(run_method(method, DATA, {"in": "decade", "alpha": 0.1}))
     assert list(table.data["Span (decade)"].str[:4]) == ["3.00", "4.00", "5.00", "6.00"]
     assert list(table.data["90% interval"].iloc[1:3]) == ["[3.00, 5.00]", "[4.00, ∞]"]
     assert list(table.data.get("Finding", [])) == [*SIZES, "long"] * bool(method.verdict)
@@ -137,7 +137,7 @@ def test_a_unit_is_stored_only_if_it_is_known():
 
 
 def test_a_test_leads_with_its_own_verdict_and_a_stored_result_with_its_decision(monkeypatch):
-    old, cells = ur.screen(DATA), ur.screen(grid())
+    old, cells = ur.screen(DATA).drop(columns="finding"), ur.screen(grid())
     fields = {**METHODS["screen"].fields, "finding": Field("finding", "code", SIZES)}
     before = ur.summary(old)
     monkeypatch.setitem(

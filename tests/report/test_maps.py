@@ -58,7 +58,12 @@ def test_other_grids_have_no_coast():
         assert not len(coast(drawn(other)))
 
 
-@pytest.mark.parametrize("test", [ur.tau_sb, ur.kpss, ur.variance_ratio, ur.screen])
+def screen_without_finding(data, **options):
+    """As results were stored before the screen had a finding."""
+    return ur.screen(data, **options).drop_vars("finding")
+
+
+@pytest.mark.parametrize("test", [ur.tau_sb, ur.kpss, ur.variance_ratio, screen_without_finding])
 @pytest.mark.parametrize("own", [False, True])
 def test_colours_break_at_the_critical_value(test, own):
     result = test(cells(np.arange(8) * 5, np.arange(6) * 5))

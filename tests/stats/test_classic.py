@@ -119,7 +119,7 @@ def test_kpss_rejects_the_other_way_round():
 def test_pvalues_that_a_test_lacks():
     with pytest.raises(ValueError, match="use 'simulated' or 'bootstrap'"):
         ur.enders_lee(series(50, 1), pvalue="asymptotic")
-    with pytest.raises(ValueError, match="kpss has no pvalue='bootstrap'"):
+    with pytest.raises(ValueError, match='kpss has no pvalue="bootstrap"'):
         ur.kpss(series(50, 1), pvalue="bootstrap")
 
 

@@ -182,3 +182,8 @@ def test_a_trend_that_was_left_in_gets_a_caution():
     assert (ur.persistence(warming, around="constant")["caution"] == "trend_left_in").all()
     walks = ur.persistence(pd.DataFrame(series(300, 200)), around="constant")
     assert (walks["caution"] != "none").mean() < 0.05
+
+
+def test_an_explosive_series_gets_a_caution():
+    result = ur.persistence(pd.DataFrame(series(240, 100, rho=1.03)))
+    assert (result["caution"] == "growth").mean() > 0.95

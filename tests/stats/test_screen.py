@@ -186,7 +186,8 @@ def test_it_is_lazy_and_adjusts():
     assert 0 < result.reject.sum() < data.urtrend.screen().reject.sum()
     assert ((result.order == 0) == result.reject).all()
     summary = lazy.urtrend.summary()
-    assert summary.order_0 == summary.filter(like="around_").sum() == result.reject.sum()
+    assert summary.order_0 == result.reject.sum()
+    assert summary.filter(like="around_").sum() == (result.reject | (result.finding == 2)).sum()
 
 
 def test_real_data(public_data):

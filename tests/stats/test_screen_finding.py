@@ -83,3 +83,13 @@ def test_global_temperature_by_month_and_by_year(public_data):
     both = [ur.screen(y).iloc[0] for y in (months, months.resample("YS").mean())]
     assert [row["decision"] for row in both] == ["stationary", "unit root"]
     assert [row["finding"] for row in both] == ["shifting mean"] * 2
+
+
+@pytest.mark.parametrize("chunks", [None, {"cell": 1}])
+def test_a_result_on_a_models_calendar_can_be_stored(chunks, tmp_path):
+    time = xr.date_range("1800", periods=300, freq="YS", calendar="360_day")
+    values = series(300, 2, rho=0.3) + np.array([12, 0]) * (SHARE > 0.6)
+    cells = xr.DataArray(values, {"time": time}, ("time", "cell"))
+    ur.screen(cells.chunk(chunks) if chunks else cells).to_netcdf(tmp_path / "result.nc")
+    stored = xr.load_dataset(tmp_path / "result.nc")
+    assert stored.break_time.values.tolist() == ["1979-01-01 00:00:00", ""]

@@ -1,7 +1,7 @@
 """The public functions that compute: they check the keywords, open the data and run a method."""
 
 from .combined import compare, integration_order, make_stationary, sensitivity
-from .estimates import persistence
+from .estimates import persistence, trend
 from .hypothesis_tests import (
     adf,
     cointegration,

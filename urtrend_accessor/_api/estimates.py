@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from typing import Any, Literal
 
-from .._base import Missing, Names, Season, Unit
+from .._base import Adjust, Missing, Names, Season, Unit
 from .._stats import METHODS
 from .._stats.shared import Lags, MaxLags
 from .declaring import public
@@ -33,4 +33,28 @@ def persistence(
     >>> result = ur.persistence(y, per="month")
     >>> [round(result[name], 1) for name in ("half_life_low", "half_life", "half_life_high")]
     [4.7, 6.6, 10.7]
+    """
+
+
+@public(METHODS["trend"])
+def trend(
+    data: Any, /, *, per: Unit | None = None,
+    alpha: float = 0.05, missing: Missing = "trim", season: Season = "auto", adjust: Adjust = None,
+    dim: Hashable = None, axis: int | None = None, time: Names = None, by: Names = None,
+    window: int | None = None, step: int | None = None, progress: bool | None = None,
+) -> Any:  # fmt: skip
+    """The slope of every series of `data`, and whether it could be chance.
+
+    The `finding` is "rising" or "falling" where a test rejects that holds with or without a unit
+    root. It is "rising if stationary" or "falling if stationary" where only the usual test for
+    AR(1) noise does, and otherwise "no clear trend". The slope is against real time, and seasons
+    are removed as in `screen`. No logs are taken.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, urtrend_accessor as ur
+    >>> noise, years = np.random.default_rng(3).standard_normal(120), np.arange(1900, 2020)
+    >>> df = pd.DataFrame({"warming": noise + years / 20, "walk": noise.cumsum()}, years)
+    >>> ur.trend(df, per="decade")[["slope", "finding"]].round(2)
+    XX
     """

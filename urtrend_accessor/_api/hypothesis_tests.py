@@ -213,7 +213,7 @@ def variance_ratio(
     Examples
     --------
     >>> import numpy as np, pandas as pd, urtrend_accessor as ur
-    >>> noise = np.random.default_rng(1).standard_normal(300)
+    >>> noise = np.random.default_rng(2).standard_normal(300)
     >>> df = pd.DataFrame({"walk": noise.cumsum(), "noise": noise})
     >>> ur.variance_ratio(df)["decision"].to_dict()
     {'walk': 'unit root', 'noise': 'stationary'}

@@ -26,7 +26,7 @@ class Sign:
     """Signs of trouble in a series, as bits. Together with the decision they give its caution."""
 
     seasonal, drift, outlier, variance, slow, line, code = (2**bit for bit in range(7))
-    trend_left_in, end = (2**bit for bit in range(7, 9))
+    trend_left_in, bend, growth, end = (2**bit for bit in range(7, 11))
 
 
 class Caution(NamedTuple):
@@ -66,6 +66,14 @@ CAUTIONS = {
         "a trend that was not allowed for, which makes shocks look lasting",
         "set {around:auto}",
     ),
+    "bend": Caution(
+        "bend",
+        "a trend that bends or breaks, which one slope describes badly and the robust test misses",
+        "take a shorter period, or set {window}",
+    ),
+    "growth": Caution(
+        "growth", "growth that compounds or explodes, which a polynomial only mimics", "take logs"
+    ),
 }
 """In the order of their codes, which users' files store: add to the end."""
 
@@ -80,7 +88,9 @@ def caution_of(signs: Any, stationary: Any) -> Any:
         "missing_code": has(Sign.code),
         "both": has(Sign.seasonal) & has(Sign.drift),
         "seasonal": has(Sign.seasonal),
+        "growth": has(Sign.growth),
         "trend_left_in": has(Sign.trend_left_in),
+        "bend": has(Sign.bend),
         "drift": has(Sign.drift),
         "outliers": has(Sign.outlier),
         "variance": has(Sign.variance),

@@ -22,9 +22,17 @@ class Field(NamedTuple):
     note: str = ""
     """A sentence that explains that heading, for the notes under the table."""
     interval: tuple[str, ...] = ()
-    """The fields that hold the lower and the upper limit of its confidence interval."""
+    """The fields that hold the lower and the upper limit of its confidence interval. Those of a
+    second interval may follow, named "<kind>_low" and "<kind>_high"."""
     pvalue: str = ""
     """The field that holds its p-value. If adjusted, that one's name has "_adjusted" added."""
+    signed: bool = False
+    """Whether its sign is the point, so that pictures centre their scale on zero."""
+    marked: tuple[tuple[str, ...], ...] = ()
+    """For a verdict, the groups of words that a map of the measure marks, strongest first."""
+    as_text: bool = False
+    """For a time, whether dates of a model's calendar become text. No file format has a missing
+    one of those, so a field that is often missing could not be stored otherwise."""
 
     def units(self, known: Mapping[str, object]) -> str:
         """Fill in the `unit`. It is empty if it names something that is not `known`.

@@ -75,7 +75,8 @@ class Method:
     plan: Callable[[Floats, "Options"], Plan]
     estimate: Callable[["Sample", Plan, "Options"], Arrays]
     """Computes the `numbers` of one slab. NaN in the first of them marks a series as degenerate.
-    Under "signs" it may return the signs of trouble that matter, in place of the sample's."""
+    Under "signs" it may return the signs of trouble that matter. By default those are all of the
+    sample's for a test, and only codes for missing values for another method."""
     fields: Mapping[str, Field] = field(default_factory=dict)
     """The fields of a result, beside `nobs`, `status` and `caution`, which every result has."""
     measure: str

@@ -9,7 +9,7 @@ import xarray as xr
 
 from .._base import COMMON_FIELDS, DATED
 from .._data.results import describe
-from .._run.request import as_numpy
+from .._run.request import as_numpy, storable
 from .view import View
 
 
@@ -40,10 +40,9 @@ def as_dataset(result: Any) -> xr.Dataset:
 
 
 def _storable(times: np.ndarray) -> np.ndarray:
-    """Turn periods and the dates of a model's calendar into text, which can also be missing."""
-    if times.dtype != object:
-        return times
-    return np.where(pd.isna(times), "", times.astype(str)).astype(object)
+    """Make times fit for a file, with any text as objects, which every format takes."""
+    times = storable(times)
+    return times.astype(object) if times.dtype.kind == "U" else times
 
 
 def _variable(view: View, name: str, calls: int) -> xr.Variable:

@@ -168,12 +168,13 @@ def _counts(column: Any, prefix: str, weight: Any = None) -> dict[str, float]:
 
 
 def _quantile(values: Any, weight: Any, share: float) -> float:
-    """Find the least value with this share of the weight at or below it. Values may be infinite."""
+    """Find the value with this share of the weight below it, or the mean of two that tie."""
     order = np.argsort(values)[: np.count_nonzero(~np.isnan(values))]
     below = np.cumsum(weight[order])
     if not below.any():
         return np.nan
-    return float(values[order[np.searchsorted(below, share * below[-1])]])
+    sides = [below.searchsorted(share * below[-1], side) for side in ("left", "right")]  # type: ignore[call-overload]
+    return float(values[order[sides]].mean())
 
 
 def _rests_on_short_series(table: pd.DataFrame, row: dict[str, Any]) -> bool:

@@ -139,7 +139,7 @@ class Request:
         if self.several:
             return {name: np.stack([fields[name] for fields in each]) for name in each[0]}
         if DATED in each[0] and self.times is not None:
-            each[0][DATED] = _labels_at(self.times, each[0][DATED])
+            each[0][DATED] = _labels_at(self.times, each[0][DATED], self.described[DATED].as_text)
         return each[0]
 
     def _of_each_call(self, outcomes: Any, own: bool) -> list[Arrays]:
@@ -197,7 +197,7 @@ def _resolved(variants: Sequence[Options]) -> dict[str, Any]:
     return attrs
 
 
-def _labels_at(times: "pd.Index[Any]", positions: Any) -> Any:
+def _labels_at(times: "pd.Index[Any]", positions: Any, as_text: bool) -> Any:
     """Look up time labels by position, with a missing label for a position of NaN.
 
     The labels of a table keep their pandas type.
@@ -207,9 +207,15 @@ def _labels_at(times: "pd.Index[Any]", positions: Any) -> Any:
         "Int64" if times.dtype.kind in "iu" else times.dtype
     )
     padded = values.reindex(range(len(times) + 1))
-    if not hasattr(places, "dask") and places.ndim == 1:
+    if not hasattr(places, "dask") and places.ndim == 1 and not (as_text and times.dtype == object):
         return padded.array.take(places)
-    return looked_up(as_numpy(padded.array), places)
+    labels = as_numpy(padded.array)
+    return looked_up(storable(labels) if as_text else labels, places)
+
+
+def storable(times: np.ndarray) -> np.ndarray:
+    """Turn periods and the dates of a model's calendar into text, which is empty where missing."""
+    return np.where(pd.isna(times), "", times.astype(str)) if times.dtype == object else times
 
 
 def as_numpy(labels: Any) -> np.ndarray:

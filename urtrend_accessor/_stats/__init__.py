@@ -13,6 +13,7 @@ from . import (
     screen,
     tau_fb,
     tau_sb,
+    trend,
     variance_ratio,
     zivot_andrews,
 )
@@ -36,6 +37,7 @@ METHODS: dict[str, Method] = {
         hegy.HEGY,
         screen.SCREEN,
         persistence.PERSISTENCE,
+        trend.TREND,
         cointegration.COINTEGRATION,
     )
 }

@@ -98,6 +98,8 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     lives *= sample.mean_step(options["per"])
     signs = pretreatment.remaining_signs(sample, options.period)
     signs |= Sign.slow * ((found.moving_average != 0) | treated.wandering)
+    curved = found.kind == trends.AROUND.index("curve")
+    signs |= Sign.growth * (curved & (sample.signs & Sign.variance > 0))
     signs |= Sign.trend_left_in * (around_best.limits[2] < found.limits[0])
     return {
         "root": np.where(pretreatment.moves(sample, treated), found.limits[1], np.nan),

@@ -94,8 +94,12 @@ class Calendar:
         if not self.clock.per_day:
             return Timeline(rows, season, cycle, length, coarse, period)
         year = self.clock.year_days or 365.25
-        per_year = {"months": 12 / self.step, "days": year / self.step, "dates": len(self.marks)}
-        years = 1 / per_year.get(self.unit, year * self.clock.per_day)
+        regular = {
+            "months": self.step / 12,
+            "days": self.step / year,
+            "dates": 1 / max(len(self.marks), 1),
+        }
+        years = regular.get(self.unit, 1 / (year * self.clock.per_day))
         return Timeline(rows, season, cycle, length, coarse, period, places, years, year)
 
     def _mark(self, values: Integers) -> Integers:

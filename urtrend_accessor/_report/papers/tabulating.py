@@ -125,10 +125,13 @@ class _Cells:
             head += f" ({view.unit(name)})" if view.unit(name) else ""
             digits = 2 if view.is_test and field.pvalue else None  # as journals print statistics
             cells = columns[head] = _written(rows[name], field, digits)
-            if field.interval and all(limit in rows for limit in field.interval):
-                level = percent(1 - call["alpha"]) if call["alpha"] else "Confidence"
-                of = f" of {field.label}" * (name != view.measure)
-                columns[f"{level} interval{of}"] = _intervals(rows, field)
+            for low, high in zip(field.interval[::2], field.interval[1::2], strict=True):
+                if low in rows and high in rows:
+                    level = percent(1 - call["alpha"]) if call["alpha"] else "confidence"
+                    kind = f"{low.removesuffix('_low')} " * (low != field.interval[0])
+                    of = f" of {field.heading.lower() or field.label}" * (name != view.measure)
+                    title = text.capital(f"{kind}{level} interval{of}")
+                    columns[title] = _intervals(rows[low], rows[high], field)
             if (deciding := field.pvalue + "_adjusted" * bool(call["adjust"])) in rows:
                 if self.pvalues:
                     of = f" of {head.split()[-1]}" * (name != view.measure)
@@ -162,8 +165,8 @@ def _written(values: Any, field: Field, digits: int | None = None) -> list[str]:
     return ["" if pd.isna(value) else write(value) for value in values]
 
 
-def _intervals(rows: pd.DataFrame, field: Field) -> list[str]:
-    limits = zip(*(_written(rows[limit], field) for limit in field.interval), strict=True)
+def _intervals(lows: Any, highs: Any, field: Field) -> list[str]:
+    limits = zip(_written(lows, field), _written(highs, field), strict=True)
     return [f"[{low}, {high}]" * bool(low or high) for low, high in limits]
 
 

@@ -35,6 +35,8 @@ class Layer(NamedTuple):
     keys: Sequence[tuple[str, Any]] = ()
     """Words and colours for the legend."""
     grey: NDArray[np.bool_] | None = None
+    weaker: tuple[str, NDArray[np.bool_]] | None = None
+    """A weaker finding, and the cells that carry a ring for it."""
 
 
 def choose(view: View, field: str | None) -> Layer:
@@ -113,30 +115,37 @@ def _votes(view: View) -> Layer:
 
 
 def _verdicts(view: View) -> Layer:
-    """Give each word of the verdict its own colour, and put dots on the stationary cells."""
-    codes, dotted = view[view.verdict], style.STATIONARY * view.is_test
+    """Give each word of the verdict its own colour. Dots mark the order I(0)."""
+    codes = view[view.verdict]
     return Layer(
         codes,
         "",
         ListedColormap([colour for _, colour in style.looks(view)]),
         Normalize(-0.5, len(view.words) - 0.5),
-        found=codes == dotted,
-        finding=view.words[dotted],
+        found=None if view.is_test else codes == 0,
+        finding=view.words[0],
         ticks=list(enumerate(view.words)),
     )
 
 
 def _estimates(view: View) -> Layer:
-    """Colour an estimate, on a scale that is centred on zero if any value is negative."""
+    """Colour an estimate, on a scale that is centred on zero if its sign is the point."""
     values = view[view.measure]
     finite = values[np.isfinite(values)]
     low, high = np.quantile(finite, [0.01, 0.99], method="nearest") if finite.size else (0, 0)
-    if signed := low < 0:
-        low, high = -max(-low, high), max(-low, high)
+    if signed := view.fields[view.measure].signed:
+        low, high = -max(-low, high) or -1, max(-low, high) or 1
     high += low == high
     beyond = np.nan_to_num(values, nan=np.nan, posinf=2 * high - low, neginf=2 * low - high)
     colours = colormaps["RdBu_r" if signed else "viridis"]
-    return Layer(beyond, wording.measure_name(view), colours, Normalize(low, high))
+    layer = Layer(beyond, wording.measure_name(view), colours, Normalize(low, high))
+    if not (view.verdict and view.fields[view.verdict].marked):
+        return layer
+    (finding, found), weaker = (
+        (" or ".join(words), np.isin(view[view.verdict], list(map(view.words.index, words))))
+        for words in view.fields[view.verdict].marked
+    )
+    return layer._replace(found=found, finding=finding, weaker=weaker)
 
 
 def _breaks(view: View) -> Layer:

@@ -48,7 +48,9 @@ def draw(view: View, ax: Axes | None, field: str | None) -> Axes:
         _coast(ax, cells, where)
     handles: list[Artist] = [style.key(words, "s", colour, size=8) for words, colour in layer.keys]
     if layer.grey is None and layer.found is not None:
-        handles += _stipple(ax, cells, layer, where)
+        handles += _stipple(ax, cells, layer.finding, layer.found, where)
+    if layer.weaker:
+        handles += _stipple(ax, cells, *layer.weaker, where, hollow=True)
     if not np.isnan(layer.values).all():
         handles += _colour_bar(ax, mesh, layer, wording.critical_name(view))
     style.heading(ax, title, notes)
@@ -148,9 +150,16 @@ def _coast(ax: Axes, cells: Cells, where: dict[str, Any]) -> None:
     ax.add_collection(coast, autolim=False)
 
 
-def _stipple(ax: Axes, cells: Cells, layer: Layer, where: dict[str, Any]) -> list[Artist]:
-    """Put a dot on each of the `found` cells, or on a lattice of them if the grid is fine."""
-    chosen = cells.arrange(np.asarray(layer.found)) == 1
+def _stipple(
+    ax: Axes,
+    cells: Cells,
+    name: str,
+    found: np.ndarray,
+    where: dict[str, Any],
+    hollow: bool = False,
+) -> list[Artist]:
+    """Put a dot or a ring on each `found` cell, or on a lattice of them if the grid is fine."""
+    chosen = cells.arrange(found) == 1
     room = 0.85 * np.array(style.room(ax)[::-1])
     strides = np.ceil(np.array(chosen.shape) * DOT_PITCH / room).astype(int)
     size = float(np.clip(0.3 * min(room * strides / chosen.shape), 1.5, 4))
@@ -158,11 +167,19 @@ def _stipple(ax: Axes, cells: Cells, layer: Layer, where: dict[str, Any]) -> lis
         strides[:] = 1
     lattice = tuple(slice(stride // 2, None, stride) for stride in strides)
     x, y = (centres[lattice][chosen[lattice]] for centres in cells.centres())
-    name = layer.finding
-    ax.scatter(x, y, size**2, "black", linewidths=0, label=name, **where)
+    ax.scatter(
+        x,
+        y,
+        size**2,
+        "white" if hollow else "black",
+        edgecolors="black",
+        linewidths=0.4 * hollow,
+        label=name,
+        **where,
+    )
     if strides.max() > 1:
         name += f" (1 cell in {strides.prod():,} shown)"
-    return [style.key(name, "o", "black", size=2.5)]
+    return [style.key(name, "o", "black", hollow, size=3.5)]
 
 
 def _colour_bar(ax: Axes, mesh: QuadMesh, layer: Layer, critical_name: str) -> list[Artist]:

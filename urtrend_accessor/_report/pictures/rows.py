@@ -73,10 +73,14 @@ def _estimates(ax: Axes, view: View) -> None:
     x, *limits = style.within_reach(ax, "x", view)
     order, size = _dots(ax, view, x, view.fields[view.measure].label)
     handles = _verdict_keys(view)
-    if limits:
-        ranks, name = np.arange(len(order)) + 1, wording.interval_name(view)
-        line: dict[str, Any] = {"color": "#999999", "lw": size / 5, "zorder": 1.9, "label": name}
-        handles.append(ax.hlines(ranks, limits[0][order], limits[1][order], **line))
+    field, ranks = view.fields[view.measure], np.arange(len(order)) + 1
+    for i in range(0, len(limits), 2):  # a second interval is drawn wider and paler
+        name = f"{field.interval[i].removesuffix('_low')} " * bool(i) + wording.interval_name(view)
+        colour, width = (style.MUTED, size / 1.6) if i else (style.GREY, size / 5)
+        ends = limits[i][order], limits[i + 1][order]
+        handles.append(ax.hlines(ranks, *ends, colour, lw=width, zorder=1.9 - i / 20, label=name))
+    if field.signed:
+        ax.axvline(0, color=style.INK, lw=0.8)
     style.legend(ax, [*handles, *_caution_key(view)])
 
 

@@ -23,7 +23,19 @@ MARKERS = ("D", "o")
 """The colours and markers of "unit root" and "stationary". Okabe and Ito's orange and blue differ
 in lightness too."""
 PALETTE = ("#0072b2", "#009e73", "#e69f00", "#999999", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
-"""The colours of a verdict that has more than two words."""
+"""The colours of a field that has more than two words."""
+LOOKS = {
+    "unit root": ("D", COLOURS[0]),
+    "stationary": ("o", COLOURS[1]),
+    "shifting mean": ("s", "#009e73"),
+    "undecided": ("X", "#b0b0b0"),
+    "no clear trend": ("o", "#999999"),
+    "rising": ("^", "#b2182b"),
+    "falling": ("v", "#2166ac"),
+    "rising if stationary": ("^", "#f4a582"),
+    "falling if stationary": ("v", "#92c5de"),
+}
+"""The marker and the colour of the words that look the same wherever they appear."""
 STATIONARY = DECISIONS.index("stationary")
 MUTED = "#d0d0d0"
 FILLS = ("#f6d79b", COLOURS[1])
@@ -36,6 +48,8 @@ def looks(view: View) -> list[tuple[str, Any]]:
     if not view.measure:  # orders of integration, which darken as they rise
         higher = colormaps["YlOrBr"](np.linspace(0.4, 0.8, count - 1))
         return [("o", COLOURS[1]), *(("D", tuple(colour)) for colour in higher)]
+    if LOOKS.keys() >= set(view.words):
+        return [LOOKS[word] for word in view.words]
     markers, colours = (MARKERS, COLOURS) if count == 2 else ("osDX^vP", PALETTE)
     pairs = zip(itertools.cycle(markers), itertools.cycle(colours))
     return list(itertools.islice(pairs, count))

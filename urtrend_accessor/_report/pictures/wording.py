@@ -67,18 +67,21 @@ def notes(view: View) -> list[str]:
         status, caution = np.fmax.reduce(status), np.fmax.reduce(caution)
         tested = np.logical_or.reduce(tested)
     count = f"{tested.sum():,} {'cells' if view.is_map else 'series'}"
-    if view.is_test and not view.several:
+    if view.verdict == "decision" and view.is_test and not view.several:
         count = f"Rejected in {(view['reject'] == 1).sum():,} of {count}"
     if view.verdict and (alpha := view.option("alpha")):
         count += f" at the {percent(alpha)} level"
     if adjustment := ADJUSTMENTS.get(view.option("adjust")):
         count += f", {adjustment} adjusted"
     said = [count]
+    if view.verdict not in ("", "decision"):
+        found = ((word, (view[view.verdict] == i).sum()) for i, word in enumerate(view.words))
+        said[0] += ": " + ", ".join(f"{n:,} {word}" for word, n in found if n)
     if view.measure and not view.is_test:
         said += spread(view, summary_rows(view).iloc[0])
     if view.is_test and "around" in view.fields:
         kinds = ["", *(f"around a {kind}" for kind in view.fields["around"].words)]
-        said += _tally(view["around"] + 1, kinds, "stationary")
+        said += _tally(view["around"] + 1, kinds, "return to a trend")
     if view.measure and "order" in view.fields and (twice := (view["order"] == 2).sum()):
         said.append(f"{twice:,} of order 2")
     partly = view.several and bool((tested & (status > 0)).any())

@@ -152,7 +152,7 @@ FIELDS = {
         note="Shocks die out if the finding is stationary or shifting mean, and last if it is unit "
         "root. A shifting mean bends or breaks, by design or by chance.",
     ),
-    "break_time": BREAK_TIME,
+    "break_time": BREAK_TIME._replace(as_text=True),
 }
 
 SCREEN = HypothesisTest(

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._base import Arrays, Options, Plan, Status
+from ..._base import Arrays, HypothesisTest, Options, Plan, Sign, Status
 from .lengths import plan_for
 from .sample import Sample
 
@@ -23,7 +23,8 @@ def estimate(sample: Sample, options: Options, last_use: bool = False) -> Arrays
     admitted, plan = admit(sample, options)
     admitted.expendable = last_use
     found = options.method.estimate(admitted, plan, options)
-    signs, status = found.pop("signs", sample.signs), sample.status.copy()
+    usual = sample.signs if isinstance(options.method, HypothesisTest) else sample.signs & Sign.code
+    signs, status = found.pop("signs", usual), sample.status.copy()
     readable = (status == Status.ok) | (status == Status.degenerate)
     status[readable & ~np.isfinite(found[options.method.numbers[0]])] = Status.degenerate
     status[readable & ~plan.enough] = Status.too_short

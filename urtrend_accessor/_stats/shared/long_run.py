@@ -1,4 +1,4 @@
-"""The long-run variance, with Bartlett's weights, and the option that sets its lags."""
+"""Long-run variances, with Bartlett or quadratic spectral weights, and the option for lags."""
 
 from math import exp, log
 from typing import Literal
@@ -23,7 +23,7 @@ from ..._kernels import (
     zeros,
 )
 from .lengths import exact_floor, schwert
-from .slabs import empty_tile, per_series
+from .slabs import by_row, empty_slab_like, empty_tile, per_series
 
 Lags = int | Literal["auto", "schwert"]
 
@@ -107,3 +107,62 @@ def variance(y: Floats, nobs: Floats, rule: int | str | Floats) -> tuple[Floats,
     estimate, lags, squares = per_series(y, 3)
     _long_run(y, nobs, given, pilot, empty_tile(y, y.shape[1]), estimate, lags, squares)
     return estimate, lags, squares
+
+
+@kernel
+def _lagged_products(slab: Slab, nobs: PerSeries, out: Slab) -> None:
+    """Write Σ y_t·y_{t−j} in row j of `out`."""
+    for k in range(len(slab)):
+        for j in range(len(out[k])):
+            out[k][j] = _products_at(slab[k], highest(nobs[k]), j)
+
+
+@helper
+def _products_at(y: Tile, length: int, lag: int) -> Lanes:
+    """Σ y_t·y_{t−lag}, in four sums that need not wait for each other. Zeros must follow y."""
+    a = b = c = d = zeros(y)
+    for t in range(0, length - lag, 4):
+        now, then = y + (t + lag), y + t
+        a, b = fma(now[0], then[0], a), fma(now[1], then[1], b)
+        c, d = fma(now[2], then[2], c), fma(now[3], then[3], d)
+    return (a + b) + (c + d)
+
+
+@kernel
+def _weighted_products(
+    slab: Slab,
+    nobs: PerSeries,
+    lags: PerSeries,
+    angle: PerSeries,
+    sine: PerSeries,
+    cosine: PerSeries,
+    out: PerSeries,
+) -> None:
+    """Sum the lagged products with quadratic spectral weights. Each lag turns by `angle`."""
+    for k in range(len(slab)):
+        total, s, c = zeros(slab[k]), sine[k], cosine[k]
+        for j in range(1, highest(lags[k]) + 1):
+            a = j * angle[k]
+            term = 3 / (a * a) * (s / a - c) * _products_at(slab[k], highest(nobs[k]), j)
+            total += where(lags[k] >= j, term, 0.0)
+            s, c = s * cosine[k] + c * sine[k], c * cosine[k] - s * sine[k]
+        out[k] = total
+
+
+def quadratic_spectral(y: Floats, nobs: Floats) -> Floats:
+    """The long-run variance with quadratic spectral weights and Newey and West's (1994) bandwidth.
+
+    The series must have the mean 0, and zeros past their ends. The weights are cut off at ten
+    bandwidths, beyond which they are under 0.003 and cancel.
+    """
+    pilot = exact_floor(4 * (nobs / 100) ** (2 / 25))
+    _lagged_products(y, nobs, sums := empty_slab_like(y, int(pilot.max()) + 1))
+    lag = np.arange(sums.shape[1])[:, None]
+    products = np.where(lag <= pilot, by_row(sums), 0)
+    ratio = 2 * sum(lag**2 * products) / (2 * sum(products) - products[0])
+    bandwidth = np.fmax(np.minimum(1.3221 * (ratio**2 * nobs) ** 0.2, nobs), 1e-3)
+    angle, lags = 1.2 * np.pi / bandwidth, np.minimum(np.round(10 * bandwidth), nobs - 1)
+    _weighted_products(
+        y, nobs, lags, angle, np.sin(angle), np.cos(angle), out := np.empty_like(nobs)
+    )
+    return (products[0] + 2 * out) / nobs

@@ -124,15 +124,24 @@ def _drift_over_gaps(sample: Sample, y: Floats) -> Floats | float:
     return slope * (sample.time_points - sample.time_points[:, :1] - np.arange(y.shape[1])[:, None])
 
 
-def treat(sample: Sample, period: int, log: bool | str, given: bool = False) -> Treated:
-    """Take logs as `log` says, then remove seasonal cycles, drift over gaps, and spikes.
+class Cycles(NamedTuple):
+    """The fixed seasonal cycles of a sample. `Treated` describes `season` and `few`."""
 
-    A `period` of 1 means no seasons. A period that the user has `given` counts as found without a
-    test. The sample must have its `time_points` if there are seasons.
-    """
-    nobs, (levels, logged) = sample.nobs, _in_logs(sample, log)
-    share = step_scale.moving_share(sample.y, nobs, sample.noise)
-    y, found, season, few = levels, 0.0, np.zeros_like(nobs), np.zeros_like(logged)
+    rest: Floats
+    """A slab of the series less all cycles, even faint ones."""
+    found: Floats | float
+    """A slab of the sum of the cycles that count as found; 0.0 if none was estimated."""
+    season: Floats
+    few: np.ndarray
+
+
+def find_cycles(
+    sample: Sample, y: Floats, period: int, given: bool, share: Floats | None = None
+) -> Cycles:
+    """Estimate each cycle that the period suggests. `share` is that of the steps which move."""
+    nobs, found = sample.nobs, 0.0
+    share = step_scale.moving_share(sample.y, nobs, sample.noise) if share is None else share
+    season, few = np.zeros_like(nobs), np.zeros(len(nobs), bool)
     for length in _periods(sample, period, given):
         if (enough := nobs >= 2 * length).any():
             counted = np.arange(len(sample.timeline.rows))[None] % length
@@ -141,6 +150,18 @@ def treat(sample: Sample, period: int, log: bool | str, given: bool = False) -> 
             counts, few = cycle.found | (given & enough), few | (enough & (nobs < 5 * length))
             y, season = y - cycle.values, np.where(counts, length, season)
             found = found + cycle.values * across(y, counts)
+    return Cycles(y, found, season, few)
+
+
+def treat(sample: Sample, period: int, log: bool | str, given: bool = False) -> Treated:
+    """Take logs as `log` says, then remove seasonal cycles, drift over gaps, and spikes.
+
+    A `period` of 1 means no seasons. A period that the user has `given` counts as found without a
+    test. The sample must have its `time_points` if there are seasons.
+    """
+    nobs, (levels, logged) = sample.nobs, _in_logs(sample, log)
+    share = step_scale.moving_share(sample.y, nobs, sample.noise)
+    y, found, season, few = find_cycles(sample, levels, period, given, share)
     skipped = 0.0 if sample.time_points is None else _drift_over_gaps(sample, y)
     y = y - skipped if np.ndim(skipped) else y
     smooth, outliers = despike(y, nobs, step_scale.typical(y, nobs, share))

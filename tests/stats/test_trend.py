@@ -1,0 +1,134 @@
+"""`trend()`: against the literal formulas, and on series whose slope is known."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.stats
+from helpers import grid, mixed, monthly, ragged, same_table, series, untested_is_fine
+from matplotlib.figure import Figure
+
+import urtrend_accessor as ur
+from urtrend_accessor._stats import trend
+
+NUMBERS = ["slope", "slope_low", "slope_high", "robust_low", "robust_high"]
+
+
+def long_run_variance(u):
+    """Quadratic spectral weights on every lag, with Newey and West's bandwidth."""
+    n = len(u)
+    g = np.correlate(u, u, "full")[n - 1 :] / n
+    j = np.arange(1, int(4 * (n / 100) ** (2 / 25)) + 1)
+    bandwidth = min(1.3221 * ((2 * j**2 @ g[j] / (g[0] + 2 * g[j].sum())) ** 2 * n) ** 0.2, n)
+    a = 1.2 * np.pi * np.arange(1, n) / bandwidth
+    return g[0] + 2 * (3 / a**2 * (np.sin(a) / a - np.cos(a))) @ g[1:]
+
+
+@pytest.mark.parametrize("column", range(5))
+def test_against_the_literal_formulas(column):
+    t = np.arange(120.0)
+    y = mixed(120, 5)[:, column] + t / 30
+    slope, level = np.polyfit(t, y, 1)
+    u, spread, found = y - level - slope * t, t.var() * 120, ur.trend(pd.Series(y))
+    r = max(u[1:] @ u[:-1] / (u @ u), 0)
+    freedom = max(120 * (1 - r) / (1 + r) - 2, 0.1)
+    error = np.sqrt(u @ u / freedom / spread)
+    expected = [slope, *scipy.stats.t.interval(0.95, freedom, slope, error)]
+    np.testing.assert_allclose(found[NUMBERS[:3]].astype(float), expected, rtol=1e-8)
+    assert found["pvalue"] == pytest.approx(2 * scipy.stats.t.sf(abs(slope) / error, freedom))
+
+    steps = np.diff(y)
+    of_levels, of_steps = long_run_variance(u), long_run_variance(steps - steps.mean())
+    dfgls = ur.dfgls(pd.Series(y), detrend=True, lags="maic", max_lags="schwert")["statistic"]
+    weight = np.exp(-0.00025 * (dfgls / ((u.cumsum() ** 2).sum() / 120**2 / of_levels)) ** 2)
+    floor = np.exp(
+        np.interp(np.log(120), np.log(trend.LENGTHS), np.loadtxt(trend.TABLE, delimiter=",")[:, 11])
+    )
+    factor = max(0.00115 * (120 * of_steps / (u @ u / 118)) ** 2, floor)
+    for limit, z in (("robust_low", 1.96), ("robust_high", -1.96)):
+        z0 = (slope - found[limit]) / np.sqrt(of_levels / spread)
+        z1 = (steps.mean() - found[limit]) / np.sqrt(of_steps / 119)
+        assert (1 - weight) * z0 + weight * factor * z1 == pytest.approx(z, rel=0.005)
+
+
+@pytest.mark.parametrize("alpha", [0.05, 0.01])
+def test_the_robust_pvalue_interval_and_finding_agree(alpha):
+    sloped = mixed(80, 600) + np.linspace(-0.2, 0.2, 600) * np.arange(80)[:, None]
+    result = ur.trend(pd.DataFrame(sloped), alpha=alpha)
+    np.testing.assert_array_equal(result["finding"] == "rising", result["robust_low"] > 0)
+    np.testing.assert_array_equal(result["finding"] == "falling", result["robust_high"] < 0)
+    only_first = (result["slope_high"] < 0) & (result["robust_pvalue"] > alpha)
+    np.testing.assert_array_equal(result["finding"] == "falling if stationary", only_first)
+    assert result["finding"].nunique() == 5
+
+
+def test_random_walks_have_few_robust_trends_at_any_level():
+    result = ur.trend(series(150, 20_000), adjust="fdr_bh")
+    assert 0.05 < (result.robust_pvalue < 0.05).mean() < 0.09
+    assert 0.007 < (result.robust_pvalue < 0.01).mean() < 0.013
+    assert (result.robust_pvalue < 0.001).mean() < 0.002
+    assert result.finding.isin([1, 2]).sum() < 3 and (result.caution > 0).mean() < 0.06
+
+
+def test_a_clear_trend_survives_adjustment_among_many_series():
+    values = series(200, 2000, rho=0.3)
+    values[:, :10] += np.arange(200)[:, None] / 3
+    values[:, 10:20] = series(200, 10) - np.arange(200)[:, None]
+    assert ur.trend(values, adjust="holm").finding[:20].values.tolist() == [1] * 10 + [2] * 10
+
+
+def test_the_slope_is_against_real_time():
+    days = pd.bdate_range("2001", periods=400)
+    y = pd.Series(series(400, 1, rho=0.2)[:, 0] + np.arange(400) / 50, days)
+    y.iloc[100:220] = np.nan
+    expected = np.polyfit((y.dropna().index - days[0]).days, y.dropna(), 1)[0]
+    assert ur.trend(y, missing="drop", per="day")["slope"] == pytest.approx(expected)
+    assert ur.trend(y, missing="drop")["slope"] == pytest.approx(365.25 * expected)
+
+
+def test_monthly_slopes_without_seasons_are_those_of_polyfit():
+    frame = monthly(mixed(100, 30))
+    expected = np.polyfit(np.arange(100) / 120, frame, 1)[0]
+    np.testing.assert_allclose(ur.trend(frame, per="decade")["slope"], expected)
+
+
+def test_a_record_from_winter_to_summer_gets_no_false_slope():
+    cycle = -10 * np.cos(np.arange(43) * np.pi / 6 + 0.5)[:, None]
+    result = ur.trend(monthly(series(43, 500, rho=0) + cycle))
+    assert abs(result["slope"].mean()) < 0.03 and (result["pvalue"] < 0.05).mean() < 0.07
+    assert np.polyfit(np.arange(43) / 12, cycle, 1)[0] > 0.3
+
+
+@pytest.mark.parametrize("shape", [lambda r: 10 * r**4, lambda r: 6.0 * (r > 0.4)])
+def test_a_bend_or_a_break_gets_a_caution(shape):
+    values = series(200, 100, rho=0.3) + shape(np.linspace(0, 1, 200))[:, None]
+    assert (ur.trend(pd.DataFrame(values))["caution"] == "bend").mean() > 0.95
+
+
+@untested_is_fine
+def test_every_container_gives_the_same():
+    frame = monthly(ragged(150, 21)).assign(flat=1.0, cycle=np.arange(150.0) % 12)
+    wide = ur.trend(frame)
+    assert wide["status"][-2:].tolist() == ["constant", "degenerate"]
+    long = frame.melt(ignore_index=False).dropna().reset_index()
+    same_table(ur.trend(long, by="variable").loc[frame.columns], wide)
+    assert ur.trend(frame["s03"])[NUMBERS].tolist() == wide.loc["s03", NUMBERS].tolist()
+    np.testing.assert_allclose(ur.trend(1e6 + 1e3 * frame)[NUMBERS], 1e3 * wide[NUMBERS], rtol=1e-7)
+    cells = grid(90).assign_attrs(units="K")
+    lazy = cells.chunk(lat=2).urtrend.trend(per="decade", adjust="fdr_bh")
+    assert lazy.slope.chunks and lazy.robust_low.units == "K decade-1"
+    assert lazy.compute().identical(cells.urtrend.trend(per="decade", adjust="fdr_bh"))
+    windows = ur.trend(frame["s03"].dropna(), window=40, step=20)
+    alone = ur.trend(frame["s03"].dropna()[-40:])
+    assert windows[NUMBERS].iloc[-1].tolist() == alone[NUMBERS].tolist()
+
+
+def test_the_map_is_centred_and_marks_both_strengths():
+    cells = grid(90)
+    result = ur.trend(cells + 0.01 * cells.lon * cells.time.dt.year * 12)
+    ax = ur.plot(result, Figure().subplots())
+    low, high = ax.collections[0].get_clim()
+    dots = {c.get_label(): len(c.get_offsets()) for c in ax.collections}
+    assert low == -high
+    assert dots["rising or falling"] == result.finding.isin([1, 2]).sum() > 0
+    assert dots["rising if stationary or falling if stationary"] == (result.finding > 2).sum() > 0
+    assert {"95% interval", "Robust 95% interval"} <= set(ur.table(result).data.columns)

@@ -1,0 +1,60 @@
+"""Simulate the constants with which the robust test of `trend()` keeps its size at small levels.
+
+python -m tools.trend_tables
+
+At 10% and 5%, g and γ are the authors'. Theirs at 1% reject up to 5% of random walks. So at 1% and
+below, γ lets the differences alone reject half of that share of walks, and the floor a tenth. Then
+g, which gives weight to the levels, is the largest at which the whole test keeps its size.
+"""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import ndtri
+
+from urtrend_accessor._base import Floats, make_options
+from urtrend_accessor._stats import METHODS, trend
+from urtrend_accessor._stats.inference.simulated import null_samples
+from urtrend_accessor._stats.shared import line
+
+WALKS = 400_000
+PUBLISHED = {0.1: (0.00025, 0.00149), 0.05: (0.00025, 0.00115)}
+
+
+@np.errstate(all="ignore")
+def constants(length: int) -> Floats:
+    """The log of g at each level, then that of γ, then that of the floor."""
+    options = make_options(METHODS["adf"], {"lags": 0, "rng": 2007})
+    parts = [
+        np.array(trend.gather(sample, sample.y, line(sample.y))[0])[:, :size]
+        for sample, size in null_samples(options, length, WALKS, 0)
+    ]
+    walks = trend.Evidence(*np.hstack(parts))
+    return np.log([_at_level(walks, level) for level in trend.LEVELS]).T.ravel()
+
+
+def _at_level(walks: trend.Evidence, level: float) -> tuple[float, float, float]:
+    def critical(share: float, *constants: Any) -> float:
+        return np.nanquantile(np.abs(np.divide(*walks.weighed(*constants))), 1 - share)
+
+    score = -ndtri(level / 2)
+    floor = score / critical(min(level, 0.01) / 10, 0, 0, 1)
+    if level in PUBLISHED:
+        return (*PUBLISHED[level], floor)
+    gamma = score / critical(level / 2, 0, 1, 0)
+    log_g = brentq(lambda x: critical(level, np.exp(x), gamma, floor) - score, -20, -5, xtol=1e-3)
+    return np.exp(log_g), gamma, floor
+
+
+def main() -> None:
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        table = list(pool.map(constants, trend.LENGTHS))
+    header = "Made by tools/trend_tables.py. For each length: ln g by level, ln gamma, ln floor."
+    np.savetxt(trend.TABLE, table, "%.4f", ",", header=header)
+
+
+if __name__ == "__main__":
+    main()

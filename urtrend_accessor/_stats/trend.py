@@ -1,0 +1,285 @@
+"""The slope of a linear trend, with two tests of it, since either alone misleads.
+
+The first allows for AR(1) noise (Santer and others 2008), and finds trends in many random walks.
+The second holds with or without a unit root (Harvey, Leybourne and Taylor 2007), but takes a bent
+trend for a walk. docs/trend.md has the formulas.
+"""
+
+import functools
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from .._base import (
+    GENERAL,
+    PER,
+    SEASON_FOUND,
+    Adjuster,
+    Arrays,
+    Field,
+    Floats,
+    Method,
+    Options,
+    Plan,
+    Settings,
+    Sign,
+    make_options,
+    percent,
+)
+from .._kernels import PerSeries, Slab, highest, kernel, maximum, where, zeros
+from .dfgls import DFGLS
+from .shared import (
+    Sample,
+    across,
+    admit,
+    by_row,
+    empty_slab_like,
+    long_run,
+    pretreatment,
+    step_scale,
+    trends,
+    wording,
+)
+
+FINDINGS = ("no clear trend", "rising", "falling", "rising if stationary", "falling if stationary")
+TABLE = Path(__file__).with_name("trend.csv")
+"""For each length, the logs of g, γ and a floor at each level; see tools/trend_tables.py."""
+LENGTHS = (20, 30, 50, 100, 200, 400, 1000)
+LEVELS = (0.1, 0.05, 0.01, 0.001, 0.0001)
+SCORES = np.sort(-scipy.special.ndtri(np.r_[np.geomspace(1e-16, 1, 65), 0.05] / 2))
+"""The normal quantiles of the levels at which the p-value of the robust test is sought."""
+CLEARLY = 2.0
+"""A trend clearly bends or breaks if it does so at this multiple of BIC's penalty."""
+
+
+class Evidence(NamedTuple):
+    """The two estimates of the slope that the robust test weighs, and what sets their weights."""
+
+    slope: Floats
+    """By least squares, which is efficient if the noise is stationary."""
+    slope_error: Floats
+    drift: Floats
+    """The mean step, which is efficient under a unit root."""
+    drift_error: Floats
+    stationarity: Floats
+    """The squared ratio of DF-GLS to KPSS, which is large if the noise is stationary."""
+    roughness: Floats
+    """R: T times the long-run variance of the steps, over the variance of the residuals."""
+
+    def weighed(self, g: Floats, gamma: Floats, floor: Floats) -> tuple[Floats, Floats]:
+        """The weighted estimate and its standard error. Their ratio is the authors' modified z.
+
+        The `floor` on their factor γR² is ours. Without it, no drift would be clear enough for a
+        small level where R happens to be small.
+        """
+        walk = np.exp(-g * self.stationarity)
+        level = (1 - walk) / self.slope_error
+        step = walk * np.maximum(gamma * self.roughness**2, floor) / self.drift_error
+        return (level * self.slope + step * self.drift) / (level + step), 1 / (level + step)
+
+
+@kernel
+def _fit_line(
+    slab: Slab, nobs: PerSeries, time: Slab, residuals: Slab, steps: Slab, sums: Slab
+) -> None:
+    """Regress y on time, and take the mean rate of change out of its steps.
+
+    Both results have zeros past each end. `sums` gets the slope, Σ(t − t̄)², that rate, and of the
+    residuals their Σu², their Σu·u₋₁ and the sum of their squared partial sums.
+    """
+    for k in range(len(slab)):
+        y, x, n, u, v, out = slab[k], time[k], nobs[k], residuals[k], steps[k], sums[k]
+        mean_x = mean_y = xx = xy = squares = products = running = partial = before = zeros(y)
+        for t in range(highest(n)):
+            mean_x, mean_y = mean_x + where(n > t, x[t], 0.0), mean_y + where(n > t, y[t], 0.0)
+        mean_x, mean_y, end = mean_x / n, mean_y / n, maximum(n - 1, 0.0)
+        for t in range(highest(n)):
+            away = where(n > t, x[t] - mean_x, 0.0)
+            xx, xy = xx + away * away, xy + where(n > t, away * (y[t] - mean_y), 0.0)
+        slope, rate = xy / xx, (y[end] - y[0]) / (x[end] - x[0])
+        for t in range(len(y) - 1):
+            u[t] = value = where(n > t, y[t] - mean_y - slope * (x[t] - mean_x), 0.0)
+            v[t] = where(end > t, y[t + 1] - y[t] - rate * (x[t + 1] - x[t]), 0.0)
+            squares, products, running = (
+                squares + value**2,
+                products + value * before,
+                running + value,
+            )
+            partial, before = partial + where(n > t, running**2, 0.0), value
+        out[0], out[1], out[2], out[3], out[4], out[5] = slope, xx, rate, squares, products, partial
+
+
+def _dfgls(sample: Sample, residuals: Floats) -> Floats:
+    """DF-GLS with a trend, and lags by the modified AIC up to Schwert's limit."""
+    options = make_options(DFGLS, {"detrend": True, "lags": "maic", "max_lags": "schwert"})
+    return DFGLS.estimate(*admit(replace(sample, y=residuals, shared={}), options), options)[
+        "statistic"
+    ]
+
+
+def gather(sample: Sample, y: Floats, time: Floats) -> tuple[Evidence, Floats, Floats]:
+    """The evidence on the slope of y, its residuals, and their Σu², Σu·u₋₁ and Σ(t − t̄)²."""
+    n, residuals, steps, sums = (
+        sample.nobs,
+        empty_slab_like(y),
+        empty_slab_like(y),
+        empty_slab_like(y, 6),
+    )
+    _fit_line(y, n, time, residuals, steps, sums)
+    slope, spread, drift, squares, products, partial = by_row(sums)
+    of_levels = long_run.quadratic_spectral(residuals, n)
+    of_steps = long_run.quadratic_spectral(steps, np.maximum(n - 1, 0))
+    span = np.take_along_axis(time, across(y, np.maximum(n - 1, 0).astype(np.intp)), 1).ravel()
+    evidence = Evidence(
+        slope,
+        np.sqrt(of_levels / spread),
+        drift,
+        np.sqrt(of_steps * (n - 1)) / span,
+        (_dfgls(sample, residuals) * n**2 * of_levels / partial) ** 2,
+        n * of_steps * (n - 2) / squares,
+    )
+    return evidence, residuals, np.array([squares, products, spread])
+
+
+@functools.lru_cache(8)
+def _constants(scores: tuple[float, ...]) -> Floats:
+    """The logs of g, γ and the floor, as (constant, score, length), extended in straight lines."""
+    known = -scipy.special.ndtri(np.array(LEVELS) / 2)
+    table = np.loadtxt(TABLE, delimiter=",").T.reshape(3, len(LEVELS), len(LENGTHS))
+    left = known[1:-1].searchsorted(scores)
+    share = ((scores - known[left]) / np.diff(known)[left])[:, None]
+    return table[:, left] * (1 - share) + table[:, left + 1] * share
+
+
+def _at_levels(evidence: Evidence, nobs: Floats, scores: Floats) -> tuple[Floats, Floats]:
+    """The weighted estimate and its error at each level, as (score, series)."""
+    place = np.interp(np.log(nobs), np.log(LENGTHS), np.arange(len(LENGTHS)))
+    rung, table = np.minimum(place.astype(np.intp), len(LENGTHS) - 2), _constants(tuple(scores))
+    logs = table[..., rung] + (place - rung) * (table[..., rung + 1] - table[..., rung])
+    return evidence.weighed(*np.exp(logs))
+
+
+def _robust_pvalue(evidence: Evidence, nobs: Floats) -> Floats:
+    """The least level that rejects, as do all larger ones; at least 1e-16."""
+    estimate, error = _at_levels(evidence, nobs, SCORES)
+    excess = np.abs(estimate) / error - SCORES[:, None]
+    last = np.clip(np.logical_and.accumulate(excess >= 0).sum(axis=0) - 1, 0, len(SCORES) - 2)
+    here, beyond = np.take_along_axis(excess, np.array([last, last + 1]), 0)
+    share = np.where(beyond < 0, here / (here - beyond), 1)
+    return 2 * scipy.special.ndtr(-SCORES[last] - share * np.diff(SCORES)[last])
+
+
+def _plan(nobs: Floats, options: Options) -> Plan:
+    return Plan(nobs > 0, np.zeros_like(nobs))
+
+
+def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
+    n, (clock, tick) = sample.nobs, sample.timeline.clock(options["per"])
+    cycles = pretreatment.find_cycles(sample, sample.y, options.period, options["season_given"])
+    y, time = sample.y - cycles.found, sample.look_up(clock - clock[:, :1])
+    time -= time[:, :1].copy()
+    evidence, residuals, (squares, products, spread) = gather(sample, y, time)
+
+    correlation = np.maximum(products / squares, 0)
+    freedom = np.maximum(n * (1 - correlation) / (1 + correlation) - 2, 0.1)
+    seasonal_means = np.clip(cycles.season - 1, 0, n / 2)  # they have taken some of the noise
+    error = np.sqrt(squares * n / (n - seasonal_means) / freedom / spread)
+    margin = -scipy.special.stdtrit(freedom, options.alpha / 2) * error
+
+    score = -scipy.special.ndtri(np.array([options.alpha / 2]))
+    (robust,), (robust_error,) = _at_levels(evidence, n, score)
+    shape = trends.simplest(residuals, n, penalty=CLEARLY * step_scale.clustering(y, n))
+    bends = shape.kind >= trends.AROUND.index("curve")
+    noisy = squares > pretreatment.LEAST_REMAINDER * n * step_scale.changes(sample.y, n, 1)
+    unit = 1 / (sample.scale * tick)
+    return {
+        "slope": np.where(noisy & np.isfinite(robust), evidence.slope * unit, np.nan),
+        "slope_low": (evidence.slope - margin) * unit,
+        "slope_high": (evidence.slope + margin) * unit,
+        "pvalue": 2 * scipy.special.stdtr(freedom, -np.abs(evidence.slope) / error),
+        "robust_low": (robust - score * robust_error) * unit,
+        "robust_high": (robust + score * robust_error) * unit,
+        "robust_pvalue": _robust_pvalue(evidence, n),
+        "signs": pretreatment.remaining_signs(sample, options.period) | Sign.bend * bends,
+    }
+
+
+def _conclude(found: Arrays, options: Options, adjust: Adjuster) -> Arrays:
+    usual, robust = adjust(found["pvalue"]), adjust(found["robust_pvalue"])
+    finding = np.where(usual <= options.alpha, 3 + (found["slope"] < 0), 0)
+    falls = found["robust_low"] + found["robust_high"] < 0
+    finding = np.where(robust <= options.alpha, 1 + falls, finding)
+    adjusted = {"pvalue_adjusted": usual, "robust_pvalue_adjusted": robust}
+    return {"finding": np.where(np.isnan(usual), np.nan, finding)} | (
+        adjusted if options.adjust else {}
+    )
+
+
+def _describe(used: Settings) -> list[str]:
+    return [
+        f"slopes per {used['per']}",
+        wording.seasons_where_found(used),
+        f"tests at the {percent(used['alpha'])} level",
+    ]
+
+
+UNIT = "{units} {per}-1"
+FIELDS = {
+    "slope": Field(
+        "slope",
+        unit=UNIT,
+        heading="Slope",
+        note="The first interval and p allow for AR(1) noise; the robust ones for a unit root.",
+        interval=("slope_low", "slope_high", "robust_low", "robust_high"),
+        signed=True,
+    ),
+    "slope_low": Field("lower limit of the slope under AR(1) noise", unit=UNIT, signed=True),
+    "slope_high": Field("upper limit of the slope under AR(1) noise", unit=UNIT, signed=True),
+    "pvalue": Field("p-value under AR(1) noise", "pvalue", heading="p"),
+    "pvalue_adjusted": Field("adjusted p-value under AR(1) noise", "pvalue", heading="Adj. p"),
+    "robust_low": Field("robust lower limit of the slope", unit=UNIT, signed=True),
+    "robust_high": Field("robust upper limit of the slope", unit=UNIT, signed=True),
+    "robust_pvalue": Field("robust p-value", "pvalue", heading="Robust p"),
+    "robust_pvalue_adjusted": Field("adjusted robust p-value", "pvalue", heading="Adj. robust p"),
+    "finding": Field(
+        "finding",
+        "code",
+        FINDINGS,
+        heading="Finding",
+        note="A series is rising or falling where the robust test rejects, and so only if "
+        "stationary where just the first test does.",
+        marked=(FINDINGS[1:3], FINDINGS[3:]),
+    ),
+}
+TREND = Method(
+    name="trend",
+    title="Linear trend",
+    about="The slope is that of least squares against time. Its first test reduces the number of "
+    "observations to allow for AR(1) noise. The robust test is the modified z of Harvey, Leybourne "
+    "and Taylor, which weighs the t-ratios of the levels and the differences by the evidence on "
+    "a unit root. Its constants below the 5% level, and a floor on the weight of the differences, "
+    "were simulated to hold its size on random walks.",
+    references=(
+        "Harvey, D. I., Leybourne, S. J. and Taylor, A. M. R. (2007). A simple, robust and "
+        "powerful test of the trend hypothesis. Journal of Econometrics 141, 1302–1330.",
+        "Santer, B. D. and others (2008). Consistency of modelled and observed temperature trends "
+        "in the tropical troposphere. International Journal of Climatology 28, 1703–1722.",
+    ),
+    describe=_describe,
+    options={name: GENERAL[name] for name in ("alpha", "missing", "adjust")}
+    | {"per": PER, "season": SEASON_FOUND},
+    settle=pretreatment.note_given_season,
+    plan=_plan,
+    estimate=_estimate,
+    fields=FIELDS,
+    outputs=tuple(name for name in FIELDS if not name.endswith(("_adjusted", "finding"))),
+    conclude=_conclude,
+    measure="slope",
+    verdict="finding",
+    own_seasons=True,
+    locates=True,
+    cost=4,
+)
