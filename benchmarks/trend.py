@@ -96,7 +96,7 @@ def real(args: argparse.Namespace) -> None:
     found = (100 * logs).urtrend.trend()
     heading(f"{logs.shape[1]} real commodity prices, 1960 to 2019", "series", "% a year")
     for finding, some in found.groupby("finding", observed=True):
-        names = ", ".join(some.index) if len(some) < 10 else f"{len(some)} series"
+        names = "; ".join(some.index) if len(some) < 15 else f"{len(some)} series"
         row(finding, names, f"{some['slope'].min():.1f} to {some['slope'].max():.1f}")
     print(f"\n{(found['caution'] == 'bend').sum()} of them have the caution `bend`.")
 

@@ -2,9 +2,10 @@
 
 python -m tools.trend_tables
 
-At 10% and 5%, g and γ are the authors'. Theirs at 1% reject up to 5% of random walks. So at 1% and
-below, γ lets the differences alone reject half of that share of walks, and the floor a tenth. Then
-g, which gives weight to the levels, is the largest at which the whole test keeps its size.
+At 10% and 5%, γ is the authors', and g is nine tenths of theirs, which makes up for the walks that
+our floor adds. Their constants at 1% reject up to 5% of random walks. So at 1% and below, γ lets
+the differences alone reject half of that share of walks, and the floor a tenth. Then g, which gives
+weight to the levels, is the largest at which the whole test keeps its size.
 """
 
 import os
@@ -21,7 +22,7 @@ from urtrend_accessor._stats.inference.simulated import null_samples
 from urtrend_accessor._stats.shared import line
 
 WALKS = 400_000
-PUBLISHED = {0.1: (0.00025, 0.00149), 0.05: (0.00025, 0.00115)}
+FIXED = {0.1: (0.000225, 0.00149), 0.05: (0.000225, 0.00115)}
 
 
 @np.errstate(all="ignore")
@@ -42,8 +43,8 @@ def _at_level(walks: trend.Evidence, level: float) -> tuple[float, float, float]
 
     score = -ndtri(level / 2)
     floor = score / critical(min(level, 0.01) / 10, 0, 0, 1)
-    if level in PUBLISHED:
-        return (*PUBLISHED[level], floor)
+    if level in FIXED:
+        return (*FIXED[level], floor)
     gamma = score / critical(level / 2, 0, 1, 0)
     log_g = brentq(lambda x: critical(level, np.exp(x), gamma, floor) - score, -20, -5, xtol=1e-3)
     return np.exp(log_g), gamma, floor

@@ -39,11 +39,12 @@ def test_against_the_literal_formulas(column):
     steps = np.diff(y)
     of_levels, of_steps = long_run_variance(u), long_run_variance(steps - steps.mean())
     dfgls = ur.dfgls(pd.Series(y), detrend=True, lags="maic", max_lags="schwert")["statistic"]
-    weight = np.exp(-0.00025 * (dfgls / ((u.cumsum() ** 2).sum() / 120**2 / of_levels)) ** 2)
+    weight = np.exp(-0.000225 * (dfgls / ((u.cumsum() ** 2).sum() / 120**2 / of_levels)) ** 2)
     floor = np.exp(
         np.interp(np.log(120), np.log(trend.LENGTHS), np.loadtxt(trend.TABLE, delimiter=",")[:, 11])
     )
-    factor = max(0.00115 * (120 * of_steps / (u @ u / 118)) ** 2, floor)
+    r = 120 * of_steps / (u @ u / 118)
+    factor = max(0.00115 * r**2, floor * np.sqrt(r))
     for limit, z in (("robust_low", 1.96), ("robust_high", -1.96)):
         z0 = (slope - found[limit]) / np.sqrt(of_levels / spread)
         z1 = (steps.mean() - found[limit]) / np.sqrt(of_steps / 119)

@@ -56,5 +56,7 @@ def trend(
     >>> noise, years = np.random.default_rng(3).standard_normal(120), np.arange(1900, 2020)
     >>> df = pd.DataFrame({"warming": noise + years / 20, "walk": noise.cumsum()}, years)
     >>> ur.trend(df, per="decade")[["slope", "finding"]].round(2)
-    XX
+             slope         finding
+    warming   0.51          rising
+    walk     -0.48  no clear trend
     """

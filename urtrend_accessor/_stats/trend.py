@@ -72,12 +72,13 @@ class Evidence(NamedTuple):
     def weighed(self, g: Floats, gamma: Floats, floor: Floats) -> tuple[Floats, Floats]:
         """The weighted estimate and its standard error. Their ratio is the authors' modified z.
 
-        The `floor` on their factor γR² is ours. Without it, no drift would be clear enough for a
-        small level where R happens to be small.
+        The lower bound `floor`·√R on their factor γR² is ours. It makes z at least a multiple of
+        the whole rise over the residuals' deviation, so that a steep trend is found at any level.
         """
         walk = np.exp(-g * self.stationarity)
         level = (1 - walk) / self.slope_error
-        step = walk * np.maximum(gamma * self.roughness**2, floor) / self.drift_error
+        factor = np.maximum(gamma * self.roughness**2, floor * np.sqrt(self.roughness))
+        step = walk * factor / self.drift_error
         return (level * self.slope + step * self.drift) / (level + step), 1 / (level + step)
 
 
@@ -259,9 +260,9 @@ TREND = Method(
     title="Linear trend",
     about="The slope is that of least squares against time. Its first test reduces the number of "
     "observations to allow for AR(1) noise. The robust test is the modified z of Harvey, Leybourne "
-    "and Taylor, which weighs the t-ratios of the levels and the differences by the evidence on "
-    "a unit root. Its constants below the 5% level, and a floor on the weight of the differences, "
-    "were simulated to hold its size on random walks.",
+    "and Taylor, which weighs the t-ratios of the levels and the differences by the evidence on a "
+    "unit root. It has a floor on the weight of the differences, and constants that were simulated "
+    "to hold its size on random walks at small levels.",
     references=(
         "Harvey, D. I., Leybourne, S. J. and Taylor, A. M. R. (2007). A simple, robust and "
         "powerful test of the trend hypothesis. Journal of Econometrics 141, 1302–1330.",
