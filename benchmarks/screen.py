@@ -138,7 +138,9 @@ def real(args: argparse.Namespace) -> None:
             ur.integration_order(table, missing="longest"),
         )
         order = codes.map({1: 0, 2: 1, 3: 2, 4: 0, 5: 1, 6: 2, 7: 2})
-        row(f"{name}: logs as in its own codes", percent(result["log"] == (codes > 3)), "")
+        row(
+            f"{name}: logs as in its own codes", percent(result["log"] == codes.isin([4, 5, 6])), ""
+        )
         row(
             f"{name}: the order of its own codes",
             *(percent((r["order"] == order).fillna(False)) for r in (result, plain)),

@@ -1,6 +1,6 @@
 """The signature and the introduction of each hypothesis test. `public` supplies the rest."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any, Literal
 
 from .._base import Adjust, Missing, Names, PValue, Rng, Season
@@ -249,7 +249,8 @@ def hegy(
 
 @public(METHODS["screen"])
 def screen(
-    data: Any, /, *, season: Season = "auto", log: bool | Literal["auto"] = "auto",
+    data: Any, /, *, season: Season = "auto",
+    log: bool | Literal["auto"] | Iterable[Hashable] = "auto",
     alpha: float = 0.05, missing: Missing = "trim", adjust: Adjust = None, rng: Rng = 0,
     dim: Hashable = None, axis: int | None = None, time: Names = None, by: Names = None,
     window: int | None = None, step: int | None = None, progress: bool | None = None,

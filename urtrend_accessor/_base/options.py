@@ -1,5 +1,6 @@
 """The options that methods share, and one frozen, checked description of a call."""
 
+import json
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
@@ -122,6 +123,16 @@ class Options:
     def drivers(self) -> list[str]:
         """The names of the drivers, if the method takes any."""
         return driver_names(dict(self.own).get("on"))
+
+    @property
+    def logged(self) -> list[str] | None:
+        """The names in the option `log`, if it is a list."""
+        log = dict(self.own).get("log")
+        return json.loads(log) if isinstance(log, str) and log != "auto" else None
+
+    def with_log(self, log: bool) -> "Options":
+        """Set the option `log`, if the method has it."""
+        return replace(self, own=tuple((k, log if k == "log" else v) for k, v in self.own))
 
     @property
     def fields(self) -> dict[str, Field]:

@@ -66,6 +66,23 @@ class _DriverNames(Rule):
 DRIVER_NAMES = _DriverNames(least=1, most=5)
 
 
+class _FlagOrNames(Rule):
+    """Also takes a list of names, which becomes JSON text."""
+
+    def check(self, name: str, value: Any) -> Any:
+        if isinstance(value, str) or not np.iterable(value):
+            return super().check(name, value)
+        return json.dumps([name_as_text(each) for each in value], ensure_ascii=False)
+
+
+FLAG_OR_NAMES = _FlagOrNames(("auto",), bool, "True, False, a list of names")
+
+
+def name_as_text(name: Any) -> str:
+    """Write a series' name as `attrs` hold it. The keys of a tuple are joined by commas."""
+    return ", ".join(map(str, name)) if isinstance(name, tuple) else str(name)
+
+
 def driver_names(stored: str | None) -> list[str]:
     """Read the option `on` as a result records it. A method without that option has no drivers."""
     return json.loads(stored or "[]")

@@ -13,6 +13,7 @@ from .._run.request import Request
 from .._stats import untested
 from .._time import as_list, find_time, is_named_time, look_up
 from .changing import Change
+from .logs import refuse_unknown_logs
 from .long import Doubts, LongTable, word_doubts
 from .panel import Panel
 from .parts import Tested
@@ -132,6 +133,7 @@ def _join(
     ]
     order = keys.sort_values(by_key, kind="stable").index.to_numpy()
     tested, index = Tested.join([tested for tested, _, _ in partitions], order), index[order]
+    refuse_unknown_logs(request, index)
     notice = word_doubts([doubts for _, _, doubts in partitions])
     request = tested.conclude(request, lambda i: repr(index[i]), [notice])
     return make_table(tested.outcomes, request, index)

@@ -18,6 +18,7 @@ from .._time import Gridded, find_dim, read_axis
 from . import cf
 from .changing import RECORD, Change
 from .drivers import timeline_of
+from .logs import for_variable, refuse_unknown_logs
 from .panel import Panel
 from .results import describe
 from .untested import report, tally
@@ -29,6 +30,7 @@ class Grid:
     def __init__(self, data: Gridded, dim: Hashable | None) -> None:
         self.data, self.dim = data, find_dim(data, dim)
         self.axis = read_axis(data, self.dim)
+        self.names = [data.name] if isinstance(data, xr.DataArray) else list(data)
         if isinstance(data, xr.DataArray):
             if cf.is_flag(data.variable):
                 warn("these are flags, codes for categories, so a test of them means little")
@@ -60,6 +62,7 @@ class Grid:
         return field if isinstance(self.data, xr.DataArray) else f"{variable}_{field}"
 
     def test(self, request: Request) -> xr.Dataset:
+        refuse_unknown_logs(request, self.names)
         request = request.on(self.axis.calendar)
         if request.windows:
             request = request.over_windows(self.axis, self.labels, self.dim)
@@ -74,7 +77,7 @@ class Grid:
             for doubt in cf.doubtful_range(name, variable):
                 warn(doubt)
             dims = (*filter(None, [request.axis]), *series.dims[1:])
-            outcomes = self._outcomes(series, request, counts)
+            outcomes = self._outcomes(series, for_variable(request, name, variable.attrs), counts)
             units = request.calls[0].resolved() | {"units": variable.attrs.get("units", "")}
             mapping = _grid_mapping(self.data, variable)
             for field, values in request.fields(outcomes).items():
@@ -233,6 +236,9 @@ class Tree:
                 continue
             if any(time in array.dims for array in data.data_vars.values()):
                 self.grids[path] = Grid(data, time)
+        names = [name for grid in self.grids.values() for name in grid.names]
+        for grid in self.grids.values():
+            grid.names = names  # an option may name a variable of any group
         if not self.grids:
             raise ValueError(
                 phrase("no group of this tree has data along time; name its dimension with {dim}")

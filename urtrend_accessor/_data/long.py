@@ -26,6 +26,7 @@ from .._time import (
 )
 from .changing import Change, floats_of, with_columns
 from .columns import array_type, to_array
+from .logs import refuse_unknown_logs
 from .panel import Panel
 from .parts import Part, Tested, on_one_axis, run
 from .results import make_table, with_level
@@ -93,6 +94,7 @@ class LongTable:
             index = self.series_index()
             return make_table(*on_one_axis(self.panels(), request, index), index)
         tested, index, doubts = self.run(request)
+        refuse_unknown_logs(request, index)
         notices = self.notice, word_doubts([doubts])
         request = tested.conclude(
             request, lambda i: repr(index[i]), notices, *self._numbers_as_text()
@@ -165,9 +167,10 @@ class LongTable:
                 parts += [
                     Part(rank[b.series] * count + i, b.lay_out(values), b, self._rows) for b in some
                 ]
-        tested = run(parts, request, len(rank) * count, self.labels)
+        index = self.series_index()
+        tested = run(parts, request, index, self.labels)
         enough = (tested.outcomes["nobs"] >= MIN_LENGTH).any(axis=0).reshape(-1, count)[rank]
-        return tested, self.series_index(), self._doubts(np.asarray((on_rows & enough).any(axis=1)))
+        return tested, index, self._doubts(np.asarray((on_rows & enough).any(axis=1)))
 
     def _batches(self, values: np.ndarray) -> tuple[list[Batch], Flags]:
         """Gather the series of one sorted column into batches.

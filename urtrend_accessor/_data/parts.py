@@ -13,6 +13,7 @@ from .._run.request import Request
 from .._stats import untested
 from .._time import Axis, Batch, Calendar, stamps_of
 from .drivers import named_in_table, timeline_of
+from .logs import refuse_unknown_logs, run_with_logs
 from .panel import Panel
 from .untested import report, tally
 
@@ -97,12 +98,13 @@ class Tested:
         return settled
 
 
-def run(parts: Sequence[Part], request: Request, count: int, times: "pd.Index[Any]") -> Tested:
-    """Test the parts of a table of `count` series. A series in no part gets `not_numeric`.
+def run(parts: Sequence[Part], request: Request, index: Any, times: "pd.Index[Any]") -> Tested:
+    """Test the parts of a table. A series of `index` that is in no part gets `not_numeric`.
 
     Parts with the same seasonal period run together. `times` has the label of each row of the
     table.
     """
+    count = len(index)
     calendars, code = [part.times.calendar for part in parts], np.full(count, -1)
     alike: dict[int, tuple[Request, list[Part]]] = {}
     for i, part in enumerate(parts):
@@ -112,11 +114,14 @@ def run(parts: Sequence[Part], request: Request, count: int, times: "pd.Index[An
     whole = len(parts) == 1 and np.array_equal(parts[0].series, np.arange(count))
     outcomes = untested(request.calls, 0 if whole else count, Status.not_numeric)
     for period, (settled, some) in alike.items():
-        found = settled.run([(part.values, part.times.timeline(period)) for part in some])
+        arrays = [(part.values, part.times.timeline(period)) for part in some]
+        series = np.concatenate([part.series for part in some])
+        labels = (index[i] for i in series)
+        found = run_with_logs(functools.partial(Request.run, parts=arrays), settled, labels)
         if whole:
             outcomes = found
         else:
-            outcomes[:, np.concatenate([part.series for part in some])] = found
+            outcomes[:, series] = found
     if DATED not in (outcomes.dtype.names or ()):
         return Tested(outcomes, calendars, code, times[:0])
     for part in parts:
@@ -133,7 +138,9 @@ def on_one_axis(
 
     Give the outcomes, and the request as it was carried out.
     """
-    found, panels = [], list(panels) if request.drivers else panels
+    refuse_unknown_logs(request, index)
+    found: list[np.ndarray] = []
+    panels = list(panels) if request.drivers else panels
     for one in panels:
         name = (
             one.times.name
@@ -143,7 +150,9 @@ def on_one_axis(
         request = request.on(one.axis.calendar)
         request = request.over_windows(one.axis, one.times, name) if request.windows else request
         timeline = timeline_of(one, request, functools.partial(named_in_table, panels, one))
-        found.append(request.run_array(one.values, timeline))
+        test = functools.partial(Request.run_array, values=one.values, timeline=timeline)
+        labels = index[len(found) :: len(index) // max(one.values.shape[1], 1) or 1]
+        found.append(run_with_logs(test, request, labels))
     if one.axis.notice:
         warn(one.axis.notice)
     outcomes = np.stack(found, axis=-1).reshape(len(request.labels) if request.windows else 1, -1)

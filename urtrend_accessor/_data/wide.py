@@ -24,6 +24,7 @@ from .._time import (
 )
 from .changing import Change, floats_of, with_columns
 from .columns import array_type, column_types, is_one_array, to_array
+from .logs import refuse_unknown_logs
 from .panel import Panel
 from .parts import Part, on_one_axis, run
 from .results import make_row, make_table
@@ -89,24 +90,21 @@ class WideTable:
 
     def test(self, request: Request) -> Any:
         lone = isinstance(self.data, pd.Series)
-        labels = None if lone else self.frame.columns.delete(self.time_columns)
-
+        labels: Any = [self.data.name] if lone else self.frame.columns.delete(self.time_columns)
         if request.windows or request.drivers:
-            index = pd.RangeIndex(1) if labels is None else labels
-            found = on_one_axis(self.panels(), request, index)
-            return make_row(*found, self.data.name) if lone else make_table(*found, index)
-
-        def label(i: int) -> str:
-            return repr((pd.Index([self.data.name]) if labels is None else labels)[i])
-
+            labels = pd.Index(labels, tupleize_cols=False) if lone else labels
+            found = on_one_axis(self.panels(), request, labels)
+            return make_row(*found, self.data.name) if lone else make_table(*found, labels)
+        refuse_unknown_logs(request, labels)
         parts = list(self._parts())
-        tested = run(parts, request, len(self.series), self.labels)
+        tested = run(parts, request, labels, self.labels)
         on_axis = (part.series for part in parts if part.times is self.axis)
         concerned = self.axis.notice and any(
             (tested.outcomes["nobs"][:, series] >= MIN_LENGTH).any() for series in on_axis
         )
-        request = tested.conclude(request, label, [self.axis.notice] if concerned else [])
-        if labels is None:
+        notices = [self.axis.notice] if concerned else []
+        request = tested.conclude(request, lambda i: repr(labels[i]), notices)
+        if lone:
             return make_row(tested.outcomes, request, self.data.name)
         return make_table(tested.outcomes, request, labels)
 

@@ -82,6 +82,7 @@ def read(
     DataFrame or Dataset
         A table has a column for each series and is indexed by `time`, after any keys from `by`.
         A grid is lazy. `attrs["urtrend_notes"]` says how the file was read and what was skipped.
+        The transformation codes of FRED-MD and FRED-QD are in `attrs["urtrend_codes"]`, as JSON.
 
     Raises
     ------

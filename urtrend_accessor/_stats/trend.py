@@ -8,6 +8,7 @@ trend for a walk. docs/trend.md has the formulas.
 import functools
 from dataclasses import replace
 from pathlib import Path
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -49,7 +50,7 @@ TABLE = Path(__file__).with_name("trend.csv")
 """For each length, the logs of g, γ and a floor at each level; see tools/trend_tables.py."""
 LENGTHS = (20, 30, 50, 100, 200, 400, 1000)
 LEVELS = (0.1, 0.05, 0.01, 0.001, 0.0001)
-SCORES = np.sort(-scipy.special.ndtri(np.r_[np.geomspace(1e-16, 1, 65), 0.05] / 2))
+SCORES = np.sort([-NormalDist().inv_cdf(p / 2) for p in (*np.geomspace(1e-16, 1, 65), 0.05)])
 """The normal quantiles of the levels at which the p-value of the robust test is sought."""
 CLEARLY = 2.0
 """A trend clearly bends or breaks if it does so at this multiple of BIC's penalty."""

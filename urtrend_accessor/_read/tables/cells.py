@@ -1,6 +1,6 @@
 """The two forms that a table takes while it is read, `Sheet` and `Table`, and limits on size."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -66,6 +66,8 @@ class Table:
     """Numbers that the file declares to mean missing."""
     folded: bool = False
     """Whether the table is one monthly series, with a row for each year."""
+    transforms: Mapping[str, int] = field(default_factory=dict)
+    """The transformation code of each column, as FRED-MD and FRED-QD give it under the names."""
 
     def find(self, names: Sequence[str], option: str) -> list[str]:
         """Look up the columns that were given to `option`, by name or else by number from 1."""

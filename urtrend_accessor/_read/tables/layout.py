@@ -1,6 +1,7 @@
 """Find the table of a sheet, and the names of its columns."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
 
@@ -38,7 +39,16 @@ class Layout:
         sheet, body = self.sheet, self.body
         frame = pd.DataFrame(sheet.cells[body], sheet.rows[body], self.names, dtype=object)
         codes = _declared_codes(sheet.cells[body[-1] + 1 : body[-1] + 2])
-        return Table(frame, sheet.separator, sheet.from_1904, codes=codes, folded=self.folded)
+        table = Table(frame, sheet.separator, sheet.from_1904, codes=codes, folded=self.folded)
+        return replace(table, transforms=self._transforms())
+
+    def _transforms(self) -> dict[str, int]:
+        """Read FRED's codes 1 to 7 from a row "Transform" above the data, if there is one."""
+        for row in self.sheet.cells[: self.body[0]]:
+            if as_text(row[0]).casefold().rstrip(":") == "transform":
+                cells = zip(self.names, map(as_text, row), strict=True)
+                return {name: int(c[0]) for name, c in cells if re.fullmatch(r"[1-7]([.,]0*)?", c)}
+        return {}
 
     def describe(self) -> Notes:
         """Say which rows hold the names and the data, and which rows were skipped."""

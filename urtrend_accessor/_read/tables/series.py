@@ -4,6 +4,7 @@ Throughout, `when` lists the names of the time columns and `by` those of the key
 the series of a long table.
 """
 
+import json
 import re
 import unicodedata
 from dataclasses import replace
@@ -58,6 +59,8 @@ def arrange(table: Table, hints: Hints, notes: Notes) -> tuple[pd.DataFrame, dic
         data = _series_in_rows(table, periods, hints, notes)
     else:
         data = _series_in_columns(table, hints, notes)
+    if codes := {name: code for name, code in table.transforms.items() if name in data.columns}:
+        data.attrs["urtrend_codes"] = json.dumps(codes, ensure_ascii=False)
     return data, {"time": "time", "by": list(data.index.names[:-1]) or None}
 
 

@@ -1,9 +1,10 @@
 """The call that gives a result again, from the options that it records."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
-from ..._base import driver_names, make_options
+from ..._base import make_options
 from ..._stats import METHODS
 from ..view import Call, View
 from . import panels
@@ -62,8 +63,8 @@ def _values(call: Call) -> dict[str, Any]:
     values = {}
     for key, option in call.method.options.items():
         value = call[key]
-        if key == "on":
-            value = driver_names(value)
+        if key in ("on", "log") and str(value).startswith("["):
+            value = json.loads(value)
         elif isinstance(value, str) and "," in value:  # it differed between series
             value = "auto" if key in ("season", "pvalue") else None
         elif option.rule.number is bool and isinstance(value, int):

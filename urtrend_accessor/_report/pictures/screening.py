@@ -39,7 +39,7 @@ def examine(series: Any, given: Mapping[str, Any]) -> Screening:
     result = screen(series.to_frame(0) if isinstance(series, pd.Series) else series, **given)
     view = View.of(result)
     row = view.table().iloc[0]
-    treated = transforming.treated_as_asked(sample, options)
+    treated = transforming.treated_as_asked(sample, options, bool(row["log"]))
 
     def placed(slab: Floats) -> Floats:
         """Put treated values on the time axis, with a mean over a period at the middle of it."""

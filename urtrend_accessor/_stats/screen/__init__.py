@@ -13,6 +13,7 @@ import scipy
 
 from ..._base import (
     BREAK_TIME,
+    FLAG_OR_NAMES,
     GENERAL,
     SEASON_FOUND,
     Adjust,
@@ -61,7 +62,7 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     The statistic is the larger of two normal scores, one for the union on the levels and one
     (`twice`) for ADF on the differences, so that both must reject.
     """
-    treated = transforming.treated_as_asked(sample, options)
+    treated = transforming.treated_as_asked(sample, options, options["log"])
     short = members.shortened(treated)
     union_members, twice = members.members(short), _score_of_differences(sample, short)
     # Downward, as Dickey and Pantula (1987) advise: the differences must be stationary too.
@@ -107,16 +108,17 @@ def _conclude(found: Arrays, options: Options, adjust: Adjuster) -> Arrays:
 
 LOG = Option(
     "auto",
-    Rule(("auto",), bool, "True, False"),
-    'Whether to take logs of a positive series; "auto" does where logs fit clearly better.',
+    FLAG_OR_NAMES,
+    'Whether to take logs of a positive series; "auto" does where it grows by compounding. A list '
+    "names the series, columns or variables to take logs of.",
 )
 
 
 def _describe(used: Settings) -> list[str]:
     """Word the screen's settings for the methods paragraph."""
-    logs = {0: "no logs", 1: "logs of positive series", "auto": "logs where they fit better"}
+    logs = {0: "no logs", 1: "logs of positive series", "auto": "logs of series that compound"}
     return [
-        f"a union of tests with {logs[used['log']]}",
+        f"a union of tests with {logs.get(used['log'], 'logs of the series named')}",
         wording.seasons_where_found(used),
         "and allowance for outliers, changing volatility and a trend; orders are decided at the "
         f"{percent(used['alpha'])} level",

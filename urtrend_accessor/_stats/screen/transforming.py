@@ -10,6 +10,7 @@ import numpy as np
 
 from ..._base import Floats, Options
 from ..shared import Sample, Treated, moving_mean, slabs, treat, trends
+from ..shared.logs import LogChoice
 
 LOGS = ("", "log")
 SEASONS = ("", "remove seasons", "seasonal average")
@@ -33,9 +34,14 @@ def code(log: Any, seasons: Any, around: Any, order: Any) -> Any:
     return (log * len(SEASONS) + seasons) * len(ENDINGS) + ending
 
 
-def treated_as_asked(sample: Sample, options: Options) -> Treated:
-    """Pretreat a sample according to the screen's options `season` and `log`."""
-    return treat(sample, options.period, options["log"], options["season_given"])
+def takes_logs(codes: Floats) -> np.ndarray:
+    """Whether each of these transforms begins with a log."""
+    return codes >= len(SEASONS) * len(ENDINGS)
+
+
+def treated_as_asked(sample: Sample, options: Options, log: LogChoice) -> Treated:
+    """Pretreat a sample according to the screen's option `season`, with logs as `log` says."""
+    return treat(sample, options.period, log, options["season_given"])
 
 
 def in_units(sample: Sample, treated: Treated, y: Floats) -> Floats:
@@ -58,7 +64,7 @@ def lagged(values: np.ndarray, lag: int) -> np.ndarray:
 
 def carry_out(sample: Sample, codes: Floats, options: Options, raw: Floats) -> Floats:
     """Transform each series as its code says. `raw` and the result are (time point, series)."""
-    treated, period = treated_as_asked(sample, options), options.period
+    treated, period = treated_as_asked(sample, options, takes_logs(codes)), options.period
     ending, wandering = codes % len(ENDINGS), treated.wandering
     y = treated.levels - treated.cycle * slabs.across(sample.y, ~wandering)
     averaged = wandering & (ending < DIFFERENCE)

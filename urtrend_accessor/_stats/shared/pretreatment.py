@@ -8,14 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base import Floats, Sign
-from ..._kernels import PerSeries, Slab, highest, kernel, maximum, where
 from . import seasons, step_scale
+from .logs import LogChoice, in_logs
 from .sample import Sample
 from .slabs import across, copy_where
 from .spikes import despike
 
-LOG_GAIN = 3.0
-"""Logs are taken if they raise the log-likelihood by this much, a likelihood ratio of 20."""
 LEAST_REMAINDER = 1e-9
 """A series is degenerate if removing its cycles and spikes leaves less than this share of the
 variance of its differences."""
@@ -53,40 +51,6 @@ class Treated(NamedTuple):
     """Whether the cycle wanders. If so, `y` is a moving average over one period, and is shorter."""
     outliers: Floats
     """The number of spikes."""
-
-
-@kernel
-def _log_gain(slab: Slab, nobs: PerSeries, logs: Slab, ratio: PerSeries, mean: PerSeries) -> None:
-    """Compute the two terms of the likelihood ratio between logs and levels.
-
-    `ratio` is the mean absolute deviation of the steps in levels, divided by the same in logs.
-    `mean` is the mean of the logs, for the Jacobian.
-    """
-    for k in range(len(slab)):
-        y, z, n = slab[k], logs[k], nobs[k]
-        end = maximum(n - 1, 0.0)
-        drift, growth, plain, logged, total = y[end] / end, z[end] / end, 0.0, 0.0, 0.0
-        for t in range(1, highest(n)):
-            plain += where(n > t, abs(y[t] - y[t - 1] - drift), 0.0)
-            logged += where(n > t, abs(z[t] - z[t - 1] - growth), 0.0)
-            total += where(n > t, (z[t] + z[t - 1]) / 2, 0.0)
-        ratio[k], mean[k] = plain / logged, total / end
-
-
-def _in_logs(sample: Sample, wanted: bool | str) -> tuple[Floats, np.ndarray]:
-    """Take logs of the positive series, if `wanted` is True or if "auto" and logs fit better.
-
-    The fit is the likelihood of a random walk with drift and Laplace steps. Return the slab, and
-    whether logs were taken of each series.
-    """
-    y, origin = sample.y, sample.origin
-    if wanted is False or not (origin > 0).any():
-        return y, np.zeros(len(origin), bool)
-    logs, ratio, mean = np.log1p(y / across(y, origin)), *np.empty((2, len(origin)))
-    _log_gain(y, sample.nobs, logs, ratio, mean)
-    gain = (sample.nobs - 1) * (np.log(ratio / origin) - mean)  # NaN unless all are positive
-    chosen = (origin > 0) & np.isfinite(mean) & ((gain > LOG_GAIN) | (wanted is True))
-    return np.where(across(y, chosen), logs, y) if chosen.any() else y, chosen
 
 
 def _positions(sample: Sample, period: int) -> Floats:
@@ -153,13 +117,13 @@ def find_cycles(
     return Cycles(y, found, season, few)
 
 
-def treat(sample: Sample, period: int, log: bool | str, given: bool = False) -> Treated:
+def treat(sample: Sample, period: int, log: LogChoice, given: bool = False) -> Treated:
     """Take logs as `log` says, then remove seasonal cycles, drift over gaps, and spikes.
 
     A `period` of 1 means no seasons. A period that the user has `given` counts as found without a
     test. The sample must have its `time_points` if there are seasons.
     """
-    nobs, (levels, logged) = sample.nobs, _in_logs(sample, log)
+    nobs, (levels, logged) = sample.nobs, in_logs(sample, log)
     share = step_scale.moving_share(sample.y, nobs, sample.noise)
     y, found, season, few = find_cycles(sample, levels, period, given, share)
     skipped = 0.0 if sample.time_points is None else _drift_over_gaps(sample, y)

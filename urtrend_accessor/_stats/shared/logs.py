@@ -1,0 +1,98 @@
+"""Decide which series grow by compounding, and take their logs."""
+
+from math import sqrt
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..._base import Floats
+from ..._kernels import PerSeries, Slab, highest, kernel, maximum, minimum, where, zeros
+from .sample import Sample
+from .slabs import across
+
+LogChoice = bool | Literal["auto"] | np.ndarray
+"""Whether to take logs: of all positive series, of none, by the rule, or a flag for each."""
+
+LEAST_RATIO = 1.5
+"""Unless the largest value is this many times the least, a log changes little but the unit."""
+LEAST_CORRELATION = 0.8
+"""A series grows if its log correlates this strongly with time."""
+AROUND_A_LINE = 40.0
+"""Above this, T times the Durbin-Watson statistic says that a series is stationary around a line.
+
+It is the statistic of Sargan and Bhargava, and about 1% of random walks exceed this value.
+"""
+MOST_LOSS = 0.2
+"""The log-likelihood for each value that logs may lose against levels.
+
+A walk with a fixed drift and fixed variance loses this much if it grows about tenfold. Output and
+employment lose up to nearly as much, since their growth has become steadier over the decades.
+"""
+
+
+class _Line(NamedTuple):
+    """How each series relates to a straight line in time."""
+
+    correlation: Floats
+    reversion: Floats
+    """T times the Durbin-Watson statistic of the residuals."""
+    unevenness: Floats
+    """The mean absolute deviation of the first differences."""
+    mean: Floats
+    least: Floats
+    most: Floats
+
+
+@kernel
+def _fit_line(
+    slab: Slab, nobs: PerSeries, correlation: PerSeries, reversion: PerSeries,
+    unevenness: PerSeries, mean: PerSeries, least: PerSeries, most: PerSeries,
+) -> None:  # fmt: skip
+    """Compute the fields of `_Line`, for series that start at 0."""
+    for k in range(len(slab)):
+        y, n = slab[k], nobs[k]
+        drift, low, high = y[maximum(n - 1, 0.0)] / (n - 1), zeros(y), zeros(y)
+        total, squares, by_time, absolute, steps = 0.0, 0.0, 0.0, 0.0, 0.0
+        for t in range(1, highest(n)):
+            value, step = where(n > t, y[t], 0.0), where(n > t, y[t] - y[t - 1] - drift, 0.0)
+            total, squares, by_time = total + value, squares + value * value, by_time + t * value
+            absolute, steps = absolute + abs(step), steps + step * step
+            low, high = minimum(value, low), maximum(value, high)
+        variation = squares - total * total / n
+        r = (by_time - total * (n - 1) / 2) / sqrt(variation * n * (n * n - 1) / 12)
+        correlation[k], reversion[k] = r, n * steps / maximum(variation * (1 - r * r), 0.0)
+        unevenness[k], mean[k], least[k], most[k] = absolute / (n - 1), total / n, low, high
+
+
+def _line(slab: Floats, nobs: Floats) -> _Line:
+    line = _Line(*np.empty((len(_Line._fields), len(nobs))))
+    _fit_line(slab, nobs, *line)
+    return line
+
+
+def in_logs(sample: Sample, wanted: LogChoice) -> tuple[Floats, np.ndarray]:
+    """Give the sample's slab with log(value / first value) where chosen, and the choices.
+
+    Only a series that is positive throughout has logs. By the rule, "auto", it must also grow and
+    vary enough, and its steps must not show that it grows by adding.
+    """
+    y, origin, automatic = sample.y, sample.origin, isinstance(wanted, str)
+    chosen = (origin > 0) & (sample.nobs > 0) & (True if isinstance(wanted, str) else wanted)
+    if chosen.any():
+        levels = _line(y, sample.nobs)
+        least, most = levels.least + origin, levels.most + origin
+        chosen &= (least > 0) & ((most > LEAST_RATIO * least) | (not automatic))
+    if not chosen.any():
+        return y, chosen
+    logs = np.log1p(y / across(y, origin))
+    if automatic:
+        chosen &= _compounds(levels, _line(logs, sample.nobs), origin)
+    return np.where(across(y, chosen), logs, y), chosen
+
+
+def _compounds(levels: _Line, logs: _Line, origin: Floats) -> np.ndarray:
+    """Whether each series grows, and not clearly by steps of a fixed size."""
+    # The log-likelihood for each value that logs gain, under Laplace steps. The mean is a Jacobian.
+    gain = np.log(levels.unevenness / (logs.unevenness * origin)) - logs.mean
+    adds = gain < np.where(levels.reversion > AROUND_A_LINE, 0.0, -MOST_LOSS)
+    return (logs.correlation > LEAST_CORRELATION) & ~adds
