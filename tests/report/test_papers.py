@@ -159,12 +159,12 @@ def test_the_report_of_a_lone_series(tmp_path):
 
 
 def test_a_failed_report_leaves_what_was_there(tmp_path, monkeypatch):
-    def fail(report, path):
+    def fail(path, table, report):
         path.write_text("half")
         raise OSError("disk full")
 
     (path := tmp_path / "report.docx").write_text("old")
-    monkeypatch.setattr(word, "write_report", fail)
+    monkeypatch.setattr(word, "write", fail)
     with pytest.raises(OSError, match="disk full"):
         ur.report(CALLS["panel"](DATA), path)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]

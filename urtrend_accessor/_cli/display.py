@@ -1,6 +1,5 @@
 """A result and its summary, as text for a terminal."""
 
-import functools
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,6 @@ from .._base import CAUTIONS, joined, phrase, printable
 from .._report import text
 from .._report.summary import counted, shares, spread
 from .._report.view import View
-from .._stats.panel.verdicts import CAUTIONS as PANEL_CAUTIONS
 from .._stats.panel.verdicts import left_out
 
 MOST_ROWS = 300
@@ -30,11 +28,12 @@ SCREEN_DOES = {
     "trend": ["allow for trends"],
     "moving_average": ["use tests that need no lags"],
 }
+"""For each caution of another test, what the screen would do about it."""
 
 
 def report(view: View, summary: Any) -> str:
     """Write a heading, the rows and the summary of a result."""
-    parts = [_panel(view.data)] if view.is_panel else [_table(view), _summary(view, summary)]
+    parts = [_panel(view)] if view.is_panel else [_table(view), _summary(view, summary)]
     return "\n\n".join([_heading(view), *parts])
 
 
@@ -58,7 +57,9 @@ def _heading(view: View) -> str:
     return f"{title}{' of the logs' * bool(view.option('logs'))}: {', '.join(options)}"
 
 
-def _panel(result: pd.DataFrame) -> str:
+def _panel(view: View) -> str:
+    """Write the rows of `panel()`, and under them the null hypotheses and the cautions."""
+    result = view.data
     table = result.drop(columns=["null", "reject"]).assign(
         T=result["T"].round().astype(int),
         caution=result["caution"].where(result["caution"] != "none"),
@@ -68,7 +69,7 @@ def _panel(result: pd.DataFrame) -> str:
     for null, rows in result.reset_index().groupby("null", sort=False):
         lines.append(f"Null hypothesis of {', '.join(rows['test'].unique())}: {null}")
     for name in result["caution"].unique():
-        _, cause, cure = PANEL_CAUTIONS[name]
+        _, cause, cure = view.cautions[name]
         lines += [f"Caution {name}: {cause}; {phrase(cure)}"] * bool(cause)
     if left := left_out(result):
         lines.append(printable(f"Left out: {left}"))
@@ -115,9 +116,7 @@ def _aligned(table: pd.DataFrame, keys: int) -> list[str]:
     """Write a table in aligned columns, of which the first `keys` label the rows."""
     columns = []
     for position, (name, column) in enumerate(table.items()):
-        write: Any = _label if position < keys else _value
-        if position >= keys and "pvalue" in str(name):
-            write = functools.partial(text.pvalue, digits=4)
+        write = _label if position < keys else _pvalue if "pvalue" in str(name) else _value
         cells = [_label(name), *("" if pd.isna(v) else write(v) for v in column.astype(object))]
         pad = str.rjust if column.dtype.kind in "fiu" else str.ljust
         width = max(map(len, cells))
@@ -127,6 +126,10 @@ def _aligned(table: pd.DataFrame, keys: int) -> list[str]:
 
 def _label(value: Any) -> str:
     return text.label(value if isinstance(value, float) else _value(value), NAME_WIDTH, "...")
+
+
+def _pvalue(value: Any) -> str:
+    return text.pvalue(value, 4)
 
 
 def _value(value: Any) -> str:
@@ -166,5 +169,5 @@ def _summary_lines(view: View, row: Any) -> list[str]:
         _, cause, cure = CAUTIONS[name]
         lines += [f"Caution: {count:,} with {cause}; {phrase(cure)}"] * bool(cause)
     if pd.notna(simes := row.get("simes_pvalue")):
-        lines.append(f'Simes p-value for "{row["simes_null"]}": {text.pvalue(simes, 4)}')
+        lines.append(f'Simes p-value for "{row["simes_null"]}": {_pvalue(simes)}')
     return lines

@@ -10,15 +10,13 @@ from typing import Any
 
 import xarray as xr
 
-from .._api import combined as _combined
-from .._api import panel
+from .._api import combined, panel
 from .._api.preparing import resolve, run_method
 from .._base import CodeWarning, Notes, UserError, blaming, need, shell_line
 from .._read import reading
 from .._read.public import as_call
 from .._read.tables.codes import CodesNamed
-from .._report import destination
-from .._report import saving as writing
+from .._report import destination, saving
 from .._report.papers.reporting import Origin
 from .._report.reports import REPORTS, TABLE_NEEDS
 from .._report.summary import summarise
@@ -43,11 +41,11 @@ def run(args: Namespace) -> None:
     _check_files(args)
     notes: Notes = []
     with contextlib.ExitStack() as open_files:
-        with _library():
+        with _reported():
             data, where = reading.read(hints(args), notes, open_files)
         for note in notes:
             say(note)
-        with _library():
+        with _reported():
             if any(isinstance(note, CodesNamed) for note in notes):
                 warnings.simplefilter("ignore", CodeWarning)
             with blaming(args.files[0], "take logs of"):
@@ -62,9 +60,9 @@ def run(args: Namespace) -> None:
         {name: value for name, value in where.items() if value is not None},
         [note for note in notes if re.search("skipped|left out|^kept|^warning", note)],
     )
-    found = writing.Findings(result, view, summary, beside[0], args.pvalues, origin)
+    found = saving.Findings(result, view, summary, beside[0], args.pvalues, origin)
     # Files come first: a reader that closes the pipe must not cost them.
-    writing.save(found, args.output, args.plot, args.report)
+    saving.save(found, args.output, args.plot, args.report)
     for path in filter(None, (args.output, args.plot, args.report)):
         say(f"wrote {path}")
     print(display.report(view, summary))
@@ -81,7 +79,7 @@ def _tested(data: Any, args: Namespace, where: dict[str, Any]) -> tuple[Any, Vie
     if isinstance(result, xr.Dataset):
         shown = sys.stderr.isatty() if args.progress is None else args.progress
         bar = progress_bar(shown, at_once=bool(args.progress))
-        with bar, blaming(args.files[0], "test"), _library():
+        with bar, blaming(args.files[0], "test"), _reported():
             result = result.compute()
     done = {"logs": int(args.logs), "start": args.start, "end": args.end}
     result.attrs |= {name: value for name, value in done.items() if value}
@@ -90,8 +88,8 @@ def _tested(data: Any, args: Namespace, where: dict[str, Any]) -> tuple[Any, Vie
 
 
 def _check_files(args: Namespace) -> None:
-    destination.check(args.output, "-o", writing.WRITERS, args.files)
-    destination.check(args.plot, "--plot", writing.PICTURES, args.files)
+    destination.check(args.output, "-o", saving.WRITERS, args.files)
+    destination.check(args.plot, "--plot", saving.PICTURES, args.files)
     destination.check(args.report, "--report", REPORTS, args.files)
     if args.output and args.report and args.output.resolve() == args.report.resolve():
         raise UserError("-o and --report name the same file")
@@ -109,7 +107,7 @@ def _check_options(args: Namespace) -> None:
     """Check the options first, so that a mistyped one does not wait for a large file."""
     tests = ["tau_sb", "tau_fb"] if args.sensitivity else args.test or ["tau_sb"]
     methods = [METHODS[test] for test in tests] if args.panel is None else [PANEL]
-    with _library(), warnings.catch_warnings(action="ignore"):
+    with _reported(), warnings.catch_warnings(action="ignore"):
         resolve(
             " or ".join(m.name for m in methods), [(m, {}) for m in methods], given_options(args)
         )
@@ -120,17 +118,17 @@ def _test(data: Any, args: Namespace, options: dict[str, Any]) -> Any:
     if args.panel is not None:
         return panel(data, args.panel or None, weights=args.weights, **options)
     if args.sensitivity:
-        return _combined.sensitivity(data, **options)
+        return combined.sensitivity(data, **options)
     if args.integration_order:
         highest = {} if args.max_order is None else {"max_order": args.max_order}
-        return _combined.integration_order(data, test=test, **highest, **options)
+        return combined.integration_order(data, test=test, **highest, **options)
     if others:
-        return _combined.compare(data, args.test, **options)
+        return combined.compare(data, args.test, **options)
     return run_method(METHODS[test], data, {"window": args.window, "step": args.step, **options})
 
 
 @contextlib.contextmanager
-def _library() -> Iterator[None]:
+def _reported() -> Iterator[None]:
     """Pass on the library's errors and warnings as the command's own."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)

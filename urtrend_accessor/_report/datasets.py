@@ -45,8 +45,11 @@ def _storable(times: np.ndarray) -> np.ndarray:
     return times.astype(object) if times.dtype.kind == "U" else times
 
 
-def _variable(view: View, name: str, calls: int) -> xr.Variable:
-    """Convert one column. Codes and counts that may be missing become floats."""
+def _variable(view: View, name: str, steps: int) -> xr.Variable:
+    """Convert one column, which has `steps` calls or windows for each series.
+
+    Codes and counts that may be missing become floats.
+    """
     column, field = view.data[name], view.fields[name]
     values = column.cat.codes.to_numpy() if field.words else column.to_numpy()
     if field.kind == "time":
@@ -57,5 +60,5 @@ def _variable(view: View, name: str, calls: int) -> xr.Variable:
         values = column.to_numpy(float, na_value=np.nan)
     attrs = describe(field, values.dtype, view.attrs)
     if view.axis:
-        return xr.Variable((view.axis, "series"), values.reshape(-1, calls).T, attrs)
+        return xr.Variable((view.axis, "series"), values.reshape(-1, steps).T, attrs)
     return xr.Variable("series", values, attrs)

@@ -48,31 +48,24 @@ def report(result: Any, /, path: str | os.PathLike[str]) -> None:
         destination.check(file, "the report", REPORTS, [])
         content = compose(View.of(result, "report"))
         with destination.staged(file) as new:
-            write_report(content, new)
+            write(new, content.table, content)
     except UserError as error:
         raise OSError(str(error)) from error.__cause__
 
 
-def write_report(content: Report, path: Path) -> None:
-    _writer(path).write_report(content, path)
-
-
-def write_table(table: Table, path: Path) -> None:
+def write(path: Path, table: Table, report: Report | None = None) -> None:
+    """Write a table, or the report that holds it, in the format that the file's suffix names."""
     if path.suffix == ".md":
         path.write_text(markdown(table), encoding="utf-8")
+    elif path.suffix == ".docx":
+        from .papers import word
+
+        word.write(path, table, report)
     elif path.suffix == ".tex":
         from .papers.styler import styled
 
         styled(table).to_latex(path)
     else:
-        _writer(path).write_table(table, path)
+        from .papers import page
 
-
-def _writer(path: Path) -> Any:
-    if path.suffix == ".docx":
-        from .papers import word
-
-        return word
-    from .papers import page
-
-    return page
+        page.write(path, table, report)

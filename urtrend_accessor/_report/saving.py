@@ -16,8 +16,8 @@ from .datasets import as_dataset
 from .destination import staged
 from .papers.reporting import Origin, compose
 from .papers.tabulating import tabulate
-from .pictures import draw
-from .reports import TABLE_NEEDS, write_report, write_table
+from .pictures import save_picture
+from .reports import TABLE_NEEDS, write
 from .view import View
 
 EXCEL_ROWS = 2**20
@@ -44,14 +44,15 @@ def save(found: Findings, output: Path | None, picture: Path | None, report: Pat
         if picture:
             path = stack.enter_context(staged(picture))
             with blaming(picture, "draw"):
-                _draw(found.view, path)
+                save_picture(found.view, path, (9, 6))
         if report:
             path = stack.enter_context(staged(report))
-            write_report(compose(found.view, found.differences, found.pvalues, found.origin), path)
+            content = compose(found.view, found.differences, found.pvalues, found.origin)
+            write(path, content.table, content)
 
 
 def _paper_table(found: Findings, path: Path) -> None:
-    write_table(tabulate(found.view, found.differences, found.pvalues), path)
+    write(path, tabulate(found.view, found.differences, found.pvalues))
 
 
 def _text(found: Findings, path: Path, separator: str) -> None:
@@ -92,12 +93,3 @@ WRITERS: dict[str, Callable[[Findings, Path], object]] = {
     ".zarr": lambda found, path: as_dataset(found.result).to_zarr(path),
     **dict.fromkeys(TABLE_NEEDS, _paper_table),
 }
-
-
-def _draw(view: View, path: Path) -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(9, 6 * len(view.parts)), layout="constrained")
-    for ax, part in zip(figure.subplots(len(view.parts), squeeze=False), view.parts, strict=True):
-        draw(part, ax[0])
-    figure.savefig(path, dpi=150)

@@ -145,9 +145,9 @@ def _summary_of(view: View, call: Call, table: pd.DataFrame) -> dict[str, Any]:
         weighed = _counts(tested[name], f"share_{_prefix(name)}", weight)
         total = sum(weighed.values())
         row |= {key: part / total if total else np.nan for key, part in weighed.items()}
-    if not view.is_test and view.measure in table:
-        values = tested[view.measure].to_numpy(float)
-        row |= {f"{view.measure}_{k}": _quantile(values, weight, q) for k, q in QUANTILES.items()}
+    if view.estimate in table:
+        values = tested[view.estimate].to_numpy(float)
+        row |= {f"{view.estimate}_{k}": _quantile(values, weight, q) for k, q in QUANTILES.items()}
     row |= _counts(table["status"], "status_") | _counts(tested["caution"], "caution_")
     for name, listed in BY_VALUE.items():
         if name in table and name != view.method.measure:

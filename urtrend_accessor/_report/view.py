@@ -5,8 +5,6 @@ whole or a selection. The view finds the record of each method from the result's
 code that presents a result reads records and fields, and needs no method's name.
 """
 
-import re
-from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,28 +14,21 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._api.combined import PAPER_SETTINGS
 from .._base import (
+    CAUTIONS,
     DECISIONS,
     FORMAT,
+    Caution,
     Field,
     Floats,
     HypothesisTest,
     Method,
-    Settings,
     Status,
-    as_word,
-    coefficient_fields,
-    driver_names,
-    percent,
 )
-from .._stats import METHODS, order_fields
-from .._stats.panel import FIELDS as PANEL_FIELDS
-from .._stats.panel import PANEL
+from .._stats.panel import PANEL, verdicts
 from .text import label
+from .unpacking import Call, as_stored, call_of, variables_of
 
-UNKNOWN = replace(METHODS["adf"], name="", title="Unit root")
-"""Stands in for the record where a result no longer says which test made it."""
 NULLS = {
     "unit root": "a unit root",
     "stationary": "stationarity",
@@ -50,38 +41,6 @@ MEANINGS = {
     "random walk": ("no mean reversion found", "mean reversion"),
 }
 """What the decisions "unit root" and "stationary" mean under each null hypothesis."""
-PANTULA = (
-    "Dickey, D. A. and Pantula, S. G. (1987). Determining the order of differencing in "
-    "autoregressive processes. Journal of Business and Economic Statistics 5, 455–461."
-)
-
-
-@dataclass(frozen=True)
-class Call:
-    """One method with its options. A result of `compare` or `sensitivity` holds several."""
-
-    label: str | None
-    """Its label on the result's axis of tests, if there is one."""
-    method: Method
-    settings: Settings
-
-    def __getitem__(self, option: str) -> Any:
-        """Look up an option, which is None if it was not set or the method does not have it."""
-        return self.settings[option]
-
-    @property
-    def fields(self) -> Mapping[str, Field]:
-        own = PANEL_FIELDS if self.method is PANEL else self.method.all_fields
-        return {**own, **coefficient_fields(driver_names(self.settings.get("on")))}
-
-    @property
-    def title(self) -> str:
-        """The name of the method, or the label that sets this call apart from the others."""
-        if self.label in (None, self.method.name):
-            return self.method.title
-        if self.label in PAPER_SETTINGS:
-            return self.label.replace(self.method.name, self.method.title).replace("gamma", "γ")
-        return label(self.label)
 
 
 @dataclass(frozen=True)
@@ -101,17 +60,7 @@ class View:
         if isinstance(result, pd.Series):
             row, result = result, result.to_frame("" if result.name is None else result.name).T
             result.attrs = row.attrs
-        if hasattr(xr, "DataTree") and isinstance(result, xr.DataTree):
-            result = result.compute()
-            nodes = {f"{n.relative_to(result)}/".removeprefix("./"): n for n in result.subtree}
-            found = {
-                path + name: data
-                for path, node in nodes.items()
-                for name, data in _variables(node.to_dataset()).items()
-            }
-        else:
-            found = _variables(result)
-        if not found:
+        if not (found := variables_of(result)):
             raise ValueError(
                 f"{caller}() takes a whole result, as in data.urtrend.tau_sb().urtrend.{caller}(); "
                 "to look at one input series, use series.urtrend.diagnose()"
@@ -124,14 +73,17 @@ class View:
             )
         return cls(found, attrs, weights)
 
-    def require_whole(self, caller: str, *further: str) -> None:
-        """Refuse a result that has lost its attrs, or the fields that a presentation leads with."""
+    def require_whole(self, caller: str, *of_test: str) -> None:
+        """Refuse a result that has lost its attrs, or the fields that a presentation leads with.
+
+        The result of a hypothesis test must also have the fields `of_test`.
+        """
         if "urtrend_format" not in self.attrs:
             raise ValueError(
                 "this result has lost its attrs, which say what was tested and how; use it as it "
                 "was returned, or store it as Parquet, NetCDF or Zarr"
             )
-        needed = [self.verdict, self.measure, *further]
+        needed = [self.verdict, self.measure, *(of_test if self.is_test else ())]
         if lacking := [name for name in needed if name and name not in self.fields]:
             raise ValueError(
                 f"{caller}() takes a whole result, as in data.urtrend.tau_sb().urtrend.{caller}(), "
@@ -185,6 +137,11 @@ class View:
         return "window" in self.attrs
 
     @property
+    def window_axis(self) -> Any:
+        """The `axis`, if it runs along windows."""
+        return self.axis if self.has_windows else None
+
+    @property
     def call_axis(self) -> Any:
         """The `axis`, if it runs along calls and not along windows."""
         return None if self.has_windows else self.axis
@@ -196,7 +153,7 @@ class View:
             labels = np.atleast_1d(self.data[axis]).tolist()
         elif self.call_axis is not None and not self.is_dataset:
             labels = self.data.index.unique(axis).tolist() or labels
-        return [_call(self.attrs, each) for each in labels]
+        return [call_of(self.attrs, each) for each in labels]
 
     def call_at(self, key: Any) -> Call:
         """Find the call behind a row of a summary, whose key ends with the call's label."""
@@ -243,7 +200,7 @@ class View:
         """Describe each field that the result has, and any column that the user has added."""
         known = self.calls[0].fields
         return {
-            name: _as_stored(known.get(name, Field("")), values)
+            name: as_stored(known.get(name, Field("")), values)
             for name, values in self.data.items()
         }
 
@@ -254,11 +211,26 @@ class View:
         return name if self.calls[0].fields[name].kind == "number" else ""
 
     @property
+    def estimate(self) -> str:
+        """The `measure` of a method that is not a test; "" for a test."""
+        return "" if self.is_test else self.measure
+
+    @property
     def verdict(self) -> str:
         """The field of codes to lead with; "" if there is none. A result that was stored before
         its method had that field leads with its `decision`."""
         name = self.method.verdict
         return name if not name or name in self.fields else "decision"
+
+    @property
+    def by_rejection(self) -> bool:
+        """Whether the verdict says only if a null hypothesis was rejected."""
+        return self.is_test and self.verdict == "decision"
+
+    @property
+    def cautions(self) -> Mapping[str, Caution]:
+        """The cause and the cure of each caution that this kind of result can have."""
+        return verdicts.CAUTIONS if self.is_panel else CAUTIONS
 
     @property
     def words(self) -> tuple[str, ...]:
@@ -353,7 +325,7 @@ class View:
     def is_map(self) -> bool:
         """Whether the result is one value or one set of calls for each cell of a flat grid."""
         flat = self.is_dataset and self.cells.ndim == 2 and self.cells.size > 0
-        return flat and not (self.has_windows and self.axis is not None)
+        return flat and self.window_axis is None
 
     @cached_property
     def labels(self) -> "pd.Index[Any]":
@@ -387,83 +359,6 @@ class View:
         repeat = pd.Series(name).groupby([name, outer]).cumcount()  # two series may share a label
         _, first, series = np.unique(name * len(name) + repeat.to_numpy(), True, True)
         return outer, series, labels[first]
-
-
-def _variables(result: Any) -> dict[str, Any]:
-    """Split a result by the variable that was tested. Anything but a result gives nothing."""
-    if not isinstance(result, xr.Dataset):
-        names = set(getattr(result, "columns", ()))
-        of_panel = "null" in names and result.attrs.get("test") == PANEL.name  # it has no status
-        if "caution" not in names or not ("status" in names or of_panel):
-            return {}
-        return {"": result.compute() if hasattr(result, "dask") else result}
-    starts = [str(name).removesuffix("status") for name in result if str(name).endswith("status")]
-    if starts := [start for start in starts if f"{start}caution" in result]:
-        result = result.compute() if result.chunks else result
-    found = {}
-    for start in starts:
-        own = {str(n).removeprefix(start): a for n, a in result.items() if str(n).startswith(start)}
-        dims = set(own["status"].dims)
-        fields = {name: array.variable for name, array in own.items() if set(array.dims) <= dims}
-        coords = own["status"].coords.to_dataset().drop_vars(fields, errors="ignore").coords
-        found[start[:-1]] = xr.Dataset(fields, coords, result.attrs)
-    return found
-
-
-def _call(attrs: Mapping[str, Any], own: str | None) -> Call:
-    """Find the record and the options of one call. Its own options are named "<label> <option>"."""
-    settings: dict[str, Any] = defaultdict(lambda: None)
-    for name, value in attrs.items():
-        whose, _, option = str(name).rpartition(" ")
-        if whose in ("", own) and str(value) != "none":
-            settings[option] = value
-    method = {**METHODS, PANEL.name: PANEL}.get(settings["test"], UNKNOWN)
-    return Call(own, _of_orders(method, attrs) if "max_order" in attrs else method, settings)
-
-
-def _of_orders(test: Method, attrs: Mapping[str, Any]) -> Method:
-    """Make the record of `integration_order` with this test."""
-
-    def describe(used: Settings) -> list[str]:
-        trend = used["detrend"] and not test.options["detrend"].default
-        other = attrs.get("differences pvalue")
-        return [
-            *test.describe(used),
-            *["the trend in the levels only"] * bool(trend),
-            *[f"{other} p-values for the differences"] * bool(other),
-            f"tested downward from order {used['max_order']} at the {percent(used['alpha'])} level",
-        ]
-
-    return Method(
-        name="integration_order",
-        title=f"Order of integration by {test.title}",
-        about=f"{test.about} The highest difference that keeps a unit root settles the order.",
-        references=(*test.references, PANTULA),
-        describe=describe,
-        options=test.options,
-        plan=test.plan,
-        estimate=test.estimate,
-        fields=order_fields(attrs["max_order"]),
-        measure="order",
-        verdict="decision",
-    )
-
-
-def _as_stored(field: Field, values: Any) -> Field:
-    """Give a field the words that are stored with its codes, if the record does not have them."""
-    if isinstance(values, xr.DataArray):
-        known = {as_word(word): word for word in field.words}
-        flags = values.attrs.get("flag_meanings", "").split()
-        words = tuple(known.get(flag) or _spelled_out(flag) for flag in flags)
-    else:
-        words = tuple(getattr(values.dtype, "categories", ()))
-        words = () if set(words) <= set(field.words) else words
-    return field._replace(words=words or field.words)
-
-
-def _spelled_out(flag: str) -> str:
-    """Undo `as_word`, for a meaning that no record has."""
-    return re.sub(r"I(\d)$", r"I(\1)", flag.replace("+", ", ").replace("_", " "))
 
 
 def _labelled(view: View) -> pd.DataFrame:

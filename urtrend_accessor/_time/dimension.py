@@ -52,11 +52,10 @@ CRITERIA: tuple[Callable[[Hashable, xr.Variable], bool], ...] = (
 
 def _narrow(candidates: dict[Hashable, xr.Variable]) -> dict[Hashable, xr.Variable]:
     """Keep the coordinates that best meet the `CRITERIA`, or none if no coordinate meets any."""
-    met = False
+    best: dict[Hashable, xr.Variable] = {}
     for criterion in CRITERIA:
-        if passed := {n: c for n, c in candidates.items() if criterion(n, c)}:
-            candidates, met = passed, True
-    return candidates if met else {}
+        best = {n: c for n, c in (best or candidates).items() if criterion(n, c)} or best
+    return best
 
 
 def find_dim(data: Gridded, dim: Hashable | None) -> Hashable:
@@ -83,11 +82,10 @@ def find_dim(data: Gridded, dim: Hashable | None) -> Hashable:
 def read_axis(data: Gridded, dim: Hashable) -> Axis:
     """Make the time axis of a dimension from its best coordinate, or from its order alone."""
     along = {name: c.variable for name, c in data.coords.items() if c.dims == (dim,)}
-    stacked = isinstance(data.indexes.get(dim), pd.MultiIndex)
     dated = {n: c for n, c in along.items() if _is_cf_time(n, c) or _holds_dates(n, c)}
     if dim not in dated and dated:
         name = next(iter(_narrow(dated)))
-    elif stacked:
+    elif isinstance(data.indexes.get(dim), pd.MultiIndex):
         return _stacked(data.indexes[dim], dim)
     elif dim in along:
         name = dim
@@ -153,7 +151,10 @@ def _counted(values: Any, units: str, attrs: dict[Any, Any]) -> "pd.Index[Any]":
         values = (values * 24).round(3) / 24
     for start in (origin, "2000-01-01"):
         coded = xr.Dataset({"time": ("step", values, attrs | {"units": f"{unit} since {start}"})})
-        with contextlib.suppress(ValueError, OverflowError), warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # xarray warns when it falls back on cftime
+        # xarray warns when it falls back on cftime.
+        with (
+            contextlib.suppress(ValueError, OverflowError),
+            warnings.catch_warnings(action="ignore"),
+        ):
             return pd.Index(xr.decode_cf(coded, mask_and_scale=False)["time"].to_numpy())
     return pd.Index(values)

@@ -30,7 +30,7 @@ def looks_like_years(values: Any) -> bool:
     return len(values) > 0 and values.min() >= 1000 and values.max() < 3000
 
 
-def as_floats(labels: Sequence[Any]) -> Any:
+def _as_numbers(labels: Sequence[Any]) -> Any:
     """Read numeric labels, with a decimal point or a decimal comma, as floats."""
     return np.array([float(str(label).replace(",", ".")) for label in labels])
 
@@ -49,8 +49,7 @@ def as_times(
         return labels, ""
     codes, distinct = labels.factorize()
     times, note = _read_distinct(distinct, name, dayfirst, from_1904)
-    unread = times.isna()
-    if unread.any():
+    if (unread := times.isna()).any():
         at = int(np.isin(codes, np.flatnonzero(unread)).argmax())
         what = "the index" if name is None else repr(name)
         message = f"{what} holds dates, but {labels[at]!r} is not one; drop that row or correct it"
@@ -76,7 +75,7 @@ def _read_distinct(
     cells = labels.tolist()
     numeric = np.array([is_numeric(cell) for cell in cells])
     if numeric.all() and not all(re.fullmatch(r"\d\d?\.\d{4}", str(cell)) for cell in cells):
-        values = as_floats(cells)
+        values = _as_numbers(cells)
         whole = not (values % 1).any() and np.abs(values).max() < 2**62
         numbers = pd.Index(values.astype(np.int64) if whole else values)
         return _from_numbers(cells, numbers, name, from_1904)
@@ -210,7 +209,7 @@ def _with_clock(
 
 def _whole(label: Any, most: int, least: int = 1) -> int | None:
     """Read a label as a whole number from `least` to `most`, or give None."""
-    value = as_floats([label])[0] if is_numeric(label) else np.nan
+    value = _as_numbers([label])[0] if is_numeric(label) else np.nan
     return int(value) if value % 1 == 0 and least <= value <= most else None
 
 
@@ -232,7 +231,7 @@ def spells_dates(labels: Any) -> bool:
 
 def counts_time(labels: Sequence[Any]) -> bool:
     """Whether numbers step evenly through years or months, as no measurement does."""
-    values = pd.unique(as_floats([label for label in labels if is_numeric(label)]))
+    values = pd.unique(_as_numbers([label for label in labels if is_numeric(label)]))
     if len(values) < 3 or 2 * len(values) < len(set(labels)):
         return False
     if np.isinf(values).any() or not any(

@@ -203,7 +203,7 @@ class Ragged:
         return self.moment[[first, first + self.counts[series] - 1]].astype(np.int64)
 
     def spread(self, of_series: Any) -> Any:
-        """Repeat each series' value at all its rows. That of a lone series is left to broadcast."""
+        """Repeat each series' value at all its rows. A lone series' value is left to broadcast."""
         return of_series if len(self.counts) == 1 else np.repeat(of_series, self.counts)
 
     def take(self, series: Flags) -> "Ragged":
@@ -235,12 +235,15 @@ class Ragged:
         return self.steps(self.stamps.ticks // self.stamps.clock.per_day)
 
     def least(self, of_row: Any) -> Any:
+        """Give each series' minimum."""
         return np.minimum.reduceat(of_row, self.starts)
 
     def most(self, of_row: Any) -> Any:
+        """Give each series' maximum, which for flags says whether any is set."""
         return np.maximum.reduceat(of_row, self.starts)
 
     def total(self, of_row: Any) -> Integers:
+        """Give each series' sum."""
         return np.add.reduceat(of_row, self.starts, dtype=np.int64)
 
     def usual(self, of_row: Any) -> Any:

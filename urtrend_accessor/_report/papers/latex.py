@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from .model import SIGNS, in_marks, in_words, parted, stub
+from .model import SIGNS, has_marks, headings, in_words, longest, split_marks, stub
 
 MOST_ROWS = 30
 """A longer table is a longtable, which breaks across pages."""
@@ -14,6 +14,8 @@ PAGE, GAP, MARKS = 345, 7, 2.0
 """The width of the text in a plain article and between columns, in points; room for marks in em."""
 SIZES = {r"\small": 9.25, r"\footnotesize": 8.5, r"\scriptsize": 8.0}
 """The em of each size, in points. Small type is cut wider, so these exceed 9, 8 and 7."""
+LETTER = 0.53
+"""The usual width of a character, in em."""
 NAME_EM, WORDS_EM = 15, 9
 """Longer names wrap, and so do longer cells of words."""
 _SIGNS = r"\dagger \ddagger \S \P \| \diamond \triangle \nabla \circ \bullet"
@@ -62,24 +64,26 @@ def text(words: Any) -> str:
 
 
 def cell(words: str) -> str:
-    value, marks = parted(words)
+    """Escape a cell, and raise its marks outside the column of aligned numbers."""
+    value, marks = split_marks(words)
     raised = "".join(RAISED.get(mark, mark) for mark in marks)
     return text(value) + rf"\rlap{{$^{{{raised}}}$}}" * bool(marks)
 
 
 def layout(cells: pd.DataFrame) -> tuple[str, list[list[int]]]:
     """Choose the size of type and the columns of each part; a table too wide is cut up."""
-    keys = [key if isinstance(key, tuple) else (key,) for key in cells.columns]
+    keys = headings(cells)
     widths = [
-        max(0.53 * len(key[-1]), min(_width(column), WORDS_EM)) + MARKS * in_marks(column)
+        max(LETTER * len(key[-1]), min(_width(column), WORDS_EM)) + MARKS * has_marks(column)
         for key, (_, column) in zip(keys, cells.items(), strict=True)
     ]
     blocks = [list(at) for _, at in itertools.groupby(range(len(keys)), lambda i: keys[i][:-1])]
+    names = min(_stub_width(cells), NAME_EM)
 
     def fits(part: list[list[int]], em: float) -> bool:
         heads = (0.55 * max(map(len, ("", *keys[block[0]][:-1]))) for block in part)
         ems = sum(max(h, sum(widths[i] for i in b)) for h, b in zip(heads, part, strict=True))
-        return em * (min(_names(cells), NAME_EM) + ems) + GAP * (sum(map(len, part)) + 1) <= PAGE
+        return em * (names + ems) + GAP * (sum(map(len, part)) + 1) <= PAGE
 
     for size, em in SIZES.items():
         if fits(blocks, em):
@@ -95,25 +99,25 @@ def layout(cells: pd.DataFrame) -> tuple[str, list[list[int]]]:
 
 
 def _width(column: "pd.Series[Any]") -> float:
-    return 0.53 * max((len(parted(c)[0]) for c in column), default=0)
+    """Estimate the width of a column in em, without its marks."""
+    return LETTER * longest(column)
 
 
-def _names(cells: pd.DataFrame) -> float:
+def _stub_width(cells: pd.DataFrame) -> float:
     """Estimate the width of the row labels in em."""
-    labels = stub(cells)
-    return max(sum(0.75 if c.isupper() else 0.5 if c <= "ÿ" else 4 for c in s) for s in labels)
+    return max(sum(0.75 if c.isupper() else 0.5 if c <= "ÿ" else 4 for c in s) for s in stub(cells))
 
 
 def column_format(cells: pd.DataFrame, part: list[int]) -> str:
-    kinds = ["l" if _names(cells) <= NAME_EM else rf"p{{{NAME_EM}em}}"]
+    kinds = ["l" if _stub_width(cells) <= NAME_EM else rf"p{{{NAME_EM}em}}"]
     for column in (cells.iloc[:, i] for i in part):
-        room = rf"@{{\hspace{{{MARKS + 0.5}em}}}}" * in_marks(column)
+        room = rf"@{{\hspace{{{MARKS + 0.5}em}}}}" * has_marks(column)
         words = "l" if _width(column) <= WORDS_EM else rf"p{{{WORDS_EM}em}}"
         kinds.append(words if in_words(column) else f"r{room}")
     return "".join(kinds)
 
 
-def ruled(code: str) -> str:
+def _ruled(code: str) -> str:
     """Add a short rule under each heading that spans columns."""
 
     def rules(line: re.Match[str]) -> str:
@@ -132,15 +136,13 @@ def finished(parts: list[str], size: str, note: str, long: bool) -> str:
     """Set the parts in their size of type and add the note, which stays inside a float."""
     note = rf"\par\smallskip\noindent\parbox{{\linewidth}}{{\footnotesize {text(note)}}}\par"
     start = rf"\begingroup\centering{size}\setlength{{\tabcolsep}}{{{GAP / 2}pt}}"
-    done = []
+    code = ""
     for number, part in enumerate(parts, 1):
         end = "\\par\\endgroup\n" + (note if number == len(parts) else r"\medskip")
-        part = re.sub(
+        code += re.sub(
             r"(?s)\\begin\{(tabular|longtable)\}.*\\end\{\1\}",
             lambda found, end=end: f"{start}\n{found[0]}\n{end}",  # type: ignore[misc]
-            ruled(part),
+            _ruled(part),
         )
-        done.append(part)
-    code = "".join(done)
     needs = f"% This table needs \\usepackage{{booktabs{',longtable' * long}}}.\n"
     return needs + FOREIGN * (r"\urchar" in code) + code

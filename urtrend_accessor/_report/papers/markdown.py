@@ -2,13 +2,13 @@
 
 import re
 
-from .model import Table, in_words
+from .model import Table, headings, in_words
 
 
 def markdown(table: Table) -> str:
     """Write a table. Markdown has one row of headings, so several levels of them are joined."""
     cells = table.cells
-    heads = [", ".join(filter(None, k)) if isinstance(k, tuple) else k for k in cells.columns]
+    heads = [", ".join(filter(None, key)) for key in headings(cells)]
     rows = [[cells.columns.names[-1] or "", *heads], *cells.itertuples()]
     lines = [f"| {' | '.join(map(_text, row))} |" for row in rows]
     sides = [":--", *(":--" if in_words(column) else "--:" for _, column in cells.items())]

@@ -1,15 +1,12 @@
 """Tables and reports as plain text, which knows no file format."""
 
-import re
+import itertools
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 SIGNS = "†‡§¶‖◊△∇○•"
 """The marks of cautions. A raised letter would pass for one more star."""
-MARKED = re.compile(rf"(.*?)([*{SIGNS}]*)", re.S)
-"""Matches a cell's value, and then its stars and its mark of caution."""
 ABSENT = "–"
 
 
@@ -27,21 +24,17 @@ class Table:
     @property
     def header(self) -> list[list[tuple[str, int]]]:
         """Each row of headings, as texts with the number of columns that they span."""
-        keys = [key if isinstance(key, tuple) else (key,) for key in self.cells.columns]
         rows = []
         for depth, corner in enumerate(self.cells.columns.names, 1):
-            starts = [
-                i for i, key in enumerate(keys) if not i or key[:depth] != keys[i - 1][:depth]
-            ]
-            spans = np.diff([*starts, len(keys)]).tolist()
-            texts = [keys[i][depth - 1] for i in starts]
-            rows.append([(str(corner or ""), 1), *zip(texts, spans, strict=True)])
+            runs = itertools.groupby(key[:depth] for key in headings(self.cells))
+            rows.append([(str(corner or ""), 1), *((key[-1], len(list(run))) for key, run in runs)])
         return rows
 
 
 @dataclass(frozen=True)
 class Report:
-    title: str
+    """The parts of a report, whose title is that of its table."""
+
     finding: list[str]
     pictures: list[bytes]
     """Each picture is the content of a PNG file."""
@@ -54,6 +47,11 @@ class Report:
     """Sentences, each with the code that it introduces."""
 
 
+def headings(cells: pd.DataFrame) -> list[tuple[str, ...]]:
+    """List the headings above each column, from the top down."""
+    return [key if isinstance(key, tuple) else (key,) for key in cells.columns]
+
+
 def stub(cells: pd.DataFrame) -> list[str]:
     """List the first column of a table: its heading, and then the row labels."""
     return [str(cells.columns.names[-1] or ""), *cells.index]
@@ -64,13 +62,17 @@ def in_words(column: "pd.Series[str]") -> bool:
     return bool(column.str.match("[a-zI]").any())
 
 
-def in_marks(column: "pd.Series[str]") -> bool:
+def has_marks(column: "pd.Series[str]") -> bool:
     """Whether the column needs room for marks, which stand outside its aligned numbers."""
     return not in_words(column) and bool(column.str.contains(f"[*{SIGNS}]").any())
 
 
-def parted(cell: str) -> tuple[str, str]:
+def longest(column: "pd.Series[str]") -> int:
+    """Count the characters of a column's longest value, without its marks."""
+    return max((len(split_marks(cell)[0]) for cell in column), default=0)
+
+
+def split_marks(cell: str) -> tuple[str, str]:
     """Split a cell into its value and the marks that follow it."""
-    found = MARKED.fullmatch(cell)
-    assert found is not None
-    return found[1], found[2]
+    value = cell.rstrip("*" + SIGNS)
+    return value, cell[len(value) :]

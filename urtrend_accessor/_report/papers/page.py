@@ -10,18 +10,11 @@ from .model import Report, Table
 from .styler import styled
 
 
-def write_table(table: Table, path: Path) -> None:
-    _write(path, table.title, table, None)
-
-
-def write_report(report: Report, path: Path) -> None:
-    _write(path, report.title, report.table, report)
-
-
-def _write(path: Path, title: str, table: Table, report: Report | None) -> None:
+def write(path: Path, table: Table, report: Report | None) -> None:
+    """Write a page with the table, and with the rest of a report around it if one is given."""
     source = files(__package__).joinpath("page.html").read_text(encoding="utf-8")
     page = jinja2.Template(source, autoescape=True, trim_blocks=True).render(
-        title=title,
+        title=table.title,
         table=styled(table).to_html(table_uuid="results"),
         searchable=len(table.cells) > 1,
         report=report,

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ..._base import joined
-from ..._stats.panel.verdicts import CAUTIONS, TESTS, left_out
+from ..._stats.panel.verdicts import TESTS, left_out
 from ..text import grouped, label
 from ..view import View
 from .wording import at_level
@@ -47,8 +47,8 @@ def findings(view: View) -> list[str]:
 
 
 def cautions(view: View, most: int) -> dict[str, str]:
-    groups = grouped(_by_test(view, "caution"))
-    return {c: f"{joined(who)}: {CAUTIONS[c].cause}" for c, who in groups.items() if c != "none"}
+    groups = grouped(pair for pair in _by_test(view, "caution") if pair[1] != "none")
+    return {c: f"{joined(who)}: {view.cautions[c].cause}" for c, who in groups.items()}
 
 
 def skipped(view: View, most: int) -> list[str]:

@@ -2,12 +2,11 @@
 
 import io
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
-from ..._base import CAUTIONS, phrase, spell
-from ..._stats.panel.verdicts import CAUTIONS as PANEL_CAUTIONS
-from ..pictures import draw
+from ..._base import phrase, spell
+from ..pictures import save_picture
 from ..summary import summary_rows
 from ..text import capital, label
 from ..view import View
@@ -28,7 +27,7 @@ class Origin:
     reading: str
     """The call of `read` that gives the data."""
     where: Mapping[str, Any]
-    notes: Sequence[str] = field(default_factory=list)
+    notes: Sequence[str]
 
 
 def compose(
@@ -40,11 +39,10 @@ def compose(
     """Make the report on a result, and on that of the first differences if it is given."""
     require_table(view, "report")
     sides = {"": view} | ({"In first differences: ": differences} if differences else {})
-    say, cures = sentences(view), PANEL_CAUTIONS if view.is_panel else CAUTIONS
-    drawn = [] if view.is_panel else view.parts
+    say, drawn = sentences(view), [] if view.is_panel else view.parts
     finding = [side + text for side, each in sides.items() for text in say.findings(each)]
     cautions = [
-        capital(f"{side}{text}. What to do: {phrase(cures[caution].cure)}.")
+        capital(f"{side}{text}. What to do: {phrase(view.cautions[caution].cure)}.")
         for side, each in sides.items()
         for caution, text in say.cautions(each, MOST_NAMED).items()
     ]
@@ -59,7 +57,6 @@ def compose(
         *wording.options(view),
     ]
     return Report(
-        title=wording.heading(view),
         finding=finding + [NO_PROOF] * bool(say.nulls(view)),
         pictures=list(map(_picture, drawn)),
         table=tabulate(view, differences, pvalues),
@@ -72,11 +69,8 @@ def compose(
 
 
 def _picture(view: View) -> bytes:
-    from matplotlib.figure import Figure
-
-    figure, file = Figure(figsize=(8, 5.5), layout="constrained"), io.BytesIO()
-    draw(view, figure.subplots())
-    figure.savefig(file, format="png", dpi=150, bbox_inches="tight")
+    file = io.BytesIO()
+    save_picture(view, file, (8, 5.5), format="png", bbox_inches="tight")
     return file.getvalue()
 
 

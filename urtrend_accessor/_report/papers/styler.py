@@ -12,7 +12,7 @@ from pandas.io.formats.style import Styler
 
 from ..._base import require
 from . import latex
-from .model import Table, in_marks, in_words, parted
+from .model import Table, has_marks, in_words, split_marks
 
 RULE = "1.5px solid currentColor"
 STYLES = {
@@ -53,10 +53,10 @@ class Journal(Styler):
         styles = dict(STYLES)
         last = self.data.columns.nlevels - 1
         for i, (key, column) in enumerate(self.data.items()):
-            other.format(_marked if in_marks(column) else html.escape, subset=[key])
+            other.format(_marked if has_marks(column) else html.escape, subset=[key])
             if in_words(column):
                 styles[f"td.col{i}, th.level{last}.col{i}"] = "text-align: left"
-            elif in_marks(column):
+            elif has_marks(column):
                 styles[f"th.level{last}.col{i}"] = "text-align: center"
         ours = [{"selector": selector, "props": css} for selector, css in styles.items()]
         theirs = other.table_styles or []
@@ -114,7 +114,7 @@ class Journal(Styler):
 
 
 def _marked(cell: str) -> str:
-    value, marks = parted(cell)
+    value, marks = split_marks(cell)
     return f'{html.escape(value)}<span class="marks">{marks}</span>'
 
 

@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 
 from ..._base import DECISIONS, Field, joined, percent
-from ..._stats.panel.verdicts import CAUTIONS
 from .. import text
 from ..summary import quantiles, shares, summary_rows
-from ..view import UNKNOWN, Call, View
+from ..unpacking import UNKNOWN, Call
+from ..view import View
 from . import panels, wording
 from .model import ABSENT, SIGNS, Table
 
@@ -27,7 +27,7 @@ def sentences(view: View) -> Any:
 
 def require_table(view: View, caller: str) -> None:
     """Refuse a result from which no table can be made."""
-    view.require_whole(caller, *["pvalue"] * view.is_test)
+    view.require_whole(caller, "pvalue")
     if not all(data["caution"].size for data in view.variables.values()):
         raise ValueError("this result has no series")
     if view.method is UNKNOWN:
@@ -61,12 +61,10 @@ def tabulate(view: View, differences: View | None = None, pvalues: bool = False)
             columns.setdefault(key, [column[i] for i in order])
     labels = [text.label(key) or "All" * large for key in index]
     frame = pd.DataFrame(columns, pd.Index(labels, dtype=object), dtype=object)
-    unused: Any = [0] * (differences is None)
-    unused += [1] * (len({title for _, title, _ in columns} - {""}) < 2)
+    titles = {title for _, title, _ in columns if title}
+    unused: Any = [0] * (differences is None) + [1] * (len(titles) < 2)
+    frame.columns.names = [None, None, _corner(view, index, large)]
     frame.columns = frame.columns.droplevel(unused)
-    frame.columns = frame.columns.set_names(
-        [*[None] * (frame.columns.nlevels - 1), _corner(view, index, large)]
-    )
     notes = sentences(view).nulls(*views) + (_share_notes(view) if large else list(cells.notes))
     notes += ["T refers to the levels."] * (differences is not None and ("", "", "T") in columns)
     said = {side: wording.options(each) for side, each in sides.items()}
@@ -74,7 +72,7 @@ def tabulate(view: View, differences: View | None = None, pvalues: bool = False)
         notes += [note for side, each in said.items() for note in (f"{side}.", *each)]
     else:
         notes += wording.options(view)
-    notes += [f"{mark}\xa0Caution: {CAUTIONS[name].cause}." for name, mark in cells.marks.items()]
+    notes += [f"{mark}\xa0Caution: {view.cautions[c].cause}." for c, mark in cells.marks.items()]
     notes += dict.fromkeys(note for each in views for note in sentences(each).skipped(each, 5))
     return Table(wording.heading(view), frame, notes)
 
@@ -111,7 +109,7 @@ class _Cells:
     def _of_call(self, view: View, call: Call, rows: pd.DataFrame) -> Columns:
         """Write the length, then the numbers, then the other fields that have a heading."""
         fields = {name: field for name, field in call.fields.items() if name in rows}
-        verdict = view.verdict if view.verdict != "decision" or not view.is_test else ""
+        verdict = "" if view.by_rejection else view.verdict
         columns: Columns = {}
         for name in sorted(
             fields, key=lambda n: (n != "nobs", fields[n].kind in ("count", "code"))
@@ -195,9 +193,9 @@ def _share_notes(view: View) -> list[str]:
     levels = joined(dict.fromkeys(percent(c["alpha"]) for c in view.calls if c["alpha"]))
     at = f" at the {levels} level" * bool(levels)
     said = [f"The entries count {view.noun} by their {view.verdict}{at}."] * bool(view.verdict)
-    if view.measure and not view.is_test:
-        unit = f", in {view.unit(view.measure)}" * bool(view.unit(view.measure))
-        said.append(f"The quantiles are those of the {view.fields[view.measure].label}{unit}.")
+    if name := view.estimate:
+        unit = f", in {view.unit(name)}" * bool(view.unit(name))
+        said.append(f"The quantiles are those of the {view.fields[name].label}{unit}.")
     if view.noun == "cells":
         said.append(f"Shares are {'not ' * (view.weights is None)}weighted by area.")
     if len({call["null"] for call in view.calls}) > 1:

@@ -11,21 +11,23 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Inches, Pt
 
-from .model import Report, Table, in_marks, in_words, parted, stub
+from .model import Report, Table, has_marks, in_words, longest, split_marks, stub
 
 MARGIN = Inches(0.9)
 
 
-def write_table(table: Table, path: Path) -> None:
+def write(path: Path, table: Table, report: Report | None) -> None:
+    """Write a document with the table, and with the rest of a report around it if one is given."""
     document = _document(table)
-    document.add_heading(table.title, 2)
-    _add_table(document, table)
+    document.add_heading(table.title, 0 if report else 2)
+    if report:
+        _add_report(document, report)
+    else:
+        _add_table(document, table)
     document.save(str(path))
 
 
-def write_report(report: Report, path: Path) -> None:
-    document = _document(report.table)
-    document.add_heading(report.title, 0)
+def _add_report(document: Any, report: Report) -> None:
     for text in report.finding:
         document.add_paragraph(text)
     for picture in report.pictures:
@@ -46,7 +48,6 @@ def write_report(report: Report, path: Path) -> None:
         document.add_paragraph(text)
         font = document.add_paragraph().add_run(code).font
         font.name, font.size = "Courier New", Pt(9)
-    document.save(str(path))
 
 
 def _widths(table: Table) -> list[float]:
@@ -55,7 +56,7 @@ def _widths(table: Table) -> list[float]:
     names = min(max(map(len, stub(cells))), 30)
     heads = cells.columns.get_level_values(-1)
     return [0.7 * names + 1.5] + [
-        0.56 * max(len(head), *(len(parted(c)[0]) for c in column)) + 2 * in_marks(column) + 1.6
+        0.56 * max(len(head), longest(column)) + 2 * has_marks(column) + 1.6
         for head, (_, column) in zip(heads, cells.items(), strict=True)
     ]
 
@@ -84,7 +85,7 @@ def _add_table(document: Any, table: Table) -> None:
         column.width = int(em * width)
     columns = [column for _, column in table.cells.items()]
     sides = [Align.LEFT, *(Align.LEFT if in_words(c) else Align.RIGHT for c in columns)]
-    marked = [False, *map(in_marks, columns)]
+    marked = [False, *map(has_marks, columns)]
 
     def fill(cell: Any, text: str, side: Any, marks: bool = False) -> None:
         paragraph = cell.paragraphs[0]
@@ -92,7 +93,7 @@ def _add_table(document: Any, table: Table) -> None:
         if marks:  # a tab stop aligns the numbers, whatever follows them
             paragraph.paragraph_format.tab_stops.add_tab_stop(cell.width - int(3.3 * em), 2)
             paragraph.paragraph_format.tab_stops.add_tab_stop(cell.width - int(3.25 * em))
-            value, after = parted(text)
+            value, after = split_marks(text)
             text = f"\t{value}" + f"\t{after}" * bool(after)
         else:
             paragraph.alignment = side

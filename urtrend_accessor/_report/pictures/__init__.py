@@ -65,7 +65,7 @@ def draw(view: View, ax: "Axes | None", field: str | None = None) -> "Axes":
     from . import fonts, maps, rolling, rows
 
     _require_picture(view)
-    if view.has_windows and view.axis is not None:
+    if view.window_axis is not None:
         ax = rolling.draw(view, ax)
     elif view.is_dataset and view.cells.ndim > 2:
         raise ValueError(
@@ -78,13 +78,23 @@ def draw(view: View, ax: "Axes | None", field: str | None = None) -> "Axes":
     return ax
 
 
+def save_picture(view: View, file: Any, size: tuple[float, float], **options: Any) -> None:
+    """Draw the variables one under another, each of `size` inches. `options` go to `savefig`."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(size[0], size[1] * len(view.parts)), layout="constrained")
+    for ax, part in zip(figure.subplots(len(view.parts), squeeze=False), view.parts, strict=True):
+        draw(part, ax[0])
+    figure.savefig(file, dpi=150, **options)
+
+
 def _require_picture(view: View) -> None:
     if view.is_panel:
         raise ValueError(
             "the result of panel() is a short table of verdicts, and has no picture; to draw the "
             "series behind it, use data.urtrend.screen().urtrend.plot()"
         )
-    view.require_whole("plot", *["critical_value", "reject"] * view.is_test)
+    view.require_whole("plot", "critical_value", "reject")
     if (axis := view.attrs.get("axis")) in view.fields:
         raise ValueError(f"plot() needs the series and {axis!r} in the index; use .set_index()")
     if view.is_dataset and view.call_axis is not None and axis not in view.data.coords:

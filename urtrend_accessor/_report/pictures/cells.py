@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
-from ..._base import Floats
+from ..._base import Floats, Integers
 from ..._data.geography import find, means, spans
 
 LENGTHS = ("m", "km", "metres", "meters", "degrees")
@@ -22,7 +21,7 @@ class Side:
     centres: Floats
     edges: Floats
     """The centres and the edges are both 1-D, or both 2-D on a curvilinear grid."""
-    source: NDArray[np.intp]
+    source: Integers
     """The position in the data of each cell; −1 for a blank that fills a gap."""
     labels: Any = None
     """The labels of the cells, if their coordinate does not hold numbers."""
@@ -50,14 +49,15 @@ class Cells:
         padded = np.pad(values.astype(float), (0, 1), constant_values=np.nan)
         return (padded.T if self.transposed else padded)[np.ix_(self.y.source, self.x.source)]
 
-    def centres(self) -> tuple[Floats, Floats]:
+    def centres(self) -> tuple[Floats, ...]:
+        """Give the x and the y of every cell, each arranged as (y, x)."""
         if self.x.centres.ndim == 2:
             return self.x.centres, self.y.centres
-        x, y = np.meshgrid(self.x.centres, self.y.centres, copy=False)
-        return x, y
+        return np.meshgrid(self.x.centres, self.y.centres, copy=False)
 
 
 def locate(grid: xr.DataArray) -> Cells:
+    """Place the cells by longitude and latitude, or else by the grid's two dimensions."""
     lon, lat = find(grid, "longitude"), find(grid, "latitude")
     if lon is not None and lat is not None:
         if lon.ndim == lat.ndim == 2:
@@ -118,10 +118,11 @@ def _corners(centres: Floats) -> Floats:
 
 
 def wrap(longitudes: Floats, middle: float) -> Floats:
+    """Bring longitudes within 180° of `middle`."""
     return (longitudes - middle + 180) % 360 + middle - 180
 
 
-def torn(corners: Floats) -> NDArray[np.bool_]:
+def torn(corners: Floats) -> np.ndarray:
     """Find the cells with corners at both ends of the range of longitudes."""
     four = np.stack([corners[:-1, :-1], corners[1:, :-1], corners[:-1, 1:], corners[1:, 1:]])
     return np.ptp(four, axis=0) > 180

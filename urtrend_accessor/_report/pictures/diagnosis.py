@@ -39,28 +39,21 @@ def draw(found: Examination, axes: Three) -> Three:
 
 
 def _series(ax: Axes, found: Examination) -> None:
-    style.name_axes(ax, "" if found.series.times.name is None else str(found.series.times.name), "")
-    x = time_axis(ax, found.series.times)
-    used = np.where(found.used, found.series.values, np.nan)
+    series, chosen = found.series, found.blocks.loc[CHOSEN]
+    style.name_axes(ax, "" if series.times.name is None else str(series.times.name), "")
+    x, observed = time_axis(ax, series.times), series.sample.observed[:, 0]
+    used = np.where(observed, series.values, np.nan)
     shown = np.pad(~np.isnan(used), 1)
     alone = shown[1:-1] & ~shown[:-2] & ~shown[2:]  # a line cannot show a value between two gaps
     ax.plot(x, used, color=style.INK, lw=1, marker=".", ms=3, markevery=alone, label="tested")
-    chosen = found.blocks.loc[CHOSEN]
-    notes = [found.series.place] if found.series.place else []
-    notes.append(f"{chosen['nobs']:,} values tested")
-    if (unused := ~found.used & ~np.isnan(found.series.values)).any():
-        ax.plot(
-            x,
-            np.where(unused, found.series.values, np.nan),
-            color="#b0b0b0",
-            lw=1,
-            label="left out",
-        )
+    notes = [series.place] * bool(series.place) + [f"{chosen['nobs']:,} values tested"]
+    if (unused := ~observed & ~np.isnan(series.values)).any():
+        ax.plot(x, np.where(unused, series.values, np.nan), color="#b0b0b0", lw=1, label="left out")
         notes.append(f"{unused.sum():,} left out (grey)")
     if chosen["caution"] != "none":
         _, cause, cure = CAUTIONS[str(chosen["caution"])]
         notes.append(f"Caution: {cause}; {phrase(cure)}")
-    style.heading(ax, wording.label(found.series.name) or "Series", notes)
+    style.heading(ax, wording.label(series.name) or "Series", notes)
 
 
 def time_axis(ax: Axes, times: "pd.Index[Any]") -> Any:

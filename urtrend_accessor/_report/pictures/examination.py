@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 import xarray as xr
-from numpy.typing import NDArray
 
 from ..._api.combined import compare
 from ..._api.preparing import resolve
-from ..._base import STATUSES, Method, Options, Status, UntestedWarning
+from ..._base import STATUSES, Floats, Method, Options, Status, UntestedWarning
 from ..._data.cf import decoded
 from ..._data.columns import array_type, to_array
 from ..._data.grid import Grid
@@ -19,8 +18,7 @@ from ..._data.untested import CURES
 from ..._data.wide import WideTable
 from ..._run.request import Request
 from ..._run.values import as_floats
-from ..._stats.shared import Sample, admit, clean, estimate, prewhiten
-from ..._stats.shared import read as read_slab
+from ..._stats.shared import Sample, admit, clean, estimate, prewhiten, read
 from ..._stats.tau_sb import TAU_SB
 from ..._time import Axis
 from ..view import View, place
@@ -38,19 +36,20 @@ RESAMPLES = 20_000
 
 
 class Opened(NamedTuple):
+    """One series, with its labels and its values as given, and as the test has cleaned them."""
+
     name: Any
     place: str
     times: "pd.Index[Any]"
     """The labels, oldest first. An absent period repeats the label before it and has NaN."""
-    values: NDArray[np.float64]
+    values: Floats
     options: Options
     sample: Sample
 
 
 class Examination(NamedTuple):
     series: Opened
-    used: NDArray[np.bool_]
-    profile: NDArray[np.float64]
+    profile: Floats
     blocks: pd.DataFrame
     """The result of each setting in BLOCKS, and of the CHOSEN one."""
 
@@ -69,7 +68,7 @@ def open_series(series: Any, method: Method, given: Mapping[str, Any]) -> Opened
     if not len(axis.rows):
         raise _untestable(Status.empty)
     timeline = axis.timeline(options.period)
-    sample = clean(read_slab(source, timeline, [options], itemsize), options, locate=True)
+    sample = clean(read(source, timeline, [options], itemsize), options, locate=True)
     if status := int(estimate(sample, options)["status"][0]):
         raise _untestable(status)
 
@@ -82,10 +81,10 @@ def open_series(series: Any, method: Method, given: Mapping[str, Any]) -> Opened
 
 
 def examine(series: Any, given: Mapping[str, Any]) -> Examination:
+    """Compute the variance profile of one series, and its statistics across block lengths."""
     opened = open_series(series, TAU_SB, given)
     profile = _variance_profile(_residuals(opened.sample, opened.options))
-    blocks = _across_blocks(series, given, opened.options)
-    return Examination(opened, opened.sample.observed[:, 0], profile, blocks)
+    return Examination(opened, profile, _across_blocks(series, given, opened.options))
 
 
 def _refuse_all_but_one_series(series: Any, given: Mapping[str, Any]) -> None:
@@ -122,7 +121,7 @@ def _untestable(status: int) -> ValueError:
 
 
 @np.errstate(all="ignore")
-def _residuals(sample: Sample, options: Options) -> NDArray[np.float64]:
+def _residuals(sample: Sample, options: Options) -> Floats:
     found = estimate(sample, options)
     whitened, _ = prewhiten(*admit(sample, options), options["convention"])
     y, rho = whitened.y[0, : int(whitened.nobs[0]), 0], found["rho"][0]
@@ -131,7 +130,7 @@ def _residuals(sample: Sample, options: Options) -> NDArray[np.float64]:
     return np.r_[0, e + shift]
 
 
-def _variance_profile(u: NDArray[np.float64]) -> NDArray[np.float64]:
+def _variance_profile(u: Floats) -> Floats:
     """Compute η_s = Q_s / Q_T, where Q_s = Σ_{t≤s} (û_t − mean(û_1…û_s))²."""
     q = np.cumsum(u**2) - np.cumsum(u) ** 2 / np.arange(1, len(u) + 1)
     return q / q[-1]
@@ -144,7 +143,7 @@ def _across_blocks(series: Any, given: Mapping[str, Any], options: Options) -> p
     fewer = {"n_resamples": RESAMPLES} if quick else {}
     for test, blocks in BLOCKS.items():
         settings |= {label: {"test": test, **block, **fewer} for label, block in blocks.items()}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UntestedWarning)  # a block that does not fit is left out
+    # A block that does not fit the series is left out.
+    with warnings.catch_warnings(action="ignore", category=UntestedWarning):
         result = compare(series, settings, **{k: v for k, v in given.items() if k not in own})
     return View.of(result).table()

@@ -44,9 +44,9 @@ def choose(view: View, field: str | None) -> Layer:
         return _breaks(view)
     if view.several:
         return _votes(view)
-    if view.measure and not view.is_test:
+    if view.estimate:
         return _estimates(view)
-    return _statistics(view) if view.is_test and view.verdict == "decision" else _verdicts(view)
+    return _statistics(view) if view.by_rejection else _verdicts(view)
 
 
 def _rejected(view: View) -> str:
@@ -106,7 +106,8 @@ def _votes(view: View) -> Layer:
     return Layer(
         votes,
         f"{calls} that say stationary",
-        style.shades(count + 1),
+        # No shade is white, as untested cells are, or so dark that it hides a dot.
+        ListedColormap(colormaps["YlGnBu"](np.linspace(0.14, 0.7, count + 1))),
         Normalize(-0.5, count + 0.5),
         found=votes == count,
         finding=f"stationary by all {count} {calls}",

@@ -67,8 +67,8 @@ def _share(layer: Layer, grid: xr.DataArray, weights: Any) -> list[str]:
     weight = weighing.check(spread.to_numpy().astype(float)[tested])
     if not weight.any():
         return []
-    share, whole = np.average(layer.found[tested], weights=weight), "weight"
-    whole = "area" if isinstance(weights, str) else whole
+    share = np.average(layer.found[tested], weights=weight)
+    whole = "area" if isinstance(weights, str) else "weight"
     return [f"{capital(layer.finding)} in {share:.1%} of the tested {whole}"]
 
 
@@ -135,7 +135,9 @@ def _degrees(ax: Axes) -> None:
 
     ax.xaxis.set_major_formatter(lambda x, _: written((x + 180) % 360 - 180, "WE"))
     ax.yaxis.set_major_formatter(lambda y, _: written(y, "SN"))
-    for axis, count in zip((ax.xaxis, ax.yaxis), np.divide(style.room(ax), (45, 25)), strict=True):
+    for axis, count in zip(
+        (ax.xaxis, ax.yaxis), np.divide(style.extent(ax), (45, 25)), strict=True
+    ):
         wide = np.ptp(axis.get_view_interval()) > 100
         steps = [1, 3, 6, 9, 10] if wide else [1, 2, 5, 10]
         axis.set_major_locator(MaxNLocator(int(np.clip(count, 2, 7)), steps=steps))
@@ -160,7 +162,7 @@ def _stipple(
 ) -> list[Artist]:
     """Put a dot or a ring on each `found` cell, or on a lattice of them if the grid is fine."""
     chosen = cells.arrange(found) == 1
-    room = 0.85 * np.array(style.room(ax)[::-1])
+    room = 0.85 * np.array(style.extent(ax)[::-1])
     strides = np.ceil(np.array(chosen.shape) * DOT_PITCH / room).astype(int)
     size = float(np.clip(0.3 * min(room * strides / chosen.shape), 1.5, 4))
     if chosen.sum() <= FEW_DOTS:
@@ -195,7 +197,7 @@ def _colour_bar(ax: Axes, mesh: QuadMesh, layer: Layer, critical_name: str) -> l
     style.name_axes(bar.ax, "", layer.name)
     bar.minorticks_off()
     if layer.ticks:
-        crowded = layer.critical and 1.6 * style.SMALL * len(layer.ticks) > style.room(ax)[1]
+        crowded = layer.critical and 1.6 * style.SMALL * len(layer.ticks) > style.extent(ax)[1]
         places, labels = zip(*layer.ticks[:: 2 if crowded else 1], strict=True)
         bar.set_ticks(places, labels=labels)
     else:

@@ -35,7 +35,7 @@ def draw(view: View, ax: Axes | None) -> Axes:
 
 def _each(ax: Axes, x: Any, view: View) -> tuple[str, list[Artist]]:
     """Draw the measure of each series, with its interval or its critical value."""
-    values, *limits = style.within_reach(ax, "y", view)
+    values, *limits = style.measure_and_limits(ax, "y", view)
     handles: list[Artist] = []
     dashed: dict[str, Any] = {"color": style.INK, "lw": 0.8, "ls": "--", "label": "critical value"}
     for i, (name, colour) in enumerate(zip(view.labels, LINES, strict=False)):
@@ -55,7 +55,7 @@ def _each(ax: Axes, x: Any, view: View) -> tuple[str, list[Artist]]:
 
 
 def _marked(view: View) -> list[tuple[int, str, str]]:
-    """List the code, word and marker of each verdict to show. Of two, the second tells all."""
+    """List the code, word and marker of each verdict to show. Of two, only the second is."""
     each = [(i, word, style.looks(view)[i][0]) for i, word in enumerate(view.words)]
     return each[len(each) == 2 :]
 

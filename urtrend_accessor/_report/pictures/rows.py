@@ -32,7 +32,7 @@ def draw(view: View, ax: Axes | None) -> Axes:
     if view.several:
         _decisions(ax, view)
     else:
-        (_statistics if view.is_test else _estimates if view.measure else _verdicts)(ax, view)
+        (_statistics if view.is_test else _estimates if view.estimate else _verdicts)(ax, view)
     style.heading(ax, title, notes)
     return ax
 
@@ -70,7 +70,7 @@ def _statistics(ax: Axes, view: View) -> None:
 def _estimates(ax: Axes, view: View) -> None:
     """Draw the estimate of each series, with its interval as a line."""
     style.name_axes(ax, wording.measure_name(view), "")
-    x, *limits = style.within_reach(ax, "x", view)
+    x, *limits = style.measure_and_limits(ax, "x", view)
     order, size = _dots(ax, view, x, view.fields[view.measure].label)
     handles = _verdict_keys(view)
     field, ranks = view.fields[view.measure], np.arange(len(order)) + 1
@@ -154,7 +154,7 @@ def _name_calls(ax: Axes, view: View) -> float:
     ]
     stacked = [name.replace(" ", "\n", 2) for name in names]
     widest = max(len(word) for name in stacked for word in name.split("\n"))
-    if 0.55 * style.SMALL * widest < style.room(ax)[0] / len(names):
+    if 0.55 * style.SMALL * widest < style.extent(ax)[0] / len(names):
         ax.set_xticks(range(len(names)), stacked, parse_math=False)
         return 1.25 * style.SMALL * max(name.count("\n") + 1 for name in stacked) + 4
     ax.set_xticks(range(len(names)), names, rotation=90, parse_math=False)
@@ -185,7 +185,7 @@ def _lay_out(ax: Axes, view: View, order: NDArray[np.intp], ranking: str) -> flo
     """Put rows 1, 2 … from the top, named if their names fit. Return the size for a mark."""
     count = max(len(order), 1)
     # The heading and the legend will take some of the height.
-    pitch = 0.85 * style.room(ax)[1] / count
+    pitch = 0.85 * style.extent(ax)[1] / count
     style.open_frame(ax)
     if pitch < 1.1 * SMALLEST_NAME:
         ax.set_ylim(1.015 * count + 0.5, 0.5 - 0.015 * count)
@@ -207,7 +207,7 @@ def _name_borderline(
     ax: Axes, view: View, order: NDArray[np.intp], x: Floats, distance: Floats, title: str
 ) -> None:
     """List the rows of least distance beside the axes, each with a line to its mark at `x`."""
-    height, pitch = 0.75 * style.room(ax)[1], 1.5 * style.SMALL
+    height, pitch = 0.75 * style.extent(ax)[1], 1.5 * style.SMALL
     count = min(BORDERLINE, int(height / pitch) - 2, np.isfinite(distance).sum())
     if count < 1:
         return

@@ -9,7 +9,6 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation
@@ -55,7 +54,7 @@ def looks(view: View) -> list[tuple[str, Any]]:
     return list(itertools.islice(pairs, count))
 
 
-def within_reach(ax: Axes, side: str, view: View) -> Floats:
+def measure_and_limits(ax: Axes, side: str, view: View) -> Floats:
     """Stack the measure and the limits of its interval, if it has one, as `clipped` gives them."""
     names = [view.measure, *view.fields[view.measure].interval]
     whole = all(name in view.fields for name in names)
@@ -78,25 +77,20 @@ def clipped(ax: Axes, side: str, values: Floats) -> Floats:
     return np.clip(values, low - margin, high + margin)
 
 
-def shades(count: int) -> ListedColormap:
-    """Make shades from light to dark. None is white, as untested cells are, or hides a dot."""
-    return ListedColormap(colormaps["YlGnBu"](np.linspace(0.14, 0.7, count)))
-
-
 def new_figure(width: float, height: float) -> Figure:
     from matplotlib import pyplot
 
     return pyplot.figure(figsize=(width, height), layout="constrained")
 
 
-def room(ax: Axes) -> tuple[float, float]:
+def extent(ax: Axes) -> tuple[float, float]:
     """Measure the width and height of the axes in points, before any layout."""
     points = 72 / ax.figure.dpi
     return ax.bbox.width * points, ax.bbox.height * points
 
 
 def heading(ax: Axes, title: str, notes: Sequence[str]) -> None:
-    lines = _wrapped(notes, max(int(room(ax)[0] / (0.6 * SMALL)), 36))
+    lines = _wrapped(notes, max(int(extent(ax)[0] / (0.6 * SMALL)), 36))
     ax.annotate(
         "\n".join(lines),
         (0, 1),
@@ -128,7 +122,7 @@ def legend(ax: Axes, handles: Sequence[Artist], drop: float = 32) -> None:
     if not handles:
         return
     widths = [0.55 * SMALL * len(str(handle.get_label())) + 30 for handle in handles]
-    columns = len(handles) if sum(widths) < 0.9 * room(ax)[0] else 2
+    columns = len(handles) if sum(widths) < 0.9 * extent(ax)[0] else 2
     under = ax.transAxes + ScaledTranslation(0, -drop / 72, ax.figure.dpi_scale_trans)
     box = ax.legend(
         handles,
@@ -148,6 +142,7 @@ def legend(ax: Axes, handles: Sequence[Artist], drop: float = 32) -> None:
 
 
 def key(label: str, marker: str, colour: Any, hollow: bool = False, size: float = 6) -> Line2D:
+    """Make an entry for a legend."""
     face = "white" if hollow else colour
     return Line2D([], [], ls="", marker=marker, color=colour, mfc=face, ms=size, label=label)
 
@@ -164,4 +159,5 @@ def name_axes(ax: Axes, x: str, y: str) -> None:
 
 
 def open_frame(ax: Axes) -> None:
+    """Hide the top and the right side of the frame."""
     ax.spines[["top", "right"]].set_visible(False)

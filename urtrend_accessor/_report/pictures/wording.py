@@ -67,7 +67,7 @@ def notes(view: View) -> list[str]:
         status, caution = np.fmax.reduce(status), np.fmax.reduce(caution)
         tested = np.logical_or.reduce(tested)
     count = f"{tested.sum():,} {'cells' if view.is_map else 'series'}"
-    if view.verdict == "decision" and view.is_test and not view.several:
+    if view.by_rejection and not view.several:
         count = f"Rejected in {(view['reject'] == 1).sum():,} of {count}"
     if view.verdict and (alpha := view.option("alpha")):
         count += f" at the {percent(alpha)} level"
@@ -77,7 +77,7 @@ def notes(view: View) -> list[str]:
     if view.verdict not in ("", "decision"):
         found = ((word, (view[view.verdict] == i).sum()) for i, word in enumerate(view.words))
         said[0] += ": " + ", ".join(f"{n:,} {word}" for word, n in found if n)
-    if view.measure and not view.is_test:
+    if view.estimate:
         said += spread(view, summary_rows(view).iloc[0])
     if view.is_test and "around" in view.fields:
         kinds = ["", *(f"around a {kind}" for kind in view.fields["around"].words)]

@@ -16,7 +16,7 @@ FOLDER = Path(__file__).parent
 
 @functools.cache
 def read_table(name: str) -> tuple[list[str], Floats, Floats]:
-    """Row labels, normal scores and quantiles."""
+    """Read a table of quantiles as its row labels, its normal scores and the quantiles."""
     text = (FOLDER / f"{name}.csv").read_text(encoding="utf-8")
     header, *rows = (line.split(",") for line in text.splitlines() if not line.startswith("#"))
     quantiles = np.array([row[1:] for row in rows], float)
@@ -24,13 +24,13 @@ def read_table(name: str) -> tuple[list[str], Floats, Floats]:
 
 
 def classic(label: str) -> Blend:
-    """A row of classic.csv."""
+    """Return the distribution that the row `label` of classic.csv holds."""
     labels, scores, quantiles = read_table("classic")
     return Blend(scores, quantiles, labels.index(label), labels.index(label))
 
 
 def normal(found: Arrays, options: Options) -> tuple[Any, Any]:
-    """The limit of a statistic that is standard normal, and rejects to the left."""
+    """Return the p-values and the critical value of a left-tailed standard normal statistic."""
     return scipy.special.ndtr(found["statistic"]), scipy.special.ndtri(options.alpha)
 
 
@@ -48,7 +48,10 @@ class Tabulated:
 
 
 def fixed_b(statistic: Floats, b: Floats, alpha: float) -> tuple[Floats, Floats]:
-    """The table holds τ-FB / √(1 − b), which has limits at both ends and is smooth in arcsin √b."""
+    """Return the asymptotic p-values and critical values of τ-FB with relative block length `b`.
+
+    The table holds τ-FB / √(1 − b), which has limits at both ends and is smooth in arcsin √b.
+    """
     labels, scores, quantiles = read_table("tau_fb")
     knots = np.arcsin(np.sqrt(np.array(labels, float)))
     place = np.interp(np.arcsin(np.sqrt(b)), knots, np.arange(len(labels)))

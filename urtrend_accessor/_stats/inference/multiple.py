@@ -6,7 +6,7 @@ from ..._base import Floats
 
 
 def adjust(pvalues: Floats, method: str) -> Floats:
-    """Adjusted p-values over the tested series; NaN stays NaN.
+    """Adjust the p-values of the tested series for multiple testing. NaN stays NaN.
 
     scipy.stats has the false discovery rules too, but takes longer to import than a call does.
     """
@@ -22,7 +22,7 @@ def adjust(pvalues: Floats, method: str) -> Floats:
 
 
 def simes(pvalues: Floats) -> float:
-    """The p-value of "every null is true": the least of n·p_(i)/i."""
+    """Return the p-value of "every null is true", which is the least of n·p_(i)/i."""
     ordered = np.sort(pvalues[~np.isnan(pvalues)])
     n = len(ordered)
     return float(np.min(ordered * n / np.arange(1, n + 1))) if n else np.nan

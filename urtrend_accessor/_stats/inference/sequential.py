@@ -16,7 +16,9 @@ from ..shared import WIDTH, Regression, Sample, admit, as_raw, clean, estimate, 
 from .tails import resampled_inference
 
 DRAWS_HELD = 2**21
+"""The series are resampled in groups, so that about this many statistics are in memory."""
 LARGEST_ROOT = 0.99
+"""The roots of a bootstrap's autoregression are shrunk to below this modulus."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class _Model:
 def infer(
     sample: Sample, timeline: Timeline, options: Options, statistic: Floats, which: Integers
 ) -> tuple[Floats, Floats]:
-    """P-values and critical values of the series `which`."""
+    """Compute the p-values and critical values of the series `which`."""
     total = options.n_resamples or BOOTSTRAP_RESAMPLES
     if options.pvalue != "bootstrap":
         total = min(total, 10 * BOOTSTRAP_RESAMPLES)
@@ -134,8 +136,10 @@ def _resample(
 def resampled(
     model: _Model, options: Options, series: Integers, weights: Floats, by_date: bool = False
 ) -> Floats:
-    """Return the left-tailed statistics of resamples, as (series, resample), for tiles of
-    weights."""
+    """Return the left-tailed statistics of resamples, as (series, resample).
+
+    `weights` has a tile of random weights for every eight resamples.
+    """
     length, tiles = model.time_points.shape[1], len(weights)
     steps = replace(options.for_simulation(), missing="drop", difference=0)
     which = np.repeat(series, tiles)
@@ -169,7 +173,7 @@ def _whiten(slab: Floats, noise: Floats) -> None:
 
 
 def _weights(options: Options, number: int, length: int) -> Any:
-    """One tile of weights. A longer tile starts with the same ones."""
+    """Draw the random weights of tile `number`. A greater `length` begins with the same ones."""
     rng = np.random.Generator(np.random.SFC64([options.rng, 2, number]))
     if options.pvalue == "bootstrap":
         return np.where(rng.random((length, WIDTH)) < 0.5, -1.0, 1.0)

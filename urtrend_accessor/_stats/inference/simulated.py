@@ -25,7 +25,9 @@ OWN_LENGTH_UP_TO = 64
 SPARE = 24
 """The ladder starts where a series has this many values beyond its block and lags."""
 TASK_VALUES = 2**22
+"""A simulation is split into tasks of about this many values."""
 KEPT = 4096
+"""The number of simulations that a process keeps in memory."""
 DROPPED, BETWEEN = (0.0, 0.1, 0.3, 0.6), 32
 """The shares of dropped values that are simulated, and the steps of interpolation between two."""
 STEPS = BETWEEN * len(DROPPED)
@@ -37,13 +39,14 @@ _locks: dict[Key, threading.Lock] = {}
 
 
 def in_turn(tasks: Sequence[Callable[[], Any]]) -> list[Any]:
+    """Run the tasks one after another, in this thread."""
     return [task() for task in tasks]
 
 
 def infer(
     outcomes: Mapping[str, Floats], options: Options, run: Runner = in_turn
 ) -> dict[str, Floats]:
-    """P-values and critical values. `run` runs the simulations that this process lacks."""
+    """Compute p-values and critical values. `run` runs the simulations that are not stored."""
     null = replace(
         options.for_simulation(),
         alpha=0.05,
@@ -53,9 +56,9 @@ def infer(
         difference=0,
     )
     below, above, weight = rungs(outcomes["nobs"], null)
-    holes = [_holes(outcomes["gaps"], lengths, options.period) for lengths in (below, above)]
+    dropped = [_dropped_steps(outcomes["gaps"], n, options.period) for n in (below, above)]
     # A row of the table for each length and step of dropped shares that some series needs.
-    keys, rows = _numbered(np.r_[below * STEPS + holes[0], above * STEPS + holes[1]])
+    keys, rows = _numbered(np.r_[below * STEPS + dropped[0], above * STEPS + dropped[1]])
     mixes = [_mix(null, *divmod(int(key), STEPS)) for key in keys]
     needed = list(dict.fromkeys(key for mix in mixes for key in mix))
     known = dict(zip(needed, _quantiles(needed, run), strict=True))
@@ -78,13 +81,13 @@ def infer(
 
 
 def _numbered(keys: Floats) -> tuple[Any, Any]:
-    """The distinct keys, and the place of each key among them. Sorting them all would be slower."""
+    """Find the distinct keys, and each key's place among them, faster than by sorting them all."""
     distinct = np.unique(keys[np.r_[True, keys[1:] != keys[:-1]]])
     return distinct, distinct.searchsorted(keys)
 
 
 def noisiest(period: int) -> float:
-    """A series whose gaps leave more seasonal noise than this is simulated on its own.
+    """Return the seasonal noise from gaps above which a series is simulated on its own.
 
     Dropping a share of the values at random leaves about that share of a third of the period. The
     last rung serves a little beyond itself, since series with one share differ by chance.
@@ -95,7 +98,7 @@ def noisiest(period: int) -> float:
 @functools.lru_cache(KEPT)
 @np.errstate(all="ignore")
 def _noise_of_dropping(length: int, period: int) -> Floats:
-    """`Sample.gaps` for each share in DROPPED."""
+    """Simulate the seasonal noise, as in `Sample.gaps`, that each share in `DROPPED` leaves."""
     noise = []
     for share in DROPPED:
         span = round(length / (1 - share))
@@ -113,8 +116,8 @@ def _kept(rng: np.random.Generator, count: int, span: int, length: int) -> Any:
     return rng.permuted(np.broadcast_to(np.arange(span) < length, (count, span)), axis=1)
 
 
-def _holes(gaps: Floats, lengths: Floats, period: int) -> Any:
-    """For each series, the step at which random dropping leaves as much noise as its own gaps."""
+def _dropped_steps(gaps: Floats, lengths: Floats, period: int) -> Any:
+    """Find the share of random dropping, in steps, that leaves as much noise as a series' gaps."""
     steps, broken = np.zeros(len(gaps)), np.flatnonzero(gaps)
     for length in np.unique(lengths[broken]):
         some, noise = broken[lengths[broken] == length], _noise_of_dropping(int(length), period)
@@ -130,7 +133,7 @@ def _mix(options: Options, length: int, step: int) -> dict[Key, float]:
 
 
 def rungs(nobs: Any, options: Options) -> tuple[Any, Any, Floats]:
-    """The simulated lengths on either side of each length, and the weight of the longer."""
+    """Find the simulated lengths on either side of each length, and the weight of the longer."""
     lengths = np.arange(OWN_LENGTH_UP_TO, min(max(nobs.max(), OWN_LENGTH_UP_TO), 2**22) + 1.0)
     plan = plan_for(lengths, options)
     roomy = lengths[plan.enough & (lengths - plan.block - plan.most >= SPARE)]
@@ -147,7 +150,7 @@ def rungs(nobs: Any, options: Options) -> tuple[Any, Any, Floats]:
     return below, above, place % 1
 
 
-def walks(length: int, options: Options, dropped: float) -> int:
+def _simulation_size(length: int, options: Options, dropped: float) -> int:
     """Return the number of series to simulate, which is smaller where each costs more."""
     effort = length * options.method.cost * (10 if dropped else 1)
     return options.n_resamples or int(np.clip(10**8 // effort, 10_000, 400_000))
@@ -185,7 +188,7 @@ def _keep(key: Key, quantiles: Floats) -> Floats:
 
 
 def simulate(options: Options, length: int, dropped: float) -> Floats:
-    """The quantiles of the statistic and of any further ones, as (statistic, score)."""
+    """Simulate the quantiles of the statistic and of any further ones, as (statistic, score)."""
     return _summarise(in_turn(_tasks(options, length, dropped)))
 
 
@@ -196,7 +199,7 @@ def _summarise(draws: list[Floats]) -> Floats:
 def _tasks(options: Options, length: int, dropped: float) -> list[Callable[[], Floats]]:
     """Split one simulation into tasks, each with its own random stream."""
     total, each = (
-        walks(length, options, dropped),
+        _simulation_size(length, options, dropped),
         max(TASK_VALUES // (length * options.method.cost) // 8, 1) * 8,
     )
     return [
@@ -227,7 +230,7 @@ def simulated_samples(
 def null_samples(
     options: Options, length: int, count: int, stream: int, dropped: float = 0.0
 ) -> Iterator[tuple[Sample, int]]:
-    """Gaussian series of `length` values that obey the null, with a share of the points dropped."""
+    """Draw Gaussian series of `length` values under the null, with a share of points dropped."""
     rng = np.random.Generator(np.random.SFC64([options.rng, 1, length, stream]))
     span, lag = round(length / (1 - dropped)), options.period if options.method.periods else 1
 
@@ -245,7 +248,7 @@ def null_samples(
 
 @np.errstate(all="ignore")
 def draw(options: Options, length: int, count: int, stream: int, dropped: float = 0.0) -> Floats:
-    """The statistic and any further ones, as (statistic, series), with small ones rejecting."""
+    """Simulate the statistic and any further ones, left-tailed, as (statistic, series)."""
     parts, to_left_tail = [], {"statistic": options.test.to_left_tail, **options.test.further}
     for sample, size in null_samples(options, length, count, stream, dropped):
         found = estimate(sample, options, last_use=True)

@@ -34,8 +34,8 @@ def _shipped() -> dict[str, Floats]:
 
 
 @functools.cache
-def _code() -> str:
-    """Changes with the package's source, and with numpy, whose random streams may."""
+def _source_hash() -> str:
+    """Hash the source of the statistics and numpy's version, since either may change the draws."""
     digest = hashlib.sha256(np.__version__.encode())
     for folder in ("_kernels", "_stats"):
         for path in sorted((Path(__file__).parents[2] / folder).rglob("*.py")):
@@ -44,11 +44,11 @@ def _code() -> str:
 
 
 def _path(name: str) -> Path:
-    """Raises KeyError if the user has turned the cache off."""
+    """Give a simulation's file in the cache, or raise KeyError if the cache is turned off."""
     home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
     if not (folder := os.environ.get("URTREND_CACHE_DIR", f"{home}/urtrend-accessor")):
         raise KeyError(name)
-    return Path(folder).expanduser() / f"{_code()}-{name}.npz"
+    return Path(folder).expanduser() / f"{_source_hash()}-{name}.npz"
 
 
 def find(options: Options, length: int, dropped: float) -> Floats | None:

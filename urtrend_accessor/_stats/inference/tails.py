@@ -10,15 +10,17 @@ import scipy  # which imports scipy.special on first use
 from ..._base import Floats, Integers
 
 SCORES = np.r_[np.arange(-80, -40, 2), np.arange(-40, 31)] / 10
+"""The normal scores, Φ⁻¹(p), at which a simulated distribution is kept."""
 DEGREES = 1 / np.linspace(1e-4, 0.25, 126)
 """The degrees of freedom that are tried, evenly spaced in their effect."""
 FITTED_FROM = -2.0
+"""The tail is fitted to the quantiles below this normal score."""
 JOINED_AT = 10
-"""Resamples beyond the point where the fitted tail takes over."""
+"""The number of resamples beyond the point where the fitted tail takes over."""
 
 
 def smooth_quantiles(draws: Floats) -> Floats:
-    """Quantiles at SCORES from the sorted draws of one simulation."""
+    """Estimate the quantiles at the normal `SCORES` from the sorted draws of one simulation."""
     n, p = len(draws), scipy.special.ndtr(SCORES)
     if n < 2 * JOINED_AT:
         return np.full(len(SCORES), np.nan)
@@ -38,7 +40,7 @@ def smooth_quantiles(draws: Floats) -> Floats:
 def resampled_inference(
     draws: Floats, observed: Floats, nobs: Integers, enough: int, alpha: float
 ) -> tuple[Floats, Floats]:
-    """P-values and critical values from (series, resample) draws, in the order they were made.
+    """Compute p-values and critical values from (series, resample) draws, in their order.
 
     A series is rejected at `alpha` exactly when it lies below its critical value.
     """
