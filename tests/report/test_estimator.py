@@ -60,13 +60,9 @@ def method(request, monkeypatch):
 def test_the_summary_has_quantiles_and_counts_the_verdict(method):
     result = run_method(method, DATA.assign(flat=1.0), {})
     found = ur.summary(result)
-    assert list(found[["series", "tested", "span_q05", "span_median", "span_q95"]]) == [
-        5,
-        4,
-        3,
-        4,
-        6,
-    ]
+    assert (found["series"], found["tested"]) == (5, 4)
+    assert sorted(result["span"].dropna()) == [3, 4, 5, 6]
+    assert list(found[["span_q05", "span_median", "span_q95"]]) == [3, 4.5, 6]
     assert ur.summary(result, weights=[0, 0, 0, 1, 1])["span_median"] == 6
     assert "simes_pvalue" not in found and "stationary" not in found
     if method.verdict:

@@ -97,10 +97,11 @@ def test_a_long_drifting_walk_against_exact_arithmetic(block):
     phi, blocks, fine = numerator / denominator, length - block, 2**60
     e = np.diff(ticks) * fine - round(phi * fine) * ticks[:-1]
     u = np.concatenate([[0], e - e.sum() // len(e)])
-    s = block * _window_sums(u[1:] ** 2, block) - _window_sums(u[1:], block) ** 2
-    kappa2 = np.sum(u[:blocks] ** 2 * s) / (s.sum() * fine**2)
+    squares = u * u
+    s = block * _window_sums(squares[1:], block) - _window_sums(u[1:], block) ** 2
+    kappa2 = np.sum(squares[:blocks] * s) / (s.sum() * fine**2)
     v2 = (blocks * (2 * block - 1) - 2 * (block - 2)) / (3 * block * blocks)
-    sigma2 = np.sum(u**2) / ((length - 1) * fine**2)
+    sigma2 = np.sum(squares) / ((length - 1) * fine**2)
     pooled = float(numerator) / (block * denominator) ** 0.5
     assert_allclose(
         ur.tau_sb(y, block=block, lags=0).statistic, pooled / (kappa2 * v2) ** 0.5, 0, 1e-7

@@ -1,5 +1,7 @@
 """Simulated and bootstrap p-values, and adjustment for many tests."""
 
+import itertools
+
 import literal
 import numpy as np
 import pandas as pd
@@ -35,20 +37,28 @@ def test_simulated_pvalues_with_few_blocks(length, options):
     assert_allclose(result.reject.mean(), 0.05, 0.1)
 
 
-def test_simulations_are_shared_among_lengths_chunks_and_calls(monkeypatch):
-    lengths, real = [], simulated.draw
-    monkeypatch.setattr(simulated, "draw", lambda *args: lengths.append(args[1]) or real(*args))
+def test_simulations_are_shared_among_lengths_chunks_and_calls(tmp_path, monkeypatch):
+    """No simulation can be repeated here, so p-values agree only if they rest on the same one."""
+    real, streams = simulated.draw, itertools.count()
+
+    def unrepeatable(options, length, count, stream, dropped):
+        return real(options, length, count, next(streams), dropped)
+
+    monkeypatch.setattr(simulated, "draw", unrepeatable)
+    monkeypatch.setattr(simulated, "_known", {})
     values = series(600, 500)
     values[np.arange(600)[:, None] > 100 + np.arange(500)] = np.nan
     data, options = (
         xr.DataArray(values, dims=("time", "cell")),
         {"detrend": True, "n_resamples": 1234},
     )
-    first = data.chunk(cell=25).urtrend.tau_sb(**options).compute()
+    with monkeypatch.context() as patch:
+        patch.setenv("URTREND_CACHE_DIR", str(tmp_path))
+        first = data.chunk(cell=25).urtrend.tau_sb(**options).compute()
     assert len(np.unique(first.nobs)) == 500
-    assert len(lengths) == len(set(lengths)) <= 10
-    data.urtrend.tau_sb(alpha=0.01, adjust="holm", **options)
-    assert len(lengths) == len(set(lengths))
+    assert 0 < len(list(tmp_path.iterdir())) <= 10
+    again = data.urtrend.tau_sb(alpha=0.01, adjust="holm", **options)
+    assert_array_equal(again.pvalue, first.pvalue)
 
 
 @pytest.mark.parametrize("pvalue", ["simulated", "bootstrap"])
@@ -143,12 +153,19 @@ def test_a_bootstrap_pvalue_depends_on_the_values_and_the_seed_alone():
 
 
 def test_the_bootstrap_stops_early(monkeypatch):
-    drawn, real = [], sequential.resampled
-    monkeypatch.setattr(
-        sequential, "resampled", lambda *args: drawn.append(real(*args)) or drawn[-1]
-    )
-    ur.tau_sb(series(100, 200), **BOOTSTRAP)
-    assert sum(part.size for part in drawn) < 0.35 * 200 * 1999
+    """It stops at the 100th of 1,999 resamples that is as extreme, and then p = 100 / resamples."""
+    values = series(100, 200)
+    pvalue = ur.tau_sb(values, **BOOTSTRAP).pvalue.to_numpy()
+    used = np.minimum(100 / pvalue, 1999)
+    assert_allclose(used, used.round())
+    assert used.mean() < 0.35 * 1999
+
+    def only_500(options, tile, length, weights=sequential._weights):
+        assert tile * sequential.WIDTH < 500
+        return weights(options, tile, length)
+
+    monkeypatch.setattr(sequential, "_weights", only_500)
+    assert_array_equal(ur.tau_sb(values[:, used < 300], **BOOTSTRAP).pvalue, pvalue[used < 300])
 
 
 def test_explosive_lags_are_tamed():

@@ -21,17 +21,20 @@ def test_the_cache_spares_a_later_process_the_simulation(tmp_path, monkeypatch):
         simulated._known.clear()
         return ur.tau_sb(mixed(30, 4), pvalue="simulated", n_resamples=777)
 
-    draws, real = [], simulated.draw
-    monkeypatch.setattr(simulated, "draw", lambda *args: draws.append(1) or real(*args))
     monkeypatch.setenv("URTREND_CACHE_DIR", str(tmp_path))
     first = fresh()
-    assert fresh().identical(first) and len(draws) == 1
+    assert fresh().identical(first)
     (path,) = tmp_path.iterdir()
     whole = path.read_bytes()
+    with np.load(path) as file:
+        quantiles = file["quantiles"]
+    np.savez(path, quantiles=quantiles + 1)  # only a call that reads the file can notice this
+    np.testing.assert_allclose(fresh().critical_value, first.critical_value + 1)
     for damaged in (b"", whole[:300], whole[:400] + b"x" + whole[401:]):
         path.write_bytes(damaged)
         assert fresh().identical(first)
-    assert len(draws) == 4
+        with np.load(path) as repaired:
+            np.testing.assert_array_equal(repaired["quantiles"], quantiles)
     monkeypatch.setenv("URTREND_CACHE_DIR", str(path / "not a folder"))
     assert fresh().identical(first)
 
