@@ -5,6 +5,7 @@ Importing this package registers `.urtrend` on pandas, xarray, dask and polars o
 
 from . import _accessor, simulate
 from ._api import (
+    StationaryTransformer,
     adf,
     cointegration,
     compare,
@@ -34,6 +35,7 @@ from ._report.summary import summary
 from ._version import __version__
 
 __all__ = [
+    "StationaryTransformer",
     "UntestedWarning",
     "__version__",
     "adf",
@@ -68,5 +70,5 @@ __all__ = [
 _accessor.register(
     globals()[name]
     for name in __all__
-    if name not in ("UntestedWarning", "__version__", "read", "simulate")
+    if name not in ("StationaryTransformer", "UntestedWarning", "__version__", "read", "simulate")
 )

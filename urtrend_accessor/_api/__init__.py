@@ -17,3 +17,4 @@ from .hypothesis_tests import (
     zivot_andrews,
 )
 from .panel_tests import panel
+from .transformer import StationaryTransformer

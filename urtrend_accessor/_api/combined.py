@@ -10,7 +10,7 @@ from .._base import HypothesisTest, Rule, either, phrase, spell, whole
 from .._data.changing import Change, as_screened, difference, order_words
 from .._data.opening import Container
 from .._data.untested import report_without_order
-from .._run.request import OrderRequest
+from .._run.request import OrderRequest, Request
 from .._stats import TESTS
 from .._stats.screen import SCREEN, transforming
 from .declaring import returns_data, returns_result
@@ -174,7 +174,8 @@ def make_stationary(
 ) -> Any:
     """Difference each series as often as its `integration_order` says.
 
-    The choice for each series rests on its whole sample.
+    This uses the whole sample: the choice for each series, and any seasons and trend that are
+    removed, rest on later values too. To forecast, use `StationaryTransformer`.
 
     Parameters
     ----------
@@ -208,20 +209,28 @@ def make_stationary(
     >>> print(ur.make_stationary(df).attrs["urtrend_transform"])
     {"walk": "difference", "noise": "none"}
     """
-    if _named("test", test) is SCREEN:
-        if max_order != 2:
-            raise ValueError(
-                f"{spell('test', 'screen')} considers the orders up to 2; "
-                f"leave out {either('max_order', spell('max_order'))}"
-            )
-        container, request = prepare("make_stationary", data, [(SCREEN, {})], options)
+    container, request = prepare_choice("make_stationary", data, test, max_order, options)
+    if test == "screen":
         change = Change(request, "transform", transforming.TRANSFORMS, as_screened)
     else:
-        container, request = _prepare_orders("make_stationary", data, test, max_order, options)
         change = Change(request, "order", order_words(max_order), difference)
     result = container.test(replace(request, quiet=True))
     report_without_order(result, max_order)
     return container.change(result, change)
+
+
+def prepare_choice(
+    caller: str, data: Any, test: str, max_order: int, given: Mapping[str, Any]
+) -> tuple[Container, Request]:
+    """Open the data, and make the request whose result says how to make each series stationary."""
+    if _named("test", test) is not SCREEN:
+        return _prepare_orders(caller, data, test, max_order, given)
+    if max_order != 2:
+        raise ValueError(
+            f"{spell('test', 'screen')} considers the orders up to 2; "
+            f"leave out {either('max_order', spell('max_order'))}"
+        )
+    return prepare(caller, data, [(SCREEN, {})], given)
 
 
 def _several(

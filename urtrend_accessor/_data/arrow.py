@@ -52,11 +52,13 @@ class ArrowTable:
         self.test, self.panels = table.test, table.panels
 
     def change(self, result: Any, change: Change) -> Any:
-        """Change the series, and return the user's kind of table.
+        return self._like_data(self.table.change(result, change))
 
-        Other columns keep their types.
-        """
-        changed = self.table.change(result, change)
+    def rewrite(self, function: Any) -> Any:
+        return self._like_data(self.table.rewrite(function))
+
+    def _like_data(self, changed: Any) -> Any:
+        """Turn a pandas table into the user's kind. Unchanged columns keep their types."""
         if library_of(self.data) == "pyarrow":
             return self._as_pyarrow(changed)
         polars = sys.modules["polars"]
@@ -67,7 +69,7 @@ class ArrowTable:
                 polars.Series(name, changed[name].to_numpy(), nan_to_null=True)
                 for name in self._new(changed)
             )
-        made.attrs = {RECORD: changed.attrs[RECORD]}
+        made.attrs = _record(changed)
         return made
 
     def _new(self, changed: pd.DataFrame) -> list[Any]:
@@ -81,6 +83,9 @@ class ArrowTable:
             made = made.set_column(
                 made.column_names.index(str(name)), str(name), pyarrow.array(changed[name])
             )
-        return made.replace_schema_metadata(
-            {**(made.schema.metadata or {}), RECORD: changed.attrs[RECORD]}
-        )
+        return made.replace_schema_metadata((made.schema.metadata or {}) | _record(changed))
+
+
+def _record(changed: Any) -> dict[str, str]:
+    """Pick the record of what was done, if there is one, from a pandas table's `attrs`."""
+    return {key: text for key, text in changed.attrs.items() if key == RECORD}

@@ -12,10 +12,11 @@ from .._base import Floats, Integers, Options, Timeline
 from .._run.blocks import read_slabs
 from .._run.request import Request
 from .._run.values import as_floats, on_time_points
-from .._stats.screen.transforming import carry_out, lagged
+from .._stats.reversible import DIFFERENCES, Transform, code_of_order
+from .._stats.screen.transforming import carry_out
 from .._stats.shared import clean
 from .._time import Axis, Batch
-from .columns import array_type, to_array
+from .columns import array_type, column_types, to_array
 
 RECORD = "urtrend_transform"
 
@@ -79,18 +80,16 @@ def in_rows(ordered: np.ndarray, timeline: Timeline, length: int) -> np.ndarray:
 
 def order_words(highest: int) -> list[str]:
     """Describe the differencing for each order of integration from 0 to `highest`."""
-    more = [f"difference {order} times" for order in range(3, highest + 1)]
-    return ["none", "difference", "difference twice", *more][: highest + 1]
+    return ["none", *DIFFERENCES[:highest]]
 
 
 @np.errstate(all="ignore")
 def difference(values: np.ndarray, orders: Floats, timeline: Timeline, _: Options) -> np.ndarray:
     """Difference each series as often as its order says. A series without one becomes NaN."""
-    current = on_time_points(values, timeline)
-    result = np.where(orders == 0, current, np.nan)
-    for order in range(1, int(np.max(np.nan_to_num(orders), initial=0)) + 1):
-        current = current - lagged(current, 1)
-        result = np.where(orders == order, current, result)
+    highest = Transform(int(code_of_order(np.max(np.nan_to_num(orders), initial=0))), 1, 1)
+    result: Any = np.nan
+    for order, stage in enumerate(highest.stages(on_time_points(values, timeline), None)):
+        result = np.where(orders == order, stage, result)
     return in_rows(result, timeline, len(values))
 
 
@@ -108,7 +107,7 @@ def as_screened(values: Any, codes: Floats, timeline: Timeline, options: Options
 
 def floats_of(frame: pd.DataFrame) -> np.ndarray:
     """Convert a table's columns to an array of floats."""
-    has_objects = any(array_type(dtype) == np.dtype(object) for dtype in set(frame.dtypes))
+    has_objects = any(array_type(dtype) == np.dtype(object) for dtype in column_types(frame)[1])
     return as_floats(to_array(frame, np.dtype(object if has_objects else float))).floats
 
 
@@ -119,10 +118,11 @@ def with_columns(
 
     `frame` is `data` as a DataFrame, and `record` is added to the `attrs`.
     """
-    others = np.delete(np.arange(frame.shape[1]), positions)
-    parts = [pd.DataFrame(values), frame.iloc[:, others].reset_index(drop=True)]
-    joined = pd.concat(parts, axis=1, ignore_index=True)
-    result = joined.iloc[:, np.argsort(np.concatenate([positions, others]))]
+    result = pd.DataFrame(values, copy=False)
+    if len(others := np.delete(np.arange(frame.shape[1]), positions)):
+        parts = [result, frame.iloc[:, others].reset_index(drop=True)]
+        joined = pd.concat(parts, axis=1, ignore_index=True)
+        result = joined.iloc[:, np.argsort(np.concatenate([positions, others]))]
     result = result.set_axis(frame.columns, axis=1).set_axis(frame.index)
     result.attrs = frame.attrs | record
     return result.iloc[:, 0].rename(data.name) if data.ndim == 1 else result

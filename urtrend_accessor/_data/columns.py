@@ -37,3 +37,11 @@ def to_array(data: "pd.DataFrame | pd.Series[Any]", dtype: np.dtype[Any]) -> np.
         return data.to_numpy(dtype)
     except (TypeError, ValueError):  # pandas.NA; asking for NaN at once would copy and scan
         return data.to_numpy(dtype, na_value=np.nan)
+
+
+def holds_numbers(column: "pd.Series[Any]") -> bool:
+    """Whether a column holds numbers, be it as objects."""
+    if column.dtype == object:
+        kinds = ("floating", "integer", "mixed-integer-float", "decimal")
+        return pd.api.types.infer_dtype(column) in kinds
+    return array_type(column.dtype) is not None

@@ -67,10 +67,20 @@ class DaskTable:
     def change(self, result: Any, change: Change) -> Any:
         asked = *result.to_delayed(), dask.delayed(change, traverse=False)
         if self.by is None:
-            parts = [self._wide().change(*asked)]
+            return self._like_data([self._wide().change(*asked)])
+        return self._like_data([self._on(LongTable.change, p, *asked) for p in self.partitions])
+
+    def rewrite(self, function: Any) -> Any:
+        if self.by is None:
+            return self._like_data([self._wide().rewrite(function)])
+        whole = dask.delayed(pd.concat)(self.partitions)  # since all series share one time axis
+        return self._like_data([self._on(LongTable.rewrite, whole, function)])
+
+    def _like_data(self, parts: list[Any]) -> Any:
+        """Make a dask DataFrame like the data, of delayed tables whose series were changed."""
+        if self.by is None:
             numeric = self.empty.select_dtypes("number").columns.difference(as_list(self.time))
         else:
-            parts = [self._on(LongTable.change, part, *asked) for part in self.partitions]
             numeric = self.empty.columns[self.layout.columns]
         frame = _lazy_frame(parts, self.empty.astype(dict.fromkeys(numeric, float)))
         if self.by is not None and self.indexed:

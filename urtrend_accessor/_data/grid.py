@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -163,6 +163,25 @@ class Grid:
                     kept = kept.assign_coords({name: self.data[name].variable})
         return kept.copy().coords
 
+    def rewrite(self, function: Callable[[Panel], Any]) -> Gridded:
+        changed = {}
+        for (name, variable), one in zip(self.variables.items(), self.panels(), strict=True):
+            if variable.dtype.kind in "fiub":
+                series = cf.decoded(variable).transpose(self.dim, ...)
+                floats = series.astype(np.result_type(series.dtype, np.float32), copy=False)
+                values = function(one._replace(values=floats.data))
+                stale = "valid_|_range|^units$|^standard_name$"
+                attrs = {k: v for k, v in series.attrs.items() if not re.search(stale, k)}
+                changed[name] = xr.Variable(series.dims, values, attrs).transpose(*variable.dims)
+        return self._with(changed)
+
+    def _with(self, changed: dict[Hashable, xr.Variable]) -> Gridded:
+        """Copy the data, with these variables in place of their own."""
+        if isinstance(self.data, xr.Dataset):
+            return self.data.assign(changed)
+        variable = changed.get(self.data.name, self.data.variable)
+        return xr.DataArray(variable, self.data.coords, name=self.data.name)
+
     def change(self, result: xr.Dataset, change: Change) -> Gridded:
         # After logs in some cells and not in others, a variable has no one unit.
         stale = "valid_|_range" + "|^units$|^standard_name$" * (change.field == "transform")
@@ -180,10 +199,7 @@ class Grid:
                 label = "what was done to make the series stationary"
                 flags = describe(Field(label, "code", tuple(change.words)), codes.dtype)
                 records[self._name(name, RECORD)] = xr.Variable(codes.dims, codes.data, flags)
-        if isinstance(self.data, xr.Dataset):
-            return self.data.assign(changed).assign_coords(records)
-        variable = changed.get(self.data.name, self.data.variable)
-        return xr.DataArray(variable, self.data.coords, name=self.data.name).assign_coords(records)
+        return self._with(changed).assign_coords(records)
 
 
 class MaskedGrid(Grid):
@@ -219,6 +235,11 @@ def _grid_mapping(data: Gridded, variable: xr.Variable) -> dict[str, str]:
     text, names = cf.grid_mapping(variable)
     known = data.variables if isinstance(data, xr.Dataset) else data.coords
     return {"grid_mapping": text} if names and all(name in known for name in names) else {}
+
+
+def _in_group(path: str, one: Panel) -> Panel:
+    """Put the path of its group before the name of a panel's variable."""
+    return one._replace(variable=f"{path}/{one.variable}".removeprefix("./"))
 
 
 class Tree:
@@ -257,7 +278,14 @@ class Tree:
     def panels(self) -> Iterator[Panel]:
         for path, grid in self.grids.items():
             for one in grid.panels():
-                yield one._replace(variable=f"{path}/{one.variable}".removeprefix("./"))
+                yield _in_group(path, one)
+
+    def rewrite(self, function: Callable[[Panel], Any]) -> Any:
+        changed = {
+            path: grid.rewrite(lambda one, path=path: function(_in_group(path, one)))  # type: ignore[misc]
+            for path, grid in self.grids.items()
+        }
+        return xr.DataTree.from_dict(self.groups | changed)
 
     def change(self, result: Any, change: Change) -> Any:
         changed = {

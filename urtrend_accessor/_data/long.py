@@ -1,6 +1,6 @@
 """The container of a long pandas table, which has a row for each series and time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 
 from .._base import MIN_LENGTH, Integers, phrase
 from .._run.request import Request
+from .._run.values import as_floats
 from .._time import (
     Axis,
     Batch,
@@ -25,7 +26,7 @@ from .._time import (
     spacing_of,
 )
 from .changing import Change, floats_of, with_columns
-from .columns import array_type, to_array
+from .columns import array_type, holds_numbers, to_array
 from .logs import refuse_unknown_logs
 from .panel import Panel
 from .parts import Part, Tested, on_one_axis, run
@@ -49,15 +50,8 @@ def value_columns(frame: pd.DataFrame, keys: Sequence[Key]) -> tuple[list[int], 
         raise ValueError(
             phrase("{by} and {time} take up every column; there are no values left to test")
         )
-    numeric = [i for i in rest if _holds_numbers(frame.iloc[:, i])]
+    numeric = [i for i in rest if holds_numbers(frame.iloc[:, i])]
     return (numeric, [i for i in rest if i not in numeric]) if numeric else (rest, [])
-
-
-def _holds_numbers(column: "pd.Series[Any]") -> bool:
-    if column.dtype == object:
-        kinds = ("floating", "integer", "mixed-integer-float", "decimal")
-        return pd.api.types.infer_dtype(column) in kinds
-    return array_type(column.dtype) is not None
 
 
 class LongTable:
@@ -194,9 +188,22 @@ class LongTable:
         doubt = Doubt.at(self.times, self.times.starts[first] + odd[first], calendars[code[first]])
         return len(groups), self.index[[self.sort.rank[first]]].tolist()[0], doubt
 
+    def rewrite(self, function: Callable[[Panel], Any]) -> Any:
+        cells = self.times.moment, np.repeat(self.sort.rank, self.times.counts)
+        rows, changed = self._rows(), {}
+        for position, one in zip(self.columns, self.panels(), strict=True):
+            if holds_numbers(column := self.frame.iloc[:, position]):
+                values = as_floats(one.values).floats
+                changed[position] = np.full(len(column), np.nan, values.dtype)
+                name = self.data.name if self.data.ndim == 1 else column.name
+                made = function(one._replace(variable=name, values=values))
+                changed[position][rows] = made[cells]
+        values = np.array(list(changed.values())).reshape(len(changed), len(self.frame)).T
+        return with_columns(self.data, self.frame, np.array(list(changed), int), values, {})
+
     def change(self, result: pd.DataFrame, change: Change) -> Any:
         codes = change.codes(result.reindex(self.series_index())).reshape(-1, len(self.columns))
-        numeric = [i for i, c in enumerate(self.columns) if _holds_numbers(self.frame.iloc[:, c])]
+        numeric = [i for i, c in enumerate(self.columns) if holds_numbers(self.frame.iloc[:, c])]
         positions = np.array(self.columns)[numeric]
         values, rows = (
             floats_of(self.frame.iloc[:, positions]),

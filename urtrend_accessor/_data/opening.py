@@ -1,7 +1,7 @@
 """Choose the container for the user's kind of object."""
 
 import sys
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from typing import Any, Protocol
 
 import numpy as np
@@ -33,6 +33,12 @@ class Container(Protocol):
 
     def change(self, result: Any, change: Change) -> Any:
         """Give a copy of the data, changed as the `result` of `test` says."""
+
+    def rewrite(self, function: Callable[[Panel], Any]) -> Any:
+        """Give a copy of the data, with the values that `function` makes of each panel of floats.
+
+        A long table's panel always names its variable. What holds no numbers is left as it is.
+        """
 
 
 def open_container(data: Any, where: Mapping[str, Any]) -> Container:

@@ -1,7 +1,7 @@
 """The container of a wide pandas table, which has a column for each series."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -23,7 +23,7 @@ from .._time import (
     runs_across,
 )
 from .changing import Change, floats_of, with_columns
-from .columns import array_type, column_types, is_one_array, to_array
+from .columns import array_type, column_types, holds_numbers, is_one_array, to_array
 from .logs import refuse_unknown_logs
 from .panel import Panel
 from .parts import Part, on_one_axis, run
@@ -186,6 +186,21 @@ class WideTable:
         return (
             frame.to_numpy() if whole and is_one_array(frame) else _Columns(frame, positions, dtype)
         )
+
+    def rewrite(self, function: Callable[[Panel], Any]) -> Any:
+        codes, dtypes = column_types(self.frame)
+        numeric = np.array([array_type(dtype) is not None for dtype in dtypes], bool)[codes]
+        objects = np.array([dtype == np.dtype(object) for dtype in dtypes], bool)[codes]
+        for i in np.flatnonzero(objects):
+            numeric[i] = holds_numbers(self.frame.iloc[:, i])
+        if not len(positions := self.series[numeric[self.series]]):
+            return self.data.copy()
+        some = self.frame if len(positions) == len(numeric) else self.frame.iloc[:, positions]
+        narrow = all(dtypes[code] == np.float32 for code in np.unique(codes[positions]))
+        values = some.to_numpy() if narrow else floats_of(some)
+        names = some.columns if self.data.ndim == 2 else pd.Index([self.data.name])
+        made = function(Panel(None, values, self.axis, names, self.labels.to_flat_index()))
+        return with_columns(self.data, self.frame, positions, made, {})
 
     def change(self, result: Any, change: Change) -> Any:
         numeric = np.atleast_1d(result["status"] != "not_numeric")

@@ -89,7 +89,7 @@ class Calendar:
         `places` has a column for each time point, and one row or a row for each series.
         """
         counts = np.arange(len(rows), dtype=np.int64)[None]
-        season = self._seasons(places, counts, period) if period > 1 else np.zeros_like(counts)
+        season = self.seasons(places, counts, period) if period > 1 else np.zeros_like(counts)
         cycle, length, coarse = self._cycle(places)
         if not self.clock.per_day:
             return Timeline(rows, season, cycle, length, coarse, period)
@@ -110,7 +110,7 @@ class Calendar:
         """Give the ticks at some places, in a calendar that is counted in days or is irregular."""
         return (places * self.step + self.phase) * self.clock.per_day if self.regular else places
 
-    def _seasons(self, places: Integers, counts: Integers, period: int) -> Integers:
+    def seasons(self, places: Integers, counts: Integers, period: int) -> Integers:
         """Give each place a season from 0 to period − 1, or `period` for one that most years lack.
 
         `counts` numbers the rows, and serves where the calendar has no cycle of that length.

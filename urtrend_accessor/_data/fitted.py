@@ -1,0 +1,355 @@
+"""What a transformer keeps of one variable, and how new data find their place in it by label."""
+
+import functools
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._base import Floats, Integers, listed
+from .._stats import reversible
+from .._stats.reversible import Design, Transform
+from .._time import Stamps
+from .._time.ruler import Ruler
+from .panel import Panel
+
+TIME, KEY, TERM, SERIES = "urtrend_time", "urtrend_key", "urtrend_term", "urtrend_series"
+"""Names of dimensions that no user's grid has. `KEY` runs along the fields of a `Transform`."""
+BLOCK = 2**19
+"""The number of values that are transformed at a time."""
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """The transforms of the series of one variable, and their levels as far as they are known."""
+
+    labels: dict[Hashable, "pd.Index[Any]"]
+    """The labels along each dimension but time. A table has the one dimension `SERIES`."""
+    ruler: Ruler
+    stamps: Stamps
+    """The times of the `levels`, oldest first."""
+    levels: xr.Variable
+    periods: tuple[int, ...] = ()
+    """The periods that have seasonal means among the `coefficients`."""
+    keys: Any = None
+    """A Variable with the `Transform` of each series."""
+    coefficients: Any = None
+    """A Variable with the coefficients of each series' `Design`."""
+
+    @classmethod
+    def of(cls, one: Panel) -> Self:
+        """Keep a copy of a training sample, for which nothing is chosen yet."""
+        labels, (rows, stamps) = labels_of(one), _stamps_of(one)
+        if len(rows) < 2:
+            raise ValueError("fit needs data at two times or more")
+        for index in labels.values():
+            if index.has_duplicates:
+                raise ValueError(
+                    f"{listed(index[index.duplicated()])} names several series; rename"
+                )
+        levels = _variable(one).isel({TIME: rows})
+        return cls(labels, Ruler(stamps), stamps, levels.where(np.isfinite(levels)))
+
+    def with_transforms(self, codes: Integers, seasons: Floats, given: Any) -> Self:
+        """Estimate what the transforms need. `seasons` has the period that the screen found for
+        each series, or NaN, and `given` is the user's period, if any."""
+        calendar, dims = self.ruler.calendar, list(self.labels)
+        points = self.ruler.points(self.ruler.times(self.stamps), 0)
+        points, natural = points - points[0], given or calendar.natural_period or 1
+
+        def strides(levels: np.ndarray) -> Integers:
+            seen = np.zeros((points[-1] + 1, levels[..., 0].size), bool)
+            seen[points] = ~np.isnan(_columns(levels))
+            return reversible.strides(seen).reshape(levels.shape[:-1])
+
+        stride = _each_block(strides, [self.levels], [TIME], {}, np.int64).to_numpy()
+        seasonal = np.array([bool(season) for _, season, _ in reversible.PARTS])[codes]
+        period = np.where(np.isnan(seasons), natural * (stride if given else 1), seasons * stride)
+        if (seasonal & (period < 2)).any():
+            raise ValueError("a seasonal transform needs a period; give one, such as season=12")
+        keys = np.stack([codes, np.where(seasonal, period, 1), stride], axis=-1).astype(np.int64)
+        used = [t for t, _ in reversible.groups(keys.reshape(-1, 3), codes.size)]
+        periods = {t.period for t in used if t.has("remove seasons")}
+        if periods and not given:  # the screen names only the longest of the cycles that it finds
+            shorter = {"daily": [7], "minutes": [natural, 7 * natural]}.get(calendar.unit, [])
+            periods |= {length for length in shorter if 1 < length < max(periods)}
+        made = replace(self, periods=tuple(sorted(periods)), keys=xr.Variable([*dims, KEY], keys))
+        design = made._design(self.stamps)
+        arrays, fit = [self.levels, made.keys], functools.partial(_fit_block, design)
+        found = _each_block(fit, arrays, [TIME, KEY], {TERM: design.size}, float)
+        return replace(made, coefficients=found.compute())
+
+    def _design(self, stamps: Stamps, rows: Any = slice(None)) -> Design:
+        seasons = {period: self.ruler.seasons(stamps, period)[rows] for period in self.periods}
+        return Design(self.ruler.times(stamps)[rows], seasons)
+
+    def _join(self, one: Panel) -> tuple[Stamps, Integers, Integers]:
+        """Merge a panel's times with the known ones, oldest first.
+
+        Also give, for each of the times, its row in the `levels` and in the panel; −1 for none.
+        """
+        rows, new = _stamps_of(one, not self.stamps.clock.per_day)
+        old = self.stamps
+        if _unlabelled(one) and (old.clock.per_day or old.order[0] != 0):
+            if len(rows) > len(old.ticks):
+                raise ValueError(NO_LABELS)
+            new = old[: len(rows)]  # `_require_training` checks this
+        new = self.ruler.adopt(new)
+        both = replace(old, ticks=np.r_[old.ticks, new.ticks], order=np.r_[old.order, new.order])
+        _, first, place = np.unique(self.ruler.times(both), return_index=True, return_inverse=True)
+        known, given = np.full((2, len(first)), -1)
+        known[place[: len(old.ticks)]], given[place[len(old.ticks) :]] = range(len(old.ticks)), rows
+        return both[first], known, given
+
+    def _find(self, one: Panel) -> dict[Hashable, Any]:
+        """Find a panel's series among the fitted ones, as positions along each dimension."""
+        found: dict[Hashable, Any] = {}
+        given = labels_of(one)
+        for dim, known in self.labels.items():
+            if dim in given:
+                found[dim] = _positions(known, given[dim], dim)
+            elif dim in getattr(one.labels, "coords", ()) and not one.labels[dim].ndim:
+                found[dim] = _positions(known, one.labels[dim].expand_dims(dim).to_index(), dim)[0]
+            else:
+                what = "be a table" if dim == SERIES else f"have the dimension {dim!r}"
+                raise ValueError(f"the data must {what}, like the training sample")
+        return found
+
+    def updated(self, one: Panel) -> Self:
+        """Add a panel's values to the known levels, in place of any that were known."""
+        stamps, known, given = self._join(one)
+        new, found = _variable(one), self._find(one)
+        if new.size != len(one.times) * np.prod([len(np.unique(at)) for at in found.values()]):
+            raise ValueError("update takes one value for each series and time, and not many paths")
+        new = _take(new.set_dims({**dict.fromkeys(found, 1), **new.sizes}), TIME, given)
+        for dim, at in found.items():
+            new = _take(new, dim, pd.Index(np.ravel(at)).get_indexer(range(len(self.labels[dim]))))
+        new = new.squeeze([dim for dim in new.dims if dim not in self.levels.dims])
+        old = _take(self.levels, TIME, known)
+        _require_training(one, new, old)
+        levels = new.where(np.isfinite(new), old)
+        return replace(self, stamps=stamps, levels=levels.transpose(*self.levels.dims))
+
+    def apply(self, one: Panel, inverse: bool, report: Callable[[Integers], None]) -> Any:
+        """Transform a panel's values, or undo that. `report` gets the series that went wrong."""
+        values, found = _variable(one), self._find(one)
+        if not values.size:
+            return one.values
+        stamps, known, given = self._join(one)
+        used = reversible.groups(self.keys.data.reshape(-1, 3), self.keys.size)
+        memory = max(transform.memory for transform, _ in used)
+        points = self.ruler.points(self.ruler.times(stamps), memory)
+        first, last = points[given >= 0][[0, -1]]
+        # Only the time points from a little before the data to their end are needed.
+        at = pd.Index(points).get_indexer(np.arange(first - memory, last + 1))
+        known, given = np.append(known, -1)[at], np.append(given, -1)[at]
+        start = known[known >= 0].min(initial=len(self.stamps.ticks) - 1)
+        levels = self.levels.isel({TIME: slice(start, max(known.max(), start) + 1)})
+        numbers = xr.Variable(list(self.labels), np.arange(self.size).reshape(self.shape))
+        moved = {dim: at for dim, at in found.items() if not _in_order(at, self.labels[dim])}
+        levels, *rest = (v.isel(moved) for v in (levels, self.keys, self.coefficients, numbers))
+        levels = xr.Variable([*levels.dims[:-1], "urtrend_past"], levels.data)
+        arrays = [values, levels if values.chunks else levels.compute(), *rest]
+        rows = np.where(known < 0, -1, known - start)
+        work = functools.partial(
+            _apply_block, inverse, self._design(stamps, at), given, rows, report
+        )
+        core, size = [TIME, levels.dims[-1], KEY, TERM, None], {TIME: len(one.times)}
+        made = _each_block(work, arrays, core, size, values.dtype)
+        if _unlabelled(one):
+            old = _take(xr.Variable([*levels.dims[:-1], TIME], levels.data), TIME, rows)
+            _require_training(one, _take(made if inverse else values, TIME, given), old)
+        return made.transpose(TIME, *values.dims[:-1]).data
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The number of labels along each dimension but time."""
+        return tuple(map(len, self.labels.values()))
+
+    @property
+    def size(self) -> int:
+        """The number of series."""
+        return int(np.prod(self.shape))
+
+    def names(self, variable: Hashable, numbers: Integers) -> list[Any]:
+        """Name some series for a message."""
+        places = np.unravel_index(numbers, self.shape or (1,))
+        parts = [[variable] * len(numbers)] * (variable is not None or not self.labels)
+        for (dim, index), at in zip(self.labels.items(), places, strict=False):
+            parts.append([x if dim == SERIES else f"{dim}={x}" for x in index[at]])
+        return [", ".join(map(str, name)) for name in zip(*parts, strict=True)]
+
+
+NO_LABELS = (
+    "these rows have no time labels and are not the training sample, so their place in time is "
+    "unknown; give them labels that follow the training sample's, as in pandas.DataFrame(values, "
+    'index=times, columns=names). In a Pipeline, set_output(transform="pandas") keeps the labels '
+    "on the way forward"
+)
+
+
+def labels_of(one: Panel) -> dict[Hashable, "pd.Index[Any]"]:
+    """Give the labels of a panel's series along each dimension."""
+    if isinstance(one.labels, pd.Index):
+        return {SERIES: one.labels}
+    return {dim: one.labels.get_index(dim) for dim in one.labels.dims}
+
+
+def _variable(one: Panel) -> xr.Variable:
+    """Give a panel's values with time as the last dimension."""
+    return xr.Variable([TIME, *labels_of(one)], one.values).transpose(..., TIME)
+
+
+def _numbered(one: Panel) -> bool:
+    return one.times.dtype.kind in "iuf" and one.times.is_unique and not one.times.hasnans
+
+
+def _unlabelled(one: Panel) -> bool:
+    """Whether the rows have no labels but their positions, which any other data would have too."""
+    return one.axis.stamps is None and not (_numbered(one) and one.times.min())
+
+
+def _require_training(one: Panel, new: xr.Variable, known: xr.Variable) -> None:
+    """Refuse rows without time labels, unless their levels are those of the training sample."""
+    if _unlabelled(one) and (abs(new - known) > 1e-4 * abs(known).fillna(0).max(TIME)).any():
+        raise ValueError(NO_LABELS)
+
+
+def _stamps_of(one: Panel, as_numbers: bool = False) -> tuple[Integers, Stamps]:
+    """Give a panel's rows that have a time, oldest first, and their stamps.
+
+    `as_numbers` keeps the step 1990 from being read as a year.
+    """
+    stamps = one.axis.stamps
+    if stamps is not None and not (as_numbers and _numbered(one)):
+        order = stamps.order
+        order = order / np.timedelta64(1, "s") if order.dtype.kind == "m" else order
+        return one.axis.rows[one.axis.rows >= 0], replace(stamps, order=order)
+    if stamps is not None and not stamps.clock.per_day:
+        return _stamps_of(one)
+    numbers = one.times.to_numpy(float) if _numbered(one) else np.arange(len(one.times))
+    rows = np.argsort(numbers)
+    return rows, Stamps(np.zeros_like(rows), numbers[rows])
+
+
+def _positions(known: "pd.Index[Any]", given: "pd.Index[Any]", dim: Hashable) -> Integers:
+    """Find labels among the known ones. Further levels, before or after, tell paths apart."""
+    if given.equals(known):
+        return np.arange(len(known))
+    extra = given.nlevels - known.nlevels
+    tries = [given] if extra <= 0 else [
+        given.droplevel([i for i in range(given.nlevels) if not 0 <= i - start < known.nlevels])
+        for start in range(extra + 1)
+    ]  # fmt: skip
+    tries.sort(key=lambda labels: labels.names != known.names)
+    tries = tries[:1] if None not in known.names and tries[0].names == known.names else tries
+    found = [_text(known).get_indexer(_text(labels)) for labels in tries]
+    if len(complete := [at for at in found if (at >= 0).all()]) == 1:
+        return complete[0]
+    if complete:
+        raise ValueError("cannot tell which level names the series; name the levels, also in fit")
+    unknown = given[min(found, key=lambda at: (at < 0).sum()) < 0].unique()
+    what = "the series" if dim == SERIES else f"{dim} ="
+    raise ValueError(f"{what} {listed(unknown)} did not occur in fit; leave out, or fit again")
+
+
+def _text(labels: "pd.Index[Any]") -> "pd.Index[Any]":
+    """Spell labels as text, in which form they also match those that were read from a file."""
+    return pd.Index(
+        [str(tuple(map(str, x)) if isinstance(x, tuple) else x) for x in labels.tolist()]
+    )
+
+
+def _in_order(at: Any, labels: "pd.Index[Any]") -> bool:
+    return np.array_equal(at, np.arange(len(labels)))
+
+
+def _take(values: xr.Variable, dim: Hashable, at: Integers) -> xr.Variable:
+    """Select by position, with NaN for the position −1."""
+    return values.isel({dim: np.maximum(at, 0)}).where(xr.Variable([dim], at >= 0))
+
+
+def _each_block(
+    function: Any, arrays: list[xr.Variable], along: list[Any], made: dict[Any, int], dtype: Any
+) -> xr.Variable:
+    """Apply a function to blocks of whole series, lazily if the first array is lazy.
+
+    The function gets each array with its dimension in `along` last, and adds those in `made`.
+    """
+    if arrays[0].chunks:
+        from .._run import lazy
+
+        first = arrays[0].transpose(TIME, ...)
+        most = max(lazy.BLOCK_BYTES // 8 // len(first), 1)
+        first = xr.Variable(first.dims, lazy.whole_series(first.data, most))
+        rest = ({d: first.chunksizes.get(d, -1) for d in array.dims} for array in arrays[1:])
+        arrays = [first, *(a.chunk(chunks) for a, chunks in zip(arrays[1:], rest, strict=True))]
+    return xr.apply_ufunc(
+        function,
+        *arrays,
+        input_core_dims=[[dim] if dim else [] for dim in along],
+        output_core_dims=[list(made)],
+        dask="parallelized",
+        output_dtypes=[dtype],
+        dask_gufunc_kwargs={"output_sizes": made},
+    )
+
+
+def _columns(array: np.ndarray) -> np.ndarray:
+    """Reshape (series…, anything) to (anything, series)."""
+    return array.reshape(-1, array.shape[-1]).T
+
+
+@np.errstate(all="ignore")
+def _fit_block(design: Design, levels: np.ndarray, keys: Integers) -> Floats:
+    """Estimate the coefficients of a block of series."""
+    y, found = _columns(levels), np.zeros((levels[..., 0].size, design.size))
+    for transform, series in reversible.groups(_columns(keys).T, max(BLOCK // len(y), 1)):
+        if _has_terms(transform):
+            found[series] = design.fit(y[:, series].astype(float), transform).T
+    return found.reshape(*levels.shape[:-1], -1)
+
+
+def _has_terms(transform: Transform) -> bool:
+    return transform.has("remove seasons") or transform.has("remove line")
+
+
+@np.errstate(all="ignore")
+def _apply_block(
+    inverse: bool,
+    design: Design,
+    given: Integers,
+    known: Integers,
+    report: Callable[[Integers], None],
+    values: np.ndarray,
+    levels: np.ndarray,
+    keys: Integers,
+    coefficients: Floats,
+    numbers: Integers,
+) -> np.ndarray:
+    """Transform a block of series, or undo that.
+
+    `given` and `known` have each time point's row in `values` and in `levels`, or −1. Where
+    `values` has dimensions of paths, the other arrays are broadcast along them.
+    """
+    own = np.broadcast_to(np.arange(numbers.size).reshape(numbers.shape), values.shape[:-1]).ravel()
+    new, old, coefficients = map(_columns, (values, levels, coefficients))
+    out, wrong = np.full_like(new, np.nan), np.zeros(len(own), bool)
+    for transform, series in reversible.groups(_columns(keys).T[own], max(BLOCK // len(given), 1)):
+        terms = design.terms(coefficients[:, own[series]]) if _has_terms(transform) else None
+        arrays = _on_points(new, given, series), _on_points(old, known, own[series]), terms
+        made, wrong[series] = (transform.inverse if inverse else transform.forward)(*arrays)
+        out[np.ix_(given[given >= 0], series)] = made[given >= 0]
+    if wrong.any():
+        report(np.unique(numbers.ravel()[own[wrong]]))
+    return out.T.reshape(values.shape)
+
+
+def _on_points(values: np.ndarray, rows: Integers, series: Integers) -> Floats:
+    """Copy some series to their time points, in double precision."""
+    out = values[:, series][rows].astype(float, copy=False)
+    out[rows < 0] = np.nan
+    return out
