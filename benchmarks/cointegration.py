@@ -1,16 +1,13 @@
-"""The size and power of `cointegration()`, and its findings on a climate model's grid.
+"""The size and power of `cointegration()`.
 
 Run `python benchmarks/cointegration.py`. It prints the table of docs/cointegration.md.
 """
 
 import warnings
-from pathlib import Path
 
-import iris_sample_data
 import numpy as np
 import pandas as pd
 import scipy.signal
-import xarray as xr
 
 import urtrend_accessor as ur
 
@@ -45,14 +42,6 @@ def main():
     print("| rejections at 5% | 1 driver | 3 drivers | 5 drivers |\n|---|---|---|---|")
     for name, case in CASES.items():
         print(f"| {name} | {' | '.join(f'{rejected(*case, k):.1f}' for k in (1, 3, 5))} |")
-    air = xr.load_dataset(Path(iris_sample_data.path) / "A1B_north_america.nc").air_temperature
-    mean = air.weighted(np.cos(np.deg2rad(air.latitude))).mean(["latitude", "longitude"])
-    result = ur.cointegration(air, on=mean.rename("mean"))
-    low, high = result.coefficient_mean.min().item(), result.coefficient_mean.max().item()
-    print(
-        f"\nA1B: {result.reject.sum().item()} of {result.reject.size} cells are cointegrated with "
-        f"the area mean, with coefficients from {low:.2f} to {high:.2f}."
-    )
 
 
 if __name__ == "__main__":

@@ -86,15 +86,14 @@ def real(args: argparse.Namespace) -> None:
     result = sea.urtrend.trend(per="decade", adjust="fdr_bh").compute()
     result.urtrend.plot().figure.savefig(args.pictures / "hadisst.png", dpi=110)
     print(result.urtrend.summary(weights="area").filter(regex="tested|finding|median|bend"))
+    unadjusted = sea.urtrend.trend(per="decade").compute().urtrend.summary()
+    print("Without adjustment:", unadjusted.filter(regex="^finding"), sep="\n")
 
-    prices = ur.read(
-        args.data / "CMO-Historical-Data-Monthly.xlsx", sheet="Monthly Prices", end=2019
-    )
-    deflator = ur.read(args.data / "fred_md.csv")["CPIAUCSL"]
-    yearly, cpi = (data.groupby(data.index.year).mean() for data in (prices, deflator))
-    logs = np.log(yearly.dropna(axis=1).div(cpi[yearly.index], axis=0))
-    found = (100 * logs).urtrend.trend()
-    heading(f"{logs.shape[1]} real commodity prices, 1960 to 2019", "series", "% a year")
+    workbook = args.data / "CMO-Historical-Data-Monthly.xlsx"
+    prices = ur.read(workbook, sheet="Monthly Prices", end=2018).dropna(axis=1)
+    cpi = ur.read(args.data / "fred_md.csv", start=1960, end=2018)["CPIAUCSL"]
+    found = (100 * np.log(prices.div(cpi, axis=0).resample("YS").mean())).urtrend.trend()
+    heading(f"{len(found)} real commodity prices, 1960 to 2018", "series", "% a year")
     for finding, some in found.groupby("finding", observed=True):
         names = "; ".join(some.index) if len(some) < 15 else f"{len(some)} series"
         row(finding, names, f"{some['slope'].min():.1f} to {some['slope'].max():.1f}")

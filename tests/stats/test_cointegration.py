@@ -14,7 +14,7 @@ from statsmodels.tsa.adfvalues import mackinnonp
 from statsmodels.tsa.stattools import adfuller, coint
 
 import urtrend_accessor as ur
-from urtrend_accessor._base import make_options
+from urtrend_accessor._base import CAUTIONS, make_options
 from urtrend_accessor._cli import main
 from urtrend_accessor._stats import METHODS
 
@@ -137,7 +137,7 @@ def test_a_series_that_its_drivers_explain_exactly_gets_a_status():
         ("q", {}, "names no series"),
         (X.u.to_numpy(), {}, "time labels"),
         (X.u[:-2], {}, "'u' does not cover.*1999-11-01"),
-        (X.u.reset_index(drop=True), {}, "'u' does not cover.*1990-01-01"),
+        (X.u.reset_index(drop=True), {}, "none on the driver 'u'"),
         (X.u.resample("D").ffill(), {}, "'u' has more than one value.*1990-01-02"),
         (pd.concat([X.u, X.u[5:6]]), {}, "'u'.*1990-06-01.*repeats"),
         (xr.DataArray(X), {}, "beside time"),
@@ -168,7 +168,42 @@ def test_cautions_are_those_of_the_residuals():
     driver = X.u + 3 * np.arange(120)
     assert ur.adf(Y.a + 6 * np.arange(120))["caution"] == "drift"
     assert ur.cointegration(Y.a + 6 * np.arange(120), on=driver)["caution"] == "none"
-    assert ur.cointegration(Y.a + 30 * (np.arange(120) == 50), on=X.u)["caution"] == "outliers"
+    assert ur.cointegration(Y.a + 30 * (np.arange(120) == 50), on=X.u)["caution"] == (
+        "unsteady_residuals"
+    )
+    bent = Y.a + 3 * np.cos(np.arange(120) * np.pi / 30)
+    assert ur.cointegration(bent, on=X.u)["caution"] == "shifting_residuals"
+
+
+@pytest.mark.parametrize("detrend", [False, True])
+def test_a_series_that_needs_no_driver_gets_a_caution(detrend):
+    noise = pd.DataFrame(np.random.default_rng(4).normal(size=(120, 200)), MONTHS)
+    sloped = noise.add(detrend * np.arange(120) / 10, axis=0)
+    alone, driven = (
+        ur.cointegration(data, on=X.u, detrend=detrend)
+        for data in (sloped, sloped.add(3 * X.u, axis=0))
+    )
+    assert alone.reject.all() and (alone.caution == "stationary_alone").mean() > 0.95
+    assert driven.reject.all() and (driven.caution == "none").mean() > 0.95
+
+
+def test_no_cure_is_a_unit_root_test():
+    rng = np.random.default_rng(5)
+    shocks = rng.standard_t(3, (120, 600)) * np.linspace(1, rng.uniform(1, 6, 600), 120)
+    data = pd.DataFrame(shocks.cumsum(axis=0) + 9 * rng.normal(size=(120, 600)), MONTHS)
+    cautions = set(ur.cointegration(data, on=X.u).caution)
+    assert len(cautions) > 2 and not any("()" in CAUTIONS[name].cure for name in cautions)
+
+
+def test_row_numbers_are_not_taken_for_times():
+    long = Y.set_axis(pd.RangeIndex(1, 121, name="time")).reset_index().melt("time", var_name="id")
+    column = pd.Series(np.tile(X.u, 3), name="u")  # its row 1 belongs to time 2
+    with pytest.raises(ValueError, match="none on the driver 'u'"):
+        ur.cointegration(long, by="id", on=column)
+    with pytest.raises(ValueError, match="none on the data"):
+        ur.cointegration(Y[1:].reset_index(drop=True), on=column.rename_axis("time"))
+    counted = xr.DataArray(Y.to_numpy(), {"time": np.arange(120)}, ["time", "cell"])
+    same(ur.cointegration(counted, on=column[:120]))
 
 
 def test_simulated_pvalues_depend_on_the_number_of_drivers_alone():

@@ -1,5 +1,7 @@
 """`trend()`: against the literal formulas, and on series whose slope is known."""
 
+import html
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -75,6 +77,15 @@ def test_a_clear_trend_survives_adjustment_among_many_series():
     values[:, :10] += np.arange(200)[:, None] / 3
     values[:, 10:20] = series(200, 10) - np.arange(200)[:, None]
     assert ur.trend(values, adjust="holm").finding[:20].values.tolist() == [1] * 10 + [2] * 10
+
+
+def test_without_degrees_of_freedom_the_first_interval_has_no_bounds():
+    y = pd.Series(series(600, 1)[:, 0] + 200 * np.sin(np.arange(600) / 50))
+    found = ur.trend(y.to_frame())
+    assert found[["slope_low", "slope_high", "pvalue"]].values.tolist() == [[-np.inf, np.inf, 1]]
+    assert np.isfinite(found[["slope", "robust_low", "robust_high"]]).all(axis=None)
+    assert "[−∞, ∞]" in html.unescape(ur.table(found).to_html())
+    assert np.isfinite(ur.plot(found, Figure().subplots()).get_xlim()).all()
 
 
 def test_the_slope_is_against_real_time():

@@ -26,7 +26,9 @@ class Sign:
     """Signs of trouble in a series, as bits. Together with the decision they give its caution."""
 
     seasonal, drift, outlier, variance, slow, line, code = (2**bit for bit in range(7))
-    trend_left_in, bend, growth, end = (2**bit for bit in range(7, 11))
+    trend_left_in, bend, growth, unsteady, shifting, undriven, end = (
+        2**bit for bit in range(7, 14)
+    )
 
 
 class Caution(NamedTuple):
@@ -74,6 +76,21 @@ CAUTIONS = {
     "growth": Caution(
         "growth", "growth that compounds or explodes, which a polynomial only mimics", "take logs"
     ),
+    "unsteady_residuals": Caution(
+        "unsteady residuals",
+        "a spike, a jump or a rising variance in what the drivers leave unexplained",
+        "take logs, leave those dates out, or set {window}",
+    ),
+    "shifting_residuals": Caution(
+        "shifting residuals",
+        "a slow movement in what the drivers leave unexplained",
+        "add a driver, set {detrend:True}, or see with {window} whether the relation changes",
+    ),
+    "stationary_alone": Caution(
+        "stationary alone",
+        "no sign of a unit root even without the drivers, so that any driver would pass",
+        "test the levels if these are changes, and otherwise do not report cointegration",
+    ),
 }
 """In the order of their codes, which users' files store: add to the end."""
 
@@ -91,7 +108,10 @@ def caution_of(signs: Any, stationary: Any) -> Any:
         "growth": has(Sign.growth),
         "trend_left_in": has(Sign.trend_left_in),
         "bend": has(Sign.bend),
+        "stationary_alone": has(Sign.undriven) & np.asarray(stationary, bool),
         "drift": has(Sign.drift),
+        "unsteady_residuals": has(Sign.unsteady),
+        "shifting_residuals": has(Sign.shifting),
         "outliers": has(Sign.outlier),
         "variance": has(Sign.variance),
         "trend": has(Sign.slow | Sign.line) & np.logical_not(stationary),

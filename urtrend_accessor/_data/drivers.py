@@ -13,13 +13,12 @@ from .._run.blocks import statistics
 from .._run.request import Request
 from .._run.values import as_floats
 from .._stats import METHODS
+from .._stats.cointegration import clearly_stationary
 from .._time import Axis
 from .panel import Panel
 
 COLLINEAR = 1e-5
 """Drivers are collinear if a combination of them keeps less than this share of their spread."""
-CLEARLY = 0.01
-"""The level of the two tests by which a driver is found to have no trend and no unit root."""
 
 
 def timeline_of(one: Panel, request: Request, named: Callable[[Hashable], Any]) -> Timeline:
@@ -66,10 +65,11 @@ def _one_series(name: str, values: Any) -> Floats:
     if (not_numeric is not None and not_numeric.any()) or np.isinf(floats).any():
         raise ValueError(f"the driver {quoted(name)} must hold finite numbers; convert or drop it")
     highest = np.fmax.reduce(floats, axis=1)
-    if (np.fmin.reduce(floats, axis=1) < highest).any():
+    if (apart := np.fmax.reduce(highest - np.fmin.reduce(floats, axis=1))) > 0:
         raise ValueError(
-            f"the driver {quoted(name)} differs between series at the same time, but all must "
-            f"share it; give {spell('on')} one group's label, or a column that is the same for all"
+            f"the driver {quoted(name)} differs between series at the same time, by up to "
+            f"{apart:.2g}, but all must share it; give {spell('on')} one group's label, or a "
+            "column that is the same for all"
         )
     return highest.astype(float)
 
@@ -78,12 +78,19 @@ def _matching_rows(name: str, driver: Panel, data: Panel) -> Any:
     """Find the driver's row for each time point of the data; −1 where it has none."""
     axes, who = (driver.axis, data.axis), f"the driver {quoted(name)}"
     own, wanted = (axis.calendar for axis in axes)
+    if bool(driver.axis.stamps) != bool(data.axis.stamps) and set(driver.times) != set(data.times):
+        # Row numbers may equal some of the other side's times, and would then match the wrong ones.
+        bare, other = ("the data", who) if driver.axis.stamps else (who, "the data")
+        raise ValueError(
+            f"there are time labels on {other}, but none on {bare}; give both their times, or "
+            f"make the driver a column of the data and give {spell('on')} its name"
+        )
     if own.clock.per_day and wanted.clock.per_day:
         if wanted.unit != "months" and own.clock.year_days != wanted.clock.year_days:
             raise ValueError(f"{who} has another calendar than the data; convert one of them")
         keys: list[Any] = [_periods(axis, *axes) for axis in axes]
     else:
-        if not (driver.axis.stamps or data.axis.stamps) and len(driver.times) != len(data.times):
+        if not data.axis.stamps and len(driver.times) != len(data.times):
             raise ValueError(f"{who} and the data differ in length; give both their time labels")
         keys = [one.times.to_flat_index()[one.axis.rows] for one in (driver, data)]
     rows = driver.axis.rows[driver.axis.rows >= 0]
@@ -152,7 +159,7 @@ def _check(table: Floats, timeline: Timeline, options: Options) -> None:
     calls = [make_options(METHODS[test], given) for test in ("adf", "kpss")]
     in_order = replace(timeline, rows=np.arange(len(table)))
     adf, kpss = statistics(table, in_order, calls)["pvalue"]
-    for i in np.flatnonzero((adf < CLEARLY) & (kpss > CLEARLY)):
+    for i in np.flatnonzero(clearly_stationary(adf, kpss)):
         warn(
             f"the driver {quoted(options.drivers[i])} shows no trend and no unit root, which the "
             'critical values assume. "cointegrated" may then mean only that a series is stationary'

@@ -24,7 +24,10 @@ from .._base import (
     coefficient_fields,
     driver_names,
     joined,
+    make_options,
 )
+from .adf import ADF
+from .kpss import KPSS
 from .shared import (
     EXACT_CUT,
     LAGGED,
@@ -32,6 +35,7 @@ from .shared import (
     Regression,
     Sample,
     across,
+    admit,
     as_raw,
     clean,
     lag_plan,
@@ -116,7 +120,31 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     found = model.t_ratio(model.choose(plan.rule, residuals.origin), residuals.origin)
     for i, size in enumerate(sample.timeline.driver_sizes):
         found[COEFFICIENTS[i]] = beta[i] / size / sample.scale
-    return found | {"signs": residuals.signs | sample.signs & (Sign.code | Sign.seasonal)}
+    return found if neighbours else found | {"signs": _signs(sample, residuals, found, options)}
+
+
+def _signs(sample: Sample, residuals: Sample, found: Arrays, options: Options) -> Any:
+    """The signs of trouble. Those of the residuals are renamed, since they need other cures."""
+    unsteady = residuals.signs & (Sign.outlier | Sign.variance) > 0
+    accepted = _limit(found, options)[0] > options.alpha  # only then can a gentle line mislead
+    shifting = residuals.signs & (Sign.slow | Sign.line * accepted) > 0
+    given, pvalues = {"detrend": options.detrend, "pvalue": "asymptotic"}, []
+    for test in (ADF, KPSS):
+        call = make_options(test, given)
+        alone = replace(sample, shared={}, expendable=False)
+        pvalues.append(test.limit(test.estimate(*admit(alone, call), call), call)[0])
+    return (
+        sample.signs & (Sign.code | Sign.seasonal)
+        | residuals.signs & Sign.drift
+        | Sign.unsteady * unsteady
+        | Sign.shifting * shifting
+        | Sign.undriven * clearly_stationary(*pvalues)
+    )
+
+
+def clearly_stationary(adf: Floats, kpss: Floats) -> Any:
+    """Whether, by these p-values, ADF rejects a unit root and KPSS does not object, both at 1%."""
+    return (adf < 0.01) & (kpss > 0.01)
 
 
 def _name_coefficients(found: Arrays, options: Options, adjust: Adjuster) -> Arrays:

@@ -54,6 +54,8 @@ SCORES = np.sort([-NormalDist().inv_cdf(p / 2) for p in (*np.geomspace(1e-16, 1,
 """The normal quantiles of the levels at which the p-value of the robust test is sought."""
 CLEARLY = 2.0
 """A trend clearly bends or breaks if it does so at this multiple of BIC's penalty."""
+LEAST_FREEDOM = 0.1
+"""With no more degrees of freedom than this, the first interval has no bounds."""
 
 
 class Evidence(NamedTuple):
@@ -186,9 +188,10 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     evidence, residuals, (squares, products, spread) = gather(sample, y, time)
 
     correlation = np.maximum(products / squares, 0)
-    freedom = np.maximum(n * (1 - correlation) / (1 + correlation) - 2, 0.1)
+    freedom = np.maximum(n * (1 - correlation) / (1 + correlation) - 2, LEAST_FREEDOM)
     seasonal_means = np.clip(cycles.season - 1, 0, n / 2)  # they have taken some of the noise
     error = np.sqrt(squares * n / (n - seasonal_means) / freedom / spread)
+    error[freedom == LEAST_FREEDOM] = np.inf
     margin = -scipy.special.stdtrit(freedom, options.alpha / 2) * error
 
     score = -scipy.special.ndtri(np.array([options.alpha / 2]))
