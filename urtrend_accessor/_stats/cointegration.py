@@ -130,6 +130,7 @@ def _signs(sample: Sample, residuals: Sample, found: Arrays, options: Options) -
     shifting = residuals.signs & (Sign.slow | Sign.line * accepted) > 0
     given, pvalues = {"detrend": options.detrend, "pvalue": "asymptotic"}, []
     for test in (ADF, KPSS):
+        assert test.limit
         call = make_options(test, given)
         alone = replace(sample, shared={}, expendable=False)
         pvalues.append(test.limit(test.estimate(*admit(alone, call), call), call)[0])
