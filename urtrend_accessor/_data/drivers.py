@@ -13,12 +13,13 @@ from .._run.blocks import statistics
 from .._run.request import Request
 from .._run.values import as_floats
 from .._stats import METHODS
-from .._stats.cointegration import clearly_stationary
 from .._time import Axis
 from .panel import Panel
 
 COLLINEAR = 1e-5
 """Drivers are collinear if a combination of them keeps less than this share of their spread."""
+CLEARLY = 0.01
+"""The level of the two tests by which a driver is found to have no trend and no unit root."""
 
 
 def timeline_of(one: Panel, request: Request, named: Callable[[Hashable], Any]) -> Timeline:
@@ -159,7 +160,7 @@ def _check(table: Floats, timeline: Timeline, options: Options) -> None:
     calls = [make_options(METHODS[test], given) for test in ("adf", "kpss")]
     in_order = replace(timeline, rows=np.arange(len(table)))
     adf, kpss = statistics(table, in_order, calls)["pvalue"]
-    for i in np.flatnonzero(clearly_stationary(adf, kpss)):
+    for i in np.flatnonzero((adf < CLEARLY) & (kpss > CLEARLY)):
         warn(
             f"the driver {quoted(options.drivers[i])} shows no trend and no unit root, which the "
             'critical values assume. "cointegrated" may then mean only that a series is stationary'

@@ -27,7 +27,6 @@ from .._base import (
     make_options,
 )
 from .adf import ADF
-from .kpss import KPSS
 from .shared import (
     EXACT_CUT,
     LAGGED,
@@ -45,6 +44,8 @@ from .shared import (
 COEFFICIENTS = tuple(f"beta_{i}" for i in range(int(DRIVER_NAMES.most)))
 ROUNDING = 1e-11
 """A scaled driver that varies less than this, beside the other regressors, does not vary."""
+CLEARLY, LITTLE = 0.01, 0.2
+"""A series is stationary alone if ADF rejects at this level, and the drivers' R² is under that."""
 SURFACES = {
     False: (
         ((-18.86, -2.62, 0.92), (2.92, 1.5012, 0.039796), (2.1945, 0.64695, -0.29198, -0.042377)),
@@ -86,8 +87,8 @@ def _plan(nobs: Floats, options: Options) -> Plan:
     return lag_plan(nobs, LagRule(options["lags"], EXACT_CUT), options["max_lags"])
 
 
-def _regress(sample: Sample, drivers: list[Floats]) -> tuple[Floats, Floats]:
-    """Regress each series on a constant and the drivers; give the residuals and the coefficients.
+def _regress(sample: Sample, drivers: list[Floats]) -> tuple[Floats, Floats, Floats]:
+    """Regress each series on a constant and the drivers; give residuals, coefficients and R².
 
     The residuals are a slab with NaN after each series' end. They are NaN throughout where the fit
     is exact, or where the drivers are collinear over the times of that series.
@@ -103,14 +104,15 @@ def _regress(sample: Sample, drivers: list[Floats]) -> tuple[Floats, Floats]:
     spread = np.diagonal(r).T / np.sqrt(nobs)
     usable = (spread[:-1] > ROUNDING).all(axis=0) & (spread[-1] > sample.noise)
     inside = np.arange(y.shape[1])[:, None] < across(y, nobs * usable)
-    return np.where(inside, design.columns[:, -y.shape[1] :], np.nan), beta
+    explained = 1 / (1 + r[-1, -1] ** 2 / (r[-1, :-1] ** 2).sum(axis=0))
+    return np.where(inside, design.columns[:, -y.shape[1] :], np.nan), beta, explained
 
 
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     # Seasons and a line have left the series and the drivers alike, which equals fitting them too.
     axis = 2 if sample.y.shape[2] > 1 else 0  # that along which a slab has neighbouring series
     neighbours = [np.roll(sample.y, i + 1, axis) for i in range(options.neighbours)]
-    slab, beta = _regress(sample, neighbours or sample.drivers)
+    slab, beta, explained = _regress(sample, neighbours or sample.drivers)
 
     # The residuals are a series like any other, whose cleaning finds their signs of trouble.
     raw = as_raw(slab, Timeline.plain(len(sample.timeline.rows)))
@@ -120,32 +122,27 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     found = model.t_ratio(model.choose(plan.rule, residuals.origin), residuals.origin)
     for i, size in enumerate(sample.timeline.driver_sizes):
         found[COEFFICIENTS[i]] = beta[i] / size / sample.scale
-    return found if neighbours else found | {"signs": _signs(sample, residuals, found, options)}
+    if neighbours:
+        return found
+    signs = sample.signs & (Sign.code | Sign.seasonal) | _residual_signs(residuals, found, options)
+    undriven = (explained < LITTLE) & (_adf_pvalue(sample, options.detrend) < CLEARLY)
+    return found | {"signs": signs | Sign.undriven * undriven}
 
 
-def _signs(sample: Sample, residuals: Sample, found: Arrays, options: Options) -> Any:
-    """The signs of trouble. Those of the residuals are renamed, since they need other cures."""
+def _residual_signs(residuals: Sample, found: Arrays, options: Options) -> Any:
+    """Rename the residuals' signs of trouble, since another unit root test would not cure them."""
     unsteady = residuals.signs & (Sign.outlier | Sign.variance) > 0
     accepted = _limit(found, options)[0] > options.alpha  # only then can a gentle line mislead
     shifting = residuals.signs & (Sign.slow | Sign.line * accepted) > 0
-    given, pvalues = {"detrend": options.detrend, "pvalue": "asymptotic"}, []
-    for test in (ADF, KPSS):
-        assert test.limit
-        call = make_options(test, given)
-        alone = replace(sample, shared={}, expendable=False)
-        pvalues.append(test.limit(test.estimate(*admit(alone, call), call), call)[0])
-    return (
-        sample.signs & (Sign.code | Sign.seasonal)
-        | residuals.signs & Sign.drift
-        | Sign.unsteady * unsteady
-        | Sign.shifting * shifting
-        | Sign.undriven * clearly_stationary(*pvalues)
-    )
+    return residuals.signs & Sign.drift | Sign.unsteady * unsteady | Sign.shifting * shifting
 
 
-def clearly_stationary(adf: Floats, kpss: Floats) -> Any:
-    """Whether, by these p-values, ADF rejects a unit root and KPSS does not object, both at 1%."""
-    return (adf < 0.01) & (kpss > 0.01)
+def _adf_pvalue(sample: Sample, detrend: bool) -> Any:
+    """The asymptotic p-value of ADF on the series themselves, without their drivers."""
+    assert ADF.limit
+    options = make_options(ADF, {"detrend": detrend, "pvalue": "asymptotic"})
+    alone = replace(sample, shared={}, expendable=False)
+    return ADF.limit(ADF.estimate(*admit(alone, options), options), options)[0]
 
 
 def _name_coefficients(found: Arrays, options: Options, adjust: Adjuster) -> Arrays:
