@@ -9,6 +9,7 @@ import xarray as xr
 from helpers import FEW, grid, mixed, monthly, same_table, series, untested_is_fine
 
 import urtrend_accessor as ur
+from urtrend_accessor._time import spells_dates
 
 VALUES = mixed(150, 3)
 EXPECTED = pd.DataFrame(VALUES).urtrend.tau_sb().drop(columns="caution")
@@ -248,3 +249,11 @@ def test_one_warning_with_counts_and_cures():
     assert "4 series left untested: 3 with gaps (choose missing=" in str(warning.message)
     assert "1 with infinite" in str(warning.message)
     assert warning.filename == __file__
+
+
+@pytest.mark.parametrize(
+    "label", ["Jan 59", "5ene59", "DJF 59", "FY59", "59FY", "1/2/59", "1959Q1"]
+)
+def test_the_shortest_spellings_of_dates_are_not_taken_for_codes(label):
+    assert spells_dates([label, label.replace("59", "60"), "A12"])
+    assert not spells_dates([label, "A12", "B13"])

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._base import spell
-from .text import AmbiguousDates, month_starts, read_dates
+from .text import AmbiguousDates, could_hold_year, month_starts, read_dates
 from .words import DATE, DAY_OF_YEAR, as_text, could_be_time, is_numeric, month_of
 
 _CLOCK = (("m8[h]", 24, "an hour"), ("m8[m]", 59, "a minute"))
@@ -221,7 +221,7 @@ def spells_dates(labels: Any) -> bool:
     dates = [label for label in sample if could_be_time(label) and not is_numeric(label)]
     # 1,234.5 and 1990 e come apart into fields much like a date's.
     dates = [cell for cell in dates if not re.fullmatch(r"\d+([,.\s]\d{3})+([.,]\d+)?", str(cell))]
-    if 2 * len(dates) <= len(sample):
+    if 2 * sum(map(could_hold_year, dates)) <= len(sample):  # parsing is slow, and cannot succeed
         return False
     try:
         return bool(2 * (~np.isnat(read_dates(dates))).sum() > len(sample))

@@ -169,6 +169,14 @@ _FISCAL = re.compile(
 )
 
 
+def could_hold_year(label: Any) -> bool:
+    """Whether a label has four digits, a month or "FY", without which no spelling fits it."""
+    text = str(label)
+    return bool(re.search(r"(?i)(\d\D*){4}|[FC]Y", text)) or any(
+        map(month_or_season, WORD.findall(text))
+    )
+
+
 def read_dates(labels: Sequence[Any], dayfirst: bool | None = None) -> Dates:
     """Read labels as `parse_dates` does, unless most are fiscal: FY1960, FY60, 1960/61, FY1960 Q1.
 

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap, Normalize
-from numpy.typing import NDArray
 
 from ..._base import DATED, Floats
 from ..text import number
@@ -26,7 +25,7 @@ class Layer(NamedTuple):
     name: str
     colours: Colormap
     norm: Normalize
-    found: NDArray[np.bool_] | None = None
+    found: np.ndarray | None = None
     """The cells that carry a dot, or that alone are coloured if the others are `grey`."""
     finding: str = ""
     """What the `found` cells have in common."""
@@ -34,8 +33,8 @@ class Layer(NamedTuple):
     critical: Sequence[float] = ()
     keys: Sequence[tuple[str, Any]] = ()
     """Words and colours for the legend."""
-    grey: NDArray[np.bool_] | None = None
-    weaker: tuple[str, NDArray[np.bool_]] | None = None
+    grey: np.ndarray | None = None
+    weaker: tuple[str, np.ndarray] | None = None
     """A weaker finding, and the cells that carry a ring for it."""
 
 

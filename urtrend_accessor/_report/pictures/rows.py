@@ -7,9 +7,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import NDArray
 
-from ..._base import DECISIONS, Floats
+from ..._base import DECISIONS, Floats, Integers
 from ..view import View
 from . import style, wording
 from .style import STATIONARY
@@ -161,7 +160,7 @@ def _name_calls(ax: Axes, view: View) -> float:
     return 0.58 * style.SMALL * max(map(len, names)) + 4
 
 
-def _dots(ax: Axes, view: View, x: Floats, ranking: str) -> tuple[NDArray[np.intp], float]:
+def _dots(ax: Axes, view: View, x: Floats, ranking: str) -> tuple[Integers, float]:
     """Rank the tested series by `x`, and mark each there with the look of its verdict.
 
     Return the series in that order, and the size of a mark.
@@ -181,7 +180,7 @@ def _dots(ax: Axes, view: View, x: Floats, ranking: str) -> tuple[NDArray[np.int
     return order, size
 
 
-def _lay_out(ax: Axes, view: View, order: NDArray[np.intp], ranking: str) -> float:
+def _lay_out(ax: Axes, view: View, order: Integers, ranking: str) -> float:
     """Put rows 1, 2 … from the top, named if their names fit. Return the size for a mark."""
     count = max(len(order), 1)
     # The heading and the legend will take some of the height.
@@ -204,7 +203,7 @@ def _lay_out(ax: Axes, view: View, order: NDArray[np.intp], ranking: str) -> flo
 
 
 def _name_borderline(
-    ax: Axes, view: View, order: NDArray[np.intp], x: Floats, distance: Floats, title: str
+    ax: Axes, view: View, order: Integers, x: Floats, distance: Floats, title: str
 ) -> None:
     """List the rows of least distance beside the axes, each with a line to its mark at `x`."""
     height, pitch = 0.75 * style.extent(ax)[1], 1.5 * style.SMALL

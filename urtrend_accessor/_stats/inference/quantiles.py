@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import scipy  # which imports scipy.special on first use
-from numpy.typing import NDArray
 
-from ..._base import Floats
+from ..._base import Floats, Integers
 
 
 class Blend(NamedTuple):
@@ -19,8 +18,8 @@ class Blend(NamedTuple):
     scores: Floats
     quantiles: Floats
     """(rows, scores), rising along each row."""
-    below: NDArray[np.intp] | int = 0
-    above: NDArray[np.intp] | int = 0
+    below: Integers | int = 0
+    above: Integers | int = 0
     weight: Floats | float = 0.0
     """The share of row `above`."""
 

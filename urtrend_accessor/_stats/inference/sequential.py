@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._base import BOOTSTRAP_RESAMPLES, Floats, Integers, Options, Timeline
 from ..._kernels import resampling
@@ -96,7 +95,7 @@ def stabilise(theta: Floats) -> Floats:
     return theta
 
 
-def _is_stable(theta: Floats) -> NDArray[np.bool_]:
+def _is_stable(theta: Floats) -> np.ndarray:
     """Whether all partial autocorrelations, by the Levinson recursion backwards, are below 1."""
     stable = np.ones(theta.shape[1], bool)
     while len(theta):
