@@ -409,3 +409,44 @@ def test_the_stored_sample_still_opens():
     assert fitted.transforms_.to_dict() == SOME | {"c": "difference twice"}
     close(fitted.transform(stored["levels"]), stored["transformed"])
     close(fitted.inverse_transform(stored["transformed"]), stored["levels"])
+
+
+def test_series_with_dates_of_their_own():
+    mondays = walks("a", pd.date_range("2020-01-06", periods=96, freq="7D", name="ds"))
+    fridays = mondays.shift(4, "D").add_prefix("late ")
+    table = pd.concat([long(mondays), long(fridays)], ignore_index=True)
+    past = table["ds"] < "2021-06"
+    fitted = StationaryTransformer(transforms=2, by="unique_id").fit(table[past])
+    made = fitted.transform(table[~past])
+    close(made["y"], table.groupby("unique_id")["y"].diff()[~past])
+    close(fitted.inverse_transform(made)["y"], table["y"][~past])
+    days = walks(index=pd.date_range("2020-01-01", periods=300))
+    days.loc[days.index.day > 1, "b"] = np.nan
+    with pytest.warns(UserWarning, match="values of 'b' keep to no step"):
+        StationaryTransformer(transforms=2).fit(days)
+
+
+def test_a_part_of_a_dimension_without_labels_is_refused():
+    data = grid().drop_vars("lon")
+    with pytest.raises(ValueError, match="a part of 'lon' needs labels"):
+        StationaryTransformer(transforms=2).fit(data).transform(data[..., 1:])
+
+
+@pytest.mark.parametrize("make", [lambda f: f, lambda f: f["a"], lambda f: xr.Dataset(f)])
+def test_the_advice_of_make_stationary_on_short_samples_works(make):
+    noise = pd.DataFrame({"a": np.random.default_rng(0).standard_normal(96)}, MONTHS)
+
+    def count(data):
+        return int(np.sum(data["a"].count() if isinstance(data, xr.Dataset) else data.count()))
+
+    with pytest.warns(ur.UntestedWarning, match=r"\(lower max_order to 1\)"):
+        assert count(ur.make_stationary(make(noise[:21]))) == 0
+    assert count(ur.make_stationary(make(noise[:21]), max_order=1)) >= 20
+    with pytest.warns(ur.UntestedWarning, match="change the lags"):
+        ur.make_stationary(make(noise[:30]), lags=25)
+    assert count(ur.make_stationary(make(noise[:30]), lags=0)) >= 28
+    for test, length in (("tau_sb", 20), ("screen", 19)):
+        with pytest.warns(ur.UntestedWarning, match=f"fewer than {length + 1} .* transforms= in"):
+            ur.make_stationary(make(noise[:length]), test=test)
+        chosen = StationaryTransformer(test=test, transforms="difference")
+        assert count(chosen.fit_transform(make(noise[:length]))) == length - 1

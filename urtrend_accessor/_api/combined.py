@@ -215,7 +215,7 @@ def make_stationary(
     else:
         change = Change(request, "order", order_words(max_order), difference)
     result = container.test(replace(request, quiet=True))
-    report_without_order(result, max_order)
+    report_without_order(result, request)
     return container.change(result, change)
 
 

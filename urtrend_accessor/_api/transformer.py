@@ -13,7 +13,7 @@ import xarray as xr
 
 from .._base import WHERE, Floats, Integers, Status, UntestedWarning, listed, warn
 from .._data import arrow, keeping
-from .._data.fitted import NO_LABELS, SERIES, Fitted
+from .._data.fitted import NO_LABELS, SERIES, Fitted, names_of
 from .._data.opening import open_container
 from .._data.panel import Panel
 from .._stats import reversible
@@ -77,7 +77,7 @@ class StationaryTransformer:
         data, options = _as_table(data), {"missing": "drop"} | self.options
         if hasattr(data, "npartitions"):
             data = data.compute()
-        most = options.pop("max_order", 2)
+        most: Any = options.pop("max_order", 2)
         frame = arrow.to_pandas(data) if arrow.library_of(data) else data
         frame = frame.to_frame() if isinstance(frame, pd.Series) else frame
         container, request = prepare_choice(
@@ -104,7 +104,7 @@ class StationaryTransformer:
             own = getattr(data, "name", None) if isinstance(data, xr.DataArray) else one.variable
             wanted = _wanted(asked, own, fitted, used)
             doubtful = unknown & (wanted < 0) & (status != Status.empty)
-            untested.extend(fitted.names(one.variable, np.flatnonzero(doubtful)))
+            untested.extend(names_of(fitted.labels, one.variable, np.flatnonzero(doubtful)))
             codes = np.where(wanted < 0, codes, wanted)
             variables[one.variable] = fitted.with_transforms(codes, periods, season)
             return one.values
@@ -179,7 +179,8 @@ class StationaryTransformer:
         if None in made or (len(made) == 1 and SERIES in one.labels):
             return made[name]
         if SERIES in one.labels:
-            return pd.DataFrame(made).rename_axis(columns="variable").stack().rename("transform")
+            stacked = pd.DataFrame(made).rename_axis(columns="variable").stack()
+            return pd.Series(stacked, name="transform")
         return xr.Dataset(made)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -215,7 +216,7 @@ class StationaryTransformer:
         def apply_one(one: Panel) -> Any:
             name, one = self._match(one, data)
             later = hasattr(one.values, "dask") or hasattr(data, "npartitions")
-            names = functools.partial(replace(variables[name], levels=None).names, name)
+            names = functools.partial(names_of, variables[name].labels, name)
             tell = (lambda some: warn(message.format(listed(some)))) if later else wrong.extend
             return variables[name].apply(one, inverse, lambda numbers: tell(names(numbers)))
 
@@ -263,7 +264,7 @@ class StationaryTransformer:
         columns = [
             c for c, kind in frame.dtypes.items() if kind.kind not in "fM" and c not in taken
         ]
-        levels = [name for name in frame.index.names if name not in taken]
+        levels: list[Any] = [name for name in frame.index.names if name not in taken]
         if frame.index.nlevels == 1:
             return columns
         dated = [n for n in levels if hasattr(frame.index.get_level_values(n)[0], "year")]
@@ -357,7 +358,8 @@ def _code(value: Any) -> int:
     if isinstance(value, str):
         words = ", ".join(part.strip() for part in value.split(","))
     else:
-        words = FRED_CODES.get(value, "") if np.isscalar(value) and value is not True else ""
+        is_number = isinstance(value, int | float | np.number) and not isinstance(value, bool)
+        words = FRED_CODES.get(value, "") if is_number else ""
     if words not in TRANSFORMS:
         parts = (reversible.SCALES, reversible.SEASONS, reversible.ENDINGS)
         steps = "; ".join(" or ".join(map(repr, part[1:])) for part in parts)
@@ -389,7 +391,7 @@ def _field(result: Any, one: Panel, name: str) -> Floats:
     """Read one field of a test's result for the series of a panel, with codes in place of words."""
     if not isinstance(result, pd.DataFrame):
         return result[name if one.variable is None else f"{one.variable}_{name}"].to_numpy()
-    column = result[name]
+    column: Any = result[name]
     if column.index.nlevels > one.labels.nlevels:
         column = column.xs(one.variable, level=-1)
     column = column.reindex(one.labels)

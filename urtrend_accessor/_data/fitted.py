@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._base import Floats, Integers, listed
+from .._base import Floats, Integers, listed, warn
 from .._stats import reversible
 from .._stats.reversible import Design, Transform
 from .._time import Stamps
@@ -18,7 +18,7 @@ from .panel import Panel
 
 TIME, KEY, TERM, SERIES = "urtrend_time", "urtrend_key", "urtrend_term", "urtrend_series"
 """Names of dimensions that no user's grid has. `KEY` runs along the fields of a `Transform`."""
-BLOCK = 2**19
+BLOCK = 2**18
 """The number of values that are transformed at a time."""
 
 
@@ -66,6 +66,13 @@ class Fitted:
             return reversible.strides(seen).reshape(levels.shape[:-1])
 
         stride = _each_block(strides, [self.levels], [TIME], {}, np.int64).to_numpy()
+        if (astray := (stride == 0) & (codes > 0)).any():
+            names = listed(names_of(self.labels, None, np.flatnonzero(astray)))
+            warn(
+                f"the values of {names} keep to no step of the common time axis, so their "
+                "differences are NaN; fit such series apart"
+            )
+        stride = np.maximum(stride, 1)
         seasonal = np.array([bool(season) for _, season, _ in reversible.PARTS])[codes]
         period = np.where(np.isnan(seasons), natural * (stride if given else 1), seasons * stride)
         if (seasonal & (period < 2)).any():
@@ -108,11 +115,14 @@ class Fitted:
         """Find a panel's series among the fitted ones, as positions along each dimension."""
         found: dict[Hashable, Any] = {}
         given = labels_of(one)
+        coords: Any = getattr(one.labels, "coords", given)
         for dim, known in self.labels.items():
+            if dim in given and dim not in coords and len(given[dim]) != len(known):
+                raise ValueError(f"a part of {dim!r} needs labels; give it a coordinate before fit")
             if dim in given:
                 found[dim] = _positions(known, given[dim], dim)
-            elif dim in getattr(one.labels, "coords", ()) and not one.labels[dim].ndim:
-                found[dim] = _positions(known, one.labels[dim].expand_dims(dim).to_index(), dim)[0]
+            elif dim in coords and not coords[dim].ndim:
+                found[dim] = _positions(known, coords[dim].expand_dims(dim).to_index(), dim)[0]
             else:
                 what = "be a table" if dim == SERIES else f"have the dimension {dim!r}"
                 raise ValueError(f"the data must {what}, like the training sample")
@@ -126,7 +136,7 @@ class Fitted:
             raise ValueError("update takes one value for each series and time, and not many paths")
         new = _take(new.set_dims({**dict.fromkeys(found, 1), **new.sizes}), TIME, given)
         for dim, at in found.items():
-            new = _take(new, dim, pd.Index(np.ravel(at)).get_indexer(range(len(self.labels[dim]))))
+            new = _take(new, dim, _where_in(np.ravel(at), np.arange(len(self.labels[dim]))))
         new = new.squeeze([dim for dim in new.dims if dim not in self.levels.dims])
         old = _take(self.levels, TIME, known)
         _require_training(one, new, old)
@@ -144,12 +154,12 @@ class Fitted:
         points = self.ruler.points(self.ruler.times(stamps), memory)
         first, last = points[given >= 0][[0, -1]]
         # Only the time points from a little before the data to their end are needed.
-        at = pd.Index(points).get_indexer(np.arange(first - memory, last + 1))
+        at = _where_in(points, np.arange(first - memory, last + 1))
         known, given = np.append(known, -1)[at], np.append(given, -1)[at]
         start = known[known >= 0].min(initial=len(self.stamps.ticks) - 1)
         levels = self.levels.isel({TIME: slice(start, max(known.max(), start) + 1)})
         numbers = xr.Variable(list(self.labels), np.arange(self.size).reshape(self.shape))
-        moved = {dim: at for dim, at in found.items() if not _in_order(at, self.labels[dim])}
+        moved = {dim: _as_slice(at) for dim, at in found.items()}
         levels, *rest = (v.isel(moved) for v in (levels, self.keys, self.coefficients, numbers))
         levels = xr.Variable([*levels.dims[:-1], "urtrend_past"], levels.data)
         arrays = [values, levels if values.chunks else levels.compute(), *rest]
@@ -174,14 +184,6 @@ class Fitted:
         """The number of series."""
         return int(np.prod(self.shape))
 
-    def names(self, variable: Hashable, numbers: Integers) -> list[Any]:
-        """Name some series for a message."""
-        places = np.unravel_index(numbers, self.shape or (1,))
-        parts = [[variable] * len(numbers)] * (variable is not None or not self.labels)
-        for (dim, index), at in zip(self.labels.items(), places, strict=False):
-            parts.append([x if dim == SERIES else f"{dim}={x}" for x in index[at]])
-        return [", ".join(map(str, name)) for name in zip(*parts, strict=True)]
-
 
 NO_LABELS = (
     "these rows have no time labels and are not the training sample, so their place in time is "
@@ -196,6 +198,15 @@ def labels_of(one: Panel) -> dict[Hashable, "pd.Index[Any]"]:
     if isinstance(one.labels, pd.Index):
         return {SERIES: one.labels}
     return {dim: one.labels.get_index(dim) for dim in one.labels.dims}
+
+
+def names_of(labels: dict[Hashable, Any], variable: Hashable, numbers: Integers) -> list[str]:
+    """Name some series for a message. `numbers` count through all the labels' combinations."""
+    places = np.unravel_index(numbers, tuple(map(len, labels.values())) or (1,))
+    parts = [[variable] * len(numbers)] * (variable is not None or not labels)
+    for (dim, index), at in zip(labels.items(), places, strict=False):
+        parts.append([x if dim == SERIES else f"{dim}={x}" for x in index[at]])
+    return [", ".join(map(str, name)) for name in zip(*parts, strict=True)]
 
 
 def _variable(one: Panel) -> xr.Variable:
@@ -240,10 +251,11 @@ def _positions(known: "pd.Index[Any]", given: "pd.Index[Any]", dim: Hashable) ->
     if given.equals(known):
         return np.arange(len(known))
     extra = given.nlevels - known.nlevels
-    tries = [given] if extra <= 0 else [
-        given.droplevel([i for i in range(given.nlevels) if not 0 <= i - start < known.nlevels])
-        for start in range(extra + 1)
-    ]  # fmt: skip
+    tries: list[Any] = [given]
+    if extra > 0:
+        levels: Any = list(range(given.nlevels))
+        others = (levels[:i] + levels[i + known.nlevels :] for i in range(extra + 1))
+        tries = list(map(given.droplevel, others))
     tries.sort(key=lambda labels: labels.names != known.names)
     tries = tries[:1] if None not in known.names and tries[0].names == known.names else tries
     found = [_text(known).get_indexer(_text(labels)) for labels in tries]
@@ -263,8 +275,15 @@ def _text(labels: "pd.Index[Any]") -> "pd.Index[Any]":
     )
 
 
-def _in_order(at: Any, labels: "pd.Index[Any]") -> bool:
-    return np.array_equal(at, np.arange(len(labels)))
+def _where_in(numbers: Integers, wanted: Integers) -> Any:
+    """Find the position of each wanted number; −1 if it is absent."""
+    return pd.Index(numbers).get_indexer(pd.Index(wanted))
+
+
+def _as_slice(at: Any) -> Any:
+    """Turn consecutive positions into a slice, which selects without a copy."""
+    consecutive = np.ndim(at) and len(at) and (np.diff(at) == 1).all()
+    return slice(at[0], at[-1] + 1) if consecutive else at
 
 
 def _take(values: xr.Variable, dim: Hashable, at: Integers) -> xr.Variable:
@@ -337,12 +356,15 @@ def _apply_block(
     """
     own = np.broadcast_to(np.arange(numbers.size).reshape(numbers.shape), values.shape[:-1]).ravel()
     new, old, coefficients = map(_columns, (values, levels, coefficients))
-    out, wrong = np.full_like(new, np.nan), np.zeros(len(own), bool)
+    out, wrong = np.empty_like(new), np.zeros(len(own), bool)
+    points = _where_in(given[given >= 0], np.arange(len(new)))
+    undated, points = points < 0, _as_slice(np.flatnonzero(given >= 0)[points])
     for transform, series in reversible.groups(_columns(keys).T[own], max(BLOCK // len(given), 1)):
         terms = design.terms(coefficients[:, own[series]]) if _has_terms(transform) else None
         arrays = _on_points(new, given, series), _on_points(old, known, own[series]), terms
         made, wrong[series] = (transform.inverse if inverse else transform.forward)(*arrays)
-        out[np.ix_(given[given >= 0], series)] = made[given >= 0]
+        out[:, _as_slice(series)] = made[points]
+    out[undated] = np.nan
     if wrong.any():
         report(np.unique(numbers.ravel()[own[wrong]]))
     return out.T.reshape(values.shape)
@@ -350,6 +372,6 @@ def _apply_block(
 
 def _on_points(values: np.ndarray, rows: Integers, series: Integers) -> Floats:
     """Copy some series to their time points, in double precision."""
-    out = values[:, series][rows].astype(float, copy=False)
+    out = values[:, _as_slice(series)][rows].astype(float, copy=False)
     out[rows < 0] = np.nan
     return out

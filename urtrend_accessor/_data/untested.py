@@ -75,26 +75,44 @@ def report(request: Request, counts: Counter[int], *notes: str) -> None:
         warn(" ".join([*sentences, *notes]), UntestedWarning)
 
 
-def report_without_order(result: Any, max_order: int) -> None:
+def report_without_order(result: Any, request: Request) -> None:
     """Warn of the series that `make_stationary` fills with NaN. A lazy result is not computed."""
-    decisions, statuses = _field(result, "decision"), _field(result, "status")
-    if any(hasattr(values, "dask") for values in statuses):
+    if any(hasattr(values, "dask") for values in _field(result, "status")):
         return
+    decision, status, nobs = (
+        np.concatenate([np.ravel(np.asarray(values, object)) for values in _field(result, name)])
+        for name in ("decision", "status", "nobs")
+    )
 
-    def count(arrays: list[Any], code: int, word: str) -> int:
+    def where(values: np.ndarray, code: int, word: str) -> Any:
         """A grid holds codes where a table holds words."""
-        return sum(int(np.sum(a == (code if isinstance(a, np.ndarray) else word))) for a in arrays)
+        return (values == code) | (values == word)
 
+    # The screen has one call, since it tests the differences by itself.
+    max_order, shortest = len(request.calls) - 1, request.calls[0].method.shortest
     above = f"above I({max_order})"
-    counts = {f"{above} (raise max_order)": count(decisions, max_order + 1, above)}
-    shorter = "too short once differenced (lower max_order, the block or lags)"
-    reasons = cures() | {Status.too_short: shorter}
+    beyond = where(decision, max_order + 1, above).sum() if max_order else 0
+    counts = Counter({f"{above} (raise max_order)": beyond})
+    for length in nobs[where(status, Status.too_short, "too_short")]:
+        counts[_too_short(int(length) - shortest, max_order, shortest)] += 1
     for code, name in enumerate(STATUSES):
-        if code not in (Status.ok, Status.empty, Status.not_numeric):
-            counts[reasons.get(code, name)] = count(statuses, code, name)
-    if total := sum(counts.values()):
+        if code not in (Status.ok, Status.empty, Status.not_numeric, Status.too_short):
+            counts[cures().get(code, name)] = where(status, code, name).sum()
+    if total := counts.total():
         listed = "; ".join(f"{number} {reason}" for reason, number in counts.items() if number)
         warn(f"{total} series made NaN for want of an order: {listed}.", UntestedWarning)
+
+
+def _too_short(spare: int, max_order: int, shortest: int) -> str:
+    """Advise on a series with `spare` values more than the `shortest` that the test takes."""
+    if spare >= max_order:
+        return cures()[Status.too_short]
+    if spare > 0:
+        return f"too short once differenced (lower max_order to {spare})"
+    return (
+        f"with fewer than {shortest + bool(max_order)} values, too few to test (choose their "
+        "transform yourself, with transforms= in StationaryTransformer)"
+    )
 
 
 def _field(result: Any, name: str) -> list[Any]:

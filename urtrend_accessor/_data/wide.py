@@ -191,7 +191,7 @@ class WideTable:
         codes, dtypes = column_types(self.frame)
         numeric = np.array([array_type(dtype) is not None for dtype in dtypes], bool)[codes]
         objects = np.array([dtype == np.dtype(object) for dtype in dtypes], bool)[codes]
-        for i in np.flatnonzero(objects):
+        for i in np.flatnonzero(objects).tolist():
             numeric[i] = holds_numbers(self.frame.iloc[:, i])
         if not len(positions := self.series[numeric[self.series]]):
             return self.data.copy()

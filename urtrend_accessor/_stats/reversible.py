@@ -34,7 +34,7 @@ FRED_CODES = {
 """The transformation codes of McCracken and Ng (2016)."""
 
 
-def code_of_order(order: Floats) -> Integers:
+def code_of_order(order: Any) -> Integers:
     """Give the code of the transform that differences each series `order` times."""
     return np.array([TRANSFORMS.index(name) for name in ("none", *DIFFERENCES)])[order.astype(int)]
 
@@ -46,8 +46,8 @@ def code_of_screen(screened: Floats, found: Floats) -> Integers:
     differenced. So are the undecided ones, and those that were not tested.
     """
     shape = len(transforming.LOGS), len(transforming.SEASONS), len(transforming.ENDINGS)
-    screened = np.nan_to_num(screened, nan=transforming.DIFFERENCE).astype(np.int64)
-    log, seasons, ending = np.unravel_index(screened, shape)
+    codes = np.nan_to_num(screened, nan=transforming.DIFFERENCE).astype(np.int64)
+    log, seasons, ending = np.unravel_index(codes, shape)
     order = np.maximum(ending - transforming.DIFFERENCE + 1, 0)
     bends = ending > ENDINGS.index("remove line")
     order = np.maximum(order, bends | (found == finding.UNDECIDED))
@@ -83,7 +83,9 @@ class Transform(NamedTuple):
     def rescaled(self, y: Floats) -> Floats:
         """Take logs or growth rates, with NaN for a value that has none."""
         if self.has("log"):
-            return np.log(np.where(y > 0, y, np.nan))
+            logs = np.log(y)
+            logs[y == 0] = np.nan
+            return logs
         if self.has("growth rate"):
             return y / transforming.lagged(np.where(y == 0, np.nan, y), self.stride) - 1
         return y
@@ -92,7 +94,10 @@ class Transform(NamedTuple):
         """Give the rescaled series less their deterministic `terms`, and then each difference."""
         stages = [self.rescaled(y) if terms is None else self.rescaled(y) - terms]
         for lag in self.lags:
-            stages.append(stages[-1] - transforming.lagged(stages[-1], lag))
+            last, change = stages[-1], np.empty_like(stages[-1])
+            change[:lag] = np.nan
+            np.subtract(last[lag:], last[:-lag], out=change[lag:])
+            stages.append(change)
         return stages
 
     def forward(self, y: Floats, known: Floats, terms: Floats | None) -> tuple[Floats, Any]:
@@ -124,12 +129,11 @@ class Transform(NamedTuple):
 
 def _accumulated(combine: np.ufunc, changes: Floats, known: Floats, lag: int) -> Floats:
     """Combine each change with the result `lag` rows before, or with the known value if none."""
-    out = np.full_like(changes, np.nan)
+    out, starts = np.full_like(changes, np.nan), known.copy()
     for t in range(lag, len(out), lag):
         now = out[t : t + lag]
-        before = slice(t - lag, t - lag + len(now))
-        start = np.where(np.isnan(out[before]), known[before], out[before])
-        combine(start, changes[t : t + lag], out=now)
+        combine(starts[t - lag : t - lag + len(now)], changes[t : t + lag], out=now)
+        np.copyto(starts[t : t + lag], now, where=~np.isnan(now))
     return out
 
 
@@ -196,9 +200,9 @@ def _seasonal_means(y: Floats, season: Integers, period: int) -> Floats:
 
 
 def strides(seen: np.ndarray) -> Integers:
-    """Find the number of time points that divides every step between a series' values."""
-
-    found, sparse = np.ones(seen.shape[1], np.int64), ~(seen[1:] & seen[:-1]).any(axis=0)
-    points = np.arange(len(seen))[:, None] - seen[:, sparse].argmax(axis=0)
-    found[sparse] = np.gcd.reduce(points * seen[:, sparse], axis=0)
-    return np.where(seen.sum(axis=0) > 2, found, 1)
+    """Find each series' step in time points, or give 0 if its values keep to no step."""
+    found = np.ones(seen.shape[1], np.int64)
+    for i in np.flatnonzero(~(seen[1:] & seen[:-1]).any(axis=0) & (seen.sum(axis=0) > 2)):
+        steps = np.diff(np.flatnonzero(seen[:, i]))
+        found[i] = 0 if (steps % steps.min()).any() else steps.min()
+    return found
