@@ -11,7 +11,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import urtrend_accessor as ur
 from urtrend_accessor import StationaryTransformer
-from urtrend_accessor._stats.reversible import TRANSFORMS
+from urtrend_accessor._stats.reversible import TRANSFORMS, code_of_screen
+from urtrend_accessor._stats.screen import finding, transforming
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 MONTHS = pd.date_range("1990-01-01", periods=96, freq="MS", name="ds")
@@ -130,6 +131,30 @@ def test_curves_breaks_and_undecided_series_are_differenced():
     assert screened["transform"][:2].tolist() == ["remove curve", "remove break"]
     assert chosen[:4].tolist() == ["difference", "difference", "remove line", "none"]
     assert set(chosen[screened["finding"] == "undecided"]) == {"difference"}
+
+
+@pytest.mark.parametrize(
+    ("screened", "found", "expected"),
+    [
+        ("log, remove line", "undecided", "log, difference"),
+        ("log, remove line", "stationary", "log, remove line"),
+        ("remove seasons, remove curve", "shifting mean", "remove seasons, difference"),
+        ("seasonal average", "stationary", "seasonal difference"),
+        ("seasonal average, remove line", "stationary", "seasonal difference"),
+        ("seasonal difference, difference", "unit root", "seasonal difference, difference"),
+        ("log, difference twice", "unit root", "log, difference twice"),
+    ],
+)
+def test_what_stands_in_for_the_screens_transform(screened, found, expected):
+    codes = [transforming.TRANSFORMS.index(screened)], [finding.FINDINGS.index(found)]
+    assert TRANSFORMS[code_of_screen(*map(np.array, codes))[0]] == expected
+
+
+def test_log_takes_names_in_tables_and_grids():
+    frame = walks()
+    for data, where in ((frame, {}), (long(frame), {"by": "unique_id"}), (xr.Dataset(frame), {})):
+        chosen = StationaryTransformer(log=["b"], **where).fit(data).transforms_
+        assert ["log" in np.asarray(chosen[name]).item() for name in "abc"] == [False, True, False]
 
 
 def test_another_test_differences_as_make_stationary_does():

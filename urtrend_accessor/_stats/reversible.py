@@ -52,7 +52,8 @@ def code_of_screen(screened: Floats, found: Floats) -> Integers:
     bends = ending > ENDINGS.index("remove line")
     order = np.maximum(order, bends | (found == finding.UNDECIDED))
     wandering = seasons == SEASONS.index("seasonal difference")  # which is the first difference
-    ending = np.where(wandering | (order > 0), code_of_order(order - wandering), ending)
+    order = np.maximum(order, wandering)
+    ending = np.where(order > 0, code_of_order(order - wandering), ending)
     return (log * len(SEASONS) + seasons) * len(ENDINGS) + ending
 
 
