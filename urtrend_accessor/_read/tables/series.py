@@ -5,41 +5,33 @@ the series of a long table.
 """
 
 import json
-import re
-import unicodedata
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._base import COMMON_FIELDS, TEST_FIELDS, Notes, UserError, either, listed, quoted, spell
+from ..._base import Notes, UserError, either, listed, quoted, spell
 from ..._time import (
-    DAY_OF_YEAR,
-    as_text,
     could_be_measured,
     could_be_time,
-    holds_clock,
     is_named_time,
-    month_named,
-    month_of,
     periods_among,
 )
 from ..hints import Hints, spell_text
+from .across import extent, series_in_rows
 from .cells import Table
 from .codes import warn_of_codes
+from .keys import (
+    make_index,
+    read_keys,
+    refuse_incomplete_time,
+    rows_without_repeats,
+    warn_of_similar_names,
+)
+from .months import month_columns, stack_months
 from .numbers import holds_numbers, read_numbers
-from .times import read_times, select_frequency, show_range, show_time, time_columns
-
-RESERVED = {
-    *TEST_FIELDS, *COMMON_FIELDS, "order", "around", "log", "season", "outliers", "volatility",
-    "transform", "break_time", "ratio", "decision_seasonal", "seasonal_roots", "urtrend_transform",
-    "test", "setting", "variable", "time",
-}  # fmt: skip
-"""Names that a result uses itself. A key column with such a name gets a trailing underscore.
-
-Do not add to them lightly: that would rename a key in users' tables.
-"""
+from .times import read_times, select_frequency, time_columns
 
 
 def arrange(table: Table, hints: Hints, notes: Notes) -> tuple[pd.DataFrame, dict[str, Any]]:
@@ -56,7 +48,7 @@ def arrange(table: Table, hints: Hints, notes: Notes) -> tuple[pd.DataFrame, dic
         and not hints.time
         and not _rows_have_times(frame, periods)
     ):
-        data = _series_in_rows(table, periods, hints, notes)
+        data = series_in_rows(table, periods, hints, notes)
     else:
         data = _series_in_columns(table, hints, notes)
     if codes := {name: code for name, code in table.transforms.items() if name in data.columns}:
@@ -75,11 +67,11 @@ def _rows_have_times(frame: pd.DataFrame, periods: list[str]) -> bool:
 def _series_in_columns(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame:
     """Arrange a wide or long table whose time runs down the rows."""
     frame, by = table.frame, table.find(hints.by, "by")
-    months = _month_columns(list(frame.columns))
+    months = month_columns(list(frame.columns))
     if months and (table.folded or hints.time[1:] == ["month"]):
         year = table.find(hints.time[:1], "time") or [frame.columns[0]]
         hints = replace(hints, time=[*year, "month"])
-        return _series_in_columns(_stack_months(table, months, hints), hints, notes)
+        return _series_in_columns(stack_months(table, months, hints), hints, notes)
     others = frame.drop(columns=[*by, *table.find(hints.columns, "columns")])
     when = table.find(hints.time, "time") or time_columns(others)
     if len(when) > 3 or set(when) & set(by):
@@ -92,11 +84,11 @@ def _series_in_columns(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame
     elif hints.frequency:
         raise UserError(f"{spell('frequency')} needs one time column; see {spell('time')}")
     stamps = _row_times(table, when, hints, notes)
-    keys = _keys(frame, by)
-    index = _make_index(keys, stamps)
+    keys = read_keys(frame, by)
+    index = make_index(keys, stamps)
     if when:
         times = index.levels[-1] if isinstance(index, pd.MultiIndex) else stamps
-        notes.append(f"time in {listed(when)}: {_extent(times)}")
+        notes.append(f"time in {listed(when)}: {extent(times)}")
     names, labels = _value_columns(table, [*by, *when], stamps if when else None, hints, notes)
     if not when and labels and not (hints.columns or by):
         raise UserError(
@@ -110,11 +102,11 @@ def _series_in_columns(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame
             f"each of {months[0]} to {months[-1]} is a yearly series; "
             f"{join_months} joins them into one monthly series"
         )
-    _warn_of_similar_names(keys, notes)
+    warn_of_similar_names(keys, notes)
     if (repeated := index.duplicated()).any():
         if len(when) == 1:
-            _refuse_incomplete_time(frame.drop(columns=[*by, *when]), when[0], index)
-        keep = _rows_without_repeats(keys, stamps, repeated, frame[labels], notes)
+            refuse_incomplete_time(frame.drop(columns=[*by, *when]), when[0], index)
+        keep = rows_without_repeats(keys, stamps, repeated, frame[labels], notes)
         frame, index = frame[keep], index[keep]
     values = read_numbers(frame[names], table, hints, notes)
     warn_of_codes(values, notes)
@@ -122,34 +114,6 @@ def _series_in_columns(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame
         return values.set_axis(index).rename_axis(columns="series")
     notes.append(f"a series for each {listed(by)}, with values in {listed(names)}")
     return values.set_axis(index)
-
-
-def _make_index(keys: pd.DataFrame, stamps: "pd.Index[Any]") -> "pd.Index[Any]":
-    """Build the index of the result: any keys, as text, and then the time."""
-    if not len(keys.columns):
-        return stamps.rename("time")
-    levels: list[Any] = [*(column for _, column in keys.items()), stamps]
-    keyed = pd.MultiIndex.from_arrays(levels, names=[*keys.columns, "time"])
-    levels = [*(level.astype(str) for level in keyed.levels[:-1]), keyed.levels[-1]]
-    return keyed.set_levels(levels, verify_integrity=False)
-
-
-def _month_columns(names: list[str]) -> list[str]:
-    """Find twelve columns that are named or numbered as the months, or return none."""
-    readers: list[Any] = [month_named, lambda name: month_of(name, "month")]
-    for month in readers if len(names) < 100 else ():
-        months = [name for name in names if month(name)]
-        if len(months) == 12 == len(set(map(month, months))):
-            return months
-    return []
-
-
-def _stack_months(table: Table, months: list[str], hints: Hints) -> Table:
-    """Reshape a table with a column for each month into one with a row for each month."""
-    keys = table.find([*hints.by, hints.time[0]], "time")
-    long = table.frame.melt(keys, months, "month", "value", ignore_index=False)
-    cells = {name: object for name, dtype in long.dtypes.items() if dtype.kind == "O"}
-    return replace(table, frame=long.astype(cells).sort_index(kind="stable"), folded=False)
 
 
 def _row_times(table: Table, when: list[str], hints: Hints, notes: Notes) -> "pd.Index[Any]":
@@ -177,12 +141,6 @@ def _row_times(table: Table, when: list[str], hints: Hints, notes: Notes) -> "pd
             f"by it, or to {spell('columns')} if it is a series"
         )
     return stamps
-
-
-def _extent(stamps: "pd.Index[Any]") -> str:
-    """Say for a note how many distinct times there are, and from when to when they run."""
-    count = len(stamps) if stamps.is_monotonic_increasing and stamps.is_unique else stamps.nunique()
-    return f"{count:,} times {show_range(stamps)}"
 
 
 def _value_columns(
@@ -233,147 +191,3 @@ def _why_no_series(column: "pd.Series[Any]", stamps: Any, long: bool) -> str | N
     years = stamps.year if isinstance(stamps, pd.DatetimeIndex) else stamps
     part = name.lower() in ("month", "quarter", "week", "day", "t")
     return "that repeat the time" if part or (np.abs(values - years) <= 1).all() else None
-
-
-def _keys(frame: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    """Return the key columns as categoricals, and refuse a row whose keys are all blank."""
-    keys = pd.DataFrame({name: _normalize_names(frame[name]) for name in by}, frame.index)
-    if by and (blank := (keys == "").all(axis=1)).any():
-        raise UserError(f"row {blank.idxmax()} has nothing in {listed(by)} to name its series")
-    return keys.rename(columns=lambda name: f"{name}_" if name in RESERVED else name)
-
-
-def _normalize_names(column: "pd.Series[Any]") -> "pd.Series[Any]":
-    """Normalise the spaces and accents in keys, so that look-alikes do not split a series."""
-    codes, cells = pd.factorize(column)
-    names = [unicodedata.normalize("NFC", " ".join(as_text(cell).split())) for cell in cells]
-    blank = [""] * bool(
-        (codes < 0).any()
-    )  # A missing key has the code -1, which takes the last name.
-    return pd.Series(pd.Categorical([*names, *blank]).take(codes), column.index)
-
-
-def _warn_of_similar_names(keys: pd.DataFrame, notes: Notes) -> None:
-    """Warn of keys that differ only in case, spaces or quotes, and may be meant as one series."""
-    for _, column in keys.items():
-        seen: dict[str, str] = {}
-        for name in column.unique():
-            twin = seen.setdefault(re.sub(r"[\s'‘’\"“”]", "", name.casefold()), name)
-            if twin != name:
-                notes.append(f"warning: {quoted(twin)} and {quoted(name)} are different series")
-                break
-
-
-def _refuse_incomplete_time(others: pd.DataFrame, time: str, index: "pd.Index[Any]") -> None:
-    """Refuse repeated times if another column holds the day or the hour that completes them."""
-    for name, column in others.items():
-        finer = DAY_OF_YEAR.fullmatch(str(name)) or holds_clock(pd.Index(column.iloc[:1]))
-        if (
-            finer
-            and column.to_frame().set_index(index).set_index(name, append=True).index.is_unique
-        ):
-            raise UserError(
-                f"times repeat in {quoted(time)}; if {quoted(name)} completes them, "
-                f"give both columns to {spell('time')}"
-            )
-
-
-def _rows_without_repeats(
-    keys: pd.DataFrame, stamps: Any, repeated: Any, labels: pd.DataFrame, notes: Notes
-) -> Any:
-    """Mark the rows of the series in which no time repeats, and warn that the others are left out.
-
-    The table is refused instead if every series repeats a time, or if one of the text columns in
-    `labels` would tell the rows apart.
-    """
-    rows = keys.assign(time=stamps)
-    at = int(repeated.argmax())
-    problem = f"row {rows.index[at]} repeats the time {show_time(stamps[at])}"
-    helpful = {
-        name: left
-        for name, column in labels.items()
-        if (left := rows.assign(variable=column.to_numpy()).duplicated().sum()) < repeated.sum()
-    }
-    affected = np.ones(len(rows), bool)
-    if len(keys.columns):
-        series = keys.groupby(list(keys.columns), observed=True).ngroup().to_numpy()
-        affected = np.isin(series, series[repeated])
-    if affected.all() or 0 in helpful.values():
-        best = [name for name, left in helpful.items() if left == min(helpful.values())]
-        hint = f", such as {listed(best, 3)}" if best else ""
-        raise UserError(
-            f"{problem}; if the table is long, "
-            f"give {spell('by')} the columns that name a series{hint}"
-        )
-    lost = keys[affected].drop_duplicates().astype(str).agg(", ".join, axis=1)
-    notes.append(f"warning: left out {listed(lost)}: {problem}, and no column tells the rows apart")
-    return ~affected
-
-
-def _series_in_rows(table: Table, periods: list[str], hints: Hints, notes: Notes) -> pd.DataFrame:
-    """Arrange a table with a series in each row, whose columns `periods` are the times."""
-    frame, every = table.frame, np.array(periods, object)
-    periods = every[select_frequency(every, hints.frequency, notes)].tolist()
-    header = pd.Series(periods, ["of names"] * len(periods), object, "periods")
-    stamps = read_times(header.to_frame(), hints.dates, notes)
-    if stamps.has_duplicates:
-        raise UserError(f"the header repeats the time {show_time(stamps[stamps.duplicated()][0])}")
-    notes.append(f"periods run across the columns: {_extent(stamps)}")
-    labels = Table(_split_packed_keys(_label_columns(frame, every.tolist(), hints)))
-    by = labels.find(hints.by, "by") or _shortest_key(labels.frame)
-    keys = _keys(labels.frame, by) if by else frame.index.to_series().astype(str).to_frame("row")
-    if (repeated := keys.duplicated()).any():
-        raise UserError(f"row {repeated.idxmax()} repeats the name of a series; see {spell('by')}")
-    others = [name for name in labels.frame.columns if name not in by]
-    notes.append(f"a series in each row, named by {listed(keys.columns)}")
-    notes += [f"skipped columns: {listed(others)}"] * bool(others)
-    keep = _chosen_rows(labels.frame, hints.columns)
-    values = read_numbers(frame.loc[keep, periods], table, hints, notes)
-    names = keys[keep].astype(str).set_index(list(keys.columns)).index
-    data = pd.DataFrame(values.to_numpy().T, stamps.rename("time"), names)
-    warn_of_codes(data, notes, "series")
-    return data
-
-
-def _label_columns(frame: pd.DataFrame, periods: list[str], hints: Hints) -> pd.DataFrame:
-    """Return the columns that are neither periods nor empty, which describe each row's series."""
-    first, last = (frame.columns.get_loc(periods[i]) for i in (0, -1))
-    labels = frame.drop(columns=periods)
-    labels = labels.loc[:, (labels != "").any()]
-    for name in frame.columns[first:last].intersection(labels.columns):
-        if holds_numbers(frame[name], hints):
-            raise UserError(
-                f"column {quoted(name)} stands among periods but is none; see {spell('header')}"
-            )
-    return labels
-
-
-def _split_packed_keys(labels: pd.DataFrame) -> pd.DataFrame:
-    """Split a column that packs several keys, such as Eurostat's "unit,geo", into one for each."""
-    columns: dict[Any, Any] = {}
-    for name, column in labels.items():
-        names = str(name).split("\\")[0].split(",")
-        parts = [as_text(cell).split(",") for cell in column]
-        if len(names) > 1 and all(len(part) == len(names) for part in parts):
-            columns |= dict(pd.DataFrame(parts, labels.index, names, object).items())
-        else:
-            columns[name] = column
-    return pd.DataFrame(columns, labels.index)
-
-
-def _shortest_key(labels: pd.DataFrame) -> list[str]:
-    """Choose the fewest leading columns that tell the rows apart, ignoring constant columns."""
-    varying = [name for name in labels.columns if labels[name].nunique() > 1]
-    for count in range(1, len(varying)):
-        if not labels.duplicated(varying[:count]).any():
-            return varying[:count]
-    return varying or list(labels.columns[:1])
-
-
-def _chosen_rows(labels: pd.DataFrame, names: list[str]) -> Any:
-    """Mark the rows that have one of `names` among their labels, or all if there are no names."""
-    text = labels.map(as_text)
-    for name in names:
-        if not (text == name).any(axis=None):
-            raise UserError(f"{spell_text('columns', name)} is in none of {listed(labels.columns)}")
-    return text.isin(names).any(axis=1).to_numpy() if names else np.ones(len(labels), bool)
