@@ -226,6 +226,31 @@ def test_a_forecast_from_inside_the_sample_uses_no_later_level():
     close(fitted.inverse_transform(0 * frame[50:60]), frame.iloc[[49] * 10])
 
 
+@pytest.mark.parametrize("words", [2, 6, 7, "growth rate", "seasonal difference"])
+def test_a_hole_in_a_forecast_is_not_filled_from_its_outcome(words):
+    frame = walks()
+    fitted = StationaryTransformer(transforms=words).fit(frame[:72])
+    forecast = 0 * frame[72:]
+    forecast.iloc[3] = np.nan
+    with pytest.warns(UserWarning, match="no level to start from"):
+        blind = fitted.inverse_transform(forecast)
+    frame.iloc[80] = np.nan
+    fitted.update(frame)
+    for given in (forecast, forecast.dropna()):
+        with pytest.warns(UserWarning, match="no level to start from"):
+            close(fitted.inverse_transform(given), blind.loc[given.index])
+    close(fitted.inverse_transform(fitted.transform(frame)), frame)
+    holed = fitted.transform(frame[:72]).drop(frame.index[[50, 70]])
+    close(fitted.inverse_transform(holed), frame.loc[holed.index])
+
+
+def test_masked_values_are_missing():
+    values = walks().to_numpy().copy()
+    values[40, 0] = np.nan
+    masked = np.ma.masked_equal(np.nan_to_num(values, nan=-999), -999)
+    close(StationaryTransformer(transforms=2).fit_transform(masked), pd.DataFrame(values).diff())
+
+
 def test_update_chooses_nothing_again_and_the_input_may_change():
     frame = walks()
     training = frame[:60].copy()
@@ -349,6 +374,7 @@ def test_refusals_name_the_fault():
         (frame[72:].reset_index(drop=True), "no time labels"),
         (frame[72:].set_axis(range(72, 96)), "same kind or calendar"),
         (frame[72:].to_numpy(), "no time labels"),
+        (frame[72:73].to_numpy(), "no time labels"),
         (pd.concat([frame, frame]), "repeats"),
     ]:
         for method in (fitted.transform, fitted.inverse_transform):
@@ -391,6 +417,8 @@ def test_pipeline_and_clone():
     close(pipeline.inverse_transform(pipeline.transform(frame[:72])), frame[:72])
     with pytest.raises(ValueError, match="no time labels"):
         pipeline.inverse_transform(pipeline.transform(frame[72:]))
+    unscaled = pipeline[1:].inverse_transform(pipeline.transform(frame[72:]))
+    close(pipeline[0].inverse_transform(pd.DataFrame(unscaled, MONTHS[72:], [*"abc"])), frame[72:])
     alone = make_pipeline(own).fit(frame[:72])
     close(alone.inverse_transform(alone.transform(frame[72:])), frame[72:])
     assert not hasattr(clone(own), "transforms_")

@@ -24,7 +24,8 @@ from .combined import prepare_choice
 NO_LOG = "values that are zero or negative have no log, and became NaN in {}"
 NO_START = (
     "there is no level to start from for some values of {}, which became NaN. A forecast must "
-    "follow the last known value without a gap; update() adds the values observed since"
+    "follow the last known value without a gap; update() adds the values observed since. If the "
+    "gaps are holidays, drop their empty rows, in fit too"
 )
 
 
@@ -114,7 +115,8 @@ class StationaryTransformer:
             raise ValueError("the data hold no numbers; convert them with pandas.to_numeric")
         if not isinstance(self.transforms, str) and (unknown := asked.keys() - used - {None}):
             raise ValueError(
-                f"transforms names {listed(sorted(map(str, unknown)))}, not in the data"
+                f"transforms names {listed(sorted(map(str, unknown)))}, which the data lack; "
+                "spell each as transforms_ does after a fit without them"
             )
         if untested:
             warn(
@@ -221,7 +223,7 @@ class StationaryTransformer:
             return variables[name].apply(one, inverse, lambda numbers: tell(names(numbers)))
 
         if isinstance(data, np.ndarray | list):
-            return self._apply_to_array(np.asarray(data), inverse)
+            return self._apply_to_array(np.asanyarray(data), inverse)
         made = self._rewrite(data, apply_one)
         if wrong:
             warn(message.format(listed(dict.fromkeys(wrong))))
@@ -288,7 +290,8 @@ class StationaryTransformer:
             return next(iter(variables)), one
         if (name := getattr(data, "name", None) if name is None else name) not in variables:
             raise ValueError(
-                f"the variable {name!r} did not occur in fit; give data like the training sample"
+                f"the variable {name!r} did not occur in fit, which had "
+                f"{listed(self._columns if None in variables else variables)}; rename or leave out"
             )
         return name, one
 

@@ -153,6 +153,10 @@ class Fitted:
         memory = max(transform.memory for transform, _ in used)
         points = self.ruler.points(self.ruler.times(stamps), memory)
         first, last = points[given >= 0][[0, -1]]
+        end = points[self.ruler.times(stamps) <= self.ruler.times(self.ruler.stamps).max()].max()
+        method: Any = Transform.forward
+        if inverse:
+            method = functools.partial(Transform.inverse, trained=max(end + 1 - first + memory, 0))
         # Only the time points from a little before the data to their end are needed.
         at = _where_in(points, np.arange(first - memory, last + 1))
         known, given = np.append(known, -1)[at], np.append(given, -1)[at]
@@ -165,7 +169,7 @@ class Fitted:
         arrays = [values, levels if values.chunks else levels.compute(), *rest]
         rows = np.where(known < 0, -1, known - start)
         work = functools.partial(
-            _apply_block, inverse, self._design(stamps, at), given, rows, report
+            _apply_block, method, self._design(stamps, at), given, rows, report
         )
         core, size = [TIME, levels.dims[-1], KEY, TERM, None], {TIME: len(one.times)}
         made = _each_block(work, arrays, core, size, values.dtype)
@@ -189,7 +193,8 @@ NO_LABELS = (
     "these rows have no time labels and are not the training sample, so their place in time is "
     "unknown; give them labels that follow the training sample's, as in pandas.DataFrame(values, "
     'index=times, columns=names). In a Pipeline, set_output(transform="pandas") keeps the labels '
-    "on the way forward"
+    "on the way forward; on the way back, label the output of pipeline[1:].inverse_transform and "
+    "give it to pipeline[0].inverse_transform"
 )
 
 
@@ -225,8 +230,10 @@ def _unlabelled(one: Panel) -> bool:
 
 def _require_training(one: Panel, new: xr.Variable, known: xr.Variable) -> None:
     """Refuse rows without time labels, unless their levels are those of the training sample."""
-    if _unlabelled(one) and (abs(new - known) > 1e-4 * abs(known).fillna(0).max(TIME)).any():
-        raise ValueError(NO_LABELS)
+    if _unlabelled(one):
+        apart, size = abs(new - known), abs(known).fillna(0).max(TIME)
+        if (apart > 1e-4 * size).any() or (known.count() and not apart.count()):
+            raise ValueError(NO_LABELS)
 
 
 def _stamps_of(one: Panel, as_numbers: bool = False) -> tuple[Integers, Stamps]:
@@ -265,7 +272,10 @@ def _positions(known: "pd.Index[Any]", given: "pd.Index[Any]", dim: Hashable) ->
         raise ValueError("cannot tell which level names the series; name the levels, also in fit")
     unknown = given[min(found, key=lambda at: (at < 0).sum()) < 0].unique()
     what = "the series" if dim == SERIES else f"{dim} ="
-    raise ValueError(f"{what} {listed(unknown)} did not occur in fit; leave out, or fit again")
+    raise ValueError(
+        f"{what} {listed(unknown)} did not occur in fit, which had {listed(known)}; "
+        "rename, leave out, or fit again"
+    )
 
 
 def _text(labels: "pd.Index[Any]") -> "pd.Index[Any]":
@@ -338,7 +348,7 @@ def _has_terms(transform: Transform) -> bool:
 
 @np.errstate(all="ignore")
 def _apply_block(
-    inverse: bool,
+    method: Callable[..., tuple[Floats, Any]],
     design: Design,
     given: Integers,
     known: Integers,
@@ -349,7 +359,7 @@ def _apply_block(
     coefficients: Floats,
     numbers: Integers,
 ) -> np.ndarray:
-    """Transform a block of series, or undo that.
+    """Apply a `method` of `Transform`, forward or inverse, to a block of series.
 
     `given` and `known` have each time point's row in `values` and in `levels`, or −1. Where
     `values` has dimensions of paths, the other arrays are broadcast along them.
@@ -362,7 +372,7 @@ def _apply_block(
     for transform, series in reversible.groups(_columns(keys).T[own], max(BLOCK // len(given), 1)):
         terms = design.terms(coefficients[:, own[series]]) if _has_terms(transform) else None
         arrays = _on_points(new, given, series), _on_points(old, known, own[series]), terms
-        made, wrong[series] = (transform.inverse if inverse else transform.forward)(*arrays)
+        made, wrong[series] = method(transform, *arrays)
         out[:, _as_slice(series)] = made[points]
     out[undated] = np.nan
     if wrong.any():

@@ -111,26 +111,35 @@ class Transform(NamedTuple):
         z[absent] = np.nan
         return z, (y <= 0).any(axis=0) if self.has("log") else np.zeros(y.shape[1], bool)
 
-    def inverse(self, z: Floats, known: Floats, terms: Floats | None) -> tuple[Floats, Any]:
+    def inverse(
+        self, z: Floats, known: Floats, terms: Floats | None, trained: int
+    ) -> tuple[Floats, Any]:
         """Turn `z` back into levels, starting from the `known` ones.
 
+        The first `trained` rows lie in the training sample, where a sum starts again from the
+        known level after a hole in `z`. In later rows that would hand a forecast its own outcome.
         Also flag the series with a value for which there is nothing to start from.
         """
         y, stages, absent = z, self.stages(known, terms), np.isnan(z)
         lost = absent & np.isnan(stages.pop())
+        outcome = np.logical_or.accumulate(~absent) & ~lost
+        outcome[:trained] = False
         for lag in reversed(self.lags):
-            y = _accumulated(np.add, y, stages.pop(), lag)
+            y = _accumulated(np.add, y, np.where(outcome, np.nan, stages.pop()), lag)
         y = y if terms is None else y + terms
         if self.has("growth rate"):
-            y = _accumulated(np.multiply, 1 + y, known, self.stride)
+            y = _accumulated(np.multiply, 1 + y, np.where(outcome, np.nan, known), self.stride)
         y = np.exp(y) if self.has("log") else y
         # The levels that the transform itself loses, at the start and after a gap, are put back.
         return np.where(lost, known, y), (np.isnan(y) > absent).any(axis=0)
 
 
-def _accumulated(combine: np.ufunc, changes: Floats, known: Floats, lag: int) -> Floats:
-    """Combine each change with the result `lag` rows before, or with the known value if none."""
-    out, starts = np.full_like(changes, np.nan), known.copy()
+def _accumulated(combine: np.ufunc, changes: Floats, starts: Floats, lag: int) -> Floats:
+    """Combine each change with the result `lag` rows before, or with its start if there is none.
+
+    This overwrites `starts`.
+    """
+    out = np.full_like(changes, np.nan)
     for t in range(lag, len(out), lag):
         now = out[t : t + lag]
         combine(starts[t - lag : t - lag + len(now)], changes[t : t + lag], out=now)
