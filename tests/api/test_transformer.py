@@ -244,6 +244,16 @@ def test_a_hole_in_a_forecast_is_not_filled_from_its_outcome(words):
     close(fitted.inverse_transform(holed), frame.loc[holed.index])
 
 
+def test_data_of_a_lower_frequency_get_a_warning():
+    frame = walks()
+    fitted = StationaryTransformer(transforms="remove line").fit(frame[:72])
+    quarters = frame.resample("QS").mean()
+    for data in (quarters, quarters.to_period("Q")):
+        for method in (fitted.transform, fitted.inverse_transform, fitted.update):
+            with pytest.warns(UserWarning, match="3 steps of the training sample apart"):
+                method(data)
+
+
 def test_masked_values_are_missing():
     values = walks().to_numpy().copy()
     values[40, 0] = np.nan

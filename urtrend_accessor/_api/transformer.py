@@ -93,18 +93,10 @@ class StationaryTransformer:
 
         def fit_one(one: Panel) -> Any:
             fitted, field = Fitted.of(one), functools.partial(_field, result, one)
-            status = field("status")
-            if self.test == "screen":
-                codes = reversible.code_of_screen(field("transform"), field("finding"))
-                periods, unknown = field("season"), np.isnan(field("transform"))
-            else:
-                codes = reversible.code_of_order(
-                    np.nan_to_num(field("decision"), nan=1).clip(0, most)
-                )
-                periods, unknown = np.full(codes.shape, np.nan), np.isnan(field("order"))
+            codes, periods, unknown = _chosen(field, self.test, most)
             own = getattr(data, "name", None) if isinstance(data, xr.DataArray) else one.variable
             wanted = _wanted(asked, own, fitted, used)
-            doubtful = unknown & (wanted < 0) & (status != Status.empty)
+            doubtful = unknown & (wanted < 0) & (field("status") != Status.empty)
             untested.extend(names_of(fitted.labels, one.variable, np.flatnonzero(doubtful)))
             codes = np.where(wanted < 0, codes, wanted)
             variables[one.variable] = fitted.with_transforms(codes, periods, season)
@@ -116,7 +108,7 @@ class StationaryTransformer:
         if not isinstance(self.transforms, str) and (unknown := asked.keys() - used - {None}):
             raise ValueError(
                 f"transforms names {listed(sorted(map(str, unknown)))}, which the data lack; "
-                "spell each as transforms_ does after a fit without them"
+                "correct the spelling, or leave out"
             )
         if untested:
             warn(
@@ -147,9 +139,10 @@ class StationaryTransformer:
         """Turn transformed values, such as forecasts, back into levels.
 
         Differences are summed from the known levels just before the first time label. A value with
-        nothing to start from becomes NaN, with a warning. Simulated paths may lie along a further
-        dimension of a grid, or a further key or level of a table. The inverse of a log turns a
-        forecast of the mean into one of the median, if the errors are symmetric.
+        nothing to start from becomes NaN, with a warning. The rows count as one path, so invert
+        one-step forecasts from different origins one at a time. Simulated paths may lie along a
+        further dimension of a grid, or a further key or level of a table. The inverse of a log
+        turns a forecast of the mean into one of the median, if the errors are symmetric.
         """
         return self._apply(data, inverse=True)
 
@@ -375,6 +368,15 @@ def _code(value: Any) -> int:
 
 def _spelled(name: Any) -> str:
     return ", ".join(map(_spelled, name)) if isinstance(name, tuple) else str(name)
+
+
+def _chosen(field: Callable[[str], Floats], test: str, most: int) -> tuple[Integers, Floats, Any]:
+    """Give each series' transform and period from a test's result, and flag those with none."""
+    if test == "screen":
+        codes = reversible.code_of_screen(field("transform"), field("finding"))
+        return codes, field("season"), np.isnan(field("transform"))
+    codes = reversible.code_of_order(np.nan_to_num(field("decision"), nan=1).clip(0, most))
+    return codes, np.full(codes.shape, np.nan), np.isnan(field("order"))
 
 
 def _wanted(asked: Mapping[Any, int], variable: Any, fitted: Fitted, used: set[str]) -> Integers:

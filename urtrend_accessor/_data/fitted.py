@@ -18,6 +18,8 @@ from .panel import Panel
 
 TIME, KEY, TERM, SERIES = "urtrend_time", "urtrend_key", "urtrend_term", "urtrend_series"
 """Names of dimensions that no user's grid has. `KEY` runs along the fields of a `Transform`."""
+PAST = "urtrend_past"
+"""The time dimension of the known levels, where they stand beside new values."""
 BLOCK = 2**18
 """The number of values that are transformed at a time."""
 
@@ -78,8 +80,7 @@ class Fitted:
         if (seasonal & (period < 2)).any():
             raise ValueError("a seasonal transform needs a period; give one, such as season=12")
         keys = np.stack([codes, np.where(seasonal, period, 1), stride], axis=-1).astype(np.int64)
-        used = [t for t, _ in reversible.groups(keys.reshape(-1, 3), codes.size)]
-        periods = {t.period for t in used if t.has("remove seasons")}
+        periods = {t.period for t in _distinct(keys) if t.has("remove seasons")}
         if periods and not given:  # the screen names only the longest of the cycles that it finds
             shorter = {"daily": [7], "minutes": [natural, 7 * natural]}.get(calendar.unit, [])
             periods |= {length for length in shorter if 1 < length < max(periods)}
@@ -105,6 +106,10 @@ class Fitted:
                 raise ValueError(NO_LABELS)
             new = old[: len(rows)]  # `_require_training` checks this
         new = self.ruler.adopt(new)
+        steps = np.diff(self.ruler.times(new))
+        stride = self.keys.data[..., Transform._fields.index("stride")].max()
+        if self.ruler.even and len(steps) > 1 and steps.max() == steps.min() > stride:
+            warn(COARSER.format(steps[0]))
         both = replace(old, ticks=np.r_[old.ticks, new.ticks], order=np.r_[old.order, new.order])
         _, first, place = np.unique(self.ruler.times(both), return_index=True, return_inverse=True)
         known, given = np.full((2, len(first)), -1)
@@ -139,7 +144,8 @@ class Fitted:
             new = _take(new, dim, _where_in(np.ravel(at), np.arange(len(self.labels[dim]))))
         new = new.squeeze([dim for dim in new.dims if dim not in self.levels.dims])
         old = _take(self.levels, TIME, known)
-        _require_training(one, new, old)
+        if _unlabelled(one):
+            _require_training(new, old)
         levels = new.where(np.isfinite(new), old)
         return replace(self, stamps=stamps, levels=levels.transpose(*self.levels.dims))
 
@@ -148,35 +154,38 @@ class Fitted:
         values, found = _variable(one), self._find(one)
         if not values.size:
             return one.values
-        stamps, known, given = self._join(one)
-        used = reversible.groups(self.keys.data.reshape(-1, 3), self.keys.size)
-        memory = max(transform.memory for transform, _ in used)
-        points = self.ruler.points(self.ruler.times(stamps), memory)
-        first, last = points[given >= 0][[0, -1]]
-        end = points[self.ruler.times(stamps) <= self.ruler.times(self.ruler.stamps).max()].max()
-        method: Any = Transform.forward
-        if inverse:
-            method = functools.partial(Transform.inverse, trained=max(end + 1 - first + memory, 0))
-        # Only the time points from a little before the data to their end are needed.
-        at = _where_in(points, np.arange(first - memory, last + 1))
-        known, given = np.append(known, -1)[at], np.append(given, -1)[at]
+        design, known, given = self._window(one)
+        # Of the known levels, only those of these series and time points are read.
         start = known[known >= 0].min(initial=len(self.stamps.ticks) - 1)
         levels = self.levels.isel({TIME: slice(start, max(known.max(), start) + 1)})
+        known = np.where(known < 0, -1, known - start)
         numbers = xr.Variable(list(self.labels), np.arange(self.size).reshape(self.shape))
         moved = {dim: _as_slice(at) for dim, at in found.items()}
         levels, *rest = (v.isel(moved) for v in (levels, self.keys, self.coefficients, numbers))
-        levels = xr.Variable([*levels.dims[:-1], "urtrend_past"], levels.data)
-        arrays = [values, levels if values.chunks else levels.compute(), *rest]
-        rows = np.where(known < 0, -1, known - start)
-        work = functools.partial(
-            _apply_block, method, self._design(stamps, at), given, rows, report
-        )
-        core, size = [TIME, levels.dims[-1], KEY, TERM, None], {TIME: len(one.times)}
-        made = _each_block(work, arrays, core, size, values.dtype)
+        levels = levels if values.chunks else levels.compute()
+        past = xr.Variable([*levels.dims[:-1], PAST], levels.data)
+
+        later = design.time > self.ruler.times(self.ruler.stamps)[-1]
+        method = functools.partial(Transform.inverse, later=later) if inverse else Transform.forward
+        work = functools.partial(_apply_block, method, design, given, known, report)
+        along, size = [TIME, PAST, KEY, TERM, None], {TIME: len(one.times)}
+        made = _each_block(work, [values, past, *rest], along, size, values.dtype)
         if _unlabelled(one):
-            old = _take(xr.Variable([*levels.dims[:-1], TIME], levels.data), TIME, rows)
-            _require_training(one, _take(made if inverse else values, TIME, given), old)
+            new = _take(made if inverse else values, TIME, given)
+            _require_training(new, _take(levels, TIME, known))
         return made.transpose(TIME, *values.dims[:-1]).data
+
+    def _window(self, one: Panel) -> tuple[Design, Integers, Integers]:
+        """Lay out the time points from the earliest lag that a panel needs to its last row.
+
+        Give their regressors, and their rows in the `levels` and in the panel; −1 for none.
+        """
+        stamps, known, given = self._join(one)
+        memory = max(transform.memory for transform in _distinct(self.keys.data))
+        points = self.ruler.points(self.ruler.times(stamps), memory)
+        first, last = points[given >= 0][[0, -1]]
+        at = _where_in(points, np.arange(first - memory, last + 1))
+        return self._design(stamps, at), np.append(known, -1)[at], np.append(given, -1)[at]
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -195,6 +204,10 @@ NO_LABELS = (
     'index=times, columns=names). In a Pipeline, set_output(transform="pandas") keeps the labels '
     "on the way forward; on the way back, label the output of pipeline[1:].inverse_transform and "
     "give it to pipeline[0].inverse_transform"
+)
+COARSER = (
+    "these rows are {:g} steps of the training sample apart, and each is taken for a single step; "
+    "if the data have a lower frequency, fit on data of that frequency"
 )
 
 
@@ -219,6 +232,11 @@ def _variable(one: Panel) -> xr.Variable:
     return xr.Variable([TIME, *labels_of(one)], one.values).transpose(..., TIME)
 
 
+def _distinct(keys: Integers) -> list[Transform]:
+    """List the transforms that occur in an array of (series…, field of a `Transform`)."""
+    return [transform for transform, _ in reversible.groups(_columns(keys).T, keys.size)]
+
+
 def _numbered(one: Panel) -> bool:
     return one.times.dtype.kind in "iuf" and one.times.is_unique and not one.times.hasnans
 
@@ -228,12 +246,11 @@ def _unlabelled(one: Panel) -> bool:
     return one.axis.stamps is None and not (_numbered(one) and one.times.min())
 
 
-def _require_training(one: Panel, new: xr.Variable, known: xr.Variable) -> None:
+def _require_training(new: xr.Variable, known: xr.Variable) -> None:
     """Refuse rows without time labels, unless their levels are those of the training sample."""
-    if _unlabelled(one):
-        apart, size = abs(new - known), abs(known).fillna(0).max(TIME)
-        if (apart > 1e-4 * size).any() or (known.count() and not apart.count()):
-            raise ValueError(NO_LABELS)
+    apart, size = abs(new - known), abs(known).fillna(0).max(TIME)
+    if (apart > 1e-4 * size).any() or (known.count() and not apart.count()):
+        raise ValueError(NO_LABELS)
 
 
 def _stamps_of(one: Panel, as_numbers: bool = False) -> tuple[Integers, Stamps]:
@@ -337,13 +354,9 @@ def _fit_block(design: Design, levels: np.ndarray, keys: Integers) -> Floats:
     """Estimate the coefficients of a block of series."""
     y, found = _columns(levels), np.zeros((levels[..., 0].size, design.size))
     for transform, series in reversible.groups(_columns(keys).T, max(BLOCK // len(y), 1)):
-        if _has_terms(transform):
+        if transform.has_terms:
             found[series] = design.fit(y[:, series].astype(float), transform).T
     return found.reshape(*levels.shape[:-1], -1)
-
-
-def _has_terms(transform: Transform) -> bool:
-    return transform.has("remove seasons") or transform.has("remove line")
 
 
 @np.errstate(all="ignore")
@@ -370,7 +383,7 @@ def _apply_block(
     points = _where_in(given[given >= 0], np.arange(len(new)))
     undated, points = points < 0, _as_slice(np.flatnonzero(given >= 0)[points])
     for transform, series in reversible.groups(_columns(keys).T[own], max(BLOCK // len(given), 1)):
-        terms = design.terms(coefficients[:, own[series]]) if _has_terms(transform) else None
+        terms = design.terms(coefficients[:, own[series]]) if transform.has_terms else None
         arrays = _on_points(new, given, series), _on_points(old, known, own[series]), terms
         made, wrong[series] = method(transform, *arrays)
         out[:, _as_slice(series)] = made[points]

@@ -164,42 +164,42 @@ class Grid:
         return kept.copy().coords
 
     def rewrite(self, function: Callable[[Panel], Any]) -> Gridded:
+        panels = dict(zip(self.variables, self.panels(), strict=True))
+
+        def rewritten(name: Hashable, series: xr.Variable) -> Any:
+            floats = series.astype(np.result_type(series.dtype, np.float32), copy=False)
+            return function(panels[name]._replace(values=floats.data))
+
+        return self._with(rewritten, same_units=False)
+
+    def change(self, result: xr.Dataset, change: Change) -> Gridded:
+        field = Field("what was done to make the series stationary", "code", tuple(change.words))
+        records = {}
+
+        def changed(name: Hashable, series: xr.Variable) -> Any:
+            codes = result[self._name(name, change.field)]
+            flags = describe(field, codes.dtype)
+            records[self._name(name, RECORD)] = xr.Variable(codes.dims, codes.data, flags)
+            stored = series.to_numpy() if series.chunks is None else series.data
+            return change.apply(stored, codes.data, self.axis)
+
+        # After logs in some cells and not in others, a variable has no one unit.
+        return self._with(changed, same_units=change.field != "transform").assign_coords(records)
+
+    def _with(self, new: Callable[[Hashable, xr.Variable], Any], same_units: bool) -> Gridded:
+        """Copy the data, with the values that `new` makes of each variable of (time, series…)."""
+        stale = "valid_|_range" + ("" if same_units else "|^units$|^standard_name$")
         changed = {}
-        for (name, variable), one in zip(self.variables.items(), self.panels(), strict=True):
+        for name, variable in self.variables.items():
             if variable.dtype.kind in "fiub":
                 series = cf.decoded(variable).transpose(self.dim, ...)
-                floats = series.astype(np.result_type(series.dtype, np.float32), copy=False)
-                values = function(one._replace(values=floats.data))
-                stale = "valid_|_range|^units$|^standard_name$"
                 attrs = {k: v for k, v in series.attrs.items() if not re.search(stale, k)}
-                changed[name] = xr.Variable(series.dims, values, attrs).transpose(*variable.dims)
-        return self._with(changed)
-
-    def _with(self, changed: dict[Hashable, xr.Variable]) -> Gridded:
-        """Copy the data, with these variables in place of their own."""
+                made = xr.Variable(series.dims, new(name, series), attrs)
+                changed[name] = made.transpose(*variable.dims)
         if isinstance(self.data, xr.Dataset):
             return self.data.assign(changed)
         variable = changed.get(self.data.name, self.data.variable)
         return xr.DataArray(variable, self.data.coords, name=self.data.name)
-
-    def change(self, result: xr.Dataset, change: Change) -> Gridded:
-        # After logs in some cells and not in others, a variable has no one unit.
-        stale = "valid_|_range" + "|^units$|^standard_name$" * (change.field == "transform")
-        changed, records = {}, {}
-        for name, variable in self.variables.items():
-            if variable.dtype.kind in "fiub":
-                series, codes = (
-                    cf.decoded(variable).transpose(self.dim, ...),
-                    result[self._name(name, change.field)],
-                )
-                stored = series.to_numpy() if series.chunks is None else series.data
-                values = change.apply(stored, codes.data, self.axis)
-                attrs = {k: v for k, v in series.attrs.items() if not re.search(stale, k)}
-                changed[name] = xr.Variable(series.dims, values, attrs).transpose(*variable.dims)
-                label = "what was done to make the series stationary"
-                flags = describe(Field(label, "code", tuple(change.words)), codes.dtype)
-                records[self._name(name, RECORD)] = xr.Variable(codes.dims, codes.data, flags)
-        return self._with(changed).assign_coords(records)
 
 
 class MaskedGrid(Grid):

@@ -71,6 +71,11 @@ class Transform(NamedTuple):
         return part in PARTS[self.code]
 
     @property
+    def has_terms(self) -> bool:
+        """Whether it subtracts deterministic terms, which must be estimated."""
+        return self.has("remove seasons") or self.has("remove line")
+
+    @property
     def lags(self) -> list[int]:
         """The lag of each difference, in the order in which they are taken."""
         order = sum(d * self.has(name) for d, name in enumerate(DIFFERENCES, 1))
@@ -112,18 +117,17 @@ class Transform(NamedTuple):
         return z, (y <= 0).any(axis=0) if self.has("log") else np.zeros(y.shape[1], bool)
 
     def inverse(
-        self, z: Floats, known: Floats, terms: Floats | None, trained: int
+        self, z: Floats, known: Floats, terms: Floats | None, later: np.ndarray
     ) -> tuple[Floats, Any]:
         """Turn `z` back into levels, starting from the `known` ones.
 
-        The first `trained` rows lie in the training sample, where a sum starts again from the
-        known level after a hole in `z`. In later rows that would hand a forecast its own outcome.
+        After a hole in `z`, a sum starts again from the known level, but not in the rows that
+        are `later` than the training sample: that would hand a forecast its own outcome.
         Also flag the series with a value for which there is nothing to start from.
         """
         y, stages, absent = z, self.stages(known, terms), np.isnan(z)
         lost = absent & np.isnan(stages.pop())
-        outcome = np.logical_or.accumulate(~absent) & ~lost
-        outcome[:trained] = False
+        outcome = np.logical_or.accumulate(~absent) & ~lost & later[:, None]
         for lag in reversed(self.lags):
             y = _accumulated(np.add, y, np.where(outcome, np.nan, stages.pop()), lag)
         y = y if terms is None else y + terms
