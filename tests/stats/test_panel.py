@@ -12,12 +12,14 @@ import pytest
 import tsecon
 import xarray as xr
 from helpers import REFERENCE, grid, monthly, ragged, series, untested_is_fine, with_peak_memory
+from scipy.special import ndtr
+from statsmodels.tsa.adfvalues import mackinnonp
 
 import urtrend_accessor as ur
 from urtrend_accessor._base import in_command
 from urtrend_accessor._cli import main
 from urtrend_accessor._data.geography import areas
-from urtrend_accessor._stats.panel import FIELDS, PANEL, TESTS, moments, pesaran, pooled
+from urtrend_accessor._stats.panel import FIELDS, TESTS, moments, pesaran, pooled, published
 
 pytestmark = untested_is_fine
 
@@ -37,7 +39,10 @@ def small_simulations(monkeypatch):
 
 @pytest.mark.usefixtures("small_simulations")
 @pytest.mark.parametrize("data", ["grunfeld", "parity", "cigar"])
-def test_the_published_convention_gives_the_reference_values(public_data, data):
+def test_the_published_convention_gives_the_reference_values(public_data, data, monkeypatch):
+    # plm follows MacKinnon's cubic past its top, where a few of these series lie and ours is held.
+    unheld = {case: (row[0], np.inf, *row[2:]) for case, row in published.MACKINNON.items()}
+    monkeypatch.setattr(published, "MACKINNON", unheld)
     table = pd.read_csv(public_data / f"{data}.csv").rename(columns={"is": "short"})
     expected = pd.read_csv(REFERENCE / "panel_statistics.csv").fillna(
         {"lags": 0, "deterministic": "c"}
@@ -225,13 +230,54 @@ def test_a_result_reads_the_same_from_python_and_from_the_command():
         pd.testing.assert_frame_equal(ur.panel(WALKS, list(TESTS), factors=2, **QUICK), result)
 
 
-def test_the_record_words_the_options_that_were_used():
-    options = {"lags": 1, "detrend": True, "factors": 0, "convention": "published"}
-    attrs = ur.panel(monthly(WALKS), "ips", weights=np.ones(12), **options, **QUICK).attrs
-    assert PANEL.describe({k: None if v == "none" else v for k, v in attrs.items()}) == [
-        "a constant and a linear trend",
-        "0 common factors in PANIC",
-        "1 lag",
-        "given weights in the pooled τ",
-        "published moments and p-values (199 draws)",
-    ]
+@pytest.mark.parametrize(("case", "terms"), [("none", "n"), ("constant", "c"), ("trend", "ct")])
+def test_mackinnons_pvalues_never_turn_back(case, terms):
+    t = np.linspace(-60, 60, 1201)
+    scores = published.mackinnon(t, case)
+    assert np.isfinite(scores).all() and (np.diff(scores) >= 0).all()
+    peer = [mackinnonp(each, terms) for each in t]
+    np.testing.assert_allclose(ndtr(scores), peer, atol=0.003)  # it jumps to 1 at the range's end
+
+
+def test_a_growing_series_is_no_evidence_of_stationarity():
+    y = series(120, 10)
+    y[:, 0] = np.exp(np.cumsum(0.03 + 0.005 * series(120, 1, rho=0)))
+    tests = ["maddala_wu", "choi", "choi_pm", "simes"]
+    found = ur.panel(y, tests, lags=0, detrend=True, convention="published")
+    assert (found["pvalue"] > 0.05).all() and np.isfinite(found["statistic"]).all()
+
+
+def test_a_table_that_is_used_below_its_range_says_so():
+    for length, noted in [(18, True), (30, False)]:
+        found = ur.panel(WALKS[:length], ["llc", "ips"], lags=5, convention="published")
+        assert list(found["note"].str.contains("table starts at")) == [noted] * 2
+
+
+COPIES = series(40, 1) * np.linspace(1, 3, 15)
+EXPLAINED = {
+    "copies": COPIES,
+    "far from zero": COPIES + 1e11,
+    "single precision": (COPIES / 100 + 280).astype("f4"),
+    "two decimals": COPIES.round(2),
+    "more series than dates": series(40, 1) * np.linspace(1, 3, 60),
+}
+
+
+@pytest.mark.usefixtures("small_simulations")
+@pytest.mark.parametrize("options", [{}, {"detrend": True}, {"convention": "published"}], ids=str)
+@pytest.mark.parametrize("kind", EXPLAINED)
+def test_rounding_error_is_not_tested(kind, options):
+    found = ur.panel(EXPLAINED[kind], ["panic", "panic_tbar", "cips", "cd"], lags=0, **options)
+    assert list(found["decision"]) == ["not run"] * 3 + ["dependent"]
+    assert found["note"].iloc[:3].str.contains("rounding error").all()
+
+
+@pytest.mark.usefixtures("small_simulations")
+def test_small_idiosyncratic_components_are_still_tested():
+    small = series(40, 15, seed=1, rho=0) / 1000
+    for values in (COPIES + small, (COPIES + 30 * small).round(2), series(40, 15).round()):
+        assert ur.panel(values, ["panic", "cips"], lags=0)["pvalue"].notna().all()
+    two = series(40, 2) @ series(2, 15, seed=1, rho=0)
+    assert ur.panel(two, "panic", lags=0)["decision"].item() == "not run"
+    demeaned = WALKS - WALKS.mean(axis=1, keepdims=True)
+    assert "cancel" in ur.panel(demeaned, "cips", convention="published")["note"].item()

@@ -9,6 +9,8 @@ from arch.unitroot import VarianceRatio, ZivotAndrews
 from helpers import FEW, REFERENCE, mixed, monthly, ragged, series, untested_is_fine
 from numpy.testing import assert_allclose
 from scipy.signal import lfilter
+from statsmodels.regression.linear_model import OLS
+from statsmodels.stats.multitest import multipletests
 
 import urtrend_accessor as ur
 from urtrend_accessor._cli import main
@@ -38,6 +40,69 @@ def test_zivot_andrews_has_the_critical_values_of_the_paper(breaks):
     assert result.critical_value == pytest.approx(published, abs=0.06)
 
 
+def zivot_andrews_by_date(y, breaks, rule, most):
+    """The least t-ratio, its lags and its date, from one regression for each date and order."""
+    steps, trimmed = np.diff(y, prepend=np.nan), int(0.15 * len(y))
+
+    def fit(date, lags, skipped):
+        t = np.arange(skipped + 1, len(y))
+        dummies = {"level": [t > date], "both": [t > date, np.maximum(t - date, 0)]}[breaks]
+        lagged = [steps[t - lag] for lag in range(1, lags + 1)]
+        return OLS(steps[t], np.column_stack([y[t - 1], t**0, t, *dummies, *lagged])).fit()
+
+    found = []
+    for date in range(trimmed, len(y) - trimmed):
+        fits = [fit(date, lags, most) for lags in range(most + 1)]
+        if rule == "t-stat":
+            lags = max(p for p, each in enumerate(fits) if not p or abs(each.tvalues[-1]) > 1.64485)
+        else:
+            lags = np.argmin([getattr(each, rule) for each in fits])
+        found.append((fit(date, lags, lags).tvalues[0], lags, date))
+    return min(found)
+
+
+@pytest.mark.parametrize(
+    ("breaks", "rule"), [("level", "t-stat"), ("both", "aic"), ("level", "bic")]
+)
+def test_lags_per_break_equal_a_search_at_each_date(breaks, rule):
+    values = mixed(60, 5)
+    values[48:, 1] = np.nan
+    options = {"breaks": breaks, "lags": rule, "max_lags": 3, "n_resamples": 99}
+    result = ur.zivot_andrews(pd.DataFrame(values), lags_per_break=True, **options)
+    expected = [zivot_andrews_by_date(y, breaks, rule, 3) for y in columns(values)]
+    assert_allclose(result[["statistic", "lags", "break_time"]].astype(float), expected, rtol=1e-8)
+
+
+def test_lags_per_break_reproduce_the_paper(public_data, tmp_path):
+    paper = {"gnp.r": (-5.58, 8, 1929), "ip": (-5.95, 8, 1929), "emp": (-4.95, 7, 1929)}
+    flags = "--test zivot_andrews --log --lags t-stat --max-lags 8 --lags-per-break"
+    flags += " --n-resamples 99"
+    source, out = public_data / "nelson_plosser.csv", tmp_path / "out.parquet"
+    assert main([str(source), *flags.split(), "--columns", *paper, "-o", str(out)]) == 0
+    found = pd.read_parquet(out)[["statistic", "lags", "break_time"]].astype(float)
+    assert_allclose(found, list(paper.values()), atol=0.005)
+
+
+def test_the_simulation_follows_lags_per_break():
+    walks, options = series(40, 2000), {"lags": "t-stat", "max_lags": 4, "n_resamples": 4000}
+    result = ur.zivot_andrews(walks, lags_per_break=True, **options)
+    assert result.reject.mean() == pytest.approx(0.05, abs=0.015)
+    once = ur.zivot_andrews(walks[:, 0], **options).critical_value
+    assert (result.critical_value < once - 0.05).all()
+    with pytest.raises(ValueError, match=r"lags_per_break.*maic"):
+        ur.zivot_andrews(walks, lags="maic", lags_per_break=True)
+
+
+def test_the_variance_ratio_without_overlap_is_robust():
+    steps, q = series(400, 2000, rho=0) * np.where(np.arange(400) < 60, 5, 1)[:, None], 4
+    result = ur.variance_ratio(steps.cumsum(axis=0), lags=q, overlap=False)
+    assert result.reject.mean() == pytest.approx(0.05, abs=0.02)
+    blocks = (steps[1:397] - steps[1:397].mean(axis=0)).reshape(-1, q, 2000)
+    pairs = np.array([blocks[:, i] * blocks[:, j] for i in range(q) for j in range(i)])
+    expected = pairs.sum(axis=(0, 1)) / np.sqrt((pairs**2).sum(axis=(0, 1)))
+    assert_allclose(result.statistic, expected, atol=1e-9)
+
+
 @pytest.mark.parametrize(
     "options",
     [
@@ -45,7 +110,7 @@ def test_zivot_andrews_has_the_critical_values_of_the_paper(breaks):
         {"lags": 7},
         {"robust": False},
         {"debiased": False},
-        {"lags": 4, "overlap": False},
+        {"lags": 4, "overlap": False, "robust": False},
         {"drift": False},
     ],
     ids=str,
@@ -113,8 +178,29 @@ def test_hegy_says_where_to_take_seasonal_differences(period, step):
     shares = [
         [(r[f] == "stationary").mean() for f in ("decision", "decision_seasonal")] for r in found
     ]
-    assert_allclose(shares, [[0.05, 0.05], [0.05, 1], [1, 1]], atol=0.04)
+    assert_allclose(shares, [[0.05, 0], [0.05, 1], [1, 1]], atol=0.04)
     assert [r["seasonal_roots"].median() for r in found] == [period / 2, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("period", "polynomial"), [(4, [1, 1]), (4, [1, 0, 1]), (12, [1, 1]), (12, [1, -1, 1])]
+)
+def test_one_seasonal_root_is_a_seasonal_unit_root(period, polynomial):
+    y = lfilter([1], polynomial, series(240, 300, rho=0), axis=0)
+    result = ur.hegy(pd.DataFrame(y), season=period, lags=0, **FEW)
+    assert (result["pvalue_f_seasonal"] < 0.05).all()
+    assert (result["decision_seasonal"] == "stationary").mean() < 0.09
+
+
+@pytest.mark.parametrize("adjust", ["holm", "fdr_bh"])
+def test_hegy_adjusts_the_largest_seasonal_pvalue(adjust):
+    y = lfilter([1], [1, 0, 0, 0, -0.4], series(80, 60, rho=0), axis=0)
+    result = ur.hegy(pd.DataFrame(y), season=4, lags=0, adjust=adjust, **FEW)
+    largest = result[["pvalue_t_pi", "pvalue_f_1"]].max(axis=1)
+    expected = multipletests(largest, method=adjust)[0]
+    assert 0 < expected.sum() < (largest <= 0.05).sum()
+    assert list(result["decision_seasonal"] == "stationary") == list(expected)
+    assert list(result["seasonal_roots"] == 0) == list(expected)
 
 
 def test_hegy_needs_quarters_or_months():

@@ -173,7 +173,7 @@ def phillips_perron(
 @public(METHODS["zivot_andrews"])
 def zivot_andrews(
     data: Any, /, *, breaks: Literal["level", "trend", "both"] = "level", trim: float = 0.15,
-    lags: Lags = "bic", max_lags: MaxLags = 5,
+    lags: Lags = "bic", max_lags: MaxLags = 5, lags_per_break: bool = False,
     alpha: float = 0.05, missing: Missing = "trim", season: Season = None, detrend: bool = True,
     pvalue: PValue = "auto", adjust: Adjust = None, n_resamples: int | None = None, rng: Rng = 0,
     dim: Hashable = None, axis: int | None = None, time: Names = None, by: Names = None,
@@ -184,6 +184,9 @@ def zivot_andrews(
     The null hypothesis is a unit root without a break; the alternative is stationarity around a
     line with one break. The field `break_time` is the last time before the break, as a label of
     the time axis. It means something only where the null is rejected.
+
+    The lags are chosen once, without a break. Zivot and Andrews chose them at each date, as
+    `lags="t-stat", max_lags=8, lags_per_break=True` does.
 
     Examples
     --------
@@ -232,10 +235,10 @@ def hegy(
 ) -> Any:  # fmt: skip
     """The HEGY test on every quarterly or monthly series of `data`.
 
-    `decision` is that at frequency zero. `decision_seasonal` is that at all seasonal frequencies
-    together: take seasonal differences where it is "unit root". `seasonal_roots` counts the
-    frequencies that keep a unit root, and each statistic has a field beside its p-value: `t_pi`
-    for the cycle of two steps, and `f_k` for the one that comes k times a year.
+    `decision` is that at frequency zero. `decision_seasonal` is "stationary" only if the unit root
+    is rejected at each seasonal frequency, and `seasonal_roots` counts the frequencies that keep
+    one. Each statistic has a field beside its p-value: `t_pi` for the cycle of two steps, and `f_k`
+    for the one that comes k times a year.
 
     Examples
     --------

@@ -10,7 +10,20 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._base import FORMAT, STATUSES, Arrays, Missing, Names, Rng, Rule, Season, Status, spell, warn
+from .._base import (
+    FORMAT,
+    STATUSES,
+    Arrays,
+    Missing,
+    Names,
+    Rng,
+    Rule,
+    Season,
+    Status,
+    merge_settings,
+    spell,
+    warn,
+)
 from .._data import weights as weighing
 from .._data.panel import Panel
 from .._data.untested import CURES, report
@@ -103,9 +116,10 @@ def panel(
         name: verdicts.TESTS[Rule(tuple(verdicts.TESTS)).check("tests", name)] for name in listed
     }
     container, request = prepare("panel", data, [(PANEL, {})], given)
-    tables, left_out = {}, {}
+    tables, left_out, used = {}, {}, []
     for one in container.panels():
         settled = request.on(one.axis.calendar)
+        used.append(settled.calls[0].resolved())
         if one.axis.notice:
             warn(one.axis.notice)
         tables[one.variable], left_out[one.variable] = _test(one, settled, chosen, weights)
@@ -115,7 +129,7 @@ def panel(
         if lone
         else pd.concat(tables.values(), keys=list(map(str, tables)), names=["variable"])
     )
-    options = {k: v for k, v in settled.calls[0].resolved().items() if k not in ("pvalue", "null")}
+    options = {k: v for k, v in merge_settings(used).items() if k not in ("pvalue", "null")}
     table.attrs = options | {
         "weights": "none" if weights is None else weights if isinstance(weights, str) else "given",
         "left_out": json.dumps(

@@ -45,6 +45,7 @@ from .options import (
     Season,
     Unit,
     make_options,
+    merge_settings,
 )
 from .record import (
     Adjuster,

@@ -12,6 +12,8 @@ from .spelling import spell
 
 MIN_LENGTH = Method.shortest
 BOOTSTRAP_RESAMPLES = 1999
+FOLLOW_THE_AXIS = ("season", "season_given", "per", "pvalue", "n_resamples")
+"""The settings that may differ between the time axes of one call."""
 
 Missing = Literal["trim", "drop", "longest", "interpolate", "raise"]
 Season = int | Literal["auto"] | None
@@ -151,6 +153,12 @@ class Options:
         return self.method
 
     @property
+    def cost(self) -> int:
+        """The time that one series takes, relative to ADF's."""
+        extra = (option.cost for name, option in self.method.options.items() if self[name] is True)
+        return self.method.cost * max(extra, default=1)
+
+    @property
     def period(self) -> int:
         """The number of seasons, 1 for none. The time axis has settled "auto" by now."""
         return int(self.season or 1)
@@ -186,6 +194,21 @@ class Options:
         if self.n_resamples is None and self.pvalue_method in ("simulated", "bootstrap"):
             values["n_resamples"] = BOOTSTRAP_RESAMPLES if self.pvalue == "bootstrap" else "auto"
         return {name: _storable(value) for name, value in values.items()}
+
+
+def merge_settings(each: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """Join the options that one call resolved on several time axes.
+
+    An option that differs between them lists its values, as in "4, 12".
+    """
+    merged = dict(each[0])
+    for other in each[1:]:
+        for name, value in other.items():
+            if name.rpartition(" ")[2] in FOLLOW_THE_AXIS:
+                listed = f"{merged.setdefault(name, value)}, {value}".split(", ")
+                if len(values := dict.fromkeys(listed)) > 1:
+                    merged[name] = ", ".join(values)
+    return merged
 
 
 def _storable(value: Any) -> str | int | float:

@@ -33,6 +33,8 @@ class Option(NamedTuple):
     doc: str
     yields: bool = False
     """In `compare()`, ignore a number here if another test uses this option's name differently."""
+    cost: int = 1
+    """The factor by which this option, if it is True, slows the method. Simulations then shrink."""
 
 
 class LagRule(NamedTuple):

@@ -24,6 +24,7 @@ from .._base import (
     HypothesisTest,
     Method,
     Status,
+    merge_settings,
 )
 from .._stats.panel import PANEL, verdicts
 from .text import label
@@ -65,7 +66,7 @@ class View:
                 f"{caller}() takes a whole result, as in data.urtrend.tau_sb().urtrend.{caller}(); "
                 "to look at one input series, use series.urtrend.diagnose()"
             )
-        stored = next(iter(found.values())).attrs
+        stored = merge_settings([data.attrs for data in found.values()])
         attrs = {k: v.item() if isinstance(v, np.generic) else v for k, v in stored.items()}
         if (version := attrs.get("urtrend_format", FORMAT)) > FORMAT:
             raise ValueError(

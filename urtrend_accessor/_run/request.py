@@ -17,6 +17,7 @@ from .._base import (
     Field,
     Options,
     Timeline,
+    merge_settings,
     spell,
 )
 from .._stats import adjust, fields_of, find_orders, in_turn, looked_up, order_fields
@@ -155,7 +156,8 @@ class Request:
         An option that all calls share is stored under its name, and any other as "<label>
         <option>".
         """
-        each = [_resolved(calls) for calls in zip(*self.variants or [self.calls], strict=True)]
+        variants = zip(*self.variants or [self.calls], strict=True)
+        each = [merge_settings([call.resolved() for call in calls]) for calls in variants]
         attrs = {k: v for k, v in each[0].items() if all(other.get(k) == v for other in each)}
         if any(hasattr(driver, "axis") for driver in self.drivers):
             attrs["on_given"] = 1  # the data alone do not repeat this call
@@ -185,16 +187,6 @@ class OrderRequest(Request):
         if self.calls[1].pvalue_method != self.calls[0].pvalue_method:
             attrs["differences pvalue"] = self.calls[1].pvalue_method
         return attrs
-
-
-def _resolved(variants: Sequence[Options]) -> dict[str, Any]:
-    """List a call's options. One that differs between series lists its values, as in "4, 12"."""
-    attrs: dict[str, Any] = variants[0].resolved()
-    for other in variants[1:]:
-        for name, value in other.resolved().items():
-            if str(value) not in str(attrs.setdefault(name, value)).split(", "):
-                attrs[name] = f"{attrs[name]}, {value}"
-    return attrs
 
 
 def _labels_at(times: "pd.Index[Any]", positions: Any, as_text: bool) -> Any:

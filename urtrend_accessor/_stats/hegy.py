@@ -1,5 +1,6 @@
 """The HEGY test, for unit roots at frequency zero and at the seasonal frequencies."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -121,12 +122,19 @@ def _to_left_tail(f: Floats) -> Floats:
 
 
 def _conclude(found: Arrays, options: Options, adjust: Adjuster) -> Arrays:
-    """Decide on the seasonal frequencies jointly, and count those that keep a unit root."""
-    deciding = adjust(found["pvalue_f_seasonal"])
-    kept = sum(1.0 * (found[f"pvalue_{name}"] > options.alpha) for name in ("t_pi", *PAIRS))
+    """Call the seasons stationary only if the unit root is rejected at each seasonal frequency.
+
+    The joint F test cannot decide that, since it rejects as soon as one root is absent. The largest
+    p-value can: it is that of the intersection-union test, and so it is the one to adjust.
+    """
+    pvalues = [found[f"pvalue_{name}"] for name in ("t_pi", *PAIRS)]
+    deciding = adjust(functools.reduce(np.fmax, pvalues))
+    stationary = np.where(np.isnan(deciding), np.nan, deciding <= options.alpha)
+    kept = sum(1.0 * (adjust(pvalue) > options.alpha) for pvalue in pvalues)
+    # After an adjustment the largest p-value may fail although each frequency passes on its own.
     return {
-        "decision_seasonal": np.where(np.isnan(deciding), np.nan, deciding <= options.alpha),
-        "seasonal_roots": np.where(np.isnan(deciding), np.nan, kept),
+        "decision_seasonal": stationary,
+        "seasonal_roots": (1 - stationary) * np.maximum(kept, 1),
     }
 
 
@@ -166,7 +174,12 @@ def _describe(used: Settings) -> list[str]:
 
 FIELDS = {
     "decision_seasonal": Field("decision at the seasonal frequencies", "code", DECISIONS),
-    "seasonal_roots": Field("seasonal frequencies with a unit root", "count"),
+    "seasonal_roots": Field(
+        "seasonal frequencies with a unit root",
+        "count",
+        heading="Seasonal roots",
+        note="Seasonal roots counts the seasonal frequencies whose unit root is not rejected.",
+    ),
     **{
         prefix + name: Field("p-value of " * bool(prefix) + label, "pvalue" if prefix else "number")
         for name, label in LABELS.items()
@@ -175,7 +188,8 @@ FIELDS = {
 }
 FIELDS["f_seasonal"] = FIELDS["f_seasonal"]._replace(
     heading="Seasonal F",
-    note="The first statistic tests frequency zero, and F all seasonal frequencies.",
+    note="The first statistic tests frequency zero. F tests that every seasonal frequency has a "
+    "unit root, and its p-value is never adjusted for multiple testing.",
     pvalue="pvalue_f_seasonal",
 )
 

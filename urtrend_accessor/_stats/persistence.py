@@ -122,7 +122,7 @@ def _describe(used: Settings) -> list[str]:
         wording.seasons_where_found(used),
         wording.lagged_differences(used),
         f"{percent(1 - used['alpha'])} intervals",
-        f"the {used['per']} as the unit of time",
+        f"the {wording.either(used['per'])} as the unit of time",
     ]
 
 

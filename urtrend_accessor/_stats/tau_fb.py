@@ -189,7 +189,7 @@ TAU_FB = HypothesisTest(
     title="τ-FB",
     about="τ-FB pools the Dickey-Fuller regressions of overlapping blocks that each span a "
     "fixed share of the series and start from 0, which weakens a slowly varying trend. "
-    "Serial correlation is removed first, by an autoregression.",
+    "Any lags are those of an autoregression that first removes serial correlation.",
     references=(pooled.REFERENCE,),
     describe=pooled.describe,
     options=pooled.OPTIONS | {"b": B, "block": pooled.BLOCK},

@@ -110,8 +110,8 @@ TAU_SB = HypothesisTest(
     name="tau_sb",
     title="τ-SB",
     about="τ-SB pools the Dickey-Fuller regressions of short overlapping blocks, each less its "
-    "first value, which removes a slowly varying trend. Serial correlation is removed "
-    "first, by an autoregression.",
+    "first value, which removes a slowly varying trend. Any lags are those of an "
+    "autoregression that first removes serial correlation.",
     references=(pooled.REFERENCE,),
     describe=pooled.describe,
     options=pooled.OPTIONS | {"gamma": GAMMA, "block": pooled.BLOCK},

@@ -225,7 +225,7 @@ def _conclude(found: Arrays, options: Options, adjust: Adjuster) -> Arrays:
 
 def _describe(used: Settings) -> list[str]:
     return [
-        f"slopes per {used['per']}",
+        f"slopes per {wording.either(used['per'])}",
         wording.seasons_where_found(used),
         f"tests at the {percent(used['alpha'])} level",
     ]

@@ -36,7 +36,8 @@ def _sums(
 ) -> None:
     """Sum the squared changes over 1 step and over q steps, both less the drift.
 
-    `spread` is the numerator of Lo and MacKinlay's heteroskedasticity-robust variance.
+    `spread` is the numerator of Lo and MacKinlay's heteroskedasticity-robust variance. Long
+    changes that do not overlap hold only the products of steps within one of them, each once.
     """
     for k in range(len(slab)):
         y, n, mean, one, many, products = slab[k], count[k], drift[k], 0.0, 0.0, 0.0
@@ -48,8 +49,9 @@ def _sums(
         for lag in range(1, min(q, highest(n)) if robust else 0):
             total = 0.0
             for t in range(lag + 1, highest(n) + 1):
-                total += squares[t] * squares[t - lag]
-            products += 4 * (1 - lag / q) ** 2 * total
+                if stride == 1 or (t - 1) % q >= lag:
+                    total += squares[t] * squares[t - lag]
+            products += 4 * ((1 - lag / q) ** 2 if stride == 1 else 1.0) * total
         short[k], long[k], spread[k] = one, many, products
 
 
@@ -70,9 +72,11 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     ratio, variance = long / short, 2.0 * (q - 1)
     if overlap:
         ratio *= (n - 1) / (q * (n - q + 1) * (1 - q / n)) if options["debiased"] else 1 / q
-        variance = n * spread / short**2 if robust else variance * (2 * q - 1) / (3 * q)
+        variance = variance * (2 * q - 1) / (3 * q)
+    if robust:
+        variance = n * spread / short**2
     statistic = np.sqrt(n / variance) * (ratio - 1)
-    harmless = (Sign.drift | Sign.line) * options["drift"] + Sign.variance * (robust and overlap)
+    harmless = (Sign.drift | Sign.line) * options["drift"] + Sign.variance * robust
     signs = sample.signs & ~(harmless | Sign.slow * (statistic > 0))
     return {"statistic": statistic, "lags": float(q), "ratio": ratio, "signs": signs}
 
@@ -94,7 +98,9 @@ OPTIONS = {
         yields=True,
     ),
     "robust": pooled.OPTIONS["robust"],
-    "debiased": Option(True, FLAG, "Correct the variance ratio for the bias of a short sample."),
+    "debiased": Option(
+        True, FLAG, "Correct the variance ratio of overlapping changes for its bias."
+    ),
     "overlap": Option(True, FLAG, "Let the long changes of the variance ratio overlap."),
     "drift": Option(True, FLAG, "Allow for a drift in the variance ratio."),
 }
@@ -107,7 +113,7 @@ def _describe(used: Settings) -> list[str]:
         wording.robustness(used),
         "a drift" if used["drift"] else "no drift",
         "overlapping changes" if used["overlap"] else "changes that do not overlap",
-        f"{'a' if used['debiased'] else 'no'} correction for bias",
+        f"{'a' if used['debiased'] and used['overlap'] else 'no'} correction for bias",
         wording.pvalues(used),
     ]
 

@@ -1,12 +1,14 @@
 """The Zivot-Andrews test, which allows for one break at an unknown date."""
 
 from math import inf, nan, sqrt
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base import (
     ABOVE_0,
     BREAK_TIME,
+    FLAG,
     Arrays,
     Floats,
     HypothesisTest,
@@ -18,8 +20,9 @@ from .._base import (
     Settings,
     Sign,
     percent,
+    phrase,
 )
-from .._kernels import PerSeries, Slab, Tile, highest, kernel, maximum, where, zeros
+from .._kernels import PerSeries, Slab, Tile, kernel, maximum, where, zeros
 from .shared import (
     EXACT_CUT,
     TRENDED,
@@ -28,6 +31,7 @@ from .shared import (
     Sample,
     across,
     always_detrended,
+    empty_slab_like,
     empty_tile,
     lag_plan,
     line,
@@ -41,7 +45,7 @@ ALIKE = 1e-9
 
 
 @kernel
-def _least_ratio(
+def _add_break(
     columns: Slab,
     count: int,
     nobs: PerSeries,
@@ -52,10 +56,12 @@ def _least_ratio(
     level: bool,
     slope: bool,
     sums: Tile,
-    statistic: PerSeries,
-    start: PerSeries,
+    taus: Slab,
+    shares: Slab,
 ) -> None:
-    """The least t-ratio of the lagged level over the dates, and the first row after that break.
+    """Add a break before each row: write the level's t-ratio and the share of the RSS that is left.
+
+    They are inf and 1 at a row where no break is sought, or where none can be fitted.
 
     `columns` are orthonormal and end with the level and the residuals, with their `ratio` in Δy.
     A step dummy's products with them are sums from the end, and a ramp's are sums of those sums.
@@ -65,15 +71,15 @@ def _least_ratio(
         q, n, rows = columns[k], nobs[k], len(columns[k]) // count
         for j in range(2 * count):
             sums[j] = 0.0
-        used, least, best = n - lags[k] - 1, zeros(q) + inf, zeros(q) + nan
+        used, taus[k][0], shares[k][0] = n - lags[k] - 1, inf, 1.0
         # Without a step the ramp starts a row sooner, as in statsmodels and arch.
         low, high = trimmed[k] + int(level), n - trimmed[k] - 1 + int(level)
-        for t in range(highest(n) - 1, 0, -1):
+        for t in range(rows - 1, 0, -1):
             m = maximum(n - t, 0.0)
             ss, sr, rr = m, m * (m + 1) / 2, m * (m + 1) * (2 * m + 1) / 6
             ss, sr, rr, floor = ss - ss * ss / used, sr - ss * sr / used, rr - sr * sr / used, rr
             for j in range(count):
-                steps[j] = s = steps[j] + q[j * rows + t]
+                steps[j] = s = steps[j] + where(n > t, q[j * rows + t], 0.0)
                 ramps[j] = r = ramps[j] + s
                 if j < count - 2:
                     ss, sr, rr = ss - s * s, sr - s * r, rr - r * r
@@ -89,9 +95,78 @@ def _least_ratio(
                 sound = sound & (rr > 1e-13 * floor)
             left = ee - xe * xe / xx
             tau = (ratio[k] * xx + xe) * sqrt(freedom[k] / (xx * left))
-            better = sound & (xx > ALIKE) & (left > ALIKE) & (tau <= least)
-            least, best = where(better, tau, least), where(better, t, best)
-        statistic[k], start[k] = where(least < inf, least, nan), best
+            sound = sound & (xx > ALIKE) & (left > ALIKE) & (tau < inf)
+            taus[k][t], shares[k][t] = where(sound, tau, inf), where(sound, left, 1.0)
+
+
+@kernel
+def _least(taus: Slab, statistic: PerSeries, row: PerSeries) -> None:
+    """Find the least t-ratio of each series and its row, or NaN if there is none."""
+    for k in range(len(taus)):
+        least, best = zeros(taus[k]) + inf, zeros(taus[k])
+        for t in range(len(taus[k])):
+            better = taus[k][t] < least
+            least, best = where(better, taus[k][t], least), where(better, t, best)
+        statistic[k], row[k] = where(least < inf, least, nan), best
+
+
+class _Fits(NamedTuple):
+    """The regressions with a break before each row."""
+
+    taus: Floats
+    """A slab of the t-ratios of the lagged level."""
+    shares: Floats
+    """A slab of the RSS, as a share of that without a break."""
+    rss: Floats
+    """The RSS of each series without a break."""
+    freedom: Floats
+
+
+def _fit(sample: Sample, lags: Floats, skipped: Floats, options: Options) -> _Fits:
+    """Fit the ADF regression once without a break, then update it for every break date.
+
+    It has the rows that `skipped` lags would leave.
+    """
+    y, nobs = sample.y, sample.nobs
+    steps, design = steps_of(y), Design(y, skipped + 1, nobs, int(lags.max()) + 3)
+    design.add(line(y))
+    design.add_lags(steps, lags)
+    design.add(y, 1)
+    design.add(steps)
+    level, slope = options["breaks"] != "trend", options["breaks"] != "level"
+    freedom = design.freedom - level - slope
+    fits = _Fits(empty_slab_like(y), empty_slab_like(y), design.factor[-1, -1] ** 2, freedom)
+    _add_break(
+        design.columns, design.count, nobs, skipped, np.floor(nobs * options["trim"]),
+        design.t_ratio() / np.sqrt(design.freedom), freedom, level, slope,
+        empty_tile(y, 2 * design.count), fits.taus, fits.shares,
+    )  # fmt: skip
+    return fits
+
+
+def _search_each_date(sample: Sample, most: Floats, options: Options) -> tuple[Floats, Floats]:
+    """Choose the lags anew at each break date. Return slabs of the t-ratios and of those lags.
+
+    As in ADF, the orders are compared on the same rows, and the chosen one is fitted on all of its
+    own. Going up from 0, an order replaces the choice so far wherever the rule prefers it.
+    """
+    y, rule, rows = sample.y, options["lags"], across(sample.y, sample.nobs - 1 - most)
+    penalty = np.log(rows) if rule == "bic" else 2.0
+    taus, chosen, to_beat = np.full_like(y, np.inf), np.zeros_like(y), np.full_like(y, np.inf)
+    for order in range(int(most.max()) + 1):
+        lags = np.minimum(most, order)
+        common = _fit(sample, lags, most, options)
+        rss = common.shares * across(y, common.rss)
+        if rule == "t-stat":  # The last lag's t-ratio follows from the fall in the RSS.
+            preferred = (to_beat - rss) * across(y, common.freedom) >= EXACT_CUT**2 * rss
+            to_beat = rss
+        else:
+            loss = rows * np.log(rss) + order * penalty
+            preferred, to_beat = loss < to_beat, np.minimum(loss, to_beat)
+        preferred &= across(y, most >= order)
+        np.copyto(taus, _fit(sample, lags, lags, options).taus, where=preferred)
+        chosen[preferred] = order
+    return taus, chosen
 
 
 def _plan(nobs: Floats, options: Options) -> Plan:
@@ -100,27 +175,20 @@ def _plan(nobs: Floats, options: Options) -> Plan:
 
 
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
-    """Fit the ADF regression once without a break, then update it for every break date."""
-    y, nobs, time, lags = sample.y, sample.nobs, line(sample.y), plan.most
-    if not isinstance(options["lags"], int):
-        lags = Regression(sample, y, lags, time).choose(plan.rule)
-    steps, design = steps_of(y), Design(y, lags + 1, nobs, int(lags.max()) + 3)
-    design.add(time)
-    design.add_lags(steps, lags)
-    design.add(y, 1)
-    design.add(steps)
-    level, slope = options["breaks"] != "trend", options["breaks"] != "level"
+    y, lags, by_date = sample.y, plan.most, None
+    if options["lags_per_break"]:
+        taus, by_date = _search_each_date(sample, lags, options)
+    else:
+        if not isinstance(options["lags"], int):
+            lags = Regression(sample, y, lags, line(y)).choose(plan.rule)
+        taus = _fit(sample, lags, lags, options).taus
     statistic, start = per_series(y, 2)
-    _least_ratio(
-        design.columns, design.count, nobs, lags, np.floor(nobs * options["trim"]),
-        design.t_ratio() / np.sqrt(design.freedom), design.freedom - level - slope, level, slope,
-        empty_tile(y, 2 * design.count), statistic, start,
-    )  # fmt: skip
+    _least(taus, statistic, start)
+    if by_date is not None:
+        lags = np.take_along_axis(by_date, across(y, start.astype(np.intp)), 1).ravel()
     before = np.fmax(start - 1, 0)
     if sample.time_points is not None:
-        before = np.take_along_axis(
-            sample.time_points, across(y, before.astype(np.intp)), 1
-        ).ravel()
+        before = sample.time_point_of(before)
     signs = sample.signs & ~(Sign.drift | Sign.line)
     return {"statistic": statistic, "lags": lags, "break_time": before, "signs": signs}
 
@@ -135,14 +203,31 @@ TRIM = Option(
     Rule((), float, "a number above 0 and at most 1/3", ABOVE_0, 1 / 3),
     "The share of the sample at each end in which no break is sought.",
 )
+LAGS_PER_BREAK = Option(
+    False,
+    FLAG,
+    "In Zivot-Andrews, choose the lags anew at each break date, and not once without a break.",
+    cost=20,
+)
+
+
+def _settle(values: dict[str, Any]) -> dict[str, Any]:
+    """Drop `lags_per_break` if the lags are fixed, and refuse it with the modified AIC."""
+    if values["lags_per_break"] and values["lags"] == "maic":
+        raise ValueError(
+            phrase("{lags_per_break} does not go with {lags:maic}; use {lags:aic} or {lags:t-stat}")
+        )
+    searched = values["lags_per_break"] and not isinstance(values["lags"], int)
+    return always_detrended(values) | {"lags_per_break": searched}
 
 
 def _describe(used: Settings) -> list[str]:
     what = {"level": "the level", "trend": "the slope", "both": "the level and the slope"}
+    when = "at each break date" if used["lags_per_break"] else "once, without the break"
     return [
         *wording.terms(used),
         f"one break in {what[used['breaks']]}, {percent(used['trim'])} trimming",
-        wording.lagged_differences(used, "once, without the break"),
+        wording.lagged_differences(used, when),
         wording.pvalues(used),
     ]
 
@@ -158,8 +243,8 @@ ZIVOT_ANDREWS = HypothesisTest(
         "Statistics 10, 251–270.",
     ),
     describe=_describe,
-    options=TRENDED | {"breaks": BREAKS, "trim": TRIM},
-    settle=always_detrended,
+    options=TRENDED | {"breaks": BREAKS, "trim": TRIM, "lags_per_break": LAGS_PER_BREAK},
+    settle=_settle,
     plan=_plan,
     estimate=_estimate,
     fields={"break_time": BREAK_TIME},

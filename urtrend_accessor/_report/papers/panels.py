@@ -8,10 +8,11 @@ from typing import Any
 import pandas as pd
 
 from ..._base import joined
+from ..._stats.panel.record import PanelTest
 from ..._stats.panel.verdicts import TESTS, left_out
 from ..text import grouped, label
 from ..view import View
-from .wording import at_level
+from . import wording
 
 
 def names(view: View) -> list[str]:
@@ -32,8 +33,30 @@ def nulls(*views: View) -> list[str]:
     return [f"Null hypothesis of {joined(who)}: {null}." for null, who in groups.items()]
 
 
+def _tests_run(view: View) -> list[PanelTest]:
+    """List the tests that gave a result for some variable."""
+    ran = view.data.index.get_level_values(-1)[view.data["pvalue"].notna()]
+    return [TESTS[name] for name in ran.unique()]
+
+
+def _notes(view: View, ran: bool) -> list[str]:
+    """Give the notes of the rows whose test ran, or of the rows whose test did not."""
+    (table,) = rows(view)
+    notes = table.loc[table["pvalue"].notna() == ran, "note"].dropna()
+    groups = grouped((label(key), note) for key, note in notes.items() if note)
+    return [f"{joined(who)}: {note}." for note, who in groups.items()]
+
+
+def options(view: View) -> list[str]:
+    """Say what was done to the data, and how each test that ran was computed."""
+    used = view.calls[0].settings
+    groups = grouped((test.title, ", ".join(test.describe(used))) for test in _tests_run(view))
+    said = [f"{joined(who)}: {text}." for text, who in groups.items()]
+    return wording.options(view) + said + _notes(view, ran=True)
+
+
 def references(view: View) -> list[str]:
-    return [*view.method.references, *(TESTS[name].reference for name in names(view))]
+    return [*view.method.references, *(test.reference for test in _tests_run(view))]
 
 
 def findings(view: View) -> list[str]:
@@ -41,7 +64,7 @@ def findings(view: View) -> list[str]:
     doubts = {"dependence": ", but this assumes independent series, which these are not"}
     texts = [d + doubts.get(c, "") for d, c in zip(table.decision, table.caution, strict=True)]
     groups = grouped(zip(map(label, table.index), texts, strict=True))
-    return [f"The panel was tested as a whole,{at_level(view)}."] + [
+    return [f"The panel was tested as a whole,{wording.at_level(view)}."] + [
         f"{joined(who)}: {text}." for text, who in groups.items()
     ]
 
@@ -52,7 +75,5 @@ def cautions(view: View, most: int) -> dict[str, str]:
 
 
 def skipped(view: View, most: int) -> list[str]:
-    groups = grouped(_by_test(view, "note"))
-    said = [f"{joined(who)}: {note}." for note, who in groups.items() if note]
     left = label(left_out(view.data)).replace("too_short: ", "too short: ")
-    return said + [f"Left out, by reason: {left}."] * bool(left)
+    return _notes(view, ran=False) + [f"Left out, by reason: {left}."] * bool(left)

@@ -63,6 +63,8 @@ def _values(call: Call) -> dict[str, Any]:
     values = {}
     for key, option in call.method.options.items():
         value = call[key]
+        if value is None and None not in option.rule.words:  # the result is older than the option
+            continue
         if key in ("on", "log") and str(value).startswith("["):
             value = json.loads(value)
         elif isinstance(value, str) and "," in value:  # it differed between series

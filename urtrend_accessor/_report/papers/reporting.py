@@ -10,7 +10,6 @@ from ..pictures import save_picture
 from ..summary import summary_rows
 from ..text import capital, label
 from ..view import View
-from . import wording
 from .model import Report
 from .repeating import call_text
 from .tabulating import require_table, sentences, tabulate
@@ -54,7 +53,7 @@ def compose(
         f"The results were computed with urtrend-accessor {view.attrs['urtrend_version']}.",
         *dict.fromkeys(call.method.about for call in view.calls),
         *say.nulls(view),
-        *wording.options(view),
+        *say.options(view),
     ]
     return Report(
         finding=finding + [NO_PROOF] * bool(say.nulls(view)),

@@ -67,11 +67,11 @@ def tabulate(view: View, differences: View | None = None, pvalues: bool = False)
     frame.columns = frame.columns.droplevel(unused)
     notes = sentences(view).nulls(*views) + (_share_notes(view) if large else list(cells.notes))
     notes += ["T refers to the levels."] * (differences is not None and ("", "", "T") in columns)
-    said = {side: wording.options(each) for side, each in sides.items()}
+    said = {side: sentences(each).options(each) for side, each in sides.items()}
     if differences is not None and said[LEVELS] != said[DIFFERENCES]:
         notes += [note for side, each in said.items() for note in (f"{side}.", *each)]
     else:
-        notes += wording.options(view)
+        notes += sentences(view).options(view)
     notes += [f"{mark}\xa0Caution: {view.cautions[c].cause}." for c, mark in cells.marks.items()]
     notes += dict.fromkeys(note for each in views for note in sentences(each).skipped(each, 5))
     return Table(wording.heading(view), frame, notes)

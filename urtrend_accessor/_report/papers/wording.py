@@ -26,13 +26,13 @@ STATUSES = {
     "gaps": "gaps",
     "infinite": "infinite values",
     "constant": "a constant value",
-    "degenerate": "no variance to estimate",
+    "degenerate": "an exact or singular fit, which leaves nothing to test",
     "not_numeric": "values that are not numbers",
 }
 MISSING = {
-    "drop": "Gaps inside a series were closed.",
-    "longest": "A series with gaps was tested on its longest unbroken run.",
-    "interpolate": "Gaps inside a series were filled by linear interpolation.",
+    "drop": "Any gaps inside a series were closed.",
+    "longest": "Any series with gaps was tested on its longest unbroken run.",
+    "interpolate": "Any gaps inside a series were filled by linear interpolation.",
 }
 
 
@@ -93,7 +93,8 @@ def options(view: View) -> list[str]:
     if first["adjust"]:
         said.append(
             "The p-values are adjusted for multiple testing, over the series"
-            f"{' and windows' * view.has_windows} of each test, "
+            f"{' and windows' * view.has_windows} of each test"
+            f"{' and variable' * bool(view.parts[1:])}, "
             f"as in {ADJUSTMENTS[first['adjust']]}."
         )
     return said

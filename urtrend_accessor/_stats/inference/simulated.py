@@ -152,7 +152,7 @@ def rungs(nobs: Any, options: Options) -> tuple[Any, Any, Floats]:
 
 def _simulation_size(length: int, options: Options, dropped: float) -> int:
     """Return the number of series to simulate, which is smaller where each costs more."""
-    effort = length * options.method.cost * (10 if dropped else 1)
+    effort = length * options.cost * (10 if dropped else 1)
     return options.n_resamples or int(np.clip(10**8 // effort, 10_000, 400_000))
 
 
@@ -200,7 +200,7 @@ def _tasks(options: Options, length: int, dropped: float) -> list[Callable[[], F
     """Split one simulation into tasks, each with its own random stream."""
     total, each = (
         _simulation_size(length, options, dropped),
-        max(TASK_VALUES // (length * options.method.cost) // 8, 1) * 8,
+        max(TASK_VALUES // (length * options.cost) // 8, 1) * 8,
     )
     return [
         functools.partial(draw, options, length, min(each, total - start), start, dropped)

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._base import Arrays, Field, Option, Options, Plan, Rule, Settings, whole
+from ..._base import Arrays, Field, Option, Options, Plan, Rule, whole
 from ..adf import ADF
-from ..shared import LAGGED, Regression, Sample, line, wording
+from ..shared import LAGGED, Regression, Sample, line
 from .verdicts import CAUTIONS, TESTS
 
 
@@ -42,19 +42,6 @@ OPTIONS = {name: option for name, option in LAGGED.items() if name not in ("pval
 }
 
 
-def _describe(used: Settings) -> list[str]:
-    """Word the options of a call for the methods paragraph."""
-    factors, weights = used["factors"], used["weights"]
-    phrases = [
-        *wording.terms(used),
-        "" if factors is None else f"{factors} common factor{'s' * (factors != 1)} in PANIC",
-        wording.lagged_differences(used),
-        f"{weights} weights in the pooled τ" if weights else "",
-        f"{used['convention']} moments and p-values{wording.draws(used)}",
-    ]
-    return [text for text in phrases if text]
-
-
 PANEL = replace(
     ADF,
     name="panel",
@@ -65,13 +52,13 @@ PANEL = replace(
         "Breitung, J. and Pesaran, M. H. (2008). Unit roots and cointegration in panels. In "
         "Mátyás, L. and Sevestre, P. (eds), The Econometrics of Panel Data, 279–322. Springer.",
     ),
-    describe=_describe,
+    describe=lambda used: [],
     options=OPTIONS,
     estimate=_estimate,
     shortest=10,
 )
 """The options of `panel()`, and the ADF regression that it fits to each series. Each of the
-`TESTS` has its own title and reference."""
+`TESTS` has its own title, reference and wording."""
 FIELDS = {
     "null": Field("null hypothesis", "code"),
     "statistic": Field("test statistic", heading="Stat.", pvalue="pvalue"),

@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from ..._base import Arrays, Floats, Options
+from ..._base import Arrays, Floats, Options, Settings
 from ..inference.multiple import simes
-from ..shared import across, long_run, schwert, steps_of
+from ..shared import across, long_run, schwert, steps_of, wording
 from . import moments, published
 from .record import (
     STATIONARY,
@@ -24,9 +24,9 @@ from .record import (
 )
 
 
-def _left_tail(z: float) -> Verdict:
+def _left_tail(z: float, note: str = "") -> Verdict:
     """Test a standard normal statistic whose small values reject."""
-    return Verdict(z, scipy.special.ndtr(z))
+    return Verdict(z, scipy.special.ndtr(z), note)
 
 
 def _long_run_variance(slab: FittedSlab) -> Floats:
@@ -83,7 +83,10 @@ def _llc(panel: PanelStatistics) -> Verdict:
     ev, vv, ee, rows = (panel[name].sum() for name in ("ev", "vv", "ee", "rows"))
     rss = ee - ev * ev / vv
     error = np.sqrt(rss / (rows - 1) / vv)
-    return _left_tail((ev / vv / error - np.sum(mu * panel["ratio"]) * error * rows / rss) / sigma)
+    z = (ev / vv / error - np.sum(mu * panel["ratio"]) * error * rows / rss) / sigma
+    if published.applies(panel.options):
+        return _left_tail(z, published.shortfall("llc", "mean constant", panel["nobs"]))
+    return _left_tail(z)
 
 
 def _ips(panel: PanelStatistics) -> Verdict:
@@ -91,7 +94,9 @@ def _ips(panel: PanelStatistics) -> Verdict:
     options, t, nobs, lags = panel.options, panel["t"], panel["nobs"], panel["lags"]
     if published.applies(options):
         mean, variance = published.ips(nobs - 1 - lags, lags, published.terms(options))
-        return _left_tail((t - mean).sum() / np.sqrt(variance.sum()))
+        row, most = f"mean {published.terms(options)} {lags.max():.0f}", lags == lags.max()
+        note = published.shortfall("ips", row, (nobs - 1 - lags)[most])
+        return _left_tail((t - mean).sum() / np.sqrt(variance.sum()), note)
     return moments.standardised_sum(options, nobs, t, moments.adf_statistic, side=-1)
 
 
@@ -162,11 +167,31 @@ def _hadri(panel: PanelStatistics, pooled: bool = False) -> Verdict:
     return verdict._replace(note="persistent stationary series make it reject too often")
 
 
+def _describe_moments(used: Settings) -> list[str]:
+    """Word the options of a test that standardises the ADF regressions by their moments."""
+    return [*wording.terms(used), wording.lagged_differences(used), f"{used['convention']} moments"]
+
+
+def describe_pvalues(used: Settings, has_table: bool = True) -> list[str]:
+    """Word the options of a test that rests on the p-values of ADF regressions."""
+    asymptotic = has_table and used["convention"] == "published"
+    source = "MacKinnon’s (1994)" if asymptotic else "simulated"
+    return [*wording.terms(used), wording.lagged_differences(used), f"{source} ADF p-values"]
+
+
+def _describe_hadri(used: Settings) -> list[str]:
+    if used["convention"] == "published":
+        return [*wording.terms(used), "no allowance for serial correlation", "published moments"]
+    variance = "a long-run variance with lags by Schwert's rule but at most T/8"
+    return [*wording.terms(used), variance, "simulated moments"]
+
+
 IPS = PanelTest(
     "Im-Pesaran-Shin",
     "Im, K. S., Pesaran, M. H. and Shin, Y. (2003). Testing for unit roots in heterogeneous "
     "panels. Journal of Econometrics 115, 53–74.",
     UNIT_ROOTS,
+    _describe_moments,
     _ips,
     independent=True,
 )
@@ -175,6 +200,7 @@ CHOI = PanelTest(
     "Choi, I. (2001). Unit root tests for panel data. Journal of International Money and "
     "Finance 20, 249–272.",
     UNIT_ROOTS,
+    describe_pvalues,
     _choi,
     independent=True,
 )
@@ -183,6 +209,7 @@ HADRI = PanelTest(
     "Hadri, K. (2000). Testing for stationarity in heterogeneous panel data. Econometrics "
     "Journal 3, 148–161.",
     STATIONARY,
+    _describe_hadri,
     _hadri,
     _hadri_terms,
     independent=True,
@@ -193,6 +220,7 @@ TESTS = {
         "Hanck, C. (2013). An intersection test for panel unit roots. Econometric Reviews 32, "
         "183–203.",
         UNIT_ROOTS,
+        describe_pvalues,
         _simes,
     ),
     "llc": PanelTest(
@@ -200,6 +228,7 @@ TESTS = {
         "Levin, A., Lin, C.-F. and Chu, C.-S. J. (2002). Unit root tests in panel data: asymptotic "
         "and finite-sample properties. Journal of Econometrics 108, 1–24.",
         UNIT_ROOTS,
+        _describe_moments,
         _llc,
         _llc_terms,
         independent=True,
@@ -214,6 +243,7 @@ TESTS = {
         "Maddala, G. S. and Wu, S. (1999). A comparative study of unit root tests with panel "
         "data and a new simple test. Oxford Bulletin of Economics and Statistics 61, 631–652.",
         UNIT_ROOTS,
+        describe_pvalues,
         lambda panel: _fisher(*_scores(panel)),
         independent=True,
     ),

@@ -10,9 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._base import Arrays, Floats, Options, Timeline
+from ..._base import Arrays, Floats, Options, Settings, Timeline
+from ..._kernels import SINGULAR
 from ..inference.simulated import simulated_samples
-from ..shared import Regression, admit, by_row, line, load, slabs
+from ..shared import Regression, admit, by_row, line, load, slabs, wording
 from . import combining, moments, published
 from .record import (
     FACTOR_ROOT,
@@ -77,14 +78,21 @@ def _estimate_factors(panel: PanelStatistics) -> Collector:
     # With many factors for few series, the idiosyncratic components would depend on each other.
     most = min(MOST_FACTORS, rank - 1 if published.applies(options) else rank // 5)
     if (count := options["factors"]) is None:  # The criterion IC2 of Bai and Ng (2002) chooses.
-        rss = np.maximum(eigenvalues[::-1].cumsum()[::-1][: most + 1], 1e-300)
+        rss = np.maximum(eigenvalues[::-1].cumsum()[::-1][: most + 1], SINGULAR * eigenvalues.sum())
         count = np.argmin(np.log(rss) + np.arange(most + 1) * (n + t) / (n * t) * np.log(rank))
     if not most or count >= rank:
         raise NotApplicable("there are too few series to tell factors from the rest")
     panel.arrays["factors"] = factors = vectors[:, :count]
-    return lambda slab: {
-        "idiosyncratic_t": _idiosyncratic_adf(slab.differences()[dates], factors, options)
-    }
+    return functools.partial(_test_components, dates, factors)
+
+
+def _test_components(dates: np.ndarray, factors: Floats, slab: FittedSlab) -> Arrays:
+    """Collect the idiosyncratic ADF statistics; NaN where the factors leave only rounding error."""
+    steps = slab.differences()[dates]
+    x = _standardise(steps, slab.options)
+    share = ((x - factors @ (factors.T @ x)) ** 2).sum(axis=0) / (x**2).sum(axis=0)
+    t = _idiosyncratic_adf(steps, factors, slab.options)
+    return {"idiosyncratic_t": np.where(slab.is_rounding(share), np.nan, t)}
 
 
 @np.errstate(all="ignore")
@@ -139,7 +147,7 @@ def _panic(panel: PanelStatistics) -> Verdict:
     """Pool the p-values of the idiosyncratic components into Choi's Pm."""
     options, t, factors = panel.options, panel["idiosyncratic_t"], panel["factors"]
     if np.isnan(t).any():
-        raise NotApplicable("the factors leave nothing of some series")
+        raise NotApplicable("the factors leave nothing but rounding error of some series")
     # With a trend the statistics do not follow Dickey and Fuller's distribution: no table applies.
     if asymptotic := published.applies(options) and not options.detrend:
         scores, inflation = published.mackinnon(t, "none"), 1.0
@@ -161,11 +169,23 @@ def _factor_adf(panel: PanelStatistics) -> Verdict:
     return Verdict(t[0], combining.adf_pvalues(factor)[0])
 
 
+def _describe(used: Settings, of_factor: bool = False) -> list[str]:
+    """Word the options of the test of the idiosyncratic components, or of that of the factor."""
+    count = used["factors"]
+    factors = "chosen by Bai and Ng’s IC2" if count is None else f"set to {count}"
+    return [
+        f"the number of factors {factors}",
+        *wording.scaling(used),
+        *combining.describe_pvalues(used, has_table=of_factor or not used["detrend"]),
+    ]
+
+
 PANIC = PanelTest(
     "PANIC",
     "Bai, J. and Ng, S. (2004). A PANIC attack on unit roots and cointegration. Econometrica 72, "
     "1127–1177.",
     IDIOSYNCRATIC_ROOTS,
+    _describe,
     _panic,
     _differences,
     _estimate_factors,
@@ -177,5 +197,10 @@ TESTS = {
         title="PANIC t-bar",
         verdict=lambda panel: _panic(panel)._replace(statistic=panel["idiosyncratic_t"].mean()),
     ),
-    "panic_factor": PANIC._replace(title="PANIC factor", null=FACTOR_ROOT, verdict=_factor_adf),
+    "panic_factor": PANIC._replace(
+        title="PANIC factor",
+        null=FACTOR_ROOT,
+        describe=functools.partial(_describe, of_factor=True),
+        verdict=_factor_adf,
+    ),
 }

@@ -9,9 +9,10 @@ import functools
 import numpy as np
 import scipy
 
-from ..._base import Arrays, Floats, Options, Timeline
+from ..._base import Arrays, Floats, Options, Settings, Timeline
+from ..._kernels import SINGULAR
 from ..inference.simulated import simulated_samples
-from ..shared import Design, lag_limit, line, slabs, steps_of
+from ..shared import Design, lag_limit, line, slabs, steps_of, wording
 from . import moments, published
 from .record import (
     IDIOSYNCRATIC_ROOTS,
@@ -99,6 +100,7 @@ def _cross_section_sums(slab: FittedSlab) -> Arrays:
     assert slab.sample.time_points is not None
     return {
         "sum_steps": np.nansum(steps, axis=1),
+        "sum_squares": np.nansum(steps**2, axis=1),
         "sum_series": (~np.isnan(steps)).sum(axis=1),
         "start": slab.sample.time_points[:, 0].ravel(),
     }
@@ -109,8 +111,8 @@ def _most_lags(nobs: Floats, options: Options) -> Floats:
     return np.maximum((nobs - 8 - options.detrend) // 3, 0)
 
 
-def _cadf(mean_steps: Floats, slab: FittedSlab) -> Arrays:
-    """Collect the CADF statistics, with the lags that ADF chose as far as the length allows.
+def _cadf_design(mean_steps: Floats, slab: FittedSlab) -> Design:
+    """Fit the CADF regressions, with the lags that ADF chose as far as the length allows.
 
     `mean_steps` has the mean difference at each time point, in one row or in a row for each tile.
     """
@@ -124,7 +126,15 @@ def _cadf(mean_steps: Floats, slab: FittedSlab) -> Arrays:
     design.add_lags(steps_of(mean), lags, start=0)
     design.add(y, 1)
     design.add(steps_of(y))
-    return {"cadf": design.t_ratio()}
+    return design
+
+
+def _cadf(mean_steps: Floats, slab: FittedSlab) -> Arrays:
+    """Collect the CADF statistics; NaN where the mean leaves only rounding error of a series."""
+    design = _cadf_design(mean_steps, slab)
+    left = (design.factor[-1, -1] / slab.sample.scale) ** 2 / design.freedom
+    share = left * (slab.sample.nobs - 1) / np.nansum(slab.differences() ** 2, axis=0)
+    return {"cadf": np.where(slab.is_rounding(share), np.nan, design.t_ratio())}
 
 
 def _augment_by_mean(panel: PanelStatistics) -> Collector:
@@ -132,6 +142,8 @@ def _augment_by_mean(panel: PanelStatistics) -> Collector:
     lags = panel.options["lags"]
     if isinstance(lags, int) and lags > _most_lags(panel["nobs"].min(), panel.options):
         raise NotApplicable(f"some series are too short for {lags} lags of two series")
+    if (panel["sum_steps"] ** 2).sum() < SINGULAR * len(panel) * panel["sum_squares"].sum():
+        raise NotApplicable("the series cancel each other, so their mean does not move")
     return functools.partial(_cadf, (panel["sum_steps"] / np.maximum(panel["sum_series"], 1))[None])
 
 
@@ -157,7 +169,7 @@ def _simulate(options: Options, spans: tuple[tuple[int, int], ...]) -> Floats:
         slab = fit_slab(sample, options, np.arange(size))
         steps = _scaled_differences(slab).reshape(len(time), batch, n)
         means = np.nansum(steps, axis=2) / np.maximum((~np.isnan(steps)).sum(axis=2), 1)
-        parts.append(_cadf(np.repeat(means.T, n // slabs.WIDTH, axis=0), slab)["cadf"])
+        parts.append(_cadf_design(np.repeat(means.T, n // slabs.WIDTH, axis=0), slab).t_ratio())
     return np.reshape(parts, (-1, n))[:, : len(spans)]
 
 
@@ -178,7 +190,7 @@ def _spans_to_simulate(panel: PanelStatistics) -> tuple[tuple[int, int], ...]:
 def _cips(panel: PanelStatistics, truncated: bool = False) -> Verdict:
     """Compare the mean CADF statistic with its distribution in simulated panels."""
     if np.isnan(panel["cadf"]).any():
-        raise NotApplicable("some series is the mean of the others, or is fitted exactly by it")
+        raise NotApplicable("the panel's mean leaves nothing but rounding error of some series")
     limits = TRUNCATED[panel.options.detrend] if truncated else (-np.inf, np.inf)
     statistic = panel["cadf"].clip(*limits).mean()
     draws = _simulate(moments.null_options(panel.options), _spans_to_simulate(panel)).clip(*limits)
@@ -193,11 +205,22 @@ def _cips(panel: PanelStatistics, truncated: bool = False) -> Verdict:
     )
 
 
+def _describe_cd(used: Settings) -> list[str]:
+    lags = wording.lagged_differences(used)
+    return [*wording.terms(used), f"ADF residuals with {lags}", "an asymptotic p-value"]
+
+
+def _describe_cips(used: Settings) -> list[str]:
+    lags = wording.lagged_differences(used, "in the regression without the panel’s mean")
+    return [*wording.scaling(used), *wording.terms(used), lags, "a simulated p-value"]
+
+
 CD = PanelTest(
     "Pesaran CD",
     "Pesaran, M. H. (2004). General diagnostic tests for cross section dependence in panels. "
     "Cambridge Working Papers in Economics 0435.",
     INDEPENDENT,
+    _describe_cd,
     lambda panel: _cd(*panel["sum_residuals"]),
     _residual_correlations,
     needs_dates=True,
@@ -207,6 +230,7 @@ CIPS = PanelTest(
     "Pesaran, M. H. (2007). A simple panel unit root test in the presence of cross-section "
     "dependence. Journal of Applied Econometrics 22, 265–312.",
     IDIOSYNCRATIC_ROOTS,
+    _describe_cips,
     _cips,
     _cross_section_sums,
     _augment_by_mean,
@@ -216,6 +240,7 @@ TESTS = {
     "cd": CD,
     "cd_differences": CD._replace(
         title="Pesaran CD of differences",
+        describe=lambda used: [*wording.terms(used), "an asymptotic p-value"],
         verdict=lambda panel: _cd(*panel["sum_differences"]),
         first_pass=_difference_correlations,
     ),

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._base import Arrays, Floats, Integers, Options, make_options
+from ..._base import Arrays, Floats, Integers, Options, Settings, make_options
 from ..inference import sequential, tails
-from ..shared import WIDTH, Sample, across, estimate, line, steps_of
+from ..shared import WIDTH, Sample, across, estimate, line, steps_of, wording
 from ..tau_sb import TAU_SB
 from .record import (
     UNIT_ROOTS,
@@ -118,11 +118,21 @@ def _pooled_tau(panel: PanelStatistics) -> Verdict:
     )
 
 
+def _describe(used: Settings) -> list[str]:
+    return [
+        *wording.terms(used, plain="no detrending"),
+        wording.lagged_differences(used),
+        f"{used['weights'] or 'equal'} weights",
+        f"a bootstrap p-value ({used['n_resamples'] or RESAMPLES:,} draws)",
+    ]
+
+
 TESTS = {
     "pooled_tau": PanelTest(
         "Pooled τ",
         f"This package's own bootstrap of the mean τ-SB statistic of {TAU_SB.references[0]}",
         UNIT_ROOTS,
+        _describe,
         _pooled_tau,
         _tau_statistics,
         _choose_series,

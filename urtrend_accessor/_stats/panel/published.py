@@ -11,12 +11,13 @@ from ..._base import Floats, Options
 from .record import NotApplicable
 
 MACKINNON = {
-    "none": (-1.04, (0.6344, 1.2378, 0.032496), (0.4797, 0.93557, -0.06999, 0.033066)),
-    "constant": (-1.61, (2.1659, 1.4412, 0.038269), (1.7339, 0.93202, -0.12745, -0.010368)),
-    "trend": (-2.89, (3.2512, 1.6047, 0.049588), (2.5261, 0.61654, -0.37956, -0.060285)),
+    "none": (-1.04, np.inf, (0.6344, 1.2378, 0.032496), (0.4797, 0.93557, -0.06999, 0.033066)),
+    "constant": (-1.61, 2.74, (2.1659, 1.4412, 0.038269), (1.7339, 0.93202, -0.12745, -0.010368)),
+    "trend": (-2.89, 0.7, (3.2512, 1.6047, 0.049588), (2.5261, 0.61654, -0.37956, -0.060285)),
 }
 """MacKinnon's (1994) tables 3 and 4 give the normal score of an ADF statistic by two polynomials.
-Each entry has the statistic at which they meet, and the coefficients to its left and right."""
+Each entry has the statistics at which they meet and at which the right one ends, and then the
+coefficients of the left one and of the right one."""
 HADRI = {"constant": (1 / 6, 1 / 45), "trend": (1 / 15, 11 / 6300)}
 """The asymptotic mean and variance of the KPSS statistic, from Hadri (2000)."""
 
@@ -32,12 +33,14 @@ def terms(options: Options) -> str:
 
 
 def mackinnon(t: Floats, case: str) -> Floats:
-    """Return the asymptotic p-value of each ADF statistic as a normal score, Φ⁻¹(p)."""
-    meet, left, right = MACKINNON[case]
-    # Far to the left the parabola turns up again, so the score is held at its minimum.
-    return np.where(
-        t <= meet, polyval(np.maximum(t, -left[1] / (2 * left[2])), left), polyval(t, right)
-    )
+    """Return the asymptotic p-value of each ADF statistic as a normal score, Φ⁻¹(p).
+
+    Beyond their ranges both polynomials turn back, so the score is held at its extremes. A p-value
+    of exactly 0 or 1 would let one series make the statistic of the panel infinite.
+    """
+    meet, highest, left, right = MACKINNON[case]
+    held = np.clip(t, -left[1] / (2 * left[2]), highest)
+    return np.where(held <= meet, polyval(held, left), polyval(held, right))
 
 
 @functools.cache
@@ -52,6 +55,13 @@ def _at(name: str, table: str, length: Floats | float) -> Any:
     """Read a row of a table at `length`: linearly between its lengths, and flat beyond them."""
     values = _rows()[f"{table} {name}"]
     return np.interp(length, _rows()[f"{table} T"][-len(values) :], values)
+
+
+def shortfall(table: str, row: str, length: Floats) -> str:
+    """Make a note if a `length` lies below those for which a row of a table has values."""
+    first = _rows()[f"{table} T"][-len(_rows()[f"{table} {row}"])]
+    note = f"the published table starts at T = {first:.0f}, and was used for shorter series too"
+    return note if length.min() < first else ""
 
 
 def llc(nobs: Floats, case: str) -> tuple[Floats, Floats]:

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base import Arrays, Floats, Integers, Options, Status
+from ..._base import Arrays, Floats, Integers, Options, Settings, Status
+from ..._kernels import SINGULAR
 from ..shared import Sample, across, estimate, steps_of
 
 UNIT_ROOTS = "every series has a unit root"
@@ -43,6 +44,32 @@ class FittedSlab(NamedTuple):
     def differences(self) -> Floats:
         """Return Δy in the data's units, as (time point, series), with NaN where there is none."""
         return self.on_time_axis(steps_of(self.sample.y), 1) / self.sample.scale
+
+    def is_rounding(self, share: Floats) -> Any:
+        """Whether a fit that leaves this share of each series' Σ(Δy)² leaves only rounding error.
+
+        That error comes from the arithmetic, from the type of the values, or from their decimals.
+        """
+        steps = self.differences()
+        size = np.sqrt(np.nansum(steps**2, axis=0) / (self.sample.nobs - 1))
+        # A difference of rounded values has an error of 0.41 units in the last place. A series that
+        # seldom moves has no larger steps than that, so the fit must also explain nearly all of it.
+        decimals = np.minimum(_last_place(steps) / 2, size / 10)
+        error = np.maximum(self.sample.noise / self.sample.scale, decimals)
+        return (share < SINGULAR) | (np.sqrt(share) * size <= error)
+
+
+def _last_place(steps: Floats) -> Floats:
+    """Return the unit of the last decimal place of each series, or 0 if it was not rounded.
+
+    The second differences show it, because removing a line leaves them as they were.
+    """
+    second, unit = np.nan_to_num(np.diff(steps, axis=0)), np.zeros(steps.shape[1])
+    for place in 10.0 ** np.arange(-8, 1):
+        multiples = second / place
+        whole = np.abs(multiples - multiples.round()).max(axis=0) < 0.01
+        unit[whole & (np.abs(multiples).max(axis=0) > 0.5)] = place
+    return unit
 
 
 def fit_slab(
@@ -105,6 +132,8 @@ class PanelTest(NamedTuple):
     reference: str
     null: str
     """The null hypothesis, in the words that a result stores."""
+    describe: Callable[[Settings], list[str]]
+    """Words the options that this test uses, as phrases for the methods paragraph."""
     verdict: Callable[[PanelStatistics], Verdict]
     first_pass: Collector | None = None
     """Collects what the test needs beyond the ADF statistics."""

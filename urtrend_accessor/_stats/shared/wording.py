@@ -5,9 +5,16 @@ from ..._base import Settings
 LAG_RULES = {"bic": "BIC", "aic": "AIC", "maic": "the modified AIC", "t-stat": "sequential t-tests"}
 
 
+def either(value: object) -> str:
+    """An option's value, or its values if the series differed in it."""
+    return str(value).replace(", ", " or ")
+
+
 def period(used: Settings) -> str:
     """The seasonal period, or the periods if the series differed in it."""
-    return "period " + str(used["season"]).replace(", ", " or ")
+    periods = str(used["season"]).split(", ")
+    known = " or ".join(each for each in periods if each != "none")
+    return f"period {known}" + " (in the series that have seasons)" * ("none" in periods)
 
 
 def terms(used: Settings, plain: str = "a constant") -> list[str]:
@@ -33,14 +40,19 @@ def robustness(used: Settings) -> str:
     return f"{'a' if used['robust'] else 'no'} correction for heteroskedasticity"
 
 
-def draws(used: Settings) -> str:
-    """The number of resamples in brackets, where one number served every series."""
-    return f" ({used['n_resamples']:,} draws)" if isinstance(used["n_resamples"], int) else ""
+def scaling(used: Settings) -> list[str]:
+    """How the series of a panel enter their common factors."""
+    scaled = used["convention"] == "simulated"
+    return ["series scaled to steps of one size" if scaled else "series in their own units"]
 
 
 def pvalues(used: Settings) -> str:
-    kind = used["pvalue"].replace(", ", " or ")
-    return f"{kind} p-values{draws(used) * (kind != 'asymptotic')}"
+    """The kind of p-value, with the number of draws where one number served every series."""
+    kind, count = either(used["pvalue"]), used["n_resamples"]
+    if kind == "asymptotic" or not isinstance(count, int):
+        return f"{kind} p-values"
+    stops_early = kind == "bootstrap"
+    return f"{kind} p-values ({'up to ' * stops_early}{count:,} draws)"
 
 
 def lag_regression(used: Settings) -> list[str]:
