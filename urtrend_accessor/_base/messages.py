@@ -55,7 +55,9 @@ def listed(names: Iterable[object], most: int = 8) -> str:
     """Quote the first `most` names for a message, and count the rest."""
     each = list(names)
     rest = f" and {len(each) - most} more" if len(each) > most else ""
-    return ", ".join(map(quoted, each[:most])) + rest
+    short = [quoted(name) for name in each[:most]]
+    whole = [repr(str(name)) for name in each[:most]]  # in case the cut makes two names alike
+    return ", ".join(short if len(set(short)) == len(set(whole)) else whole) + rest
 
 
 def refuse_past(path: object, size: int, limit: int, unit: str) -> None:

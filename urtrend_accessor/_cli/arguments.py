@@ -67,6 +67,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         parser.error("--test cointegration goes with no other test, nor with --integration-order")
     if args.differences and (args.integration_order or "screen" in args.test):
         parser.error("--differences goes with neither --integration-order nor --test screen")
+    if args.differences and "cointegration" in args.test:
+        parser.error("--test cointegration is a test of levels, and takes no --differences")
     # `screen` alone has logs as its own option, and takes them of the positive series only.
     args.logs = bool(args.log) and args.test != ["screen"]
     if args.test != ["screen"] and args.log is not None:

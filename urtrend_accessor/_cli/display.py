@@ -1,5 +1,6 @@
 """A result and its summary, as text for a terminal."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 
 from .._base import CAUTIONS, joined, phrase, printable
 from .._report import text
-from .._report.summary import counted, shares, spread
+from .._report.summary import SCREEN_DOES, counted, shares, spread
 from .._report.view import View
 from .._stats.panel.verdicts import left_out
 
@@ -19,16 +20,6 @@ LEFT_OUT = ("reject", "rho", "block")
 """The fields of every test that only a file shows."""
 UNSAID = ("test", "null", "axis", "left_out", "logs", "season_given")
 """The attrs that the heading does not list as options."""
-SCREEN_DOES = {
-    "seasonal": ["remove seasonal cycles"],
-    "drift": ["allow for trends"],
-    "both": ["remove seasonal cycles", "allow for trends"],
-    "outliers": ["set spikes aside"],
-    "variance": ["even out the variance"],
-    "trend": ["allow for trends"],
-    "moving_average": ["use tests that need no lags"],
-}
-"""For each caution of another test, what the screen would do about it."""
 
 
 def report(view: View, summary: Any) -> str:
@@ -115,17 +106,22 @@ def _table(view: View) -> str:
 def _aligned(table: pd.DataFrame, keys: int) -> list[str]:
     """Write a table in aligned columns, of which the first `keys` label the rows."""
     columns = []
-    for position, (name, column) in enumerate(table.items()):
-        write = _label if position < keys else _pvalue if "pvalue" in str(name) else _value
-        cells = [_label(name), *("" if pd.isna(v) else write(v) for v in column.astype(object))]
+    for position, (head, name) in enumerate(zip(_labels(table), table, strict=True)):
+        column = table.iloc[:, position]
+        values, write = column.astype(object), _pvalue if "pvalue" in str(name) else _value
+        if position < keys:
+            values, write = values.where(values.isna(), _labels(values)), str
+        cells = [head, *("" if pd.isna(value) else write(value) for value in values)]
         pad = str.rjust if column.dtype.kind in "fiu" else str.ljust
         width = max(map(len, cells))
         columns.append([pad(cell, width) for cell in cells])
     return ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
 
 
-def _label(value: Any) -> str:
-    return text.label(value if isinstance(value, float) else _value(value), NAME_WIDTH, "...")
+def _labels(values: Iterable[Any]) -> list[str]:
+    return text.labels(
+        (v if isinstance(v, float) else _value(v) for v in values), NAME_WIDTH, "..."
+    )
 
 
 def _pvalue(value: Any) -> str:

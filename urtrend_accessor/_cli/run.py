@@ -62,15 +62,30 @@ def run(args: Namespace) -> None:
     )
     found = saving.Findings(result, view, summary, beside[0], args.pvalues, origin)
     # Files come first: a reader that closes the pipe must not cost them.
-    saving.save(found, args.output, args.plot, args.report)
-    for path in filter(None, (args.output, args.plot, args.report)):
-        say(f"wrote {path}")
+    _write(found, args)
     print(display.report(view, summary))
     if args.differences:
         print(f"\nFirst differences. {display.report(*beside)}")
     single_tests = (view.option("null") or view.several) and not args.on
     if single_tests and "screen" not in args.test and (line := display.advice(summary)):
         print(line)
+
+
+def _write(found: saving.Findings, args: Namespace) -> None:
+    """Write each file that was asked for, the result first. One that fails costs no other."""
+    files = (args.output, saving.save), (args.plot, saving.draw), (args.report, saving.report)
+    failures = []
+    for path, write in files:
+        if not path:
+            continue
+        try:
+            write(found, path)
+        except UserError as error:
+            failures.append(str(error))
+        else:
+            say(f"wrote {path}")
+    if failures:
+        raise UserError("; ".join(failures))
 
 
 def _tested(data: Any, args: Namespace, where: dict[str, Any]) -> tuple[Any, View, Any]:

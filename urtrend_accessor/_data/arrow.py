@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from .changing import RECORD, Change
+from .columns import EXACT, has_rounded_integers
 
 CLASSES = {"polars": ("DataFrame", "Series"), "pyarrow": ("Table", "RecordBatch")}
 
@@ -26,7 +27,12 @@ def library_of(data: Any) -> str | None:
 def to_pandas(data: Any) -> Any:
     """Convert a polars or pyarrow object to a pandas DataFrame or Series."""
     if library_of(data) == "pyarrow":
-        return data.to_pandas(date_as_object=False)
+        frame = data.to_pandas(date_as_object=False)
+        if has_rounded_integers(frame):
+            pyarrow = sys.modules["pyarrow"]
+            nullable = {pyarrow.int64(): pd.Int64Dtype(), pyarrow.uint64(): pd.UInt64Dtype()}
+            return data.to_pandas(date_as_object=False, types_mapper=nullable.get)
+        return frame
     if hasattr(data, "columns"):
         return pd.DataFrame({column.name: _from_polars(column) for column in data}, copy=False)
     return _from_polars(data)
@@ -37,9 +43,12 @@ def _from_polars(column: Any) -> "pd.Series[Any]":
     if column.dtype.is_nested():
         return pd.Series(column.to_list(), name=column.name, dtype=object)
     wide = column.dtype.is_decimal() or str(column.dtype).endswith("Int128")
-    series = pd.Series(
-        (column.cast(float) if wide else column).to_numpy(), name=column.name, copy=False
-    )
+    if wide or (column.dtype.is_integer() and column.null_count()):
+        floats = column.cast(float)
+        if (floats.abs() >= EXACT).any() or (wide and floats.n_unique() < column.n_unique()):
+            return pd.Series(column.to_list(), name=column.name, dtype=object)  # it may be a key
+        column = floats
+    series = pd.Series(column.to_numpy(), name=column.name, copy=False)
     zone = getattr(column.dtype, "time_zone", None)
     return series.dt.tz_localize("UTC").dt.tz_convert(zone) if zone else series
 

@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from .._base import warn
+
 ENCODED = {"_FillValue", "missing_value", "scale_factor", "add_offset", "_Unsigned"}
 RANGE = ("valid_range", "valid_min", "valid_max")
 DEFAULT_FILLS = {
@@ -24,6 +26,13 @@ DEFAULT_FILLS = {
     **dict.fromkeys(["f4", "f8"], 9.969209968386869e36),
 }
 """NetCDF's fill value for each type. Bytes have none, since all their values may be needed."""
+MOST_CODES = 10
+"""More distinct values than this outside a valid range look like measurements, and not codes."""
+STALE_RANGE = (
+    "Many different values lie outside their valid_range, valid_min or valid_max, and count as "
+    "missing. If the data were changed after they were read, or joined from files that are packed "
+    "differently, the range is out of date: delete that attribute."
+)
 
 
 class _Invalid(NamedTuple):
@@ -47,7 +56,10 @@ class _Invalid(NamedTuple):
         least, most = (f.reduce(values, None, kind, initial=np.nan) for f in (np.fmin, np.fmax))
         if not (least < low or most > high or (least <= upper and most >= lower)):
             return values.astype(kind, copy=False)
-        invalid = (values < low) | (values > high) | ((values >= lower) & (values <= upper))
+        outside = (values < low) | (values > high)
+        if len(np.unique(values[outside][:100_000])) > MOST_CODES:
+            warn(STALE_RANGE)
+        invalid = outside | ((values >= lower) & (values <= upper))
         return np.where(invalid, kind.type(np.nan), values)
 
 

@@ -6,6 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+EXACT = 2**53
+"""From here on, floats cannot tell one integer from the next."""
+
 
 def column_types(frame: pd.DataFrame) -> tuple[NDArray[np.intp], list[Any]]:
     """List a table's distinct dtypes, and give each column's position in that list."""
@@ -37,6 +40,15 @@ def to_array(data: "pd.DataFrame | pd.Series[Any]", dtype: np.dtype[Any]) -> np.
         return data.to_numpy(dtype)
     except (TypeError, ValueError):  # pandas.NA; asking for NaN at once would copy and scan
         return data.to_numpy(dtype, na_value=np.nan)
+
+
+def has_rounded_integers(frame: pd.DataFrame) -> bool:
+    """Whether pyarrow may have rounded long integers, as it makes floats of those with a null."""
+    levels = map(frame.index.get_level_values, range(frame.index.nlevels))
+    return any(
+        values.dtype == float and values.hasnans and max(values.max(), -values.min()) >= EXACT
+        for values in (*levels, *(column for _, column in frame.items()))
+    )
 
 
 def holds_numbers(column: "pd.Series[Any]") -> bool:

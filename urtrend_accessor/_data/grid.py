@@ -20,6 +20,7 @@ from .changing import RECORD, Change
 from .drivers import timeline_of
 from .logs import for_variable, refuse_unknown_logs
 from .panel import Panel
+from .ragged import refuse_ragged
 from .results import describe
 from .untested import report, tally
 
@@ -28,6 +29,7 @@ class Grid:
     """The container of a DataArray or Dataset. All its series share one time axis."""
 
     def __init__(self, data: Gridded, dim: Hashable | None) -> None:
+        refuse_ragged(data)
         self.data, self.dim = data, find_dim(data, dim)
         self.axis = read_axis(data, self.dim)
         self.names = [data.name] if isinstance(data, xr.DataArray) else list(data)

@@ -109,7 +109,11 @@ def _numbered(labels: Any) -> tuple[Integers, "pd.Index[Any]"]:
     codes, distinct = labels.factorize()
     if len(codes) and codes.min() < 0:
         missing = codes < 0
-        codes[missing], distinct = len(distinct), distinct.append(labels[[missing.argmax()]])
+        codes[missing] = len(distinct)
+        if labels.dtype == object and pd.api.types.infer_dtype(distinct) == "integer":
+            # Beside a missing label, pandas would round long integers to floats.
+            return codes, pd.CategoricalIndex(distinct.tolist()).insert(len(distinct), np.nan)
+        distinct = distinct.append(labels[[missing.argmax()]])
     return codes.astype(np.int64, copy=False), distinct
 
 

@@ -9,7 +9,10 @@ from typing import Any
 import xarray as xr
 
 from .._base import Notes, UserError, blaming, listed, spell
+from .._data import cf
 from .._data.grid import Grid
+from .._data.ragged import side_by_side
+from .._time import is_named_time
 from .hints import Hints, spell_text
 from .sources import Source
 
@@ -53,14 +56,19 @@ def _open_group(source: Source, group: str, open_files: ExitStack) -> xr.Dataset
     data = open_files.enter_context(_open(source, group))
     for parent in PurePosixPath(group).parents:
         above = open_files.enter_context(_open(source, str(parent)))
-        shared = [dim for dim, size in data.sizes.items() if above.sizes.get(dim) == size]
+        shared = {dim for dim, size in data.sizes.items() if above.sizes.get(dim) == size}
         data = data.assign_coords(
-            {dim: above[dim].variable for dim in shared if dim in above and dim not in data}
+            {
+                name: coordinate.variable
+                for name, coordinate in above.coords.items()
+                if coordinate.dims and set(coordinate.dims) <= shared and name not in data
+            }
         )
     if source.unpacked:  # the temporary file is about to go
         with blaming(source, f"read as {source.kind}"):
             data.load().close()
-    return data
+    with blaming(source, f"read as {source.kind}"):
+        return side_by_side(data)
 
 
 def _open(source: Source, group: str) -> xr.Dataset:
@@ -113,7 +121,7 @@ def _chunked(variable: xr.Variable) -> xr.Variable:
 
 def _combine(parts: list[xr.Dataset], dim: str | None) -> xr.Dataset:
     """Join the Datasets of several files by their coordinates. A file may hold a single time."""
-    step = dim or "time"
+    step, parts = dim or "time", list(map(_decoded, parts))
     parts = [p.expand_dims(step) if step in p.coords and not p[step].ndim else p for p in parts]
     _refuse_mixed_units(parts)
     try:
@@ -133,6 +141,12 @@ def _combine(parts: list[xr.Dataset], dim: str | None) -> xr.Dataset:
     return combined
 
 
+def _decoded(data: xr.Dataset) -> xr.Dataset:
+    """Apply one file's valid ranges and fills, since joined files keep only one set of them."""
+    variables = {name: array.variable for name, array in data.data_vars.items()}
+    return data.assign({n: cf.decoded(v) for n, v in variables.items() if not cf.is_flag(v)})
+
+
 def _refuse_mixed_units(parts: list[xr.Dataset]) -> None:
     """Refuse files that give one variable in different units."""
     seen: dict[Hashable, str] = {}
@@ -144,7 +158,7 @@ def _refuse_mixed_units(parts: list[xr.Dataset]) -> None:
 
 
 def _choose_group(source: Source, asked: str | None, notes: Notes) -> str:
-    """Return the path of the group that was asked for, or else of the first group with data."""
+    """Return the path of the group that was asked for, or else of the first that has series."""
     with blaming(source, f"read as {source.kind}"):
         if source.kind == "Zarr":
             import zarr
@@ -155,7 +169,8 @@ def _choose_group(source: Source, asked: str | None, notes: Notes) -> str:
 
             with netCDF4.Dataset(source.path.resolve()) as root:
                 groups = dict(_netcdf_groups(root))
-    filled = [name for name, holds_data in groups.items() if holds_data]
+    filled = [name for name, dims in groups.items() if dims]
+    filled.sort(key=lambda name: not any(map(is_named_time, groups[name])))
     if asked is not None:
         if (chosen := "/" + asked.strip("/")) not in groups:
             raise UserError(
@@ -171,30 +186,35 @@ def _choose_group(source: Source, asked: str | None, notes: Notes) -> str:
     return chosen
 
 
-def _netcdf_groups(group: Any) -> Iterator[tuple[str, bool]]:
-    """Yield the path of a NetCDF group and of each group below it, and whether it holds data."""
+def _netcdf_groups(group: Any) -> Iterator[tuple[str, set[str]]]:
+    """Yield the path of a NetCDF group and of each group below it, with its data's dimensions."""
     arrays = {name: (v.dimensions, vars(v)) for name, v in group.variables.items()}
-    yield group.path, _holds_data(arrays)
+    yield group.path, _data_dims(arrays, vars(group))
     for child in group.groups.values():
         yield from _netcdf_groups(child)
 
 
-def _zarr_groups(group: Any) -> Iterator[tuple[str, bool]]:
-    """Yield the path of a Zarr group and of each group below it, and whether it holds data."""
+def _zarr_groups(group: Any) -> Iterator[tuple[str, set[str]]]:
+    """Yield the path of a Zarr group and of each group below it, with its data's dimensions."""
 
     def dims(array: Any) -> Any:
         named = getattr(getattr(array, "metadata", None), "dimension_names", None)
         return named or array.attrs.get("_ARRAY_DIMENSIONS", ())
 
-    yield "/" + group.path, _holds_data({name: (dims(a), a.attrs) for name, a in group.arrays()})
+    arrays = {name: (dims(array), array.attrs) for name, array in group.arrays()}
+    yield "/" + group.path, _data_dims(arrays, group.attrs)
     for _, child in sorted(group.groups(), key=lambda pair: pair[0]):
         yield from _zarr_groups(child)
 
 
-def _holds_data(arrays: dict[str, tuple[Any, Any]]) -> bool:
-    """Whether a group has an array that is not a scalar, a coordinate or a coordinate's bounds.
+def _data_dims(arrays: dict[str, tuple[Any, Any]], of_group: Any) -> set[str]:
+    """Collect the dimensions of a group's arrays, leaving out coordinates and their bounds.
 
-    `arrays` gives the dimensions and the attributes of each array, by name.
+    `arrays` gives the dimensions and the attributes of each array, by name, and `of_group` has the
+    attributes of the group.
     """
-    bounds = {str(attrs.get("bounds")) for _, attrs in arrays.values()}
-    return any(dims and name not in {*dims, *bounds} for name, (dims, _) in arrays.items())
+    every = [of_group, *(attrs for _, attrs in arrays.values())]
+    aside = " ".join(
+        str(a.get(key, "")) for a in every for key in ("bounds", "coordinates")
+    ).split()
+    return {d for name, (dims, _) in arrays.items() if name not in {*dims, *aside} for d in dims}

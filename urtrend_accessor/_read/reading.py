@@ -64,7 +64,7 @@ def _read_table(source: Source, hints: Hints, notes: Notes) -> Table:
     # The libraries warn about styles and extensions, which have no bearing on the values.
     with blaming(source, f"read as {source.kind}"), warnings.catch_warnings(action="ignore"):
         if source.kind in ("Parquet", "Stata"):
-            return typed.read(source, notes)
+            return typed.read(source, hints, notes)
         if source.kind != "text":
             sheet = workbook.read(source, hints.sheet, notes)
         elif table := bulk.read(source, hints, notes):

@@ -6,6 +6,7 @@ import shutil
 import tempfile
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from .._base import UserError, blaming
 from .._read.sources import is_zarr
@@ -47,9 +48,28 @@ def _scratch(target: Path) -> "tempfile.TemporaryDirectory[str]":
 
 @contextlib.contextmanager
 def staged(path: Path) -> Iterator[Path]:
-    """Give a path to write to, which takes the place of `path` if nothing goes wrong."""
+    """Do as `replacing` does, and word any failure as the command's error."""
+    with blaming(path, "write"), replacing(path) as new:
+        yield new
+
+
+@contextlib.contextmanager
+def replacing(path: Any) -> Iterator[Any]:
+    """Give a path to write to, which takes the place of `path` if nothing goes wrong.
+
+    An open file, a URL, a pipe or a device cannot be replaced, and is given back as it is.
+    """
+    if hasattr(path, "write") or not isinstance(path, str | os.PathLike) or "://" in str(path):
+        yield path
+        return
+    path = Path(path).expanduser()
     target = Path(os.path.realpath(path))
-    with blaming(path, "write"), _scratch(target) as folder:
+    in_place = path.exists() and not (path.is_file() or is_zarr(path))
+    read_only = path.exists() and not os.access(path, os.W_OK)
+    if in_place or read_only or not target.parent.is_dir():  # the writer's error names the cause
+        yield path
+        return
+    with _scratch(target) as folder:
         new, old = Path(folder, "new" + path.suffix.lower()), Path(folder, "old")
         yield new
         if target.exists():

@@ -16,7 +16,10 @@ from openpyxl.utils import get_column_letter
 
 from .._base import Field, printable
 from .papers.model import in_words, stub
+from .text import label
 
+FIRST_MONTH, DIGITS = (1900, 3), 15
+"""Excel's calendar is right from March 1900, and its numbers keep 15 digits."""
 LINE = Side("thin")
 FORMATS = {"pvalue": "[<0.0001]0.0E+00;0.0000", "number": "0.000"}
 
@@ -27,7 +30,7 @@ def write_sheets(
     """Write each frame to a sheet. The rows are streamed, since a grid may have a million."""
     book = openpyxl.Workbook(write_only=True)
     for title, frame in sheets.items():
-        sheet = book.create_sheet(title)
+        sheet, frame = book.create_sheet(title), frame.apply(_as_excel_holds)
         formats = [_number_format(str(name), column, fields) for name, column in frame.items()]
         _fit_columns(sheet, ([name, *column] for name, column in frame.head(1000).items()), 1)
         sheet.freeze_panes = "A2"
@@ -38,6 +41,22 @@ def write_sheets(
         for row in frame.astype(object).itertuples(index=False):
             sheet.append([_cell(sheet, *pair) for pair in zip(row, formats, strict=True)])
     book.save(path)
+
+
+def _as_excel_holds(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    """Turn a column into text if Excel would spoil a date or a long integer in it.
+
+    The whole column is turned, so that it still sorts in order.
+    """
+
+    def spoiled(value: Any) -> bool:
+        if isinstance(value, datetime):
+            return (value.year, value.month) < FIRST_MONTH
+        return isinstance(value, numbers.Integral) and abs(int(value)) >= 10**DIGITS
+
+    if column.dtype.kind in "fb" or not any(map(spoiled, column.dropna().drop_duplicates())):
+        return column
+    return column.astype(object).map(label, na_action="ignore")
 
 
 def _number_format(name: str, column: "pd.Series[Any]", fields: Mapping[str, Field]) -> str | None:

@@ -1,6 +1,5 @@
 """Write a result, its picture and its report."""
 
-import contextlib
 import functools
 import re
 import warnings
@@ -36,19 +35,23 @@ class Findings:
     origin: Origin
 
 
-def save(found: Findings, output: Path | None, picture: Path | None, report: Path | None) -> None:
-    """Write the files that were asked for. None is put in place until all are written."""
-    with contextlib.ExitStack() as stack, warnings.catch_warnings(action="ignore"):
-        if output:
-            WRITERS[output.suffix.lower()](found, stack.enter_context(staged(output)))
-        if picture:
-            path = stack.enter_context(staged(picture))
-            with blaming(picture, "draw"):
-                save_picture(found.view, path, (9, 6))
-        if report:
-            path = stack.enter_context(staged(report))
-            content = compose(found.view, found.differences, found.pvalues, found.origin)
-            write(path, content.table, content)
+def save(found: Findings, path: Path) -> None:
+    """Write the result in the format that the file's suffix names."""
+    with staged(path) as new, warnings.catch_warnings(action="ignore"):
+        WRITERS[path.suffix.lower()](found, new)
+
+
+def draw(found: Findings, path: Path) -> None:
+    """Write the picture of the result."""
+    with staged(path) as new, blaming(path, "draw"), warnings.catch_warnings(action="ignore"):
+        save_picture(found.view, new, (9, 6))
+
+
+def report(found: Findings, path: Path) -> None:
+    """Write the report on the result."""
+    with staged(path) as new, warnings.catch_warnings(action="ignore"):
+        content = compose(found.view, found.differences, found.pvalues, found.origin)
+        write(new, content.table, content)
 
 
 def _paper_table(found: Findings, path: Path) -> None:

@@ -25,6 +25,16 @@ BY_VALUE = {"order": range(3), "around": ()}
 """The further fields whose values are counted, each with the values to list even if absent."""
 IF_FOUND = ("log", "season", "outliers", "volatility")
 """The further fields for which a summary counts the series that have any."""
+SCREEN_DOES = {
+    "seasonal": ["remove seasonal cycles"],
+    "drift": ["allow for trends"],
+    "both": ["remove seasonal cycles", "allow for trends"],
+    "outliers": ["set spikes aside"],
+    "variance": ["even out the variance"],
+    "trend": ["allow for trends"],
+    "moving_average": ["use tests that need no lags"],
+}
+"""For each caution of another test, what the screen would do about it."""
 
 
 def summary(result: Any, /, weights: Any = None) -> "pd.Series[Any] | pd.DataFrame":

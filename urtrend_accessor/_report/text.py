@@ -11,18 +11,20 @@ UNFIT = ("Cc", "Cs", "Cn", "Zl", "Zp")
 """The Unicode categories of the characters that break a line, or that Word and Excel refuse."""
 
 
-def label(value: Any, most: int = 0, dots: str = "…") -> str:
+def label(value: Any, most: int = 0, dots: str = "…", exact: bool = False) -> str:
     """Write a label on one line, in at most `most` characters if that is given.
 
-    A long one is cut in the middle, since related series often differ only at the end.
+    A long one is cut in the middle, since related series often differ only at the end. Unless it
+    is to be `exact`, a float that looks computed, and not typed, is rounded to seven digits.
 
     >>> label(("GDP", 2.5)), label("consumption per head", 12)
     ('GDP, 2.5', 'consum… head')
     """
     if isinstance(value, tuple):
-        text = ", ".join(filter(None, map(label, value)))
+        text = ", ".join(filter(None, (label(part, exact=exact) for part in value)))
     elif isinstance(value, float | np.floating):
-        text = f"{value:.7g}"
+        typed = float(value).is_integer() or float(f"{value:.12g}") == float(value)
+        text = str(value).removesuffix(".0") if exact or typed else f"{value:.7g}"
     else:
         text = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
         text = text if isinstance(value, str) else text.removesuffix(" 00:00:00")
@@ -30,6 +32,33 @@ def label(value: Any, most: int = 0, dots: str = "…") -> str:
     if most and len(text) > most:
         return text[: most // 2] + dots + text[len(dots) - most // 2 :]
     return text
+
+
+def labels(values: Iterable[Any], most: int = 0, dots: str = "…") -> list[str]:
+    """Write several labels as `label` does, but so that those that differ still do.
+
+    Names that a cut would make alike show where they differ, or else are written whole.
+
+    >>> labels([f"yield of bonds at {n} years to their maturity" for n in (2, 5)], 24)
+    ['yield …ds at 2 year…', 'yield …ds at 5 year…']
+    """
+    values = list(values)
+    whole = [label(value) for value in values]
+    if len(set(whole)) < len(whole):
+        exact = [label(value, exact=True) for value in values]
+        whole = exact if len(set(exact)) > len(set(whole)) else whole
+    short = {name: label(name, most, dots) for name in whole}
+    for alike in _alike(short):
+        same = [len(set(letters)) == 1 for letters in zip(*alike, strict=False)]
+        start = max([*same, False].index(False) - most // 4, 0)
+        short |= {n: n[: most // 4] + dots + n[start : start + most // 2] + dots for n in alike}
+    short |= {name: name for alike in _alike(short) for name in alike}
+    return [short[name] for name in whole]
+
+
+def _alike(short: dict[str, str]) -> list[list[str]]:
+    """List the groups of names that share one short form."""
+    return [names for names in grouped(short.items()).values() if len(names) > 1]
 
 
 def pvalue(value: float, digits: int = 3) -> str:

@@ -5,6 +5,7 @@ whole or a selection. The view finds the record of each method from the result's
 code that presents a result reads records and fields, and needs no method's name.
 """
 
+import re
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -243,9 +244,10 @@ class View:
         return MEANINGS.get(null, DECISIONS) if self.words == DECISIONS else self.words
 
     def unit(self, name: str) -> str:
-        """The unit of a field. Where the data's own units are not known, it calls them "units"."""
+        """The unit of a field. A rate of data without units is, say, "per decade"."""
         stored = self.data[name].attrs.get("units") if self.is_dataset else None
-        return stored or self.fields[name].units({"units": "units", **self.attrs})
+        unit = stored or self.fields[name].units({"units": "", **self.attrs})
+        return re.sub(r"^(?:1 )?(\w+)-1$", r"per \1", unit)
 
     # The values, as tables.
 

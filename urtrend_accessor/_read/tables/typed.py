@@ -1,24 +1,60 @@
 """Read Parquet and Stata files, which store the name and the type of each column."""
 
+import contextlib
+import re
 from typing import Any
 
 import pandas as pd
 
-from ..._base import Notes, refuse_past
+from ..._base import Notes, UserError, refuse_past
+from ..._data.columns import EXACT, has_rounded_integers
+from ..hints import Hints
 from ..sources import Source
+from . import stata
 from .cells import MAX_TYPED_BYTES, MAX_TYPED_CELLS, Table, distinct
+from .times import time_columns
+
+UNNAMED = re.compile(r"None|__index_level_\d+__|__null_dask_index__")
+"""What pandas, pyarrow and dask call an index that has no name."""
 
 
-def read(source: Source, notes: Notes) -> Table:
+def read(source: Source, hints: Hints, notes: Notes) -> Table:
     """Read a Parquet or Stata file as a table. A stored index becomes ordinary columns."""
     notes.append(f"read {source} as {source.kind}")
-    frame = _read_parquet(source) if source.kind == "Parquet" else _read_stata(source, notes)
+    if source.kind == "Parquet":
+        frame = _read_parquet(source)
+    else:
+        refuse_past(source, source.path.stat().st_size, MAX_TYPED_BYTES, "bytes")
+        frame = stata.load(source, hints, notes)
+    given = list(frame.columns)
     if frame.index.names != [None] or not frame.index.equals(pd.RangeIndex(len(frame))):
+        given = [*frame.index.names, *given]
         frame = frame.reset_index(allow_duplicates=True)
     names = [" ".join(map(str, n)) if isinstance(n, tuple) else str(n) for n in frame.columns]
     frame.columns = pd.Index(distinct([name.strip() for name in names]))
     frame.index = pd.RangeIndex(1, len(frame) + 1)
-    return Table(pd.DataFrame({name: _plain(column) for name, column in frame.items()}))
+    frame = pd.DataFrame({name: _plain(column) for name, column in frame.items()})
+    unnamed = [name for name, old in zip(frame, given, strict=True) if UNNAMED.fullmatch(str(old))]
+    return Table(_without_row_labels(frame, unnamed, hints, notes))
+
+
+def _without_row_labels(
+    frame: pd.DataFrame, unnamed: list[Any], hints: Hints, notes: Notes
+) -> pd.DataFrame:
+    """Drop the integers of an `unnamed` index, which a filtered or sorted table is left with.
+
+    They stay if the user asks for them, or if they are the table's only time.
+    """
+    asked = [*hints.time, *hints.by, *hints.columns]
+    labels = [name for name in unnamed if frame[name].dtype.kind in "iu" and name not in asked]
+    if not labels or any(str(name).isdigit() and name not in frame for name in asked):
+        return frame  # to drop a column would change the numbers of the others
+    rest = frame.drop(columns=labels)
+    with contextlib.suppress(UserError):  # several times, which are refused later
+        if not (hints.time or time_columns(rest)) and set(time_columns(frame)) & set(labels):
+            return frame
+    notes.append("skipped the index, which only labels the rows")
+    return rest
 
 
 def _read_parquet(source: Source) -> pd.DataFrame:
@@ -32,26 +68,29 @@ def _read_parquet(source: Source) -> pd.DataFrame:
     refuse_past(source, values, MAX_TYPED_CELLS, "values")
     unpacked = sum(group.total_byte_size for group in groups)
     refuse_past(source, unpacked, MAX_TYPED_BYTES, "bytes, unpacked,")
-    return pd.read_parquet(source.path)
+    frame = pd.read_parquet(source.path)
+    if has_rounded_integers(frame):
+        return pd.read_parquet(source.path, dtype_backend="numpy_nullable")
+    return frame
 
 
-def _read_stata(source: Source, notes: Notes) -> pd.DataFrame:
-    """Load a Stata file, with value labels in place of their codes where that is possible."""
-    refuse_past(source, source.path.stat().st_size, MAX_TYPED_BYTES, "bytes")
-    try:
-        return pd.read_stata(source.path, compression=None)
-    except ValueError:  # pandas refuses two values with one label
-        notes.append("read codes and not their labels, some of which repeat")
-        return pd.read_stata(source.path, compression=None, convert_categoricals=False)
+def _floats_if_exact(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    """Convert numbers to floats, unless that would round a long key: those stay as they are."""
+    cells = column.astype(object)
+    floats = cells.where(column.notna(), float("nan")).astype(float)
+    long = (floats.abs() >= EXACT).any() or floats.nunique() < column.nunique()
+    return cells.where(column.notna(), "") if long and column.dtype.kind != "f" else floats
 
 
 def _plain(column: "pd.Series[Any]") -> "pd.Series[Any]":
     """Convert a column to plain numbers or dates if it holds them, and otherwise to text."""
     if isinstance(column.dtype, pd.PeriodDtype):
         return column.dt.to_timestamp()
-    nullable = pd.api.types.is_extension_array_dtype(column)
-    if nullable and column.dtype.kind in "iuf" and column.hasnans:
-        return pd.Series(column.to_numpy(float, na_value=float("nan")), column.index)
+    nullable = pd.api.types.is_extension_array_dtype(column) and column.dtype.kind in "iuf"
+    if nullable and not column.hasnans:
+        return pd.Series(column.to_numpy(), column.index)
+    if nullable or pd.api.types.infer_dtype(column) == "decimal":
+        return _floats_if_exact(column)
     if column.dtype.kind in "iufM":
         return column
     text = column.astype(object).map(lambda v: str(v).strip())

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import unicodedata
 from typing import Any
 
 import pandas as pd
@@ -46,7 +47,15 @@ FOREIGN = (
     "% A character that this document cannot print shows as its code. For names in other scripts,\n"
     "% use XeLaTeX or LuaLaTeX with a font that has them.\n"
     r"\providecommand{\urchar}[2]{\ifnum0\ifdefined\Umathcode1\fi\ifdefined\CJKfamily1\fi"
-    r"\ifcsname u8:\detokenize{#1}\endcsname1\fi>0 #1\else{[U+#2]}\allowbreak\fi}"
+    r"\ifcsname u8:\detokenize{#1}\endcsname1\fi>0 #1\else{[U+#2]}\allowbreak"
+    r"\PackageWarning{urtrend}{U+#2 cannot be printed; use XeLaTeX or LuaLaTeX}\fi}"
+    "%\n"
+)
+T1_ONLY = "«»‹›‚„˛ÐðÞþĄąĘęĮįŲųǪǫĐđŊŋ"
+"""pdfLaTeX knows these characters, but stops at them unless the font encoding is T1."""
+IN_T1 = (
+    r"\providecommand{\urlatin}[1]"
+    r"{\ifdefined\Umathcode#1\else{\fontencoding{T1}\selectfont#1}\fi}"
     "%\n"
 )
 
@@ -55,11 +64,13 @@ def text(words: Any) -> str:
     """Escape a text, so that LaTeX prints it and obeys none of it."""
 
     def spelled(c: str) -> str:
+        if c in T1_ONLY:
+            return rf"\urlatin{{{c}}}"
         return SPELLED.get(c) or (c if c <= "ÿ" else rf"\urchar{{{c}}}{{{ord(c):04X}}}")
 
     return "".join(
         spelled(c) + "{}" * (c == following == "-")
-        for c, following in itertools.pairwise(f"{words} ")
+        for c, following in itertools.pairwise(unicodedata.normalize("NFC", f"{words} "))
     )
 
 
@@ -105,7 +116,7 @@ def _width(column: "pd.Series[Any]") -> float:
 
 def _stub_width(cells: pd.DataFrame) -> float:
     """Estimate the width of the row labels in em."""
-    return max(sum(0.75 if c.isupper() else 0.5 if c <= "ÿ" else 4 for c in s) for s in stub(cells))
+    return max(sum(0.75 if c.isupper() else 0.5 if c <= "ț" else 4 for c in s) for s in stub(cells))
 
 
 def column_format(cells: pd.DataFrame, part: list[int]) -> str:
@@ -145,4 +156,4 @@ def finished(parts: list[str], size: str, note: str, long: bool) -> str:
             _ruled(part),
         )
     needs = f"% This table needs \\usepackage{{booktabs{',longtable' * long}}}.\n"
-    return needs + FOREIGN * (r"\urchar" in code) + code
+    return needs + FOREIGN * (r"\urchar" in code) + IN_T1 * (r"\urlatin" in code) + code

@@ -4,13 +4,13 @@ import contextlib
 import copy
 import html
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from pandas.io.formats.style import Styler
 
 from ..._base import require
+from ..destination import replacing
 from . import latex
 from .model import Table, has_marks, in_words, split_marks
 
@@ -95,6 +95,11 @@ class Journal(Styler):
         long = (usual | options).get("environment") == "longtable"
         return _delivered(latex.finished(codes, size, self.data.attrs["note"], long), buf, encoding)
 
+    def to_string(self, buf: Any = None, **options: Any) -> Any:  # type: ignore[override]
+        """As in pandas, but a failure leaves an existing file as it was."""
+        with replacing(buf) as new:
+            return super().to_string(new, **options)
+
     def to_excel(  # type: ignore[override]
         self, excel_writer: Any, sheet_name: str = "Sheet1", **options: Any
     ) -> None:
@@ -107,7 +112,8 @@ class Journal(Styler):
             if getattr(excel_writer, "engine", engine) != "openpyxl":
                 raise ValueError('this table keeps names as text only with engine="openpyxl"')
             if not isinstance(excel_writer, pd.ExcelWriter):
-                excel_writer = stack.enter_context(pd.ExcelWriter(excel_writer, engine="openpyxl"))
+                new = stack.enter_context(replacing(excel_writer))
+                excel_writer = stack.enter_context(pd.ExcelWriter(new, engine="openpyxl"))
             super().to_excel(excel_writer, sheet_name=sheet_name, **options)
             corner = (options.get("startrow", 0) + 1, options.get("startcol", 0) + 1)
             finish(excel_writer.sheets[sheet_name], self.data, self.data.attrs["note"], *corner)
@@ -124,5 +130,6 @@ def _delivered(code: str, buf: Any, encoding: str | None) -> str | None:
     if hasattr(buf, "write"):
         buf.write(code)
     else:
-        Path(buf).expanduser().write_bytes(code.encode(encoding or "utf-8"))
+        with replacing(buf) as new, open(new, "wb") as file:
+            file.write(code.encode(encoding or "utf-8"))
     return None

@@ -59,7 +59,7 @@ def tabulate(view: View, differences: View | None = None, pvalues: bool = False)
         for head, column in some.items():
             key = ("", "", head) if head == "T" else (side, title, head)
             columns.setdefault(key, [column[i] for i in order])
-    labels = [text.label(key) or "All" * large for key in index]
+    labels = [name or "All" * large for name in text.labels(index)]
     frame = pd.DataFrame(columns, pd.Index(labels, dtype=object), dtype=object)
     titles = {title for _, title, _ in columns if title}
     unused: Any = [0] * (differences is None) + [1] * (len(titles) < 2)

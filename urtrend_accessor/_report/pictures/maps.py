@@ -121,7 +121,7 @@ def _frame(ax: Axes, cells: Cells, grid: xr.DataArray) -> None:
         if side.labels is not None:
             most = 6 if axis is ax.xaxis else 25
             ticks = side.source[:: math.ceil(len(side.source) / most)]
-            axis.set_ticks(ticks, list(map(wording.label, side.labels[ticks])), parse_math=False)
+            axis.set_ticks(ticks, wording.labels(side.labels[ticks]), parse_math=False)
         elif np.ptp(side.edges) == len(side.centres):
             axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if grid[grid.dims[cells.transposed]].attrs.get("positive") == "down":

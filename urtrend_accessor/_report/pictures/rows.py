@@ -148,8 +148,8 @@ def _decisions(ax: Axes, view: View) -> None:
 def _name_calls(ax: Axes, view: View) -> float:
     """Label the columns, and return the points that their labels take."""
     names = [
-        wording.label(call.title) + " (null: stationary)" * (call["null"] == "stationary")
-        for call in view.calls
+        title + " (null: stationary)" * (call["null"] == "stationary")
+        for title, call in zip(wording.labels(c.title for c in view.calls), view.calls, strict=True)
     ]
     stacked = [name.replace(" ", "\n", 2) for name in names]
     widest = max(len(word) for name in stacked for word in name.split("\n"))
@@ -193,7 +193,7 @@ def _lay_out(ax: Axes, view: View, order: Integers, ranking: str) -> float:
         ax.set_yticks(ranks, [f"{rank:,}" for rank in ranks])
         ax.set_ylabel(ranking)
         return CROWDED
-    names = [wording.label(name) for name in view.labels[order]]
+    names = wording.labels(view.labels[order])
     fontsize = min(style.SMALL, pitch / 1.1)
     ax.set_yticks(np.arange(len(order)) + 1, names, fontsize=fontsize, parse_math=False)
     ax.set_ylim(count + 0.5, 0.5)
@@ -214,8 +214,8 @@ def _name_borderline(
     top, *places = 0.97 - np.r_[0, np.arange(count) + 2] * pitch / height
     ax.text(1.02, top, title, transform=ax.transAxes, va="top", size=style.SMALL, color=style.GREY)
     line = {"arrowstyle": "-", "color": "#b0b0b0", "lw": 0.5, "relpos": (0, 0.5), "patchA": None}
-    for row, y in zip(rows, places, strict=True):
-        name, mark = wording.label(view.labels[order[row]]), (x[row], row + 1)
+    for row, y, name in zip(rows, places, wording.labels(view.labels[order[rows]]), strict=True):
+        mark = x[row], row + 1
         ax.annotate(
             name, mark, (1.06, y), textcoords="axes fraction", va="center", zorder=1.5,
             arrowprops=line, fontsize=style.SMALL, parse_math=False,

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._base import CAUTIONS, percent, phrase, spell
+from ..._base import CAUTIONS, either, percent, phrase, spell
 from .. import text
-from ..summary import spread, summary_rows
-from ..view import View
+from ..summary import SCREEN_DOES, spread, summary_rows
+from ..view import MEANINGS, View
 
 ADJUSTMENTS = {"fdr_bh": "Benjamini-Hochberg", "fdr_by": "Benjamini-Yekutieli", "holm": "Holm"}
 LONGEST_LABEL = 32
@@ -15,6 +15,10 @@ LONGEST_LABEL = 32
 
 def label(value: Any) -> str:
     return text.label(value, LONGEST_LABEL)
+
+
+def labels(values: Any) -> list[str]:
+    return text.labels(values, LONGEST_LABEL)
 
 
 def pvalue(value: Any) -> str:
@@ -88,9 +92,22 @@ def notes(view: View) -> list[str]:
     said += _tally(status, view.fields["status"].words, "untested" + " by some or all" * partly)
     known = [CAUTIONS[name] for name in view.fields["caution"].words]
     if cautions := _tally(caution, [each.short for each in known], "with a caution"):
-        cure, *others = {each.cure for i, each in enumerate(known) if i and (caution == i).any()}
-        said.append(f"{cautions[0]}: {'use ' + spell('screen()') if others else phrase(cure)}")
+        met = [name for i, name in enumerate(view.fields["caution"].words) if (caution == i).any()]
+        said.append(f"{cautions[0]}: {_cure(view, set(met) - {'none'})}")
     return said
+
+
+def _cure(view: View, cautions: set[str]) -> str:
+    """Give the one cure that these cautions share, or else say where their cures are."""
+    cure, *others = {CAUTIONS[name].cure for name in cautions}
+    if not others:
+        return phrase(cure)
+    plain_tests = (
+        all(call["null"] in MEANINGS for call in view.calls) and "around" not in view.fields
+    )
+    if plain_tests and cautions <= SCREEN_DOES.keys():
+        return f"use {spell('screen()')}"
+    return f"{either('report()', '--report')} gives the cures"
 
 
 def _tally(codes: Any, words: Any, what: str) -> list[str]:
