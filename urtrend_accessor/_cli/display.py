@@ -105,13 +105,11 @@ def _table(view: View) -> str:
 
 def _aligned(table: pd.DataFrame, keys: int) -> list[str]:
     """Write a table in aligned columns, of which the first `keys` label the rows."""
-    columns = []
-    for position, (head, name) in enumerate(zip(_labels(table), table, strict=True)):
-        column = table.iloc[:, position]
-        values, write = column.astype(object), _pvalue if "pvalue" in str(name) else _value
-        if position < keys:
-            values, write = values.where(values.isna(), _labels(values)), str
-        cells = [head, *("" if pd.isna(value) else write(value) for value in values)]
+    columns, heads = [], _labels(table.columns)
+    for position, (head, (name, column)) in enumerate(zip(heads, table.items(), strict=True)):
+        values, write = column.astype(object).dropna(), _pvalue if "pvalue" in str(name) else _value
+        shown = iter(_labels(values) if position < keys else map(write, values))
+        cells = [head, *("" if blank else next(shown) for blank in column.isna())]
         pad = str.rjust if column.dtype.kind in "fiu" else str.ljust
         width = max(map(len, cells))
         columns.append([pad(cell, width) for cell in cells])

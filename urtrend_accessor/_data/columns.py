@@ -44,7 +44,7 @@ def to_array(data: "pd.DataFrame | pd.Series[Any]", dtype: np.dtype[Any]) -> np.
 
 def has_rounded_integers(frame: pd.DataFrame) -> bool:
     """Whether pyarrow may have rounded long integers, as it makes floats of those with a null."""
-    levels = map(frame.index.get_level_values, range(frame.index.nlevels))
+    levels: Any = map(frame.index.get_level_values, range(frame.index.nlevels))
     return any(
         values.dtype == float and values.hasnans and max(values.max(), -values.min()) >= EXACT
         for values in (*levels, *(column for _, column in frame.items()))

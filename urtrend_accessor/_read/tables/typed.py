@@ -26,7 +26,7 @@ def read(source: Source, hints: Hints, notes: Notes) -> Table:
     else:
         refuse_past(source, source.path.stat().st_size, MAX_TYPED_BYTES, "bytes")
         frame = stata.load(source, hints, notes)
-    given = list(frame.columns)
+    given: list[Any] = list(frame.columns)
     if frame.index.names != [None] or not frame.index.equals(pd.RangeIndex(len(frame))):
         given = [*frame.index.names, *given]
         frame = frame.reset_index(allow_duplicates=True)
