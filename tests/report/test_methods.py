@@ -62,6 +62,8 @@ def test_options_without_effect_are_not_claimed():
     assert "no correction for bias" in methods(ur.variance_ratio(DATA, overlap=False))
     assert "chosen" not in methods(ur.zivot_andrews(DATA, lags=1, lags_per_break=True, **FEW))
     assert "at each break date" in methods(ur.zivot_andrews(DATA, lags_per_break=True, **FEW))
+    assert "ends sooner" in methods(ur.adf(DATA, max_lags=30))
+    assert "search" not in methods(ur.adf(DATA, lags=1))
     assert "up to 99 draws" in methods(ur.adf(DATA, pvalue="bootstrap", **FEW))
 
 

@@ -259,12 +259,15 @@ EXPLAINED = {
     "far from zero": COPIES + 1e11,
     "single precision": (COPIES / 100 + 280).astype("f4"),
     "two decimals": COPIES.round(2),
+    "thousands": (COPIES * 1e5).round(-3),
     "more series than dates": series(40, 1) * np.linspace(1, 3, 60),
 }
 
 
 @pytest.mark.usefixtures("small_simulations")
-@pytest.mark.parametrize("options", [{}, {"detrend": True}, {"convention": "published"}], ids=str)
+@pytest.mark.parametrize(
+    "options", [{}, {"detrend": True, "season": 4}, {"convention": "published"}], ids=str
+)
 @pytest.mark.parametrize("kind", EXPLAINED)
 def test_rounding_error_is_not_tested(kind, options):
     found = ur.panel(EXPLAINED[kind], ["panic", "panic_tbar", "cips", "cd"], lags=0, **options)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..._base import phrase, spell
+from ..._stats.shared.wording import LAG_RULES
 from ..pictures import save_picture
 from ..summary import summary_rows
 from ..text import capital, label
@@ -15,6 +16,7 @@ from .repeating import call_text
 from .tabulating import require_table, sentences, tabulate
 
 MOST_NAMED = 12
+SHORTER_SEARCH = "A search for lags ends sooner in any series that is too short for its limit."
 NO_PROOF = "A null hypothesis that is not rejected is not thereby shown to be true."
 
 
@@ -54,6 +56,7 @@ def compose(
         *dict.fromkeys(call.method.about for call in view.calls),
         *say.nulls(view),
         *say.options(view),
+        *[SHORTER_SEARCH] * any(c["max_lags"] and c["lags"] in LAG_RULES for c in view.calls),
     ]
     return Report(
         finding=finding + [NO_PROOF] * bool(say.nulls(view)),

@@ -54,21 +54,22 @@ class FittedSlab(NamedTuple):
         size = np.sqrt(np.nansum(steps**2, axis=0) / (self.sample.nobs - 1))
         # A difference of rounded values has an error of 0.41 units in the last place. A series that
         # seldom moves has no larger steps than that, so the fit must also explain nearly all of it.
-        decimals = np.minimum(_last_place(steps) / 2, size / 10)
+        decimals = np.minimum(_last_place(steps, self.options.period) / 2, size / 10)
         error = np.maximum(self.sample.noise / self.sample.scale, decimals)
         return (share < SINGULAR) | (np.sqrt(share) * size <= error)
 
 
-def _last_place(steps: Floats) -> Floats:
+def _last_place(steps: Floats, period: int) -> Floats:
     """Return the unit of the last decimal place of each series, or 0 if it was not rounded.
 
-    The second differences show it, because removing a line leaves them as they were.
+    The changes in Δy over one period show it, because removing a line or seasonal means leaves
+    them as they were.
     """
-    second, unit = np.nan_to_num(np.diff(steps, axis=0)), np.zeros(steps.shape[1])
-    for place in 10.0 ** np.arange(-8, 1):
-        multiples = second / place
-        whole = np.abs(multiples - multiples.round()).max(axis=0) < 0.01
-        unit[whole & (np.abs(multiples).max(axis=0) > 0.5)] = place
+    changes, unit = np.nan_to_num(steps[period:] - steps[:-period]), np.zeros(steps.shape[1])
+    for place in 10.0 ** np.arange(-8, 10):
+        multiples = changes / place
+        whole = np.abs(multiples - multiples.round()).max(axis=0, initial=0) < 0.01
+        unit[whole & (np.abs(multiples).max(axis=0, initial=0) > 0.5)] = place
     return unit
 
 
