@@ -3,13 +3,13 @@
 import argparse
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, NoReturn
 
 from .._api.combined import COMPARED
 from .._base import WINDOWS, UserError, flag, phrase
-from .._read.hints import CHOICES, Hints, header_rows, known_encoding
+from .._read.hints import CHOICES, Hints, header_rows, known_encoding, rows_to_skip
 from .._stats import METHODS
 from .._stats.panel import TESTS as PANEL_TESTS
 from .._version import __version__
@@ -76,6 +76,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     args.words = list(sys.argv[1:] if argv is None else argv)
     if args.max_order is not None and not args.integration_order:
         parser.error("--max-order needs --integration-order")
+    for name in ("na", "zero", "skip"):  # Before Python 3.13, argparse turns --na=-- into [].
+        setattr(args, name, ["--" if mark == [] else mark for mark in vars(args)[name]])
     if both := set(args.na) & set(args.zero):
         parser.error(f"{both.pop()!r} is given to both --na and --zero")
     return args
@@ -83,6 +85,13 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
 
 def hints(args: argparse.Namespace) -> Hints:
     return Hints(**{field.name: vars(args)[field.name] for field in fields(Hints)})
+
+
+def hints_with_drivers(args: argparse.Namespace) -> Hints:
+    """Return the reading options, with the drivers of `--on` added to any chosen series."""
+    chosen = {name: vars(args)[name] for name in ("columns", "variable") if vars(args)[name]}
+    added = {name: [*dict.fromkeys([*names, *(args.on or ())])] for name, names in chosen.items()}
+    return replace(hints(args), **added)  # type: ignore[arg-type]
 
 
 def given_options(args: argparse.Namespace) -> dict[str, Any]:
@@ -96,7 +105,7 @@ def _add_selection(add: Any) -> None:
     add("--table", type=int, metavar="N", help="Which of several tables in a file. Default: 1.")
     add("--columns", **SEVERAL, help="Only these columns; rows, if periods run across.")
     add("--by", **SEVERAL, help="The columns that name the series of a long table.")
-    add("--time", **SEVERAL, help="The time column, or those of year, month or quarter, and day.")
+    add("--time", **SEVERAL, help="The time column, or its parts from the year down.")
     add("--frequency", choices=CHOICES["frequency"],
         help="Which periods to take, if a table mixes them. Default: the finest.")  # fmt: skip
     add("--start", metavar="TIME", help="The first time to keep, such as 1960 or 1960Q1.")
@@ -142,11 +151,27 @@ def _add_spelling(add: Any) -> None:
     marks = {"action": "append", "default": [], "metavar": "MARK"}
     add("--header", type=_worded(header_rows), metavar="ROWS",
         help="The rows that hold the column names, such as 5 or 5-8; 0 for none.")  # fmt: skip
+    add("--skip", **marks | {"metavar": "ROWS"}, type=_worded(_checked_skip),
+        help="Rows to leave out: 3, 3-7, 120- or a pattern. Can be repeated.")  # fmt: skip
+    add("--fields", type=_worded(_positive), metavar="N",
+        help="Read N fields of each row: drop any more, and take any fewer as missing.")  # fmt: skip
+    add("--series-in", choices=CHOICES["series_in"], help="Whether a series is a column or a row.")
     add("--encoding", type=_worded(known_encoding), metavar="NAME", help="Such as cp1252.")
     add("--decimal", choices=CHOICES["decimal"], help="The decimal mark.")
     add("--dates", choices=CHOICES["dates"], help="Day first or month first.")
     add("--na", **marks, help="A cell that means missing. Can be repeated.")
     add("--zero", **marks, help="A cell that means zero. Can be repeated.")
+
+
+def _checked_skip(text: str) -> str:
+    rows_to_skip(text)
+    return text
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise ValueError(f"give a whole number from 1, not {text!r}")
+    return int(text)
 
 
 def _value(text: str) -> int | float | str:

@@ -14,6 +14,7 @@ from .._api import combined, panel
 from .._api.preparing import resolve, run_method
 from .._base import CodeWarning, Notes, UserError, blaming, need, shell_line
 from .._read import reading
+from .._read.hints import Hints
 from .._read.public import as_call
 from .._read.tables.codes import CodesNamed
 from .._report import destination, saving
@@ -25,7 +26,7 @@ from .._run.eager import progress_bar
 from .._stats import METHODS
 from .._stats.panel import PANEL
 from . import display, transforming
-from .arguments import given_options, hints
+from .arguments import given_options, hints, hints_with_drivers
 from .messages import say
 
 WRITING_NEEDS = TABLE_NEEDS | {
@@ -42,7 +43,7 @@ def run(args: Namespace) -> None:
     notes: Notes = []
     with contextlib.ExitStack() as open_files:
         with _reported():
-            data, where = reading.read(hints(args), notes, open_files)
+            used, data, where = _read(args, notes, open_files)
         for note in notes:
             say(note)
         with _reported():
@@ -56,7 +57,7 @@ def run(args: Namespace) -> None:
                 beside = _tested(transforming.differences(data, where), args, where)[1:]
     origin = Origin(
         shell_line(["urtrend", *args.words]),
-        as_call(hints(args)),
+        as_call(used),
         {name: value for name, value in where.items() if value is not None},
         [note for note in notes if re.search("skipped|left out|^kept|^warning", note)],
     )
@@ -86,6 +87,20 @@ def _write(found: saving.Findings, args: Namespace) -> None:
             say(f"wrote {path}")
     if failures:
         raise UserError("; ".join(failures))
+
+
+def _read(
+    args: Namespace, notes: Notes, open_files: contextlib.ExitStack
+) -> tuple[Hints, Any, dict[str, Any]]:
+    """Read the chosen series and their drivers, and return the options that did so first."""
+    used = hints_with_drivers(args)
+    try:
+        return used, *reading.read(used, notes, open_files)
+    except UserError:
+        if not args.by or used == hints(args):
+            raise
+    notes.clear()  # In a long table, a driver may be a group of rows instead of a column.
+    return hints(args), *reading.read(hints(args), notes, open_files)
 
 
 def _tested(data: Any, args: Namespace, where: dict[str, Any]) -> tuple[Any, View, Any]:

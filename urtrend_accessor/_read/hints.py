@@ -2,13 +2,23 @@
 
 import codecs
 import re
+import sys
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-from .._base import either, flag, quoted
+from .._base import either, flag, quoted, shell_line, spell
 from .._time import FREQUENCIES
 
-CHOICES = {"decimal": ("point", "comma"), "dates": ("dmy", "mdy"), "frequency": FREQUENCIES}
+CHOICES = {
+    "decimal": ("point", "comma"),
+    "dates": ("dmy", "mdy"),
+    "frequency": FREQUENCIES,
+    "series_in": ("columns", "rows"),
+}
+_ROWS = re.compile(r"(\d+)(?:(-)(\d*)(?:/([1-9]\d*))?)?")
+"""A value of `skip` that numbers rows: "3", "3-7", "120-" to the end, or "2-/2" in steps."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +43,9 @@ class Hints:
     variable: list[str] = field(default_factory=list)
     dim: str | None = None
     header: range | None = None
+    skip: list[str] = field(default_factory=list)
+    fields: int | None = None
+    series_in: str | None = None
     encoding: str | None = None
     decimal: str | None = None
     dates: str | None = None
@@ -49,6 +62,32 @@ def header_rows(text: str) -> range:
     return rows
 
 
+def rows_to_skip(text: str) -> range | re.Pattern[str]:
+    """Parse one value of the `skip` option into row numbers, or else into a pattern."""
+    if found := _ROWS.fullmatch(text):
+        first, dash, last, step = found.groups()
+        end = int(last or first) + 1 if last or not dash else sys.maxsize
+        if (rows := range(int(first), end, int(step or 1))) and rows[0]:
+            return rows
+    elif text:
+        try:
+            return re.compile(text)
+        except re.error as error:
+            raise ValueError(f"{text!r} is not a regular expression: {error}") from None
+    raise ValueError(
+        f"give rows counted from 1, such as 3, 3-7 or 120-, or a pattern, not {text!r}"
+    )
+
+
+def skipper(skip: list[str]) -> Callable[[int, str], bool]:
+    """Make the test of whether the `skip` option leaves out a row, given its number and text."""
+    rules = list(map(rows_to_skip, skip))
+    return lambda number, line: any(
+        number in rule if isinstance(rule, range) else rule.search(line.rstrip("\r\n"))
+        for rule in rules
+    )
+
+
 def known_encoding(name: str) -> str:
     """Return Python's own name for an encoding, or raise a ValueError if it has none."""
     try:
@@ -62,12 +101,19 @@ def spell_text(name: str, text: str) -> str:
     return either(f"{name}=", f"{flag(name)} ") + quoted(text)
 
 
-def spell_marks(name: str, marks: list[str]) -> str:
-    """Write `na` or `zero` with these cells, as the user should type it.
+def spell_options(options: dict[str, Any]) -> str:
+    """Write options, which are given as `Hints` holds them, just as the user should type them."""
+    return either(", ", " ").join(_spell_option(name, value) for name, value in options.items())
 
-    The flag needs its equals sign, or a mark such as -999 would be taken for another flag.
-    """
-    return either(
-        f"{name}={marks if marks[1:] else marks[0]!r}",
-        " ".join(f"{flag(name)}={mark}" for mark in marks),
-    )
+
+def _spell_option(name: str, value: Any) -> str:
+    """Write one option as a keyword, or as flags that are quoted for the shell."""
+    if isinstance(value, range):
+        value = value[0] if value else 0
+    if isinstance(value, int) or name in CHOICES:
+        return spell(name, value)
+    each = value if isinstance(value, list) else [value]
+    # Without the equals sign, a value such as -999 would be taken for another flag.
+    repeated = name in ("na", "zero", "skip")
+    words = [f"{flag(name)}={one}" for one in each] if repeated else [flag(name), *each]
+    return either(f"{name}={each if each[1:] else each[0]!r}", shell_line(words))

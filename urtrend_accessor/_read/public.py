@@ -13,7 +13,7 @@ import pandas as pd
 import xarray as xr
 
 from .._base import Notes, UserError, printable
-from .hints import CHOICES, Hints, header_rows, known_encoding
+from .hints import CHOICES, Hints, header_rows, known_encoding, rows_to_skip
 
 Names = str | int | Sequence[str | int] | None
 Marks = str | float | Sequence[str | float] | None
@@ -35,6 +35,9 @@ def read(
     variable: str | Sequence[str] | None = None,
     dim: str | None = None,
     header: int | str | None = None,
+    skip: Names = None,
+    fields: int | None = None,
+    series_in: Literal["columns", "rows"] | None = None,
     encoding: str | None = None,
     decimal: Literal["point", "comma"] | None = None,
     dates: Literal["dmy", "mdy"] | None = None,
@@ -60,7 +63,7 @@ def read(
     by
         The columns that name the series of a long table. Give the test the same `by`.
     time
-        The time column, or the columns of the year, the month or quarter, and the day.
+        The time column, or its parts from the year down to the minute, by name or by number.
     frequency
         Which periods to take, if years, quarters and months are mixed. By default the finest.
     start, end
@@ -70,6 +73,13 @@ def read(
         A grid's group, its variables and its time dimension. Give the test the same `dim`.
     header
         The row of names, counted from 1; rows to join, such as "5-8"; or 0 for none.
+    skip
+        Rows to leave out: a number counted from 1, a range such as "3-7" or "120-", a regular
+        expression that is sought in each line, or a list of these.
+    fields
+        How many fields of each row to read. Any more are dropped, and any fewer are missing values.
+    series_in
+        Whether each series is a column or a row. By default it is a row under a header of periods.
     encoding
         The code page of a text file that is not Unicode.
     decimal, dates
@@ -89,7 +99,8 @@ def read(
     FileNotFoundError
         If there is no such file.
     ValueError
-        If the file is damaged or ambiguous. The message names the keyword that settles it.
+        If the file is damaged or ambiguous. The message shows the lines at fault, and gives any
+        keywords with which the file was seen to be read.
 
     Examples
     --------
@@ -124,6 +135,9 @@ def read(
         variable=variable,
         dim=dim,
         header=header,
+        skip=skip,
+        fields=fields,
+        series_in=series_in,
         encoding=encoding,
         decimal=decimal,
         dates=dates,
@@ -184,18 +198,20 @@ def _checked_hints(files: list[Path], **given: Any) -> Hints:
 
 def _as_hint(name: str, value: Any) -> Any:
     """Convert one keyword's value for `Hints`, or raise a ValueError that says what to give."""
-    if name in ("columns", "by", "time", "variable", "na", "zero"):
+    if name in ("columns", "by", "time", "variable", "na", "zero", "skip"):
         each = list(value) if pd.api.types.is_list_like(value) else [value]
         if not all(isinstance(one, str | Real) and not isinstance(one, bool) for one in each):
             raise ValueError("give text or a number, or a list of them")
+        for one in each if name == "skip" else ():
+            rows_to_skip(str(one))
         return [str(one) for one in each]
     if name in ("start", "end"):
         return str(value)
     if name == "header":
         return header_rows(str(value))
-    if name == "table":
+    if name in ("table", "fields"):
         if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
-            raise ValueError("give the number of a table, counted from 1")
+            raise ValueError("give a whole number from 1")
         return int(value)
     if name in CHOICES and not (isinstance(value, str) and value in CHOICES[name]):
         raise ValueError(f"give one of {', '.join(map(repr, CHOICES[name]))}")

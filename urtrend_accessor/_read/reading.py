@@ -1,22 +1,23 @@
 """Pass each file to the reader for its format."""
 
-import warnings
 from contextlib import ExitStack
 from typing import Any
 
-from .._base import Notes, UserError, blaming, need, spell
+from .._base import Notes, UserError, need, spell
 from .grids import read_grid
 from .hints import Hints
-from .sources import Source, open_source
+from .sources import open_source
 from .span import keep_span
-from .tables import bulk, delimited, layout, series, typed, workbook
-from .tables.cells import Table
+from .tables.advice import explain
+from .tables.files import TableFile
+from .tables.refusals import Refusal
 
-_TABLE = ("columns", "by", "time", "frequency", "decimal", "dates", "na", "zero")
+_TABLE = ("columns", "by", "time", "frequency", "decimal", "dates", "na", "zero", "series_in")
+_CELLS = (*_TABLE, "header", "table", "skip", "fields")
 OPTIONS = {
-    "text": (*_TABLE, "header", "table", "encoding"),
-    "xlsx": (*_TABLE, "header", "table", "sheet"),
-    "xls": (*_TABLE, "header", "table", "sheet"),
+    "text": (*_CELLS, "encoding"),
+    "xlsx": (*_CELLS, "sheet"),
+    "xls": (*_CELLS, "sheet"),
     "Parquet": _TABLE,
     "Stata": _TABLE,
     "NetCDF": ("variable", "dim", "group"),
@@ -54,23 +55,14 @@ def read(hints: Hints, notes: Notes, open_files: ExitStack) -> tuple[Any, dict[s
         data, where = (
             read_grid(sources, hints, notes, open_files)
             if kind in ("NetCDF", "Zarr")
-            else series.arrange(_read_table(source, hints, notes), hints, notes)
+            else _read_table(TableFile(source), hints, notes)
         )
     return keep_span(data, where, hints, notes), where
 
 
-def _read_table(source: Source, hints: Hints, notes: Notes) -> Table:
-    """Read the named columns of a table, before any of them is taken as a time or a series."""
-    # The libraries warn about styles and extensions, which have no bearing on the values.
-    with blaming(source, f"read as {source.kind}"), warnings.catch_warnings(action="ignore"):
-        if source.kind in ("Parquet", "Stata"):
-            return typed.read(source, hints, notes)
-        if source.kind != "text":
-            sheet = workbook.read(source, hints.sheet, notes)
-        elif table := bulk.read(source, hints, notes):
-            return table
-        else:
-            sheet = delimited.read(source, hints, notes)
-    found = layout.find_layout(sheet, hints, notes)
-    notes += found.describe()
-    return found.table()
+def _read_table(file: TableFile, hints: Hints, notes: Notes) -> tuple[Any, dict[str, Any]]:
+    """Read a table, or refuse it with advice that has been tried."""
+    try:
+        return file.read(hints, notes)
+    except Refusal as refusal:
+        raise UserError(explain(refusal, file, hints)) from None

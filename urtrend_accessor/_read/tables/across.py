@@ -1,11 +1,12 @@
 """Arrange a table that has a series in each row, so that time runs across its columns."""
 
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._base import Notes, UserError, listed, quoted, spell
+from ..._base import Notes, UserError, listed, quoted
 from ..._time import (
     as_text,
 )
@@ -14,25 +15,31 @@ from .cells import Table
 from .codes import warn_of_codes
 from .keys import read_keys
 from .numbers import holds_numbers, read_numbers
+from .refusals import Cure, Refusal, skipping
 from .times import read_times, select_frequency, show_range, show_time
 
 
 def series_in_rows(table: Table, periods: list[str], hints: Hints, notes: Notes) -> pd.DataFrame:
-    """Arrange a table with a series in each row, whose columns `periods` are the times."""
-    frame, every = table.frame, np.array(periods, object)
-    periods = every[select_frequency(every, hints.frequency, notes)].tolist()
-    header = pd.Series(periods, ["of names"] * len(periods), object, "periods")
-    stamps = read_times(header.to_frame(), hints.dates, notes)
-    if stamps.has_duplicates:
-        raise UserError(f"the header repeats the time {show_time(stamps[stamps.duplicated()][0])}")
-    notes.append(f"periods run across the columns: {extent(stamps)}")
-    labels = Table(_split_packed_keys(_label_columns(frame, every.tolist(), hints)))
+    """Arrange a table with a series in each row, whose columns `periods` are the times.
+
+    Without periods, the columns of numbers that follow the last label are taken in their order.
+    """
+    frame = table.frame
+    if not periods or _counts_from_one(frame, periods):
+        every = periods = _last_numbers(table, hints)
+        stamps: pd.Index[Any] = pd.RangeIndex(len(periods))
+        notes.append("warning: found no times; columns are taken in order, oldest first")
+    else:
+        every = periods
+        periods, stamps = _read_periods(periods, hints, notes)
+    labels = Table(_split_packed_keys(_label_columns(frame, every, hints)))
     by = labels.find(hints.by, "by") or _shortest_key(labels.frame)
-    keys = (
-        read_keys(labels.frame, by) if by else frame.index.to_series().astype(str).to_frame("row")
-    )
+    keys = read_keys(labels.frame, by) if by else pd.DataFrame({"row": frame.index}, frame.index)
     if (repeated := keys.duplicated()).any():
-        raise UserError(f"row {repeated.idxmax()} repeats the name of a series; see {spell('by')}")
+        rows = keys.index[repeated].tolist()
+        cures = [Cure({"by": _shortest_key(labels.frame)}, "to name them")] if hints.by else []
+        problem = f"row {rows[0]} repeats the name of a series"
+        raise Refusal(problem, rows, [*cures, *skipping(rows)])
     others = [name for name in labels.frame.columns if name not in by]
     notes.append(f"a series in each row, named by {listed(keys.columns)}")
     notes += [f"skipped columns: {listed(others)}"] * bool(others)
@@ -42,6 +49,32 @@ def series_in_rows(table: Table, periods: list[str], hints: Hints, notes: Notes)
     data = pd.DataFrame(values.to_numpy().T, stamps.rename("time"), names)
     warn_of_codes(data, notes, "series")
     return data
+
+
+def _read_periods(periods: list[str], hints: Hints, notes: Notes) -> tuple[list[str], Any]:
+    """Return the periods of the header that have the wanted frequency, and their times."""
+    every = np.array(periods, object)
+    periods = every[select_frequency(every, hints.frequency, notes)].tolist()
+    header = pd.Series(periods, ["of names"] * len(periods), object, "periods")
+    stamps = read_times(header.to_frame(), hints.dates, notes)
+    if stamps.has_duplicates:
+        raise UserError(f"the header repeats the time {show_time(stamps[stamps.duplicated()][0])}")
+    notes.append(f"periods run across the columns: {extent(stamps)}")
+    return periods, stamps
+
+
+def _counts_from_one(frame: pd.DataFrame, periods: list[str]) -> bool:
+    """Whether a header only numbers its columns, so that its first period, 10, follows a 9."""
+    return periods[0] == "10" and "9" in frame.columns
+
+
+def _last_numbers(table: Table, hints: Hints) -> list[str]:
+    """Return the columns that follow the last column of text and the last one given to `by`."""
+    frame, by = table.frame, table.find(hints.by, "by")
+    names = takewhile(lambda n: n not in by and holds_numbers(frame[n], hints), frame.columns[::-1])
+    if not (found := list(names)[::-1]):
+        raise Refusal("found no numbers at the end of the rows", frame.index[:1])
+    return found
 
 
 def extent(stamps: "pd.Index[Any]") -> str:
@@ -57,9 +90,7 @@ def _label_columns(frame: pd.DataFrame, periods: list[str], hints: Hints) -> pd.
     labels = labels.loc[:, (labels != "").any()]
     for name in frame.columns[first:last].intersection(labels.columns):
         if holds_numbers(frame[name], hints):
-            raise UserError(
-                f"column {quoted(name)} stands among periods but is none; see {spell('header')}"
-            )
+            raise UserError(f"column {quoted(name)} stands among periods but is none; correct it")
     return labels
 
 

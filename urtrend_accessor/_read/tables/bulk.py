@@ -17,11 +17,12 @@ from pandas.api.types import union_categoricals
 
 from ..._base import Notes, UserError, listed, refuse_past
 from ..._time import ISO, could_be_time, is_named_time, parse_iso, periods_among
-from ..hints import Hints
+from ..hints import Hints, skipper
 from ..sources import Source
 from . import delimited, layout
 from .cells import MAX_TYPED_BYTES, MAX_TYPED_CELLS, Table
 from .numbers import MISSING, find_decimal, is_number
+from .rows import runs_across
 from .times import time_columns
 
 MIN_BYTES = 2**20
@@ -50,6 +51,7 @@ class _Plan:
     """The cells that mean a missing value."""
     by: list[str]
     encoding: str
+    skip: list[str]
 
 
 def read(source: Source, hints: Hints, notes: Notes) -> Table | None:
@@ -59,11 +61,15 @@ def read(source: Source, hints: Hints, notes: Notes) -> Table | None:
     encoding = hints.encoding or "utf-8"
     if size < MIN_BYTES or not re.fullmatch(r"utf-8(-sig)?|ascii|cp125\d|iso8859-\d+", encoding):
         return None
+    if hints.series_in == "rows":
+        return None
     said: Notes = []
     with source.path.open("rb") as file:
         try:
             head, tail = _sample_lines(file, size, last=False), _sample_lines(file, size, last=True)
-            sheet = delimited.parse(b"".join(head + tail).decode(encoding), source, hints)
+            lines = [line.decode(encoding) for line in head + tail]
+            skip = _skipped_in_sample(file, size, lines, len(head), hints.skip)
+            sheet = delimited.parse("".join(lines), source, replace(hints, skip=skip))
             found = layout.find_layout(sheet, hints, said)
             plan = _plan(found.table(), hints, encoding)
         except (UserError, ValueError):
@@ -75,26 +81,30 @@ def read(source: Source, hints: Hints, notes: Notes) -> Table | None:
             return None
         start = sum(map(len, head[: rows[0] - 1]))
         end = size - sum(map(len, tail[rows[-1] - len(head) :]))
-        frame = _read_rows(source, file, range(start, end), plan)
-        removed: dict[int, bool] = {}
-        # Try again without blank and comment lines. Where no column holds the time, a blank line
-        # may be a gap, so it cannot be removed.
-        if frame is None and plan.when:
+        frame = None if hints.skip else _read_rows(source, file, range(start, end), plan)
+        removed: dict[int, str] = {}
+        # Try again without blank, comment and skipped lines. Where no column holds the time, a
+        # blank line may be a gap, so it cannot be removed.
+        if frame is None:
             with tempfile.TemporaryFile() as copy, contextlib.suppress(UnicodeError):
-                if removed := _copy_data_lines(file, range(start, end), copy, plan):
+                removed = _copy_data_lines(file, range(start, end), copy, plan, int(rows[0]))
+                if copy.tell() and (removed or hints.skip):
                     frame = _read_rows(source, copy, range(copy.tell()), plan)
     if frame is None or _has_other_rows(frame, plan):
         return None
     count = len(frame) + len(removed)
-    frame.index = pd.RangeIndex(rows[0], rows[0] + count).delete(list(removed))
-    comments = [rows[0] + line for line, is_comment in removed.items() if is_comment]
+    frame.index = pd.RangeIndex(rows[0], rows[0] + count).delete([n - rows[0] for n in removed])
+    comments = [n for n, why in removed.items() if why == "comment"]
+    skipped = [n for n, why in removed.items() if why == "skipped"]
     if comments and not plan.by and _may_start_new_table(frame[plan.when], comments):
         return None
     # The sample lacks the middle of the file, so its later rows are renumbered for the notes.
     omitted = count - (rows[-1] - rows[0] + 1)
     comments += [n + omitted * (n > rows[0]) for n in sheet.comments if not rows[0] < n < rows[-1]]
+    skipped += [n + omitted * (n > rows[0]) for n in sheet.skipped if not rows[0] < n < rows[-1]]
+    skipped.sort()
     numbers = sheet.rows + omitted * (sheet.rows > len(head))
-    sheet = replace(sheet, rows=numbers, comments=dict.fromkeys(comments, ""))
+    sheet = replace(sheet, rows=numbers, comments=dict.fromkeys(comments, ""), skipped=skipped)
     notes += [
         delimited.describe(source, encoding, sheet.separator),
         *said,
@@ -102,7 +112,18 @@ def read(source: Source, hints: Hints, notes: Notes) -> Table | None:
     ]
     if seen := sorted(plan.marks.intersection(plan.sample.frame.to_numpy().ravel()) - {""}):
         notes.append(f"read {listed(seen)} as missing")
-    return replace(plan.sample, frame=frame, decimal="comma" if plan.decimal == "," else "point")
+    decimal = "comma" if plan.decimal == "," else "point"
+    return replace(plan.sample, frame=frame, decimal=decimal, skipped=skipped)
+
+
+def _skipped_in_sample(
+    file: BinaryIO, size: int, lines: list[str], head: int, skip: list[str]
+) -> list[str]:
+    """Restate the option `skip` for a sample of `lines`, of which the first `head` start the file."""
+    if not skip:
+        return []
+    omitted, skips = _count(file, range(size), "\n")["\n"] - len(lines), skipper(skip)
+    return [str(n) for n, line in enumerate(lines, 1) if skips(n + omitted * (n > head), line)]
 
 
 def _read_rows(source: Source, file: BinaryIO, offsets: range, plan: _Plan) -> pd.DataFrame | None:
@@ -117,33 +138,38 @@ def _read_rows(source: Source, file: BinaryIO, offsets: range, plan: _Plan) -> p
 
 
 def _copy_data_lines(
-    file: BinaryIO, offsets: range, target: BinaryIO, plan: _Plan
-) -> dict[int, bool]:
-    """Copy the lines between two byte offsets, leaving out blank lines and comments.
+    file: BinaryIO, offsets: range, target: BinaryIO, plan: _Plan, first: int
+) -> dict[int, str]:
+    """Copy the lines between two byte offsets, of which the first has the row number `first`.
 
-    Returns the lines that were left out, counted from 0, each with whether it is a comment. The
-    result is empty if there were too many, or if a supposed comment might be a series or a header.
+    Returns the numbers of the rows left out, each with its kind: "blank", "comment" or "skipped".
+    The target is left empty if there were too many, or if one might be a gap, a series or a header.
     """
     file.seek(offsets.start)
-    removed, run, left = dict[int, bool](), list[str](), len(offsets)
-    for number, line in enumerate(file):
+    removed, run, left, skips = dict[int, str](), list[str](), len(offsets), skipper(plan.skip)
+    for number, line in enumerate(file, first):
+        if plan.skip and skips(number, line.decode(plan.encoding)):
+            removed[number] = "skipped"
         # The first byte shows that most lines are data, which saves decoding them.
-        if line[0] in b" \r\n#%/" and (
+        elif line[0] in b" \r\n#%/" and (
             not (text := line.decode(plan.encoding)).strip(" \r\n")
             or delimited.looks_like_comment(text)
         ):
             run.append(text.rstrip("\r\n"))
-            removed[number] = delimited.looks_like_comment(text)
-            if len(removed) > MAX_REMOVED_LINES:
-                return {}
+            removed[number] = "comment" if delimited.looks_like_comment(text) else "blank"
+        elif run and not (
+            plan.when and _only_comments(run, line.decode(plan.encoding).rstrip("\r\n"), plan)
+        ):
+            break
         else:
-            if run and not _only_comments(run, line.decode(plan.encoding).rstrip("\r\n"), plan):
-                return {}
             run.clear()
             target.write(line)
         if (left := left - len(line)) <= 0:
+            return removed
+        if len(removed) > MAX_REMOVED_LINES:
             break
-    return removed
+    target.seek(0)
+    return {}
 
 
 def _only_comments(lines: list[str], row: str, plan: _Plan) -> bool:
@@ -177,8 +203,9 @@ def _plan(sample: Table, hints: Hints, encoding: str) -> _Plan | None:
     if any(map(is_number, hints.zero)) or sample.folded or hints.time[1:] == ["month"]:
         return None
     by, names = sample.find(hints.by, "by"), list(frame.columns)
-    periods = [names[i] for i in periods_among(names)]
-    across = 2 * len(periods) > len(names)
+    positions = periods_among(names)
+    periods = [names[i] for i in positions]
+    across = hints.series_in is None and runs_across(names, positions)
     cells = dict(zip(names, map(set, frame.to_numpy().T.tolist()), strict=True))
     measured = [
         n for n in names if not is_named_time(n) and all(map(_MEASURED.fullmatch, cells[n]))
@@ -207,7 +234,7 @@ def _plan(sample: Table, hints: Hints, encoding: str) -> _Plan | None:
             kinds[name] = "date"
     marks = {mark for mark in marks if not is_number(mark)} - set(hints.zero)
     return (
-        _Plan(sample, kinds, when, decimal, marks, by, encoding)
+        _Plan(sample, kinds, when, decimal, marks, by, encoding, hints.skip)
         if "value" in kinds.values()
         else None
     )

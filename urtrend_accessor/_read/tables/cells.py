@@ -1,5 +1,6 @@
 """The two forms that a table takes while it is read, `Sheet` and `Table`, and limits on size."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,7 +11,8 @@ from numpy.typing import NDArray
 
 from ..._base import UserError, listed, quoted, refuse_past
 from ..._time import as_text
-from ..hints import spell_text
+from ..hints import skipper, spell_text
+from .refusals import Cure, Refusal, skipping
 
 MAX_BYTES = 100 * 10**6
 MAX_CELLS = 10 * 10**6
@@ -39,6 +41,27 @@ class Sheet:
     """The numbers of the rows in which one cell spans several columns."""
     from_1904: bool = False
     """Whether a workbook counts its days from 1904."""
+    skipped: Sequence[int] = ()
+    """The numbers of the rows that the option `skip` left out, in ascending order."""
+    lengths: Sequence[int] = ()
+    """The length of each line, by row number, of a text file that is separated by spaces."""
+
+    def without(self, skip: list[str]) -> "Sheet":
+        """Leave out the rows of a worksheet that the option `skip` names."""
+        if not skip:
+            return self
+        lines = dict(zip(self.rows.tolist(), map(as_line, self.cells), strict=True))
+        skips = skipper(skip)
+        skipped = [n for n in range(1, max(lines, default=0) + 1) if skips(n, lines.get(n, ""))]
+        kept = ~np.isin(self.rows, skipped)
+        return replace(self, cells=self.cells[kept], rows=self.rows[kept], skipped=skipped)
+
+    def narrowed(self, fields: int | None) -> "Sheet":
+        """Keep the first `fields` cells of each row, and let any shorter line count as complete."""
+        if fields is None:
+            return self
+        kept = (self.cells[:, :fields] != "").any(axis=1)
+        return replace(self, cells=self.cells[kept, :fields], rows=self.rows[kept], widths=None)
 
     def part(self, down: slice, across: slice) -> "Sheet":
         """Cut out a rectangle of the sheet, with the comment lines that belong to it."""
@@ -68,6 +91,8 @@ class Table:
     """Whether the table is one monthly series, with a row for each year."""
     transforms: Mapping[str, int] = field(default_factory=dict)
     """The transformation code of each column, as FRED-MD and FRED-QD give it under the names."""
+    skipped: Sequence[int] = ()
+    """The numbers of the rows that the option `skip` left out, in ascending order."""
 
     def find(self, names: Sequence[str], option: str) -> list[str]:
         """Look up the columns that were given to `option`, by name or else by number from 1."""
@@ -101,6 +126,16 @@ def make_sheet(path: object, rows: Iterable[tuple[int, list[Cell]]], separator: 
     return Sheet(cells, np.array(numbers), np.array(widths) if separator else None, separator)
 
 
+def as_line(row: Any) -> str:
+    """Write a row of cells with commas between them, as a message shows it and `skip` sees it."""
+    return ",".join(map(as_text, row)).rstrip(",")
+
+
+def is_unnamed(name: str) -> bool:
+    """Whether a column's name is one that `distinct` made up."""
+    return name.startswith("column ") and name[7:].isdigit()
+
+
 def distinct(names: Sequence[str]) -> list[str]:
     """Make column names unique, by adding the column's number to a blank or repeated name."""
     repeated = pd.Index(names).duplicated(keep=False)
@@ -110,7 +145,20 @@ def distinct(names: Sequence[str]) -> list[str]:
     ]
 
 
-def cell_error(column: "pd.Series[Any]", position: Any, reason: str) -> UserError:
-    """Make the error for one bad cell, which names its row, its column and its text."""
-    cell = quoted(as_text(column.iloc[position]))
-    return UserError(f"row {column.index[position]}, column {quoted(column.name)}: {cell} {reason}")
+def cell_error(
+    column: "pd.Series[Any]", position: Any, reason: str, cures: Sequence[Cure] = ()
+) -> Refusal:
+    """Make the refusal of one bad cell, which names its row, its column and its text.
+
+    Without other `cures`, it proposes to skip the row, or all the rows that have the same words.
+    """
+    cell, row = as_text(column.iloc[position]), column.index[position]
+    if not cures and not isinstance(row, str):
+        alike = column.index[column == column.iloc[position]].unique()
+        if len(alike) > 1 and re.search(r"[^\W\d]", cell):
+            cures = [Cure({"skip": [re.escape(cell)]}, f"to leave out {len(alike):,} such rows")]
+        else:
+            cures = skipping(alike.tolist() or [row])
+    return Refusal(
+        f"row {row}, column {quoted(column.name)}: {quoted(cell)} {reason}", [row], cures
+    )

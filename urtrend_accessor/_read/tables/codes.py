@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..._base import Notes, listed
 from ..._stats.shared import codes_in
-from ..hints import spell_marks
+from ..hints import spell_options
 
 
 class CodesNamed(str):
@@ -27,7 +27,7 @@ def warn_of_codes(values: pd.DataFrame, notes: Notes, unit: str = "column") -> N
             found.setdefault(str(code).removesuffix(".0"), []).append(name)
     if found:
         where = "; ".join(f"{code} in {unit} {listed(names, 3)}" for code, names in found.items())
-        cure = spell_marks("na", list(found))
+        cure = spell_options({"na": list(found)})
         what = "as numbers. If they mean" if len(found) > 1 else "as a number. If it means"
         verb = "are" if len(found) > 1 else "is"
         notes.append(CodesNamed(f"warning: {where} {verb} tested {what} missing, give {cure}"))

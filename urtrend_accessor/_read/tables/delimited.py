@@ -11,18 +11,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._base import Notes, UserError, refuse_past, spell
+from ..._base import Notes, refuse_past, spell
 from ..._time import could_be_time, frequency_of, is_named_time
-from ..hints import Hints
+from ..hints import Hints, skipper
 from ..sources import Source
 from .cells import MAX_BYTES, MAX_CELLS, Cell, Sheet, make_sheet
 from .numbers import is_mark, is_number
+from .refusals import Cure, Refusal, skipping
 
 SEPARATORS = {",": "commas", "\t": "tabs", ";": "semicolons", "|": "bars", " ": "spaces"}
 _UNLESS_PLAIN = "{}, unless all rows are plain numbers and labels,"
 """The unit in a refusal for size, which adds that the fast path has a higher limit."""
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//)[#%]*")
 """The start of a comment line. A spreadsheet's errors, such as #N/A and #DIV/0!, start none."""
+_TOUCHING = re.compile(r"(?<!\S)-?\d*\.?\d+(?:-\d*\.\d+)+(?!\S)")
+"""Numbers in columns of fixed width whose minus signs fill the space between them: 1.5-99.9."""
 BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -39,9 +42,8 @@ def read(source: Source, hints: Hints, notes: Notes) -> Sheet:
     try:
         text = raw.decode(encoding)
     except UnicodeError:
-        raise UserError(
-            f"{source} is not {encoding} text; name its encoding with {spell('encoding')}"
-        ) from None
+        cures = [Cure({"encoding": name}) for name in ("utf-8", "cp1252")]
+        raise Refusal(f"{source} is not {encoding} text", cures=cures) from None
     sheet = parse(text, source, hints)
     notes.insert(0, describe(source, encoding, sheet.separator))
     return sheet
@@ -55,18 +57,31 @@ def describe(source: Source, encoding: str, separator: str) -> str:
 def parse(text: str, source: Source, hints: Hints) -> Sheet:
     """Split decoded text into a Sheet. A comment line that names the columns becomes a row."""
     if "\0" in text:
-        raise UserError(
-            f"{source} is not text, Excel, Parquet, Stata or NetCDF, or needs {spell('encoding')}"
-        )
+        cures = [Cure({"encoding": name}) for name in ("utf-16-le", "utf-16-be")]
+        raise Refusal(f"{source} is not text, Excel, Parquet, Stata or NetCDF", cures=cures)
     text = text.removeprefix("\ufeff").removesuffix("\x1a")
+    text, skipped = _blank_skipped(text, hints.skip)
     separator = _guess_separator(text)
     refuse_past(source, _count_cells(text, separator), MAX_CELLS, _UNLESS_PLAIN.format("cells"))
     lines = io.StringIO(text, newline=None).readlines()
+    lengths = [0, *(len(line.rstrip()) for line in lines)] if separator == " " else []
     comments, names = find_comments(lines, separator, hints.header or ())
     for number in (*comments, *names):
         lines[number - 1] = "\n"
     rows = ((number, [*names.get(number, row)]) for number, row in _split_rows(lines, separator))
-    return replace(make_sheet(source, rows, separator), comments=comments)
+    sheet = make_sheet(source, rows, separator).narrowed(hints.fields)
+    return replace(sheet, comments=comments, skipped=skipped, lengths=lengths)
+
+
+def _blank_skipped(text: str, skip: list[str]) -> tuple[str, list[int]]:
+    """Blank the lines that the option `skip` names, and return the text and their numbers."""
+    if not skip:
+        return text, []
+    lines, skips = io.StringIO(text, newline=None).readlines(), skipper(skip)
+    skipped = [number for number, line in enumerate(lines, 1) if skips(number, line)]
+    for number in skipped:
+        lines[number - 1] = "\n"
+    return "".join(lines), skipped
 
 
 def _count_cells(text: str, separator: str) -> int:
@@ -77,11 +92,15 @@ def _count_cells(text: str, separator: str) -> int:
     return max(int(np.count_nonzero(printed[1:] > printed[:-1])), text.count("\n"))
 
 
+def marked_encoding(raw: bytes) -> str | None:
+    """Return UTF-16 or UTF-32 if the bytes start with its byte order mark."""
+    return next((name for mark, name in BYTE_ORDER_MARKS.items() if raw.startswith(mark)), None)
+
+
 def _guess_encoding(raw: bytes, notes: Notes) -> str:
     """Choose an encoding: by the byte order mark, or UTF-8 if that fits, or else by a guess."""
-    for mark, name in BYTE_ORDER_MARKS.items():
-        if raw.startswith(mark):
-            return name
+    if marked := marked_encoding(raw):
+        return marked
     if b"\0" not in raw and raw.decode("utf-8", "ignore").encode() == raw:
         return "utf-8"
     guess = "cp1252"
@@ -106,7 +125,7 @@ def _guess_separator(text: str) -> str:
     """
     if declared := re.match(r'"?sep=([,;|\t])', text):
         return declared[1]
-    lines = text[: 2**20].splitlines()
+    lines = list(filter(None, text.lstrip("\n")[: 2**20].splitlines()))
     lines = [line for line in lines if not looks_like_comment(line)] or lines
     sample = [line[:2000] for line in lines[:: len(lines) // 100 + 1]]
 
@@ -126,15 +145,21 @@ def _guess_separator(text: str) -> str:
 
 def _split_rows(lines: list[str], separator: str) -> Iterator[tuple[int, list[Cell]]]:
     """Yield the cells of each row, with the number of the line on which the row starts."""
-    source = (line.strip() + "\n" for line in lines) if separator == " " else lines
+    source = map(_part_numbers, lines) if separator == " " else lines
     reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
     number = 1
     for row in reader:
         # An unclosed quote swallows the rows below it.
         if reader.line_num > number and any(_holds_rows(cell, separator) for cell in row):
-            raise UserError(f"row {number} opens a quote that it does not close")
+            problem = f"row {number} opens a quote that it does not close"
+            raise Refusal(problem, [number], skipping([number]))
         yield number, [cell.strip() for cell in row]
         number = reader.line_num + 1
+
+
+def _part_numbers(line: str) -> str:
+    """Trim a line that is separated by spaces, and put a space between numbers that touch."""
+    return _TOUCHING.sub(lambda found: found[0].replace("-", " -"), line).strip() + "\n"
 
 
 def _holds_rows(cell: str, separator: str) -> bool:
@@ -157,7 +182,7 @@ def find_comments(
     """
     comments: dict[int, str] = {}
     names: dict[int, list[str]] = {}
-    marked = [i for i, line in enumerate(lines) if looks_like_comment(line)]
+    marked = list(_marked_lines(lines, separator))
     if not marked:
         return comments, names
     sample = [line for line in lines[:: len(lines) // 200 + 1] if line.strip()]
@@ -187,6 +212,17 @@ def find_comments(
             )
             block = []
     return {number: text for number, text in comments.items() if number not in names}, names
+
+
+def _marked_lines(lines: list[str], separator: str) -> Iterator[int]:
+    """Yield the positions of the lines that look like comments and are not inside a quoted cell."""
+    opens = re.compile(rf'(^|{re.escape(separator)}) *"([^"]|"")*$')
+    inside = False
+    for i, line in enumerate(lines):
+        if not inside and looks_like_comment(line):
+            yield i
+        elif line.count('"') % 2:
+            inside = not inside and bool(opens.search(line))
 
 
 def _fields(line: str, separator: str) -> list[str]:

@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._base import COMMON_FIELDS, TEST_FIELDS, Notes, UserError, listed, quoted, spell
+from ..._base import COMMON_FIELDS, TEST_FIELDS, Notes, listed, quoted
 from ..._time import (
     DAY_OF_YEAR,
     as_text,
     holds_clock,
+    is_named_time,
 )
+from .cells import Table, is_unnamed
+from .refusals import Cure, Refusal, skipping
 from .times import show_time
 
 RESERVED = {
@@ -26,11 +29,18 @@ Do not add to them lightly: that would rename a key in users' tables.
 """
 
 
+MOST_KEYS = 12
+"""Parts of the time and numeric keys are sought in this many leading columns."""
+_CLOCK_PART = re.compile(r"(?i)dy|dd|hour|hr|hh|min(ute)?|mn")
+
+
 def read_keys(frame: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """Return the key columns as categoricals, and refuse a row whose keys are all blank."""
     keys = pd.DataFrame({name: _normalize_names(frame[name]) for name in by}, frame.index)
     if by and (blank := (keys == "").all(axis=1)).any():
-        raise UserError(f"row {blank.idxmax()} has nothing in {listed(by)} to name its series")
+        rows = frame.index[blank].unique().tolist()
+        problem = f"row {rows[0]} has nothing in {listed(by)} to name its series"
+        raise Refusal(problem, rows, skipping(rows))
     return keys.rename(columns=lambda name: f"{name}_" if name in RESERVED else name)
 
 
@@ -65,47 +75,75 @@ def warn_of_similar_names(keys: pd.DataFrame, notes: Notes) -> None:
                 break
 
 
-def refuse_incomplete_time(others: pd.DataFrame, time: str, index: "pd.Index[Any]") -> None:
-    """Refuse repeated times if another column holds the day or the hour that completes them."""
-    for name, column in others.items():
-        finer = DAY_OF_YEAR.fullmatch(str(name)) or holds_clock(pd.Index(column.iloc[:1]))
-        if (
-            finer
-            and column.to_frame().set_index(index).set_index(name, append=True).index.is_unique
-        ):
-            raise UserError(
-                f"times repeat in {quoted(time)}; if {quoted(name)} completes them, "
-                f"give both columns to {spell('time')}"
-            )
-
-
 def rows_without_repeats(
-    keys: pd.DataFrame, stamps: Any, repeated: Any, labels: pd.DataFrame, notes: Notes
+    table: Table, by: list[str], when: list[str], labels: list[str], index: Any, notes: Notes
 ) -> Any:
     """Mark the rows of the series in which no time repeats, and warn that the others are left out.
 
-    The table is refused instead if every series repeats a time, or if one of the text columns in
-    `labels` would tell the rows apart.
+    `index` holds each row's keys and time. The table is refused instead if every series repeats a
+    time, or if another column would tell the rows apart. `labels` names the columns of text.
     """
-    rows = keys.assign(time=stamps)
+    frame, slots = table.frame, index.factorize()[0]
+    repeated = index.duplicated()
     at = int(repeated.argmax())
-    problem = f"row {rows.index[at]} repeats the time {show_time(stamps[at])}"
-    helpful = {
-        name: left
-        for name, column in labels.items()
-        if (left := rows.assign(variable=column.to_numpy()).duplicated().sum()) < repeated.sum()
-    }
-    affected = np.ones(len(rows), bool)
-    if len(keys.columns):
-        series = keys.groupby(list(keys.columns), observed=True).ngroup().to_numpy()
-        affected = np.isin(series, series[repeated])
-    if affected.all() or 0 in helpful.values():
-        best = [name for name, left in helpful.items() if left == min(helpful.values())]
-        hint = f", such as {listed(best, 3)}" if best else ""
-        raise UserError(
-            f"{problem}; if the table is long, "
-            f"give {spell('by')} the columns that name a series{hint}"
-        )
-    lost = keys[affected].drop_duplicates().astype(str).agg(", ".join, axis=1)
+    problem = f"row {frame.index[at]} repeats the time {show_time(index.get_level_values(-1)[at])}"
+    series = index.droplevel(-1).factorize()[0] if by else np.zeros(len(frame), int)
+    affected = np.isin(series, series[repeated])
+    others = frame.drop(columns=[*by, *when])
+    finer = _finer_times(others, when, slots)
+    if affected.all() or finer or any(_repeats(slots, frame[name]) == 0 for name in labels):
+        cures = [Cure({"time": [*when, name]}, "if those are the time") for name in finer]
+        if keys := _further_keys(others, labels, slots):
+            cures.append(Cure({"by": [*by, *keys]}, "if the table is long"))
+        rows = frame.index[slots == slots[at]].unique()[:2]
+        raise Refusal(problem, rows, cures or skipping(frame.index[repeated].unique().tolist()))
+    lost = index.droplevel(-1)[affected].unique().to_frame().astype(str).agg(", ".join, axis=1)
     notes.append(f"warning: left out {listed(lost)}: {problem}, and no column tells the rows apart")
     return ~affected
+
+
+def _split(slots: Any, column: "pd.Series[Any]") -> Any:
+    """Number the groups of rows that have both the same slot and the same cell in a column."""
+    codes, cells = pd.factorize(column, use_na_sentinel=False)
+    return pd.factorize(slots * len(cells) + codes)[0]
+
+
+def _repeats(slots: Any, column: "pd.Series[Any]") -> int:
+    """Count the rows that a column does not tell apart from an earlier row in the same slot."""
+    return int(len(slots) - _split(slots, column).max() - 1)
+
+
+def _finer_times(others: pd.DataFrame, when: list[str], slots: Any) -> list[str]:
+    """Find the column, if any, that may hold the month, the day or the hour of repeated times."""
+    for position, (name, column) in enumerate(others.iloc[:, :MOST_KEYS].items()):
+        word = str(name)
+        named = is_named_time(word) or DAY_OF_YEAR.fullmatch(word) or _CLOCK_PART.fullmatch(word)
+        first = position == 0 and is_unnamed(word) and as_text(column.iloc[0]).isdecimal()
+        finer = named or first or holds_clock(pd.Index(column.iloc[:1]))
+        if finer and when and _split(slots, column).max() > slots.max():
+            return [word]
+    return []
+
+
+def _further_keys(others: pd.DataFrame, labels: list[str], slots: Any) -> list[str]:
+    """Choose columns of text or of codes that tell apart the rows in each slot, the best first.
+
+    A key has few values: each must occur twice on average. A number is a code if it is whole.
+    """
+    whole = [
+        name
+        for name in others.columns[:MOST_KEYS]
+        if not is_named_time(name) and all(as_text(c).isdecimal() for c in others[name].iloc[:100])
+    ]
+    chosen: list[str] = []
+    for group in (labels, whole):
+        names = [n for n in group if n in others and 2 * others[n].nunique() <= len(others)]
+        while names and (before := len(slots) - slots.max() - 1):
+            left = {name: _repeats(slots, others[name]) for name in names}
+            best = min(names, key=lambda name: (left[name], others[name].nunique()))
+            # Measured whole numbers tell many rows apart by chance, so a code must tell all.
+            if left[best] == before or (group is whole and left[best]):
+                break
+            chosen.append(best)
+            slots = _split(slots, others[best])
+    return chosen

@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._base import Notes, UserError, either, quoted, spell
+from ..._base import Notes, UserError, quoted, spell
 from ..._stats.shared import is_usual
 from ..._time import as_text, holds_years, is_named_time
 from ..hints import Hints
 from .cells import Sheet, Table, distinct
 from .numbers import is_number, read_cell
-from .rows import TOP, Rows, find_rows, is_release_row
+from .ragged import refuse_ragged, without_remarks
+from .refusals import Cure, Refusal, skipping
+from .rows import TOP, Rows, describes_columns, find_rows
 from .several import choose_table, first_text
 
 _MONTHS_ACROSS = "year Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
@@ -40,7 +42,7 @@ class Layout:
         frame = pd.DataFrame(sheet.cells[body], sheet.rows[body], self.names, dtype=object)
         codes = _declared_codes(sheet.cells[body[-1] + 1 : body[-1] + 2])
         table = Table(frame, sheet.separator, sheet.from_1904, codes=codes, folded=self.folded)
-        return replace(table, transforms=self._transforms())
+        return replace(table, transforms=self._transforms(), skipped=sheet.skipped)
 
     def _transforms(self) -> dict[str, int]:
         """Read FRED's codes 1 to 7 from a row "Transform" above the data, if there is one."""
@@ -58,6 +60,9 @@ class Layout:
         if count := len(sheet.comments):
             where = _row_range(sorted(sheet.comments))
             notes.append(f"skipped {count} comment line{'s' * (count > 1)} in {where}")
+        if count := len(sheet.skipped):
+            where = _row_range(sheet.skipped)
+            notes.append(f"skipped {count:,} line{'s' * (count > 1)} in {where}, as asked")
         skipped = np.setdiff1d(np.arange(len(rows)), [*self.header, *self.body])
         runs = np.split(skipped, np.flatnonzero(np.diff(skipped) > 1) + 1) if len(skipped) else []
         for run in runs[:5]:
@@ -77,21 +82,23 @@ def _row_range(numbers: Any) -> str:
 def find_layout(whole: Sheet, hints: Hints, notes: Notes) -> Layout:
     """Choose one table of a sheet, and find its rows of names and of data."""
     if not any(map(is_number, whole.cells[: 10 * TOP].ravel())):
-        raise UserError(f"found no numbers in {hints.files[0]}")
+        raise Refusal(f"found no numbers in {hints.files[0]}", whole.rows[:2])
     header = _given_header(whole, hints.header)
-    rows = find_rows(whole.cells, header, hints.time)
+    rows = find_rows(whole.cells, header, hints)
     sheet = choose_table(whole, rows, hints, notes)
     if sheet is not whole:
         header = _given_header(sheet, hints.header)
-        rows = find_rows(sheet.cells, header, hints.time)
-    if header is None and (folded := _months_across(sheet, rows, hints, notes)):
+        rows = find_rows(sheet.cells, header, hints)
+    may_fold = header is None or (not header and hints.time[1:] == ["month"])
+    if may_fold and (folded := _months_across(sheet, rows, hints, notes)):
         return folded
+    sheet = without_remarks(sheet, rows.body, notes)
     if rows.across is not None:
         header = header or [rows.across]
     elif header is None:
         header = _add_group_rows(sheet, _find_header(sheet, rows.body))
     _refuse_second_header(sheet, rows.body)
-    _refuse_ragged(sheet, header[-1:], rows.body)
+    refuse_ragged(sheet, header[-1:], rows.body)
     return Layout(sheet, header, rows.body, _column_names(sheet.cells[header]))
 
 
@@ -135,6 +142,10 @@ def _months_across(sheet: Sheet, rows: Rows, hints: Hints, notes: Notes) -> Layo
     declared = len(body) > 2 and filled[body[0]] == 2 and holds_years(cells[body[0], 1:2])
     body = body[1:] if declared else body
     width = np.flatnonzero((cells[body] != "").any(axis=0))[-1] + 1
+    # Under each year, the Climatic Research Unit gives a shorter row with the per cent of coverage.
+    upper, lower = body[::2], body[1::2]
+    paired = np.array_equal(cells[upper, 0], cells[lower, 0]) and all(filled[lower] < filled[upper])
+    body = upper if paired else body
     years = cells[body, 0]
     if rows.time_column != 0 or not holds_years(years) or _has_repeats(years):
         return None
@@ -143,8 +154,10 @@ def _months_across(sheet: Sheet, rows: Rows, hints: Hints, notes: Notes) -> Layo
         np.isin(filled[: body[0]], (width - 1, width))
     ):
         return None
-    _refuse_second_header(sheet, body)
-    _refuse_ragged(sheet, [], body)
+    _refuse_second_header(sheet, rows.body[declared:])
+    refuse_ragged(sheet, [], body)
+    if paired:
+        notes.append("warning: skipped the second and shorter row of each year")
     said = "read each row as a year and its twelve months"
     notes.append(
         said
@@ -182,17 +195,16 @@ def _find_header(sheet: Sheet, body: list[int]) -> list[int]:
     used = (sample != "").any(axis=0)
     series = np.flatnonzero(numeric & (np.cumsum(used) > 1)) if used.sum() > 1 else used
     above = [i for i in range(max(body[0] - TOP, 0), body[0]) if any(cells[i, series] != "")]
-    above = [i for i in above if not is_release_row(cells[i])] or list(range(body[0]))[-1:]
+    above = [i for i in above if not describes_columns(cells[i])] or list(range(body[0]))[-1:]
     if not above:
         row = int(sheet.rows[body[0]])
-        join_months = either("time=[1, 'month']", "--time 1 month")
-        raise UserError(
-            f"row {row} looks like data, and no names stand above it; "
-            f"give {spell('header', row)} if it holds the names, "
-            f"or {spell('header', 0)} for none"
-            + f"; {join_months} joins twelve months across"
-            * (cells.shape[1] == 14)
-        )
+        cures = [Cure({"header": range(0)}, "if there are no names")]
+        if cells.shape[1] == 14:
+            monthly = {"header": range(0), "time": ["1", "month"]}
+            cures.insert(0, Cure(monthly, "if each row holds a year, its months and their mean"))
+        if not any(re.search(r"\d[.,]\d", as_text(cell)) for cell in cells[body[0]]):
+            cures.append(Cure({"header": range(row, row + 1)}, "if that row holds the names"))
+        raise Refusal(f"row {row} looks like data, and no names stand above it", [row], cures)
     timed = [i for i in above if any(map(is_named_time, cells[i]))]
     if len(timed) == 1 and all(cells[timed[0], series] != ""):
         return timed
@@ -210,25 +222,15 @@ def _find_header(sheet: Sheet, body: list[int]) -> list[int]:
 def _refuse_second_header(sheet: Sheet, body: list[int]) -> None:
     """Refuse new names among the data: they start another table, which must not be appended."""
     above = sheet.cells[: body[0]].tolist()
-    for i in np.setdiff1d(np.arange(body[0], body[-1]), body):
-        if (sheet.cells[i] != "").sum() > 1 and sheet.cells[i].tolist() not in above:
-            raise UserError(
-                f"row {sheet.rows[i]} has words and no time; if it starts another table, "
-                f"choose one with {spell('table')}"
-            )
-
-
-def _refuse_ragged(sheet: Sheet, header: list[int], body: list[int]) -> None:
-    """Refuse a line with too many or too few fields, whose values would be misplaced."""
-    if sheet.widths is None:
-        return
-    rows = np.array([*header, *body])
-    used = np.flatnonzero((sheet.cells[rows] != "").any(axis=0))[-1] + 1
-    widths = sheet.widths[rows]
-    if widths.min() < used:
-        usual = np.bincount(widths).argmax()
-        odd = (widths < used if usual >= used else widths >= used).argmax()
-        raise UserError(
-            f"row {sheet.rows[rows[odd]]} has {widths[odd]} fields where most have {usual}; "
-            "look for a stray separator, an unquoted decimal comma or a line cut short"
+    among = np.setdiff1d(np.arange(body[0], body[-1]), body)
+    rows = [
+        int(sheet.rows[i])
+        for i in among
+        if (sheet.cells[i] != "").sum() > 1 and sheet.cells[i].tolist() not in above
+    ]
+    if rows:
+        raise Refusal(
+            f"row {rows[0]} has words and no time, and may start another table",
+            rows,
+            [Cure({"table": 1}, "to read the rows above it"), *skipping(rows)],
         )

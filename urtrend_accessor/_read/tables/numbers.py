@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._base import Notes, UserError, listed, quoted, spell
-from ..hints import Hints, spell_marks
+from ..._base import Notes, listed, quoted
+from ..hints import Hints
 from .cells import Cell, Table, cell_error
+from .refusals import Cure, Refusal
 
 MISSING = re.compile(r"(?i)|\.+|…|:(\s*[a-z]{1,3})?|\*{2,}|#?n/?a|n\.a\.?|<na>|nan|null|none")
 DASHES = re.compile(r"[-–—−]+")
@@ -23,7 +24,7 @@ _DECORATED = re.compile(
     r"(?P<digits>[.,]?\d(?:[\d.,'’\s]*\d)?\.?)(?P<exponent>[eE][-+]?\d+)?(?P<minus>-?)"
     r"\s?(?P<unit>[%$€£¥]?)"
     # Not k, m or bn, which would change the size of the number.
-    r"\s*(?P<flag>(?!bn)[bcdefinprsuz]{1,3}|[EPR]|\*+|†|\([a-z]\)|\[\w{1,2}\])?"
+    r"\s*(?P<flag>(?!bn)[bcdefinprsuz]{1,3}|[EPR]|\*+|[†#]|\([a-z]\)|\[\w{1,2}\])?"
 )
 """A number with any sign, currency, thousands separators, exponent, unit and footnote flag."""
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，＋－％", "0123456789.,+-%")
@@ -124,10 +125,8 @@ def read_numbers(frame: pd.DataFrame, table: Table, hints: Hints, notes: Notes) 
         distinct = {name: pd.unique(column) for name, column in cells.items()}
         decimal, doubt = find_decimal(distinct, table.separator)
         if doubt:
-            raise UserError(
-                f"{doubt} could have a decimal mark or a thousands separator; "
-                f"give {spell('decimal', 'point')} or {spell('decimal', 'comma')}"
-            )
+            cures = [Cure({"decimal": mark}) for mark in ("point", "comma")]
+            raise Refusal(f"{doubt} could have a decimal mark or a thousands separator", (), cures)
     if decimal == "comma":
         notes.append("numbers have a decimal comma")
     hints, marks, flags = replace(hints, decimal=decimal or "point"), Counter[str](), set[str]()
@@ -167,15 +166,17 @@ def _read_column(
             values[i], units[""] = float(cell), i
         elif not explained and (reading := read_cell(cell)):
             if (value := getattr(reading, decimal)) is None:
-                reason = f"has no decimal {decimal}; correct it, or see {spell('decimal')}"
-                raise cell_error(column, np.argmax(codes == i), reason)
+                other = Cure({"decimal": "comma" if decimal == "point" else "point"})
+                raise cell_error(
+                    column, np.argmax(codes == i), f"has no decimal {decimal}", [other]
+                )
             values[i], units[reading.unit] = value, i
             flags.add(reading.flag)
         elif cell in hints.zero:
             values[i] = 0
             marks[f"{quoted(cell)} as zero"] += count
         elif not (explained or MISSING.fullmatch(cell)):
-            raise cell_error(column, np.argmax(codes == i), _why_unreadable(cell))
+            raise cell_error(column, np.argmax(codes == i), *_why_unreadable(cell))
         elif cell:
             marks[f"{quoted(cell)} as missing"] += count
     if len(units) > 1:
@@ -184,15 +185,16 @@ def _read_column(
     return values[codes]
 
 
-def _why_unreadable(cell: str) -> str:
-    """Say what is wrong with a cell that is neither a number nor missing, and how to cure it."""
+def _why_unreadable(cell: str) -> tuple[str, list[Cure]]:
+    """Say what is wrong with a cell that is neither a number nor missing, and what may cure it."""
     if DASHES.fullmatch(cell):
-        return (
-            "can mean zero or missing; "
-            f"give {spell_marks('zero', [cell])} or {spell_marks('na', [cell])}"
-        )
+        return "can mean zero or missing", [Cure({"zero": [cell]}), Cure({"na": [cell]})]
+    gap = [Cure({"na": [cell]}, f"if {quoted(cell)} is a gap")]
     if cell.startswith("="):
-        return "is a formula with no result; save the file from a spreadsheet"
+        return "is a formula with no result; save the file from a spreadsheet", gap
     if cell.startswith("(") and is_number(cell.strip("()")):
-        return "is negative to an accountant, but uncertain to a statistician; drop the brackets"
-    return f"is not a number; correct it, or give it to {spell('na')} if it is a gap"
+        return (
+            "is negative to an accountant, but uncertain to a statistician; drop the brackets",
+            gap,
+        )
+    return "is not a number", gap

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._base import UserError, spell
 from ..._time import (
     as_text,
     could_be_time,
@@ -16,12 +15,16 @@ from ..._time import (
     periods_among,
     spells_dates,
 )
+from ..hints import Hints
 from .numbers import is_mark, is_number
+from .refusals import Refusal
 
 TOP = 200
 """The header is sought in this many rows."""
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|insgesamt|mean|average):?")
 _RELEASE = re.compile(r"(?i)release date|next release|last updated?")
+_FORMAT = re.compile(r"(?i)\d+[sdn]|%-?\d*\.?\d*t?[a-z]|[aif]\d+\.\d+")
+"""The format of a column: 14n in an RDB file, %9.2f in C and Stata, or F8.2 in Fortran."""
 
 
 class Rows(NamedTuple):
@@ -34,27 +37,46 @@ class Rows(NamedTuple):
     """The likeliest time column, if time runs down the rows."""
 
 
-def find_rows(cells: Any, header: list[int] | None, time: list[str]) -> Rows:
+def find_rows(cells: Any, header: list[int] | None, hints: Hints) -> Rows:
     """Find the rows of data, by the periods across the header, the times down a column, or numbers.
 
-    `header` holds the positions of the rows of names, and `time` the time columns, if the user gave
-    them.
+    `header` holds the positions of the rows of names, if the user gave them.
     """
     below = header[-1] + 1 if header else 0
-    if (across := _row_of_periods(cells, header)) is not None:
+    across = None if hints.series_in == "columns" else _row_of_periods(cells, header, hints)
+    in_rows = hints.series_in == "rows"
+    time_column = (
+        None if in_rows or across is not None else _likeliest_time_column(cells, below, hints.time)
+    )
+    if across is not None:
         rows = Rows(_rows_of_series(cells, across + 1), across=across)
-    elif (time_column := _likeliest_time_column(cells, below, time)) is not None:
+    elif time_column is not None:
         rows = Rows(_rows_of_times(cells, below, time_column), time_column=time_column)
     else:
         rows = Rows(_rows_of_numbers(cells, below))
     if not rows.body:
-        raise UserError(f"found no rows of data below the header; see {spell('header')}")
+        raise Refusal("found no rows of data below the header")
     return rows
 
 
-def is_release_row(row: Any) -> bool:
-    """Whether a row gives the date on which each series was published, and so is no header."""
+def describes_columns(row: Any) -> bool:
+    """Whether a row gives each column's format or date of release, and so has no names or data."""
+    if _FORMAT.fullmatch(as_text(row[0])):
+        return all(_FORMAT.fullmatch(as_text(cell)) for cell in row if cell != "")
     return bool(_RELEASE.fullmatch(as_text(row[0]))) and any(map(could_be_time, row[1:]))
+
+
+def runs_across(names: list[Any], periods: list[int]) -> bool:
+    """Whether time runs across a header, in which the `names` at the positions `periods` are times.
+
+    The periods must be most of the names, or else follow each other after labels that name no time.
+    """
+    if not periods or 2 * len(periods) > len(names) - names.count(""):
+        return bool(periods)
+    labels, after = names[: periods[0]], names[periods[-1] + 1 :]
+    together = len(labels) + len(periods) + len(after) == len(names)
+    worded = not any(map(is_number, labels + after)) and not any(map(is_named_time, labels))
+    return together and worded and bool(labels) and not any(map(could_be_time, labels))
 
 
 def has_values(row: Any) -> bool:
@@ -62,13 +84,20 @@ def has_values(row: Any) -> bool:
     return any(is_number(cell) or (cell != "" and is_mark(cell)) for cell in row)
 
 
-def _row_of_periods(cells: Any, header: list[int] | None) -> int | None:
+def _row_of_periods(cells: Any, header: list[int] | None, hints: Hints) -> int | None:
     """Find the header row in which periods run across, if there is one above the first numbers."""
     for i in range(min(TOP, len(cells))) if header is None else header[-1:]:
-        if header is None and is_release_row(cells[i]):
+        if header is None and describes_columns(cells[i]):
             continue
-        if periods := periods_among(cells[i].tolist()):
-            return i if 2 * len(periods) > (cells[i] != "").sum() else None
+        if periods := periods_among(row := cells[i].tolist()):
+            if hints.series_in == "rows":
+                return i
+            # Under a row of names, dates are metadata if times run down, and data if they are few.
+            named = header is None and (cells[:i, periods] != "").all(axis=1).any()
+            few = 2 * len(periods) <= len(row) - row.count("")
+            if named and (few or spells_dates(pd.unique(cells[i + 1 :, 0][-TOP:]))):
+                return None
+            return i if runs_across(row, periods) else None
         if 2 * sum(map(is_number, cells[i])) > max(cells.shape[1], 4):
             break
     return None
@@ -93,7 +122,8 @@ def _rows_of_times(cells: Any, start: int, time_column: int) -> list[int]:
     column, others = cells[:, time_column], np.delete(cells, time_column, axis=1)
     time_like = {cell: could_be_time(cell) for cell in pd.unique(column)}
     if not start:  # above its name, a column may hold the day of the download
-        start = next((i + 1 for i, cell in enumerate(column[:TOP]) if is_named_time(cell)), 0)
+        top = column[: _end_of_top(cells)]
+        start = next((i + 1 for i, cell in enumerate(top) if is_named_time(cell)), 0)
 
     def is_data(i: int) -> bool:
         """Whether a row has both a time, perhaps mistyped, and something beside it."""
@@ -106,11 +136,19 @@ def _rows_of_times(cells: Any, start: int, time_column: int) -> list[int]:
         return has_values(others[i]) and (column[i] == "" or is_mark(column[i]))
 
     rows = [i for i in range(start, len(cells)) if time_like[column[i]] or has_values(cells[i])]
-    first = next((i for i in rows if is_data(i) and (start or time_like[column[i]])), len(cells))
+    starts = (i for i in rows if is_data(i) and (start or time_like[column[i]]))
+    first = next((i for i in starts if not describes_columns(cells[i])), len(cells))
     last = next(
         (i for i in reversed(rows) if (is_data(i) or is_undated(i)) and not _is_total(cells[i])), -1
     )
     return [i for i in rows if first <= i <= last]
+
+
+def _end_of_top(cells: Any) -> int:
+    """Return how many rows may hold names: a word under the last row of numbers is a footnote's."""
+    rows = range(min(TOP, len(cells)), 0, -1)
+    numeric = (i for i in rows if 2 * sum(map(is_number, cells[i - 1])) >= sum(cells[i - 1] != ""))
+    return TOP if len(cells) > 2 * TOP else next(numeric, TOP)
 
 
 def _likeliest_time_column(cells: Any, start: int, given: list[str]) -> int | None:
@@ -119,11 +157,11 @@ def _likeliest_time_column(cells: Any, start: int, given: list[str]) -> int | No
     A column that the user named wins. Next come spelled dates, then a name such as "year", then
     numbers that count up. `times.time_columns` makes the final choice of the time later.
     """
-    signs = []
+    signs, end = [], start or _end_of_top(cells)
     # A number alone in its row is a footnote.
     beside = (cells[start:] != "").sum(axis=1) >= min(cells.shape[1], 2)
     for position, column in enumerate(cells.T):
-        top = [as_text(cell) for cell in column[: start or TOP]]
+        top = [as_text(cell) for cell in column[:end]]
         body = [cell for cell in pd.unique(column[start:][beside]) if cell != ""]
         named = any(map(is_named_time, top))
         spelled = not all(map(is_numeric, body)) and spells_dates(body)

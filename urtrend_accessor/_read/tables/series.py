@@ -20,17 +20,19 @@ from ..._time import (
 )
 from ..hints import Hints, spell_text
 from .across import extent, series_in_rows
-from .cells import Table
+from .cells import Table, is_unnamed
 from .codes import warn_of_codes
 from .keys import (
     make_index,
     read_keys,
-    refuse_incomplete_time,
     rows_without_repeats,
     warn_of_similar_names,
 )
 from .months import month_columns, stack_months
 from .numbers import holds_numbers, read_numbers
+from .parts import is_annual_average, name_parts
+from .refusals import Cure, Refusal, skipping
+from .rows import runs_across
 from .times import read_times, select_frequency, time_columns
 
 
@@ -42,10 +44,16 @@ def arrange(table: Table, hints: Hints, notes: Notes) -> tuple[pd.DataFrame, dic
     frame = table.frame
     if frame.empty:
         raise UserError(f"{hints.files[0]} has no rows")
-    periods = frame.columns[periods_among(list(frame.columns))].tolist()
-    if (
-        2 * len(periods) > frame.shape[1]
-        and not hints.time
+    positions = periods_among(list(frame.columns))
+    periods = frame.columns[positions].tolist()
+    if hints.series_in == "rows" and hints.time:
+        raise UserError(
+            f"{spell('time')} names columns, so it does not go with {spell('series_in', 'rows')}; "
+            f"give {spell('header')} the rows that hold the times"
+        )
+    if hints.series_in == "rows" or (
+        not (hints.series_in or hints.time)
+        and runs_across(list(frame.columns), positions)
         and not _rows_have_times(frame, periods)
     ):
         data = series_in_rows(table, periods, hints, notes)
@@ -72,11 +80,14 @@ def _series_in_columns(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame
         year = table.find(hints.time[:1], "time") or [frame.columns[0]]
         hints = replace(hints, time=[*year, "month"])
         return _series_in_columns(stack_months(table, months, hints), hints, notes)
+    if (average := is_annual_average(frame, table.find(hints.time, "time"), notes)).any():
+        table = replace(table, frame=(frame := frame[~average]))
     others = frame.drop(columns=[*by, *table.find(hints.columns, "columns")])
     when = table.find(hints.time, "time") or time_columns(others)
-    if len(when) > 3 or set(when) & set(by):
+    if len(when) > 5 or set(when) & set(by):
         raise UserError(
-            f"{spell('time')} takes a time, or a year, month and day, and none of {spell('by')}"
+            f"{spell('time')} takes a time, or its parts from the year to the minute, "
+            f"and none of {spell('by')}"
         )
     if len(when) == 1:
         if not (kept := select_frequency(frame[when[0]].to_numpy(), hints.frequency, notes)).all():
@@ -91,10 +102,16 @@ def _series_in_columns(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame
         notes.append(f"time in {listed(when)}: {extent(times)}")
     names, labels = _value_columns(table, [*by, *when], stamps if when else None, hints, notes)
     if not when and labels and not (hints.columns or by):
-        raise UserError(
-            f"found no times, down the rows or across the header, and {quoted(labels[0])} holds "
-            f"text; name them with {spell('time')} and {spell('header')}, "
-            f"or name {spell('columns')} to take rows in order"
+        cures = [Cure({"series_in": "rows"}, "if each row is a series")]
+        if len(frame) > len(names):
+            cures = [
+                Cure({"columns": names}, "to take the rows in order"),
+                *cures[: len(names) >= 20],
+            ]
+        raise Refusal(
+            f"found no times, down the rows or across the header, and {quoted(labels[0])} holds text",
+            frame.index[:1],
+            cures,
         )
     if months and when and not hints.columns:
         join_months = either(f"time={[when[0], 'month']}", f"--time {when[0]} month")
@@ -103,10 +120,8 @@ def _series_in_columns(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame
             f"{join_months} joins them into one monthly series"
         )
     warn_of_similar_names(keys, notes)
-    if (repeated := index.duplicated()).any():
-        if len(when) == 1:
-            refuse_incomplete_time(frame.drop(columns=[*by, *when]), when[0], index)
-        keep = rows_without_repeats(keys, stamps, repeated, frame[labels], notes)
+    if index.has_duplicates:
+        keep = rows_without_repeats(table, by, when, labels, index, notes)
         frame, index = frame[keep], index[keep]
     values = read_numbers(frame[names], table, hints, notes)
     warn_of_codes(values, notes)
@@ -125,20 +140,25 @@ def _row_times(table: Table, when: list[str], hints: Hints, notes: Notes) -> "pd
                 f"{spell('start')} and {spell('end')} need times, and none were found; "
                 f"see {spell('time')}"
             )
-        steps = np.diff(frame.index)
+        steps = np.diff(frame.index - np.searchsorted(table.skipped, frame.index))
         if (steps != steps[:1]).any() and not hints.by:
-            raise UserError(
-                f"row {frame.index[int(steps.argmax())] + 1} is blank, and no time column says "
-                "whether that is a gap; delete it, or write NA in it"
+            absent = np.setdiff1d(
+                range(frame.index[0], frame.index[-1]), [*frame.index, *table.skipped]
+            )
+            raise Refusal(
+                f"row {absent[0]} is blank, and no time column says whether that is a gap, "
+                "for which you may write NA",
+                cures=skipping(absent.tolist()),
             )
         notes.append("warning: found no time column; rows are taken in order, oldest first")
         return pd.RangeIndex(len(frame))
-    stamps = read_times(frame[when], hints.dates, notes, table.from_1904)
+    stamps = read_times(name_parts(frame[when], notes), hints.dates, notes, table.from_1904)
     if not hints.time and could_be_measured(stamps):
-        raise UserError(
-            f"{listed(when)} is named like a time but is in no order; "
-            f"give it to {spell('time')} to sort "
-            f"by it, or to {spell('columns')} if it is a series"
+        series = [name for name in frame.columns if holds_numbers(frame[name], hints)]
+        raise Refusal(
+            f"{listed(when)} is named like a time but is in no order",
+            frame.index[:3],
+            [Cure({"time": when}, "to sort by it"), Cure({"columns": series}, "if it is a series")],
         )
     return stamps
 
@@ -166,7 +186,8 @@ def _value_columns(
         )
     names = [name for name, reason in reasons.items() if not reason]
     if not names:
-        raise UserError(f"found no column of numbers among {listed(table.frame.columns)}")
+        problem = f"found no column of numbers among {listed(table.frame.columns)}"
+        raise Refusal(problem, table.frame.index[:1])
     return names, labels
 
 
@@ -176,7 +197,7 @@ def _why_no_series(column: "pd.Series[Any]", stamps: Any, long: bool) -> str | N
     The reason completes the phrase "skipped columns …".
     """
     name = str(column.name)
-    unnamed = name == "index" or (name.startswith("column ") and name[7:].isdigit())
+    unnamed = name == "index" or is_unnamed(name)
     if unnamed and (column == "").all():
         return "with neither name nor values"
     if long and column.iloc[:100].nunique() <= 1 and column.nunique() <= 1:

@@ -15,12 +15,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base import Notes, UserError, listed, refuse_past, spell
+from ..._base import Notes, UserError, listed, refuse_past
 from ..hints import spell_text
 from ..sources import Source
 from .cells import MAX_BYTES, Cell, Sheet, make_sheet
 from .numbers import is_number
+from .refusals import Cure, Refusal
 
+MOST_SHEETS = 4
+"""No more sheets than this are tried when the user has chosen none."""
 FAR = 256
 """A cell beyond this many empty columns is a stray one, and no part of the table."""
 
@@ -50,8 +53,9 @@ def read(source: Source, name: str | None, notes: Notes) -> Sheet:
         if name is None:
             filled = [title for title in sheets if len(sheets) > 1 and _has_data(book.rows(title))]
             if len(filled or sheets) != 1:
-                raise UserError(
-                    f"choose with {spell('sheet')} among {listed(filled or sheets, 20)}"
+                raise Refusal(
+                    f"several sheets could hold the table: {listed(filled or sheets, 20)}",
+                    cures=[Cure({"sheet": title}) for title in filled[:MOST_SHEETS]],
                 )
             name = (filled or sheets)[0]
         if name not in sheets:

@@ -1,0 +1,41 @@
+"""A refusal to read a table, which carries the rows at fault and the options that might cure it.
+
+The code that refuses only proposes cures. `advice.py` tries them, and words those that work.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._base import UserError
+
+MOST_RUNS = 5
+"""Rows at fault in more places than this are no stray lines, so skipping them is not proposed."""
+
+
+class Cure(NamedTuple):
+    """Reading options, as `Hints` holds them, and the words that follow them in a message."""
+
+    options: dict[str, Any]
+    purpose: str = ""
+
+
+class Refusal(UserError):
+    """A table cannot be read. The message states the problem and advises nothing.
+
+    `rows` holds the numbers of the rows at fault, and `cures` has the likeliest cure first.
+    """
+
+    def __init__(self, problem: str, rows: Iterable[Any] = (), cures: Iterable[Cure] = ()) -> None:
+        super().__init__(problem)
+        self.rows = [int(row) for row in rows if isinstance(row, int | np.integer)]
+        self.cures = list(cures)
+
+
+def skipping(rows: Sequence[Any]) -> list[Cure]:
+    """Propose to skip some rows, given by their ascending numbers, unless they are scattered."""
+    runs = np.split(np.array(rows), np.flatnonzero(np.diff(rows) > 1) + 1)
+    ranges = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    purpose = f"to leave out {len(rows):,} rows" if len(rows) > 1 else "to leave out that row"
+    return [Cure({"skip": ranges}, purpose)] if len(runs) <= MOST_RUNS else []
