@@ -1,5 +1,6 @@
 """Less usual spellings give the values and the times of the clean form."""
 
+import re
 import zipfile
 
 import numpy as np
@@ -39,7 +40,7 @@ def test_a_time_in_two_columns(write, names, spelling, step):
     path = write(
         [f"{names},Zürich,b", *lines(date=lambda d: d.strftime(spelling), dates=dates)[1:]]
     )
-    with pytest.raises(ValueError, match="give both columns to time="):
+    with pytest.raises(ValueError, match=re.escape(f"give time={names.split(',')}")):
         ur.read(path)
     assert_clean(ur.read(path, time=names.split(",")), dates)
 

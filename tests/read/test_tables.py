@@ -6,6 +6,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from following import follow
 from helpers import series
 
 import urtrend_accessor as ur
@@ -125,6 +126,10 @@ def test_decimals_or_thousands(write, mark):
 def test_an_unreadable_cell_is_refused(write, cell, row):
     with pytest.raises(UserError, match=f"row {row + 1}, column 'b'"):
         read(write(with_cell(cell, row)))
+    data = follow(write(with_cell(cell, row)))[-1]
+    expected = pd.DataFrame(VALUES, DATES, ["Zürich", "b"])
+    expected.iloc[row - 1, 1] = np.nan
+    np.testing.assert_array_equal(data.reindex(DATES)["b"], expected["b"])
 
 
 @pytest.mark.parametrize("cell", ["", "NA", "n/a", "...", "…", ":", ": m", "***", "."])
@@ -145,13 +150,17 @@ def test_marks_that_the_user_explains(write):
 def test_a_broken_row_is_refused(write, row, line):
     rows = lines()
     rows[row] = line
-    with pytest.raises(UserError, match=f"row {row + 1}"):
+    with pytest.raises(UserError, match=f"row {row + 1} reads '{line}'"):
         read(write(rows))
+    data = follow(write(rows))[-1]
+    assert list(data.index) == list(DATES.delete(row - 1))
+    np.testing.assert_array_equal(data, np.delete(VALUES, row - 1, axis=0))
 
 
 def test_an_unclosed_quote_is_refused(write):
     with pytest.raises(UserError, match="row 6 opens a quote"):
         read(write(with_cell('"1.5')))
+    np.testing.assert_array_equal(follow(write(with_cell('"1.5')))[0], np.delete(VALUES, 4, axis=0))
 
 
 def test_without_names_or_times(write):
@@ -190,7 +199,7 @@ def test_long(write):
     spelled = [("NA", "Côte"), ("NA", "Co\u0302te")]
     rows = [f"{k},{1990 + i},{i}.5" for i in range(30) for k in spelled[i % 2]]
     path = write(["status,year,value", *rows])
-    with pytest.raises(UserError, match=r"--by.*'status'"):
+    with pytest.raises(UserError, match="give --by status"):
         read(path)
     data, _ = read(path, "--by", "status")
     assert data.groupby("status_").size().to_dict() == {"Côte": 30, "NA": 30}
@@ -227,6 +236,7 @@ def test_the_only_sheet_with_numbers(book):
 def test_a_workbook_hides_no_gap(book, cell):
     with pytest.raises(UserError, match="row 6, column 'b'"):
         read(book(cell))
+    np.testing.assert_array_equal(follow(book(cell))[0]["b"].dropna(), np.delete(VALUES[:, 1], 4))
 
 
 def test_limits(write, book, tmp_path, monkeypatch):
@@ -250,6 +260,7 @@ def test_a_blank_row_without_times_is_not_closed_silently(write):
     rows[5] = ","
     with pytest.raises(UserError, match="row 6 is blank"):
         read(write(rows))
+    np.testing.assert_array_equal(follow(write(rows))[0], np.delete(VALUES, 4, axis=0))
 
 
 def test_a_second_table_is_not_spliced_on(write):
@@ -257,6 +268,9 @@ def test_a_second_table_is_not_spliced_on(write):
     assert_clean(read(write([*rows[:9], rows[0], *rows[9:]]))[0])
     with pytest.raises(UserError, match="another table"):
         read(write([*rows[:9], "date,x,y", *rows[9:]]))
+    first, joined = follow(write([*rows[:9], "date,x,y", *rows[9:]]))
+    np.testing.assert_array_equal(first, VALUES[:8])
+    assert_clean(joined)
 
 
 def test_rows_are_not_sorted_by_a_measurement(write):

@@ -154,7 +154,7 @@ def _add_spelling(add: Any) -> None:
     add("--skip", **marks | {"metavar": "ROWS"}, type=_worded(_checked_skip),
         help="Rows to leave out: 3, 3-7, 120- or a pattern. Can be repeated.")  # fmt: skip
     add("--fields", type=_worded(_positive), metavar="N",
-        help="Read N fields of each row: drop any more, and take any fewer as missing.")  # fmt: skip
+        help="Read N fields of each row; drop more, and take fewer as missing.")  # fmt: skip
     add("--series-in", choices=CHOICES["series_in"], help="Whether a series is a column or a row.")
     add("--encoding", type=_worded(known_encoding), metavar="NAME", help="Such as cp1252.")
     add("--decimal", choices=CHOICES["decimal"], help="The decimal mark.")

@@ -55,7 +55,7 @@ def _complete(first: Cure, file: TableFile, hints: Hints, omitted: list[str]) ->
                 for more, purpose in refusal.cures
                 if (options := _combine(tried, cure.options, more)) != cure.options
             ]
-        except UserError:
+        except (UserError, ValueError):
             continue
         else:
             if data.notna().any(axis=None):

@@ -119,7 +119,7 @@ def read(source: Source, hints: Hints, notes: Notes) -> Table | None:
 def _skipped_in_sample(
     file: BinaryIO, size: int, lines: list[str], head: int, skip: list[str]
 ) -> list[str]:
-    """Restate the option `skip` for a sample of `lines`, of which the first `head` start the file."""
+    """Restate the option `skip` for sampled `lines`, of which `head` are from the start."""
     if not skip:
         return []
     omitted, skips = _count(file, range(size), "\n")["\n"] - len(lines), skipper(skip)

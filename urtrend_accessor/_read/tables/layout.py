@@ -154,7 +154,7 @@ def _months_across(sheet: Sheet, rows: Rows, hints: Hints, notes: Notes) -> Layo
         np.isin(filled[: body[0]], (width - 1, width))
     ):
         return None
-    _refuse_second_header(sheet, rows.body[declared:])
+    _refuse_second_header(sheet, rows.body[int(declared) :])
     refuse_ragged(sheet, [], body)
     if paired:
         notes.append("warning: skipped the second and shorter row of each year")
@@ -193,7 +193,9 @@ def _find_header(sheet: Sheet, body: list[int]) -> list[int]:
     cells, sample = sheet.cells, sheet.cells[body[:: len(body) // TOP + 1]]
     numeric = np.array([any(map(is_number, column)) for column in sample.T])
     used = (sample != "").any(axis=0)
-    series = np.flatnonzero(numeric & (np.cumsum(used) > 1)) if used.sum() > 1 else used
+    series = (
+        np.flatnonzero(numeric & (np.cumsum(used) > 1)) if used.sum() > 1 else np.flatnonzero(used)
+    )
     above = [i for i in range(max(body[0] - TOP, 0), body[0]) if any(cells[i, series] != "")]
     above = [i for i in above if not describes_columns(cells[i])] or list(range(body[0]))[-1:]
     if not above:
@@ -205,7 +207,7 @@ def _find_header(sheet: Sheet, body: list[int]) -> list[int]:
         if not any(re.search(r"\d[.,]\d", as_text(cell)) for cell in cells[body[0]]):
             cures.append(Cure({"header": range(row, row + 1)}, "if that row holds the names"))
         raise Refusal(f"row {row} looks like data, and no names stand above it", [row], cures)
-    timed = [i for i in above if any(map(is_named_time, cells[i]))]
+    timed = [i for i in above if _names_a_time(cells[i], series)]
     if len(timed) == 1 and all(cells[timed[0], series] != ""):
         return timed
     # Rows above the last blank row describe the download, and hold no names.
@@ -217,6 +219,13 @@ def _find_header(sheet: Sheet, body: list[int]) -> list[int]:
         if all(names != "") and len(set(names)) == len(names):
             return [i]
     return wordy
+
+
+def _names_a_time(row: Any, series: Any) -> bool:
+    """Whether a row names a time column, unlike one that gives each series' frequency: "Month"."""
+    named = np.array(list(map(is_named_time, row)))
+    frequencies = named[series].all() or _has_repeats(row[series])
+    return bool(np.delete(named, series).any() or (named.any() and not frequencies))
 
 
 def _refuse_second_header(sheet: Sheet, body: list[int]) -> None:

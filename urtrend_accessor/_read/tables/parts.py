@@ -1,4 +1,4 @@
-"""Prepare the columns that hold the parts of a time: tell what each is, and drop annual averages."""
+"""Tell which part of a time a column holds, and find the annual averages among the periods."""
 
 import re
 from typing import Any
@@ -24,7 +24,7 @@ PARTS = {
 
 
 def name_parts(parts: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """Name the column after the year by its numbers, if its own name does not say what it counts."""
+    """Name the column after the year by its numbers, if its name does not say what it counts."""
     if parts.shape[1] < 2:
         return parts
     year, name, *finer = map(str, parts.columns)

@@ -35,6 +35,9 @@ from .refusals import Cure, Refusal, skipping
 from .rows import runs_across
 from .times import read_times, select_frequency, time_columns
 
+LEAST_ACROSS = 20
+"""Rows with this many numbers are long enough to be series, however many rows there are."""
+
 
 def arrange(table: Table, hints: Hints, notes: Notes) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Return a table's series, and the `time` and `by` keywords that a test needs for them.
@@ -102,14 +105,13 @@ def _series_in_columns(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame
         notes.append(f"time in {listed(when)}: {extent(times)}")
     names, labels = _value_columns(table, [*by, *when], stamps if when else None, hints, notes)
     if not when and labels and not (hints.columns or by):
-        cures = [Cure({"series_in": "rows"}, "if each row is a series")]
-        if len(frame) > len(names):
-            cures = [
-                Cure({"columns": names}, "to take the rows in order"),
-                *cures[: len(names) >= 20],
-            ]
+        # Taking the rows in order would test across the series, if each row is one.
+        cures = [Cure({"columns": names}, "to take the rows in order")] * (len(frame) > len(names))
+        if len(names) >= min(len(frame), LEAST_ACROSS):
+            cures.append(Cure({"series_in": "rows"}, "if each row is a series"))
         raise Refusal(
-            f"found no times, down the rows or across the header, and {quoted(labels[0])} holds text",
+            f"found no times, down the rows or across the header, "
+            f"and {quoted(labels[0])} holds text",
             frame.index[:1],
             cures,
         )
