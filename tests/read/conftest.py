@@ -10,7 +10,7 @@ from urtrend_accessor._read.tables.files import TableFile
 
 @pytest.fixture(autouse=True)
 def _all_advice_works(monkeypatch):
-    """Whenever a test meets a refusal, read the whole file with each alternative that it advises."""
+    """Whenever a test meets a refusal, read the whole file by each piece of its advice."""
     explain = reading.explain
 
     def explain_and_follow(refusal, file, hints):

@@ -82,13 +82,16 @@ ADVISED = {
     "NOAA CPC, days": (DAYS, down("{t.year} {t.month:2} {t.day:2} {y:8}", DAYS)),
     "SILSO": (MONTHS, down("{t:%Y;%m};{y};  -1.0;1")),
     "HadCET": (MONTHS, by_year(mean=True)),
-    "CRU": (MONTHS, [line for row in by_year(mean=True) for line in (row, row[:4] + "  45" * 12)]),
+    "CRU": (MONTHS, [
+        line for row in by_year(mean=True) for line in (row, row[:4] + "  45" * 12)]),
     "OECD": (YEARS, ["LOCATION,SUBJECT,TIME,Value", *(
-        row for key in ("AUS,TOT", "AUS,MEN", "AUT,TOT") for row in down(key + ",{t},{y}", YEARS))]),
+        row for key in ("AUS,TOT", "AUS,MEN", "AUT,TOT")
+        for row in down(key + ",{t},{y}", YEARS))]),
     "numbered firms": (YEARS, ["firm,year,sales", *down("7,{t},{y}", YEARS),
         *down("9,{t},1{y}", YEARS)]),
     "IMF WEO": (YEARS, ["ISO\tUnits\t" + across("\t", YEARS) + "\tEstimates Start After",
-        "AFG\tIndex\t" + across("\t") + "\t2020", "ALB\tIndex\t--\t" + across("\t", Y[1:]) + "\t2019"]),
+        "AFG\tIndex\t" + across("\t") + "\t2020",
+        "ALB\tIndex\t--\t" + across("\t", Y[1:]) + "\t2019"]),
     "M4": (STEPS, [across(",", [f'"V{i}"' for i in range(1, 74)]), '"H1",' + across(","),
         '"H2",' + across(",", Y[:60]) + "," * 12]),
     "series of unequal length": (STEPS, ["a," + across(","), "b," + across(",", Y[:60]),

@@ -24,12 +24,11 @@ AROUND = 50
 
 
 class TableFile:
-    """Reads a table of any format. A sheet or a typed table is loaded only once."""
+    """Reads a table of any format. A sheet is loaded only once."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
         self._sheets: dict[str | None, Sheet] = {}
-        self._typed: Table | None = None
 
     def read(self, hints: Hints, notes: Notes) -> tuple[pd.DataFrame, dict[str, Any]]:
         """Return the series, and the `time` and `by` keywords that a test needs for them."""
@@ -41,8 +40,7 @@ class TableFile:
         # The libraries warn about styles and extensions, which have no bearing on the values.
         with blaming(source, f"read as {source.kind}"), warnings.catch_warnings(action="ignore"):
             if source.kind in ("Parquet", "Stata"):
-                self._typed = self._typed or typed.read(source, notes)
-                return self._typed
+                return typed.read(source, hints, notes)
             if source.kind != "text":
                 if hints.sheet not in self._sheets:
                     self._sheets[hints.sheet] = workbook.read(source, hints.sheet, notes)

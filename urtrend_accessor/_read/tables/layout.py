@@ -199,14 +199,7 @@ def _find_header(sheet: Sheet, body: list[int]) -> list[int]:
     above = [i for i in range(max(body[0] - TOP, 0), body[0]) if any(cells[i, series] != "")]
     above = [i for i in above if not describes_columns(cells[i])] or list(range(body[0]))[-1:]
     if not above:
-        row = int(sheet.rows[body[0]])
-        cures = [Cure({"header": range(0)}, "if there are no names")]
-        if cells.shape[1] == 14:
-            monthly = {"header": range(0), "time": ["1", "month"]}
-            cures.insert(0, Cure(monthly, "if each row holds a year, its months and their mean"))
-        if not any(re.search(r"\d[.,]\d", as_text(cell)) for cell in cells[body[0]]):
-            cures.append(Cure({"header": range(row, row + 1)}, "if that row holds the names"))
-        raise Refusal(f"row {row} looks like data, and no names stand above it", [row], cures)
+        raise _no_names(sheet, body)
     timed = [i for i in above if _names_a_time(cells[i], series)]
     if len(timed) == 1 and all(cells[timed[0], series] != ""):
         return timed
@@ -219,6 +212,22 @@ def _find_header(sheet: Sheet, body: list[int]) -> list[int]:
         if all(names != "") and len(set(names)) == len(names):
             return [i]
     return wordy
+
+
+def _no_names(sheet: Sheet, body: list[int]) -> Refusal:
+    """Refuse a table that has no names above its data, and propose ways to read it."""
+    cells, row = sheet.cells[body], int(sheet.rows[body[0]])
+    none: dict[str, Any] = {"header": range(0)}
+    cures = [Cure(none, "if there are no names")]
+    if holds_years(cells[:, 0]) and cells.shape[1] > 2:
+        if _has_repeats(cells[:, 0]) and as_text(cells[0, 1]).isdecimal():
+            cures.insert(0, Cure(none | {"time": ["1", "2"]}, "if those are the time"))
+        elif cells.shape[1] > 13:
+            purpose = "if each row starts with a year and its twelve months"
+            cures.insert(0, Cure(none | {"time": ["1", "month"]}, purpose))
+    if not any(re.search(r"\d[.,]\d", as_text(cell)) for cell in cells[0]):
+        cures.append(Cure({"header": range(row, row + 1)}, "if that row holds the names"))
+    return Refusal(f"row {row} looks like data, and no names stand above it", [row], cures)
 
 
 def _names_a_time(row: Any, series: Any) -> bool:

@@ -16,7 +16,7 @@ def without_remarks(sheet: Sheet, body: list[int], notes: Notes) -> Sheet:
     if sheet.widths is None or not _is_ragged(sheet, body):
         return sheet
     width = int(sheet.widths[body].min())
-    last, surplus = sheet.cells[body, width - 1], sheet.cells[body, width:]
+    last, surplus = sheet.cells[body, width - 1].tolist(), sheet.cells[body, width:]
     # If the last column had no numbers, a stray separator might have pushed its text out.
     numeric = 2 * sum(map(is_number, last)) > len(last)
     if not (numeric and all(is_number(c) or is_mark(c) for c in last)):

@@ -22,6 +22,7 @@ from ..._time import (
     parse_dates,
 )
 from .cells import cell_error
+from .refusals import Cure, Refusal
 
 
 def time_columns(frame: pd.DataFrame) -> list[str]:
@@ -93,20 +94,21 @@ def _time_errors_for_file(frame: pd.DataFrame, order: str | None) -> Iterator[No
     try:
         yield
     except SeveralTimes as error:
-        raise UserError(
-            f"{listed(error.args)} could each be the time; choose with {spell('time')}"
-        ) from None
+        cures = [Cure({"time": [name]}) for name in error.args]
+        raise Refusal(f"{listed(error.args)} could each be the time", cures=cures) from None
     except AmbiguousDates as error:
-        raise UserError(
-            f"dates such as {quoted(error.args[0])} can be read day first or month first; "
-            f"give {spell('dates', 'dmy')} or {spell('dates', 'mdy')}"
+        raise Refusal(
+            f"dates such as {quoted(error.args[0])} can be read day first or month first",
+            cures=[Cure({"dates": "dmy"}), Cure({"dates": "mdy"})],
         ) from None
     except BadLabel as error:
-        cure = spell("dates") if order else f"{spell('time')} and {spell('header')}"
-        reason = f"cannot be read as a time; correct it, or see {cure}"
-        if error.what not in ("", "a time"):
-            reason = f"is not {error.what}; correct it, or see {spell('time')}"
-        raise cell_error(frame[error.name], error.position, reason) from None
+        reason = (
+            "cannot be read as a time" if error.what in ("", "a time") else f"is not {error.what}"
+        )
+        refusal = cell_error(frame[error.name], error.position, reason)
+        if order:
+            refusal.cures.insert(0, Cure({"dates": "mdy" if order == "dmy" else "dmy"}))
+        raise refusal from None
 
 
 def show_time(time: Any) -> str:
