@@ -12,9 +12,9 @@ from .._base import Floats, Integers, Options, Timeline
 from .._run.blocks import read_slabs
 from .._run.request import Request
 from .._run.values import as_floats, on_time_points
-from .._stats.reversible import DIFFERENCES, Transform, code_of_order
+from .._stats.reversible import DIFFERENCES
 from .._stats.screen.transforming import carry_out
-from .._stats.shared import clean
+from .._stats.shared import clean, own_differences
 from .._time import Axis, Batch
 from .columns import array_type, column_types, to_array
 
@@ -86,9 +86,10 @@ def order_words(highest: int) -> list[str]:
 @np.errstate(all="ignore")
 def difference(values: np.ndarray, orders: Floats, timeline: Timeline, _: Options) -> np.ndarray:
     """Difference each series as often as its order says. A series without one becomes NaN."""
-    highest = Transform(int(code_of_order(np.max(np.nan_to_num(orders), initial=0))), 1, 1)
-    result: Any = np.nan
-    for order, stage in enumerate(highest.stages(on_time_points(values, timeline), None)):
+    stage = on_time_points(values, timeline)
+    result = np.where(orders == 0, stage, np.nan)
+    for order in range(1, int(np.max(np.nan_to_num(orders), initial=0)) + 1):
+        stage = own_differences(stage)
         result = np.where(orders == order, stage, result)
     return in_rows(result, timeline, len(values))
 

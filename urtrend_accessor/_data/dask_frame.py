@@ -11,10 +11,10 @@ import pandas as pd
 from .._base import phrase
 from .._run.request import Request
 from .._stats import untested
-from .._time import as_list, find_time, is_named_time, look_up
+from .._time import as_list, find_time, is_named_time, look_up, warn_of_doubt
 from .changing import Change
 from .logs import refuse_unknown_logs
-from .long import Doubts, LongTable, word_doubts
+from .long import Doubts, LongTable, WholeTime, word_doubts
 from .panel import Panel
 from .parts import Tested
 from .results import make_table
@@ -44,16 +44,14 @@ class DaskTable:
 
         # Labels are read together, or 01/02/1990 could mean something else in each partition.
         stamps = flat[as_list(self.time)].drop_duplicates(split_out=1).to_delayed()
-        self.labels = dask.delayed(_time_labels)(stamps, self.time)
+        self.whole = dask.delayed(_whole_time)(stamps, self.time)
 
     def test(self, request: Request) -> Any:
         hidden = dask.delayed(replace(request, in_task=True, quiet=True), traverse=False)
         if self.by is None:
             table = self._wide().test(hidden)
         elif request.windows or request.drivers:  # they lie on the time axis of the whole table
-            table = dask.delayed(LongTable)(
-                dask.delayed(pd.concat)(self.partitions), self.by, self.time
-            ).test(hidden)
+            table = self._on(LongTable.test, dask.delayed(pd.concat)(self.partitions), hidden)
         else:
             tested = [self._on(LongTable.run, part, hidden) for part in self.partitions]
             table = dask.delayed(_join)(tested, hidden)
@@ -99,7 +97,7 @@ class DaskTable:
 
     def _on(self, function: Any, partition: Any, *arguments: Any) -> Any:
         """Call a method of `LongTable` on one partition, lazily."""
-        table = dask.delayed(LongTable)(partition, self.by, self.time, self.labels)
+        table = dask.delayed(LongTable)(partition, self.by, self.time, self.whole)
         return dask.delayed(function)(table, *arguments)
 
 
@@ -124,11 +122,12 @@ def _time_names(empty: pd.DataFrame, by: Any, time: Any) -> Any:
     return named[0]
 
 
-def _time_labels(parts: Sequence[pd.DataFrame], time: Any) -> "pd.Index[Any]":
-    """Collect the distinct time labels of all partitions."""
-    key = find_time(pd.concat(parts), time)
+def _whole_time(parts: Sequence[pd.DataFrame], time: Any) -> WholeTime:
+    """Read the distinct time labels of all partitions."""
+    key = find_time(rows := pd.concat(parts), time)
     assert key is not None
-    return key.values.dropna().unique()
+    warn_of_doubt(key.reading[1])
+    return WholeTime(rows, key)
 
 
 def _join(

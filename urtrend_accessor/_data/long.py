@@ -1,7 +1,7 @@
 """The container of a long pandas table, which has a row for each series and time."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,7 @@ from .._time import (
     passed_over,
     refuse_undated,
     spacing_of,
+    warn_of_doubt,
 )
 from .changing import Change, floats_of, with_columns
 from .columns import array_type, holds_numbers, to_array
@@ -54,10 +55,26 @@ def value_columns(frame: pd.DataFrame, keys: Sequence[Key]) -> tuple[list[int], 
     return (numeric, [i for i in rest if i not in numeric]) if numeric else (rest, [])
 
 
+class WholeTime(NamedTuple):
+    """The time of a whole dask DataFrame, which no one partition could be trusted to read."""
+
+    rows: pd.DataFrame
+    """The distinct rows of the time columns."""
+    key: Key
+    """The time of each of those rows."""
+
+    def of(self, frame: pd.DataFrame) -> Key:
+        """Give the time of each row of one partition."""
+        if len(names := list(self.rows.columns)) == 1:
+            return look_up(frame, names[0], "time")
+        at = pd.MultiIndex.from_frame(self.rows).get_indexer(pd.MultiIndex.from_frame(frame[names]))
+        return Key(self.key.values[at], self.key.name, tuple(frame.columns.get_indexer_for(names)))
+
+
 class LongTable:
     """The container of a long table. Each group of `by` has a series in every column of values.
 
-    For a partition of a dask DataFrame, `all_labels` holds the time labels of the whole table.
+    For a partition of a dask DataFrame, `whole` holds the time of the whole table.
     """
 
     def __init__(
@@ -65,7 +82,7 @@ class LongTable:
         data: "pd.DataFrame | pd.Series[Any]",
         by: Any,
         time: Any,
-        all_labels: "pd.Index[Any] | None" = None,
+        whole: WholeTime | None = None,
     ) -> None:
         self.data: Any = data
         self.frame = frame = data.to_frame(0) if isinstance(data, pd.Series) else data
@@ -74,12 +91,14 @@ class LongTable:
                 phrase("{by} is empty; name the columns or index levels that identify a series")
             )
         keys = [look_up(frame, name, "by") for name in as_list(by)]
-        when = find_time(frame, time, keys)
+        when = whole.of(frame) if whole else find_time(frame, time, keys)
         self.columns, self.text = value_columns(frame, [*keys, *filter(None, [when])])
         self.notice = "" if when else passed_over(frame, keys)
         if when:
             refuse_undated(frame, when, self.columns)
-        self.sort = Sorting(keys, when, all_labels)
+        self.sort = Sorting(keys, when, whole.key.values.dropna().unique() if whole else None)
+        if when and not whole:
+            warn_of_doubt(when.note or self.sort.note)
         self.index, self.times = self.sort.index, self.sort.times
         self.spacing, self.when = spacing_of(self.times), when
 

@@ -18,7 +18,7 @@ class Sorting:
 
     Series are numbered as they first appear, and rows without a time are left out. `index` has the
     series' keys in sorted order, `rank` has each series' position in `index`, and `times` has the
-    time stamps of all series.
+    time stamps of all series. `note` says how those were read, if that is not obvious.
     """
 
     def __init__(self, keys: Sequence[Key], when: Key | None, labels: "pd.Index[Any] | None"):
@@ -28,6 +28,7 @@ class Sorting:
         group, self.index, self.rank = _groups([key.values[self._dated] for key in keys])
         self.index = self.index.set_names([key.name for key in keys])
         self._filled: Any = None
+        self.note = ""
         if when is None:
             self._cells = np.argsort(group, kind="stable")
             counts = np.bincount(group, minlength=len(self.index))
@@ -36,7 +37,7 @@ class Sorting:
             self.times = Ragged(Stamps(np.zeros_like(steps), steps), moment, counts)
             return
         values = when.values[self._dated]
-        stamps, moment = _moments(values, when.name, labels)
+        stamps, moment, self.note = _moments(values, when.name, labels)
         count, length = len(self.index), len(stamps.ticks)
         cells = np.multiply(group, length, out=group)
         cells += moment
@@ -117,18 +118,18 @@ def _numbered(labels: Any) -> tuple[Integers, "pd.Index[Any]"]:
     return codes.astype(np.int64, copy=False), distinct
 
 
-def _moments(values: Any, name: Any, labels: Any) -> tuple[Stamps, Integers]:
-    """Give the distinct time stamps in order, and the position of each row's stamp among them."""
+def _moments(values: Any, name: Any, labels: Any) -> tuple[Stamps, Integers, str]:
+    """Give the distinct time stamps in order, each row's position among them, and any note."""
     if not len(values):
-        return Stamps(nothing := np.arange(0), nothing), nothing
+        return Stamps(nothing := np.arange(0), nothing), nothing, ""
     codes, distinct = values.factorize()
-    if labels is None:
-        stamps = read_stamps(as_times(distinct, name)[0], name)
-    else:
-        stamps = read_stamps(as_times(labels, name)[0], name)[labels.get_indexer(distinct)]
+    times, note = as_times(distinct if labels is None else labels, name)
+    stamps = read_stamps(times, name)
+    if labels is not None:
+        stamps = stamps[labels.get_indexer(distinct)]
     # One instant may be written on the clocks of several zones.
     order = np.lexsort([stamps.ticks, stamps.order])
     stamps, new, rank = stamps[order], np.ones(len(order), bool), np.empty_like(order)
     new[1:] = (stamps.order[1:] != stamps.order[:-1]) | (stamps.ticks[1:] != stamps.ticks[:-1])
     rank[order] = new.cumsum() - 1
-    return stamps[new], rank.astype(np.min_scalar_type(-len(rank)))[codes]
+    return stamps[new], rank.astype(np.min_scalar_type(-len(rank)))[codes], note

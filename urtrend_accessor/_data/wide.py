@@ -21,6 +21,7 @@ from .._time import (
     passed_over,
     refuse_undated,
     runs_across,
+    warn_of_doubt,
 )
 from .changing import Change, floats_of, with_columns
 from .columns import array_type, column_types, holds_numbers, is_one_array, to_array
@@ -87,6 +88,7 @@ class WideTable:
             cure = f"if the table is in long format, name its series with {spell('by')}"
             self.axis = Axis.of(key.times, key.name, cure)
             refuse_undated(frame, key, self.series)
+            warn_of_doubt(key.reading[1])
 
     def test(self, request: Request) -> Any:
         lone = isinstance(self.data, pd.Series)

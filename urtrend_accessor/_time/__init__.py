@@ -1,7 +1,8 @@
 """Turn time labels into the order, the gaps and the seasons of the rows.
 
 `finding` and `dimension` find the labels, and `words`, `text` and `labels` read them as dates or
-numbers. `stamps` turns those into integers, from which `spacing` infers a `calendar`. Last, `axis`
+numbers, with `years` for fiscal years and numbered weeks.
+`stamps` turns those into integers, from which `spacing` infers a `calendar`. Last, `axis`
 places each row at a *time point*, which is a position on the regular time axis.
 """
 
@@ -17,6 +18,7 @@ from .finding import (
     passed_over,
     refuse_undated,
     runs_across,
+    warn_of_doubt,
 )
 from .labels import (
     BadLabel,
@@ -32,9 +34,19 @@ from .labels import (
 )
 from .spacing import Doubt, Spacing, stamps_of
 from .stamps import Flags, Ragged, Stamps, read_stamps
-from .text import FREQUENCIES, ISO, AmbiguousDates, frequency_of, parse_dates, parse_iso, read_dates
+from .text import (
+    FREQUENCIES,
+    ISO,
+    AmbiguousDates,
+    frequency_of,
+    month_starts,
+    parse_dates,
+    parse_iso,
+    read_dates,
+)
 from .words import (
     DAY_OF_YEAR,
+    YEAR,
     as_text,
     could_be_time,
     is_named_time,

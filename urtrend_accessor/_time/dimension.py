@@ -12,7 +12,7 @@ import xarray as xr
 
 from .._base import either, spell
 from .axis import Axis
-from .finding import find_time, unordered
+from .finding import find_time, unordered, warn_of_doubt
 from .labels import BadLabel, as_times
 from .text import month_starts
 from .words import is_named_time
@@ -89,6 +89,8 @@ def read_axis(data: Gridded, dim: Hashable) -> Axis:
         return _stacked(data.indexes[dim], dim)
     elif dim in along:
         name = dim
+    elif len(along) > 1 and (axis := _from_table(_as_table(along))):
+        return axis
     else:
         name = next(iter(_narrow(along)), None)
     if name is None or not data.sizes[dim]:
@@ -103,7 +105,9 @@ def read_axis(data: Gridded, dim: Hashable) -> Axis:
         "do the files overlap?",
     )
     try:
-        return Axis.of(as_times(labels, name)[0], name, cure)
+        times, note = as_times(labels, name)
+        warn_of_doubt(note)
+        return Axis.of(times, name, cure)
     except BadLabel as error:
         if error.what or is_named_time(name):
             raise
@@ -112,11 +116,22 @@ def read_axis(data: Gridded, dim: Hashable) -> Axis:
 
 def _stacked(index: "pd.Index[Any]", dim: Hashable) -> Axis:
     """Make the axis of a stacked dimension, whose levels are read as a table's would be."""
-    with contextlib.suppress(ValueError):
-        if key := find_time(pd.DataFrame(index=index), None):
-            return Axis.of(key.times, key.name, "")
     cure = "give the stacked dimension a coordinate of dates, or sort it oldest first"
-    return Axis.plain(len(index), unordered(dim, cure))
+    return _from_table(pd.DataFrame(index=index)) or Axis.plain(len(index), unordered(dim, cure))
+
+
+def _as_table(along: dict[Hashable, xr.Variable]) -> pd.DataFrame:
+    """Make a table of the coordinates that could be parts of the time, such as year and week."""
+    return pd.DataFrame({name: _labels(c) for name, c in along.items() if is_named_time(name)})
+
+
+def _from_table(table: pd.DataFrame) -> Axis | None:
+    """Make an axis of the time that a table holds, or give None if it holds none that serves."""
+    with contextlib.suppress(ValueError):
+        if (key := find_time(table, None)) and not key.values.hasnans:
+            warn_of_doubt(key.reading[1])
+            return Axis.of(key.times, key.name, "")
+    return None
 
 
 def _labels(coordinate: xr.Variable) -> "pd.Index[Any]":

@@ -9,19 +9,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._base import either, phrase, spell
+from .._base import either, phrase, spell, warn
 from . import words
 from .labels import (
     BadLabel,
     as_times,
     could_be_measured,
     counts_time,
+    holds_weeks,
     holds_years,
     join,
     periods_among,
     spells_dates,
 )
 from .stamps import read_stamps
+from .text import is_fiscal_year
+from .years import DOUBT
 
 SURE_STEPS = ("time", "t", "period", "ds")
 """Names under which a column of numbers is taken as the time, or else refused."""
@@ -32,9 +35,7 @@ STEPS = re.compile(
 """Names under which a column of whole numbers is taken as the time, if its values allow that."""
 FINER = {"dy|dd": 31, "hour|hr|hh": 24, "minute": 59}
 """Names of the parts of a time after its month, and their highest values."""
-_OTHER_NAMES = re.compile(
-    f"{STEPS.pattern}|(?i:f?qtr|fiscal[_ ]?quarter|mo|mon|mm|{'|'.join(FINER)})"
-)
+_OTHER_NAMES = (STEPS, words.QUARTER, words.MONTH, words.DAY, re.compile("|".join(FINER), re.I))
 
 
 class SeveralTimes(ValueError):
@@ -53,6 +54,8 @@ class Key:
     columns: tuple[int, ...] = ()
     """The positions of the columns that the key is made from."""
     level: int | None = None
+    note: str = ""
+    """What there is to say about how several columns were joined."""
 
     @functools.cached_property
     def labels(self) -> list[Any]:
@@ -60,9 +63,21 @@ class Key:
         return [label for label in self.values.dropna().unique().tolist() if label != ""]
 
     @functools.cached_property
+    def reading(self) -> tuple["pd.Index[Any]", str]:
+        """The key's values, read as dates or numbers, and any note on that reading."""
+        times, note = as_times(self.values, self.name)
+        return times, note or self.note
+
+    @property
     def times(self) -> "pd.Index[Any]":
         """The key's values, read as dates or numbers."""
-        return as_times(self.values, self.name)[0]
+        return self.reading[0]
+
+
+def warn_of_doubt(note: str) -> None:
+    """Give a note on the reading of time labels as a warning, if it says that this is in doubt."""
+    if note.startswith(DOUBT):
+        warn(note.removeprefix(DOUBT))
 
 
 def as_list(names: Any) -> list[Hashable]:
@@ -89,8 +104,9 @@ def find_time(
 ) -> Key | None:
     """Find a table's time labels, or give None if its rows are to be taken in their order.
 
-    `time` is the user's choice, if any, and `keys` identify the series of a long table. A file has
-    no index, so its time is sought `loosely`, among more columns.
+    `time` is the user's choice, if any, and `keys` identify the series of a long table. A file's
+    cells have no types, so `loosely` looks at every column, and takes one by its name alone if no
+    other holds dates.
     """
     if time is not None:
         return _joined([look_up(frame, name, "time") for name in as_list(time)])
@@ -134,29 +150,36 @@ def _candidates(
         names = enumerate(frame.columns.tolist())
         positions |= {i for i, name in names if _may_hold_time(name)}
     columns = [_column(frame, i) for i in sorted(positions - used)]
-    yield [key for key in columns if _spelled(key)], []
+    spelled = [key for key in columns if _spelled(key)]
+    yield spelled, columns if all(map(_is_year, spelled)) else []
 
-    named = [key for key in columns if _is_named(key)]
-    if loosely:
-        yield [key for key in named if _could_be_meant(key)], columns
-        yield [key for key in columns if counts_time(key.labels[:300])], columns
-        return
-    yield [key for key in named if _dated(key) or (_is_year(key) and _parts(named))], columns
+    named = [key for key in columns if _is_named(key) and (not loosely or _could_be_meant(key))]
+    yield [key for key in named if _dated(key) or (_is_year(key) and _parts(columns))], columns
     if not keys or frame.index.nlevels > 1:
         yield [key for key in numbered if _dated(key)], []
-    yield [key for key in columns if key.name in SURE_STEPS and _counts_steps(key)], []
+    if not loosely:  # the reader words this refusal itself
+        yield [key for key in columns if key.name in SURE_STEPS and _counts_steps(key)], []
     beside_keys = len(levels) == 1 < frame.index.nlevels
     yield [key for key in levels if key.values.dtype.kind in ("iufm" if beside_keys else "m")], []
-    yield [key for key in columns if _numbers_rows(key, keys)], []
+    if loosely:
+        yield named, columns
+    if frame.shape[1] > len(used) + 1 or loosely:  # a lone column is the series
+        unnamed = columns if loosely else _starting_like_years(frame, used)
+        yield [key for key in columns if _numbers_rows(key, keys)], []
+        yield [key for key in unnamed if counts_time(key.labels[:300])], columns
     # Dates in a spelling that we cannot read must be refused, not passed over.
-    yield (
-        [
-            k
-            for k in columns
-            if k.values.dtype.kind == "O" and str(k.name).lower() in ("date", "ds")
-        ],
-        [],
-    )
+    text = [key for key in columns if key.values.dtype.kind == "O"]
+    yield [key for key in text if str(key.name).lower() in ("date", "ds")], []
+
+
+def _starting_like_years(frame: pd.DataFrame, used: set[int]) -> list[Key]:
+    """Pick the columns whose first value could be 1990, 199001 or 19900131.
+
+    Only the first hundred are looked at, so that a very wide table stays quick.
+    """
+    first = frame.iloc[:1, :100].to_numpy().ravel().tolist()
+    found = [i for i, cell in enumerate(first) if re.match(r"[12]\d{3}(\d\d){,2}\b", str(cell))]
+    return [_column(frame, i) for i in found if i not in used]
 
 
 def _column(frame: pd.DataFrame, position: int) -> Key:
@@ -174,7 +197,7 @@ def _constant(key: Key) -> bool:
 
 
 def _may_hold_time(name: Hashable) -> bool:
-    return words.is_named_time(name) or bool(_OTHER_NAMES.fullmatch(str(name)))
+    return words.is_named_time(name) or any(names.fullmatch(str(name)) for names in _OTHER_NAMES)
 
 
 def _is_named(key: Key) -> bool:
@@ -223,10 +246,16 @@ def _counts_steps(key: Key) -> bool:
 
 
 def _numbers_rows(key: Key, keys: Sequence[Key]) -> bool:
-    """Whether a column holds whole numbers, in order or evenly spaced, that no series repeats."""
-    if not STEPS.fullmatch(str(key.name)) or key.values.dtype.kind not in "iu":
+    """Whether a column named like the time holds numbers that step as times do, without repeats.
+
+    They must rise or be evenly spaced. Under one of the names of `STEPS`, they may also fall.
+    """
+    values, steps = key.values, STEPS.fullmatch(str(key.name))
+    if not (steps or _is_named(key)) or values.dtype.kind not in "iuf" or len(values) < 2:
         return False
-    if not len(key.values) or could_be_measured(key.values):
+    if could_be_measured(values) or values.hasnans:
+        return False
+    if not steps and values.is_monotonic_decreasing and np.ptp(np.diff(values).round(6)[:1000]):
         return False
     return pd.MultiIndex.from_arrays([k.values for k in (*keys, key)]).is_unique
 
@@ -235,11 +264,18 @@ def _choose(found: list[Key], others: list[Key]) -> Key:
     """Choose the time among equally sure candidates: a year with its parts, or else the finest."""
     years = [key for key in found if others and _is_year(key)]
     if years and (parts := _parts([key for key in others if key not in years])):
-        return _joined([years[0], *parts])
+        # Of a calendar year and a fiscal year, take the one that the months are counted in.
+        fiscal = bool(words.FISCAL_PART.fullmatch(str(parts[0].name)))
+        alike = [k for k in years if bool(words.FISCAL_YEAR.fullmatch(str(k.name))) == fiscal]
+        year = (alike or years)[0]
+        # With a row for each year, a week is a measurement, such as the week of the first frost.
+        if not (holds_weeks(parts[0].values) and len(year.labels) == len(year.values) > 0):
+            return _joined([year, *parts])
     found = [key for key in found if words.is_named_time(key.name)] or found
     if len(found) > 1:
-        finest = max(len(key.labels) for key in found)
-        found = [key for key in found if len(key.labels) == finest or key in years]
+        most = max(len(key.labels) for key in found)
+        finest = [key for key in found if len(key.labels) == most]
+        found = finest if _dated(finest[0]) else [k for k in found if k in finest or k in years]
         if len({_ranks(key).tobytes() for key in found}) > 1:
             raise SeveralTimes(*(key.name for key in found))
     return found[0]
@@ -256,11 +292,12 @@ def _ranks(key: Key) -> Any:
 def _is_year(key: Key) -> bool:
     if key.values.dtype.kind in "iuf" and words.YEAR.fullmatch(str(key.name)):
         return True
-    return key.values.dtype.kind in "iufO" and holds_years(key.values.dropna().unique()[:300])
+    labels = key.values.dropna().unique()[:300] if key.values.dtype.kind in "iufO" else []
+    return holds_years(labels) or (len(labels) > 0 and all(map(is_fiscal_year, labels)))
 
 
 def _parts(keys: list[Key]) -> list[Key]:
-    """Find the month or quarter that goes with a year, and the day, hour and minute if any."""
+    """Find the week, month or quarter that goes with a year, and any day, hour and minute."""
     counts = {}
     for key in keys:
         labels = key.labels if key.values.nunique() < 40 else []
@@ -268,8 +305,9 @@ def _parts(keys: list[Key]) -> list[Key]:
         named = str(key.name).lower() in ("quarter", "qtr", "month") and not _dated(key)
         if named or (len(months) > 1 and np.mean([month is not None for month in months]) > 0.7):
             counts[key] = len(set(months)), str(key.name).lower() == "month"
+    weeks = [key for key in keys if _numbers_weeks(key)][:1]
     if not counts:
-        return []
+        return weeks
     parts = [max(counts, key=counts.__getitem__)]
     days = [key for key in keys if words.DAY.fullmatch(str(key.name))]
     for names, most in FINER.items():
@@ -278,7 +316,15 @@ def _parts(keys: list[Key]) -> list[Key]:
         if not found:
             break
         parts, days = [*parts, found[0]], []
-    return parts
+    return weeks if weeks and len(parts) == 1 else parts
+
+
+def _numbers_weeks(key: Key) -> bool:
+    """Whether a key numbers the weeks of a year, and not those of a month or of a whole study."""
+    if not holds_weeks(key.values):
+        return False
+    weeks = list(map(words.week_of, key.labels))
+    return None not in weeks and not 0 < len(weeks) <= 6
 
 
 def _whole_up_to(key: Key, most: int) -> bool:
@@ -291,8 +337,9 @@ def _joined(keys: list[Key]) -> Key:
     """Join the keys of a year, a month and so on into one key of dates."""
     if len(keys) == 1:
         return keys[0]
-    dates = join([key.values.rename(key.name) for key in keys])
-    return Key(dates, tuple(key.name for key in keys), sum((key.columns for key in keys), ()))
+    dates, note = join([key.values.rename(key.name) for key in keys])
+    columns = sum((key.columns for key in keys), ())
+    return Key(dates, tuple(key.name for key in keys), columns, note=note)
 
 
 def passed_over(frame: pd.DataFrame, keys: Sequence[Key] = ()) -> str:
@@ -301,7 +348,7 @@ def passed_over(frame: pd.DataFrame, keys: Sequence[Key] = ()) -> str:
         return ""
     used = {position for key in keys for position in key.columns}
     for position, name in enumerate(frame.columns.tolist()):
-        named = STEPS.fullmatch(str(name)) or words.YEAR.fullmatch(str(name))
+        named = any(n.fullmatch(str(name)) for n in (STEPS, words.YEAR, words.WEEK, words.DATE))
         if named and position not in used and frame.iloc[:, position].dtype.kind in "iuO":
             return unordered(name, phrase("if it is the time, name it with {time}"))
     return ""

@@ -10,11 +10,19 @@ import numpy as np
 import pandas as pd
 
 from .._base import spell
-from .text import AmbiguousDates, could_hold_year, month_starts, read_dates
-from .words import DATE, DAY_OF_YEAR, as_text, could_be_time, is_numeric, month_of
+from .text import (
+    YEAR_AND_WEEK,
+    AmbiguousDates,
+    could_hold_year,
+    is_fiscal_year,
+    month_starts,
+    read_dates,
+)
+from .words import DATE, DAY_OF_YEAR, WEEK, as_text, could_be_time, is_numeric, month_of, week_of
+from .years import calendar_years, week_starts
 
 _CLOCK = (("m8[h]", 24, "an hour"), ("m8[m]", 59, "a minute"))
-_TIME_OF_DAY = r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?"
+_TIME_OF_DAY = r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?"
 
 
 class BadLabel(ValueError):
@@ -26,8 +34,17 @@ class BadLabel(ValueError):
 
 
 def looks_like_years(values: Any) -> bool:
-    """Whether all these numbers lie from 1000 to 2999."""
-    return len(values) > 0 and values.min() >= 1000 and values.max() < 3000
+    """Whether these numbers lie from 1000 to 2999, but for some early benchmark years.
+
+    Those are fewer and further apart than the rest, unlike the steps of a count that passes 1000.
+    """
+    if not len(values) or not 1000 <= values.max() < 3000:
+        return False
+    if values.min() >= 1000:
+        return True
+    distinct = np.unique(values)
+    steps, early = np.diff(distinct), distinct[:-1] < 1000
+    return bool(early.mean() < 0.5 and np.median(steps[early]) > 2 * np.median(steps[~early]))
 
 
 def _as_numbers(labels: Sequence[Any]) -> Any:
@@ -46,7 +63,7 @@ def as_times(
     if isinstance(labels, pd.CategoricalIndex):
         labels = pd.Index(np.asarray(labels))
     if labels.dtype.kind in "Mm" or isinstance(labels, pd.PeriodIndex):
-        return labels, ""
+        return _without_drift(labels), ""
     codes, distinct = labels.factorize()
     times, note = _read_distinct(distinct, name, dayfirst, from_1904)
     if (unread := times.isna()).any():
@@ -61,7 +78,26 @@ def as_times(
         raise BadLabel(message, name, at, "a time" if unread.mean() <= 0.5 else "")
     if times is distinct:
         return labels, note
-    return pd.Index(pd.api.extensions.take(times.array, codes, allow_fill=True)), note
+    times = pd.Index(pd.api.extensions.take(times.array, codes, allow_fill=True))
+    return _without_drift(times), note
+
+
+def _without_drift(times: "pd.Index[Any]") -> "pd.Index[Any]":
+    """Round times that all lie within a hundredth of a whole minute, or of a whole second.
+
+    A spreadsheet that adds 1/24 to each row's time drifts from the full hour by milliseconds.
+    """
+    if not isinstance(times, pd.DatetimeIndex) or times.unit == "s":
+        return times
+    ticks, second = times.asi8, {"ms": 10**3, "us": 10**6, "ns": 10**9}[times.unit]  # type: ignore[attr-defined]
+    if not (ticks[:: -(len(ticks) // 100 + 1)] % second).any():  # which spares a pass over all
+        return times
+    for unit in (60 * second, second):
+        drift = np.where(times.isna(), 0, (ticks + unit // 2) % unit - unit // 2)
+        merged = (np.diff(ticks - drift) == 0) & (np.diff(ticks) != 0)
+        if 100 * np.abs(drift).max() <= unit and not merged.any():
+            return pd.DatetimeIndex(times - drift.astype(f"m8[{times.unit}]"))
+    return times
 
 
 def _read_distinct(
@@ -70,6 +106,8 @@ def _read_distinct(
     """Do the work of `as_times` on distinct labels. An unreadable label becomes missing."""
     if not len(labels) or hasattr(labels[0], "year"):
         return labels, ""
+    if (weeks := _from_weeks(labels, name)) is not None:
+        return weeks
     if labels.dtype.kind in "iuf":
         return _from_numbers(labels, labels, name, from_1904)
     cells = labels.tolist()
@@ -84,6 +122,27 @@ def _read_distinct(
     dates = pd.Index(read_dates(cells, dayfirst))
     mostly_numbers = dates.hasnans and 0.5 < numeric.mean() < 1
     return pd.Index(np.where(numeric, 0.0, np.nan)) if mostly_numbers else dates, ""
+
+
+def _from_weeks(labels: Any, name: Any) -> tuple[Any, str] | None:
+    """Read labels such as 2015-W53, 2015-53 or 201553, or give None if they are not weeks.
+
+    Without a "W", the `name` must say that they are weeks, or they must run up to the year's end.
+    """
+    found = []
+    for label in labels:
+        text = as_text(label).strip()
+        match = YEAR_AND_WEEK.fullmatch(text)
+        if not match or int(match[3]) > 53 or (is_numeric(text) and not re.match(r"\d{6}", text)):
+            return None
+        found.append(match)
+    years, weeks = np.array([(match[1], match[3]) for match in found], float).T
+    # The years 1951-52 and 1952-53 have one label each, and a count stays within its hundred.
+    evident = weeks.max() >= 52 and 1 < len(set(years)) < len(years) / 2
+    if not looks_like_years(years) or not (found[0][2] or WEEK.fullmatch(str(name)) or evident):
+        return None
+    dates, note = week_starts(years, weeks)
+    return pd.Index(dates), note
 
 
 def _with_offsets(cells: list[Any]) -> "pd.Index[Any] | None":
@@ -142,16 +201,20 @@ def _months_after_point(cells: Any, values: Any) -> Any:
     return np.array([int(re.split("[.,]", str(cell))[1]) for cell in cells])
 
 
-def join(parts: Sequence["pd.Index[Any]"], dayfirst: bool | None = None) -> "pd.Index[Any]":
+def join(
+    parts: Sequence["pd.Index[Any]"], dayfirst: bool | None = None
+) -> tuple["pd.Index[Any]", str]:
     """Make dates from a year, a month or quarter, and perhaps a day, an hour and a minute.
 
-    The parts may also be a year and a day of the year, or a date and a time of day.
+    The parts may also be a year and a week or a day of the year, or a date and a time of day. As
+    `as_times` does, also give a note for the user.
     """
     names = [part.name for part in parts]
     refusal = (
         f"cannot make a time of {names}; {spell('time')} takes one column or level, "
         "or a year, a 'quarter' (1 to 4) or 'month' (1 to 12), "
-        "and perhaps a day, hour and minute; or a year and a 'doy'; or a date and a time of day"
+        "and perhaps a day, hour and minute; or a year and a 'week' or 'doy'; "
+        "or a date and a time of day"
     )
     if not 2 <= len(parts) <= 5:
         raise ValueError(refusal)
@@ -165,19 +228,27 @@ def join(parts: Sequence["pd.Index[Any]"], dayfirst: bool | None = None) -> "pd.
 
     year, part, *day = parts
     if not day and holds_clock(part):
-        return _with_clock(year, part, dayfirst, refusal)
+        return _with_clock(year, part, dayfirst, refusal), ""
     if year.dtype == object:  # reports print each year only once
         year = year[np.maximum.accumulate(np.arange(len(year)) * (year != ""))]
-    years = each(year, lambda label: _whole(label, 9999), "a year")
+    years, spelled = each(year, _year, "a year"), str(year[0]) if len(year) else ""
+    if not day and holds_weeks(part):
+        weeks = each(part, week_of, "a week")
+        years, note = calendar_years(years, weeks, names, spelled, 26)
+        dates, doubt = week_starts(years, weeks)
+        if (unread := np.isnat(dates) & ~np.isnan(years + weeks)).any():
+            raise BadLabel(refusal, part.name, unread.argmax(), "a whole week of its year")
+        return pd.Index(dates), doubt or note
     if not day and DAY_OF_YEAR.fullmatch(str(part.name)):
         days = each(part, lambda label: _whole(label, 366), "a day of its year")
+        years, note = calendar_years(years, days, names, spelled, 181)
         dates = month_starts(years, 1) + (days - 1).astype("m8[D]")
         if (late := dates >= month_starts(years + 1, 1)).any():
             raise BadLabel(refusal, part.name, late.argmax(), "a day of its year")
-        return pd.Index(dates)
-    first = dates = month_starts(
-        years, each(part, lambda label: month_of(label, part.name), "a month or a quarter")
-    )
+        return pd.Index(dates), note
+    months = each(part, lambda label: month_of(label, part.name), "a month or a quarter")
+    years, note = calendar_years(years, months, names, spelled, 6)
+    first = dates = month_starts(years, months)
     if day:
         dates = first + (each(day[0], lambda label: _whole(label, 31), "a day") - 1).astype("m8[D]")
         if (late := dates.astype("M8[M]") > first.astype("M8[M]")).any():
@@ -186,7 +257,19 @@ def join(parts: Sequence["pd.Index[Any]"], dayfirst: bool | None = None) -> "pd.
         dates = dates + each(clock, functools.partial(_whole, most=most, least=0), what).astype(
             unit
         )
-    return pd.Index(dates)
+    return pd.Index(dates), note
+
+
+def _year(label: Any) -> int | None:
+    """Read a year, which may be fiscal with four digits, as FY1960 and 1960/61 are."""
+    digits = re.search(r"\d{4}", label) if isinstance(label, str) else None
+    return int(digits[0]) if digits and is_fiscal_year(label) else _whole(label, 9999)
+
+
+def holds_weeks(labels: "pd.Index[Any]") -> bool:
+    """Whether the name of these labels, or the spelling of the first, says that they are weeks."""
+    spelled = any("w" in str(label).lower() and week_of(label) for label in labels[:1])
+    return spelled or bool(WEEK.fullmatch(str(labels.name)))
 
 
 def holds_clock(labels: "pd.Index[Any]") -> bool:
@@ -204,7 +287,10 @@ def _with_clock(
     dates = as_times(days, days.name, dayfirst)[0]
     if dates.inferred_type not in ("date", "datetime", "datetime64"):
         raise BadLabel(refusal, days.name, 0, "a date")
-    return pd.DatetimeIndex(dates) + (np.nan_to_num(fields) @ [3600, 60, 1]).astype("m8[s]")
+    seconds = np.nan_to_num(fields) @ [3600, 60, 1]
+    if (seconds % 1).any():
+        return _without_drift(pd.DatetimeIndex(dates) + pd.to_timedelta(seconds, "s"))
+    return pd.DatetimeIndex(dates) + seconds.astype("m8[s]")
 
 
 def _whole(label: Any, most: int, least: int = 1) -> int | None:

@@ -136,8 +136,9 @@ def _from_periods(periods: pd.PeriodIndex) -> Stamps:
 
 
 def _from_cftime(dates: Any) -> Stamps:
-    fields = [(d.year, d.month, d.day, d.hour * 3600 + d.minute * 60 + d.second) for d in dates]
-    year, month, day, second = np.array(fields, np.int64).T
+    fields = [(d.year, d.month, d.day, d.hour, d.minute, d.second, d.microsecond) for d in dates]
+    year, month, day, *clock = np.array(fields, np.int64).T
+    second = np.round(np.dot([3600, 60, 1, 1e-6], clock)).astype(np.int64)
     if year_days := FIXED_YEARS.get(dates[0].calendar, 0):
         days = (year - 1970) * year_days + MONTH_STARTS[year_days][month - 1] + day - 1
     else:

@@ -35,6 +35,9 @@ DATES = (
 """Spellings of a date, once its separators are blanks and its month is in English."""
 CLOCKS = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
 
+YEAR_AND_WEEK = re.compile(r"(?i)(\d{4})[-_/. ]?([KE]?W|wk)?[- ]?(\d\d?)")
+"""A week such as 2015-W53. Without its letter, it could as well be a month."""
+
 ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?")
 FREQUENCIES = ("year", "half", "quarter", "month", "day")
 
@@ -110,8 +113,8 @@ def _readings(text: "pd.Series[str]", dayfirst: bool | None) -> Iterator[Dates]:
             parts = text.str.extract(f"(?i)^{pattern}$").astype(float)
             yield month_starts(parts["year"], (parts.get("part", 1) - 1) * months + 1)
             return
-    if sample.str.fullmatch(r"\d{4}-?W\d\d").mean() >= 0.5:
-        yield _parse(text.str.replace("-", "") + "1", "%GW%V%u")
+    if sample.str.fullmatch(r"(?i)\d{4}[-_/. ]?([KE]?W|wk)[- ]?\d\d?").mean() >= 0.5:
+        yield _parse(text.str.replace(YEAR_AND_WEEK, r"\1W\3 1", regex=True), "%GW%V %u")
     elif sample.str.match(r"\d{4}-\d\d-\d\d|\d{8}$").mean() >= 0.5:
         # Without a clock change in between, the local time keeps both the order and the date.
         local = _parse(
@@ -164,7 +167,7 @@ def _settle(readings: list[Dates], example: str) -> Dates:
 
 
 _FISCAL = re.compile(
-    r"(?i)(?:Q(?P<before>[1-4])[-/ ]?)?(?P<prefix>[FC]Y[-' ]?)?(?P<year>\d{4}|\d\d)"
+    r"(?i)(?:Q(?P<before>[1-4])[-/ ]?)?(?P<prefix>[FCW]Y[-' ]?)?(?P<year>\d{4}|\d\d)"
     r"(?:\s?[-/\u2013]\s?(?P<next>\d{4}|\d\d))?(?P<suffix>\s?FY)?(?:[-/ ]?Q(?P<after>[1-4]))?"
 )
 
@@ -172,7 +175,7 @@ _FISCAL = re.compile(
 def could_hold_year(label: Any) -> bool:
     """Whether a label has four digits, a month or "FY", without which no spelling fits it."""
     text = str(label)
-    return bool(re.search(r"(?i)(\d\D*){4}|[FC]Y", text)) or any(
+    return bool(re.search(r"(?i)(\d\D*){4}|[FCW]Y", text)) or any(
         map(month_or_season, WORD.findall(text))
     )
 
@@ -190,6 +193,11 @@ def read_dates(labels: Sequence[Any], dayfirst: bool | None = None) -> Dates:
         last = seen[np.diff(seen, append=seen[0] + 100).argmax()]
         year = np.where(year < 100, year + np.where(year > last, 1900, 2000), year)
     return month_starts(year, month)
+
+
+def is_fiscal_year(label: Any) -> bool:
+    """Whether a label spells a whole fiscal year, such as FY1960 or 1960/61."""
+    return _fiscal(label) is not None and "Q" not in str(label).upper()
 
 
 def _fiscal(label: Any) -> tuple[int, int] | None:

@@ -24,14 +24,27 @@ SEASONS = {"djfmamjjasondj"[i : i + 3]: i + 1 for i in range(12)}
 """Running three-month seasons, each with its middle month: DJF 1950 is January 1950."""
 WORD = re.compile(r"[^\W\d_]+")
 DATE = re.compile(r".*(?<!up)(?<!candi)(?<!man)date|datum|fecha", re.I)
-YEAR = re.compile(r"years?|yr|fy|fyear|fiscal[_ ]?year|jahr|ann[ée]e|año|anno|ano|jaar", re.I)
-QUARTER = re.compile(r"(?i)q|f?qtr|fiscal[_ ]?quarter|quart(er|al)?|trimestre")
-MONTH = re.compile(r"(?i)m|mm|mo|mon|month|monat|mois|mes|mese|maand")
+_OWN_YEAR = r"fiscal|financial|water|hydro(logic(al)?)?|crop|marketing|school|academic|tax"
+FISCAL_YEAR = re.compile(rf"[fw]y|fyearq?|wyear|({_OWN_YEAR})[_ .]?(year|yr)", re.I)
+"""Names of years that need not start in January."""
+FISCAL_PART = re.compile(rf"f(qtr|q|m)|period|({_OWN_YEAR}|[fw]y)[_ .]?\w+", re.I)
+"""Names of months, quarters and weeks that are counted from the start of such a year."""
+YEAR = re.compile(
+    rf"years?|yr|jahr|ann[ée]e|año|anno|ano|jaar|(iso|epi|mmwr)[_ ]?year|{FISCAL_YEAR.pattern}",
+    re.I,
+)
+QUARTER = re.compile(r"(?i)q|f?qtr|(fiscal|calendar)[_ ]?(quarter|qtr)|quart(er|al)?|trimestre")
+MONTH = re.compile(r"(?i)m|mm|mo|mon|((fiscal|calendar)[_ ]?)?month|monat|mois|mes|mese|maand")
+WEEK = re.compile(
+    r"(iso|epi|mmwr|fiscal|calendar|year|yr)?[-_ ]?(week|wk)([_ ]?(no|num|number|of[_ ]?year))?"
+    r"|(yyyy)?ww|(kalender)?woche|semaine|semana",
+    re.I,
+)
 DAY = re.compile(r"(?i)day|tag|jour|dia")
 DAY_OF_YEAR = re.compile(r"(?i)doy|yday|day[_ ]?of[_ ]?year")
 _TIME = re.compile(
     r"t|dates|datetime|timestamp|quarter|month|week|day|yyyy(mm(dd)?)?|ymd?|year_?mon(th)?"
-    rf"|(.*[_ ])?(time|year|period)|(time|date)_.*|{DATE.pattern}|{YEAR.pattern}"
+    rf"|(.*[_ ])?(time|year|period)|(time|date)_.*|{DATE.pattern}|{YEAR.pattern}|{WEEK.pattern}"
 )
 _NUMBER = re.compile(r"-?\d+([.,]\d+)?([eE][-+]?\d+)?")
 
@@ -74,6 +87,12 @@ def month_of(label: Any, name: Any) -> int | None:
     if QUARTER.fullmatch(unit):
         return 3 * number - 2 if 1 <= number <= 4 else None
     return number if MONTH.fullmatch(unit) and 1 <= number <= 12 else None
+
+
+def week_of(label: Any) -> int | None:
+    """Give the week, from 0 to 53, that a label such as 7, "W07" or "Week 7" numbers."""
+    found = re.fullmatch(r"(?i)(?:k?w|wk|week)?\s?(\d\d?)", as_text(label).strip())
+    return int(found[1]) if found and int(found[1]) <= 53 else None
 
 
 def could_be_time(label: Any) -> bool:

@@ -11,6 +11,7 @@ import pandas as pd
 from ..._base import Notes, UserError, listed, quoted, spell
 from ..._time import (
     FREQUENCIES,
+    YEAR,
     AmbiguousDates,
     BadLabel,
     SeveralTimes,
@@ -19,6 +20,7 @@ from ..._time import (
     frequency_of,
     join,
     looks_like_years,
+    month_starts,
     parse_dates,
 )
 from .cells import cell_error
@@ -65,14 +67,27 @@ def read_times(
     dayfirst = order == "dmy" if order else None
     with _time_errors_for_file(frame, order):
         if len(parts) > 1:
-            times, note = join(parts, dayfirst), ""
+            times, note = join(parts, dayfirst)
         elif (blank := parts[0].isna() | (parts[0].dtype == object and parts[0] == "")).any():
             reason = "is blank, so this row has no time; fill it in"
             raise cell_error(frame.iloc[:, 0], blank.argmax(), reason)
         else:
             times, note = as_times(parts[0], parts[0].name, dayfirst, from_1904)
     notes += filter(None, [note])
-    return digits_as_dates(times)
+    return digits_as_dates(_keep_as_years(times) if YEAR.fullmatch(str(parts[0].name)) else times)
+
+
+def _keep_as_years(times: "pd.Index[Any]") -> "pd.Index[Any]":
+    """Convert years such as 850 to dates, since only the name of their column shows what they are.
+
+    One unbroken run of years has no gap to find, so it stays as it is.
+    """
+    if times.dtype.kind not in "iuf" or looks_like_years(years := times.to_numpy(float)):
+        return times
+    unbroken = times.is_unique and len(set(np.diff(np.sort(years)))) < 2
+    if unbroken or (years % 1).any() or np.abs(years).max() >= 10**4:
+        return times
+    return pd.Index(month_starts(years, 1))
 
 
 def digits_as_dates(times: "pd.Index[Any]") -> "pd.Index[Any]":

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..._base import Floats, Options
-from ..shared import Sample, Treated, moving_mean, slabs, treat, trends
+from ..shared import Sample, Treated, moving_mean, own_differences, slabs, treat, trends
 from ..shared.logs import LogChoice
 
 LOGS = ("", "log")
@@ -81,8 +81,9 @@ def carry_out(sample: Sample, codes: Floats, options: Options, raw: Floats) -> F
     z = sample.on_time_axis(y)[:, :count]
     # A series that keeps its levels keeps their bits, and a value that was filled in goes again.
     z = np.where(np.isnan(z + raw + codes), np.nan, np.where(_untreated(codes), raw, z))
-    z = np.where(ending >= DIFFERENCE, z - np.where(wandering, lagged(z, period), lagged(z, 1)), z)
-    return np.where(ending > DIFFERENCE, z - lagged(z, 1), z)
+    changes = np.where(wandering, z - lagged(z, period), own_differences(z))
+    z = np.where(ending >= DIFFERENCE, changes, z)
+    return np.where(ending > DIFFERENCE, own_differences(z), z)
 
 
 def _untreated(codes: Floats) -> np.ndarray:

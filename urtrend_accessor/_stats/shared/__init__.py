@@ -5,6 +5,7 @@ silence numpy's warnings.
 """
 
 from .design import Design, steps_of
+from .differences import own_differences
 from .estimating import admit, estimate
 from .lags import EXACT_CUT, LAGGED, MAX_LAGS, TRENDED, Lags, MaxLags, always_detrended
 from .lengths import exact_floor, lag_limit, lag_plan, plan_for, schwert

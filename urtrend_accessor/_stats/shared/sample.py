@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ..._base import Floats, Options, Sign, Status, Timeline
 from ..._kernels import STRIPE, cleaning, terms
+from .differences import own_differences
 from .sentinels import has_code
 from .slabs import (
     across,
@@ -181,7 +182,7 @@ def clean(raw: Raw, options: Options, locate: bool = False, keep: bool = False) 
     length, scale, y = len(timeline.rows), seen.scale, empty_slab_like(slab) if keep else slab
     noise = np.full(len(scale), NOISE[raw.itemsize] * 2**options.difference)
     if altered := options.difference or period > 1 or options.detrend:
-        cleaning.rescale(slab, length, seen.first, scale, options.difference, y)
+        _rescale(slab, length, seen, options, y)
         seen = _survey(y, length) if options.difference else seen
     drivers = [empty_slab_like(y) for _ in timeline.drivers]
     for driver, size, out in zip(timeline.drivers, timeline.driver_sizes, drivers, strict=True):
@@ -218,6 +219,21 @@ def clean(raw: Raw, options: Options, locate: bool = False, keep: bool = False) 
     return Sample(
         y, nobs, seen.values, codes, signs, noise, scale, origin, timeline, points, gaps, drivers
     )
+
+
+def _rescale(slab: Floats, length: int, seen: _Survey, options: Options, out: Floats) -> None:
+    """Write the rescaled series to `out`, differenced as often as the options say.
+
+    The cells of a grid share one time axis, so a series may be slower than its time points.
+    """
+    sparse = seen.gapped & (2 * seen.values <= seen.last - seen.first + 2)
+    if not (options.difference and options.missing == "drop" and sparse.any()):
+        cleaning.rescale(slab, length, seen.first, seen.scale, options.difference, out)
+        return
+    cleaning.rescale(slab, length, seen.first, seen.scale, 0, out)
+    series = out[:, :length].transpose(1, 0, 2)
+    for _ in range(options.difference):
+        series[:] = own_differences(series)
 
 
 def seasonal_noise(slab: Floats, timeline: Timeline, period: int) -> Floats:

@@ -1,0 +1,104 @@
+"""Place months and weeks in their calendar years, where a table counts years or weeks its own way.
+
+Each function also gives a note for the user, which starts with `DOUBT` if the labels leave the
+reading open.
+"""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from .._base import Floats
+from .text import Dates, is_fiscal_year, month_starts
+from .words import FISCAL_PART, FISCAL_YEAR
+
+DOUBT = "warning: "
+_CURE = "give a column of dates instead"
+_WEEKDAYS = {"Thu": -3, "Wed": -3, "Sun": 0, "Mon": 0, "Tue": 0, "Fri": 0, "Sat": 0}
+"""Week n of a year holds its nth Thursday (ISO), Wednesday (MMWR), Sunday (%U), Monday (%W) or
+other day. The numbers lead from that day to the start of the week."""
+
+
+def calendar_years(
+    years: Floats, parts: Floats, names: list[Any], spelled: str, middle: float
+) -> tuple[Floats, str]:
+    """Give the calendar year of each row, although `years` may be fiscal or water years.
+
+    `parts` are the months, weeks or days beside them, `names` are those of the two columns, and
+    `spelled` is one year as it was written. A year is taken to be named after the calendar year
+    that holds most of it, which is the later one if it starts after the `middle` part. But 1999/00
+    starts in 1999.
+    """
+    year, part = names[:2]
+    starts = _first_parts(years, parts)
+    if len(starts) > 1:
+        return years, f"{DOUBT}{year!r} does not always turn at the same {part!r}; {_CURE}"
+    if starts and starts[0] > np.nanmin(parts):
+        early = starts[0] > middle and not re.search(r"\d\D+\d", spelled.removesuffix(".0"))
+        note = f"read {year!r} as years that start within the calendar year, as the rows show"
+        return years + (parts < starts[0]) - early, note
+    fiscal = is_fiscal_year(spelled) or FISCAL_YEAR.fullmatch(str(year))
+    if fiscal and len(years) and not FISCAL_PART.fullmatch(str(part)):
+        return years, (
+            f"{DOUBT}the rows do not show when {year!r} starts, so each year was taken to start "
+            f"with its lowest {part!r}. If that is right, name the column 'fiscal_{part}'; if not, "
+            f"put the rows in the order of time, or {_CURE}"
+        )
+    return years, ""
+
+
+def _first_parts(years: Floats, parts: Floats) -> list[float]:
+    """Find the month (or week or day) with which the year starts, from the order of the rows.
+
+    Give none if the rows are in no order of time, and several if the year turns at several.
+    """
+    known = ~np.isnan(years + parts)
+    seen, rank = np.unique(parts[known], return_inverse=True)
+    if len(seen) < 3:  # with two, forward cannot be told from backward
+        return []
+    moved, passed = np.diff(rank) % len(seen), np.diff(years[known])
+    forward, backward = moved == 1, moved == len(seen) - 1
+    entered, passed = np.where(forward, rank[1:], rank[:-1]), np.where(forward, passed, -passed)
+    # Count, for each month, how often the year stays and how often it turns as that month begins.
+    stays, turns = (
+        np.bincount(entered[(forward | backward) & (passed == step)], minlength=len(seen))
+        for step in (0, 1)
+    )
+    if 3 * (stays + turns).sum() <= 2 * np.count_nonzero(moved):
+        return []
+    # In a long table, the year also turns now and then by chance, from one series to the next.
+    starts = seen[20 * turns > turns.sum()] if turns.max() > 1 else seen[[np.argmax(turns - stays)]]
+    return list(starts)
+
+
+def week_starts(years: Floats, weeks: Floats) -> tuple[Dates, str]:
+    """Date numbered weeks by the numbering that fits them, or give NaT for those that fit none.
+
+    Numberings differ in which years have a week 53. The one that leaves the fewest weeks absent is
+    taken, and the ISO standard if it is among those.
+    """
+    labels, row = np.unique(100 * years + weeks, return_inverse=True)
+    year, week = np.divmod(labels[known := ~np.isnan(labels)], 100)
+    first, following = (month_starts(year + i, 1).astype("M8[D]") for i in (0, 1))
+    days = (7 * (week - 1)).astype("m8[D]")
+    fitting = {}
+    for weekday, back in _WEEKDAYS.items():
+        held = np.busday_offset(first, 0, "forward", weekday) + days
+        if (held < following).all() and (np.diff(held).astype(int) > 0).all():
+            fitting[weekday] = held + back
+    # Stata and others count from 1 January, and give the odd days to week 52 or to a week 53.
+    dates, note = np.where(week > 0, first + days, np.datetime64("NaT")), ""
+    if fitting and len(week):
+        spans = {weekday: np.ptp(held).astype(int) // 7 for weekday, held in fitting.items()}
+        best = min(spans, key=spans.__getitem__)
+        always_52 = set(week).isdisjoint({0, 53}) and np.ptp(52 * year + week) < spans[best]
+        dates = dates if always_52 else fitting[best]
+        if "Thu" in spans and (always_52 or best != "Thu"):
+            note = (
+                f"{DOUBT}a year that has 53 ISO weeks has no week 53 here, which was not taken for "
+                "a gap; if these are ISO weeks, add its row with a missing value"
+            )
+    every = np.full(len(labels), np.datetime64("NaT", "s"))
+    every[known] = dates
+    return every[row], note
