@@ -91,6 +91,12 @@ def test_a_water_year_whose_start_does_not_show_is_pointed_out(order, tmp_path):
             call()
 
 
+def test_months_melted_from_october_are_pointed_out():
+    table = pd.DataFrame(Y.reshape(-1, 12), columns=fiscal(10)[0][:12].strftime("%b"))
+    with pytest.warns(UserWarning, match="do not show when 'year' starts"):
+        ur.tau_sb(table.assign(year=range(2000, 2020)).melt("year", var_name="month"))
+
+
 def test_a_month_goes_with_its_own_kind_of_year():
     dates, year = fiscal(10)
     both = pd.DataFrame({"fiscal_year": year, "year": dates.year, "y": Y})

@@ -65,7 +65,7 @@ class WholeTime(NamedTuple):
 
     def of(self, frame: pd.DataFrame) -> Key:
         """Give the time of each row of one partition."""
-        if len(names := list(self.rows.columns)) == 1:
+        if len(names := self.rows.columns) == 1:
             return look_up(frame, names[0], "time")
         at = pd.MultiIndex.from_frame(self.rows).get_indexer(pd.MultiIndex.from_frame(frame[names]))
         return Key(self.key.values[at], self.key.name, tuple(frame.columns.get_indexer_for(names)))

@@ -14,7 +14,7 @@ from .tables.times import digits_as_dates, show_range
 
 FIELDS = ("year", "month", "day", "hour", "minute", "second")
 MONTHS = {"year": 12, "half": 6, "quarter": 3, "month": 1}
-_ISO = re.compile(r"(\d{1,4})|(\d{4})-(\d\d)(?:-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d))?)?)?")
+_ISO = re.compile(r"(-?\d{1,4})|(\d{4})-(\d\d)(?:-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d))?)?)?")
 _HIGHEST = (9999, 12, 31, 23, 59, 59)
 
 

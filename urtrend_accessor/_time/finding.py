@@ -292,7 +292,9 @@ def _ranks(key: Key) -> Any:
 def _is_year(key: Key) -> bool:
     if key.values.dtype.kind in "iuf" and words.YEAR.fullmatch(str(key.name)):
         return True
-    labels = key.values.dropna().unique()[:300] if key.values.dtype.kind in "iufO" else []
+    if key.values.dtype.kind not in "iufO":
+        return False
+    labels = key.values.dropna().unique()[:300]
     return holds_years(labels) or (len(labels) > 0 and all(map(is_fiscal_year, labels)))
 
 

@@ -24,7 +24,10 @@ SEASONS = {"djfmamjjasondj"[i : i + 3]: i + 1 for i in range(12)}
 """Running three-month seasons, each with its middle month: DJF 1950 is January 1950."""
 WORD = re.compile(r"[^\W\d_]+")
 DATE = re.compile(r".*(?<!up)(?<!candi)(?<!man)date|datum|fecha", re.I)
-_OWN_YEAR = r"fiscal|financial|water|hydro(logic(al)?)?|crop|marketing|school|academic|tax"
+_OWN_YEAR = (
+    r"fiscal|financial|budget|tax|water|hydro(logic(al)?)?|snow|season"
+    r"|crop|harvest|marketing|school|academic"
+)
 FISCAL_YEAR = re.compile(rf"[fw]y|fyearq?|wyear|({_OWN_YEAR})[_ .]?(year|yr)", re.I)
 """Names of years that need not start in January."""
 FISCAL_PART = re.compile(rf"f(qtr|q|m)|period|({_OWN_YEAR}|[fw]y)[_ .]?\w+", re.I)

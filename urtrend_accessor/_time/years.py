@@ -38,7 +38,8 @@ def calendar_years(
         early = starts[0] > middle and not re.search(r"\d\D+\d", spelled.removesuffix(".0"))
         note = f"read {year!r} as years that start within the calendar year, as the rows show"
         return years + (parts < starts[0]) - early, note
-    fiscal = is_fiscal_year(spelled) or FISCAL_YEAR.fullmatch(str(year))
+    fiscal = is_fiscal_year(spelled) or bool(FISCAL_YEAR.fullmatch(str(year)))
+    fiscal = fiscal or (not starts and _melted_from_later_part(parts))
     if fiscal and len(years) and not FISCAL_PART.fullmatch(str(part)):
         return years, (
             f"{DOUBT}the rows do not show when {year!r} starts, so each year was taken to start "
@@ -70,6 +71,12 @@ def _first_parts(years: Floats, parts: Floats) -> list[float]:
     # In a long table, the year also turns now and then by chance, from one series to the next.
     starts = seen[20 * turns > turns.sum()] if turns.max() > 1 else seen[[np.argmax(turns - stays)]]
     return list(starts)
+
+
+def _melted_from_later_part(parts: Floats) -> bool:
+    """Whether all Octobers come first, then all Novembers and so on, round to September."""
+    runs = parts[np.diff(parts, prepend=np.nan) != 0]
+    return len(runs) > 2 and np.count_nonzero(np.diff(runs) < 0) == 1 and runs[0] > runs[-1]
 
 
 def week_starts(years: Floats, weeks: Floats) -> tuple[Dates, str]:
