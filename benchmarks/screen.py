@@ -102,6 +102,59 @@ def cautions(args: argparse.Namespace) -> None:
         )
 
 
+def repeats(args: argparse.Namespace) -> None:
+    rng = np.random.default_rng(12)
+    steps, time = rng.standard_normal((300, args.count)), np.arange(300)[:, None]
+    walks = steps.cumsum(axis=0)
+    kinds = {
+        "walk, padded for its last half": (steps * (time < 150)).cumsum(axis=0),
+        "walk, back-filled for its first third": (steps * (time > 100)).cumsum(axis=0),
+        "walk, rounded to 10 times a step": (walks / 10).round(),
+        "walk, rounded to 3 times a step": (walks / 3).round(),
+        "walk, cut off at a floor": np.maximum(walks, 0),
+        "walk, pushed back at a floor": walks - np.minimum.accumulate(np.minimum(walks, 0)),
+        "walk, rounded to a third of a step": (walks * 3).round(),
+        "walk, 80% of whose steps are 0": (np.sign(steps) * (abs(steps) > 1.28)).cumsum(axis=0),
+        "independent counts with mean 2": rng.poisson(2, steps.shape),
+        "white noise, cut off at its mean": np.maximum(steps, 0),
+    }
+    heading(
+        "300 values: `tau_sb` / ADF / `screen`",
+        "stationary",
+        "and no caution",
+        "`frozen` or `coarse`",
+    )
+    for name, values in kinds.items():
+        rates = []
+        for test in (ur.tau_sb, ur.adf, ur.screen):
+            result = test(pd.DataFrame(values)).query("status == 'ok'")
+            reject, caution = result["reject"], result["caution"]
+            flags = reject, reject & (caution == "none"), caution.isin(["frozen", "coarse"])
+            rates.append([percent(each, 0) for each in flags])
+        row(name, *map(" / ".join, zip(*rates, strict=True)))
+
+
+def short(args: argparse.Namespace) -> None:
+    lengths, rng = (25, 50, 100), np.random.default_rng(12)
+    heading(
+        "decided otherwise / and no caution / `short_sample`", *(f"{n} values" for n in lengths)
+    )
+    names = ("adf", "dfgls", "phillips_perron", "kpss", "cointegration")
+    calls = [(name, False) for name in ("tau_sb", "tau_fb", "variance_ratio")]
+    for name, detrend in calls + [(name, detrend) for name in names for detrend in (False, True)]:
+        cells, options = [], {"detrend": True} if detrend else {}
+        for length in lengths:
+            steps = pd.DataFrame(rng.standard_normal((length, args.count)))
+            data, test = steps if name == "kpss" else steps.cumsum(), getattr(ur, name)
+            if name == "cointegration":
+                options["on"] = pd.Series(rng.standard_normal(length).cumsum(), name="driver")
+            limit, exact = (test(data, pvalue=p, **options) for p in ("asymptotic", "simulated"))
+            differs, caution = limit["reject"] != exact["reject"], limit["caution"]
+            flags = differs, differs & (caution == "none"), caution == "short_sample"
+            cells.append(" / ".join(map(percent, flags)))
+        row(f"`{name}({'detrend=True' * detrend})`", *cells)
+
+
 def fred(path: str) -> tuple[pd.DataFrame, pd.Series]:
     """The series and their transformation codes."""
     table = pd.read_csv(path, index_col=0).dropna(how="all")
@@ -151,7 +204,7 @@ def real(args: argparse.Namespace) -> None:
         )
 
 
-SECTIONS = {section.__name__: section for section in (rates, tail, findings, cautions, real)}
+SECTIONS = {each.__name__: each for each in (rates, tail, findings, cautions, repeats, short, real)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -26,9 +26,10 @@ class Sign:
     """Signs of trouble in a series, as bits. Together with the decision they give its caution."""
 
     seasonal, drift, outlier, variance, slow, line, code = (2**bit for bit in range(7))
-    trend_left_in, bend, growth, unsteady, shifting, undriven, end = (
-        2**bit for bit in range(7, 14)
-    )
+    trend_left_in, bend, growth, unsteady, shifting, undriven = (2**bit for bit in range(7, 13))
+    frozen, coarse, short, end = (2**bit for bit in range(13, 17))
+    of_values = code | frozen | coarse
+    """The faults of the recorded values, which mislead every method."""
 
 
 class Caution(NamedTuple):
@@ -91,6 +92,21 @@ CAUTIONS = {
         "no sign of a unit root even without the drivers, so that any driver would pass",
         "test the levels if these are changes, and otherwise do not report cointegration",
     ),
+    "frozen": Caution(
+        "frozen",
+        "a long stretch of one repeated value, as when a series has ended and is padded",
+        "make that stretch missing, or leave those dates out",
+    ),
+    "coarse": Caution(
+        "coarse",
+        "coarse rounding, a floor or a ceiling, which can hide a unit root",
+        "find more exact values, or leave out the dates at the bound",
+    ),
+    "short_sample": Caution(
+        "short sample",
+        "too few values for the asymptotic p-value to settle so close a decision",
+        "set {pvalue:simulated}",
+    ),
 }
 """In the order of their codes, which users' files store: add to the end."""
 
@@ -103,8 +119,10 @@ def caution_of(signs: Any, stationary: Any) -> Any:
 
     applies = {
         "missing_code": has(Sign.code),
+        "frozen": has(Sign.frozen),
         "both": has(Sign.seasonal) & has(Sign.drift),
         "seasonal": has(Sign.seasonal),
+        "coarse": has(Sign.coarse) & np.asarray(stationary, bool),
         "growth": has(Sign.growth),
         "trend_left_in": has(Sign.trend_left_in),
         "bend": has(Sign.bend),
@@ -116,11 +134,12 @@ def caution_of(signs: Any, stationary: Any) -> Any:
         "variance": has(Sign.variance),
         "trend": has(Sign.slow | Sign.line) & np.logical_not(stationary),
         "moving_average": has(Sign.slow),
+        "short_sample": has(Sign.short),
     }
     return np.select(list(applies.values()), [list(CAUTIONS).index(name) for name in applies])
 
 
-CAUTION_CODES = caution_of(*np.divmod(np.arange(2 * Sign.end), 2)).astype(np.int8)
+CAUTION_CODES = caution_of(*np.divmod(np.arange(2 * Sign.end, dtype=np.int32), 2)).astype(np.int8)
 """`caution_of` as a table, whose index is twice the signs, plus 1 for a stationary series."""
 
 

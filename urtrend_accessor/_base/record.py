@@ -78,7 +78,7 @@ class Method:
     estimate: Callable[["Sample", Plan, "Options"], Arrays]
     """Computes the `numbers` of one slab. NaN in the first of them marks a series as degenerate.
     Under "signs" it may return the signs of trouble that matter. By default those are all of the
-    sample's for a test, and only codes for missing values for another method."""
+    sample's for a test, and only missing-value codes and frozen stretches for another method."""
     fields: Mapping[str, Field] = field(default_factory=dict)
     """The fields of a result, beside `nobs`, `status` and `caution`, which every result has."""
     measure: str
@@ -88,7 +88,8 @@ class Method:
     outputs: tuple[str, ...] = ()
     """The names that `estimate` returns, if they are not those of the `fields`."""
     conclude: Callable[[Arrays, "Options", Adjuster], Arrays] | None = None
-    """Makes the `fields` from the `outputs` of all series at once, which may be dask arrays."""
+    """Makes the `fields` from the `outputs` of all series at once, which may be dask arrays.
+    Under "stationary" it may say which series the cautions are to treat as called stationary."""
     settle: Callable[[dict[str, Any]], dict[str, Any]] = field(default=dict)
     """Completes options that depend on each other, once each has been checked."""
     shortest: int = 20
@@ -131,6 +132,9 @@ class HypothesisTest(Method):
     """Asymptotic p-values and critical values, from `statistic`, `nobs`, `lags` and `block`."""
     limit_detrends: bool = False
     """Whether `limit` holds after `detrend=True` too."""
+    distortion: Callable[[Any, "Options"], tuple[Any, Any]] = field(default=lambda n, _: (5 / n, 0))
+    """How far `limit` errs with n values, near the 5% level and in normal scores: first towards
+    rejecting, and then towards accepting. `benchmarks/screen.py short` checks these figures."""
     to_left_tail: Callable[[Any], Any] = np.asarray
     """Puts the statistic on a scale where small values reject and the tail is like a normal one."""
     from_left_tail: Callable[[Any], Any] = np.asarray

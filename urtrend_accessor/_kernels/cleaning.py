@@ -20,19 +20,43 @@ from .lanes import (
     zeros,
 )
 
+COUNT, LOW, HIGH, AT_LOW, AT_HIGH, REPEATS, LONGEST, RUN, LATEST, TALLY_ROWS = range(10)
+"""The rows of a tally: a series' number of values; its minimum and maximum, and how often each
+occurs; how many values repeat the one before, in all, in the longest run and in the latest run;
+and the latest value."""
+
 
 @helper
-def _tally(value: Lanes, n: Lanes, low: Lanes, high: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """Update the count, the minimum and the maximum with `value`, unless it is NaN."""
-    return n + where(value == value, 1.0, 0.0), minimum(value, low), maximum(value, high)
+def _start_tally(sums: Tile) -> None:
+    for row in range(TALLY_ROWS):
+        sums[row] = 0.0
+    sums[LOW], sums[HIGH], sums[LATEST] = inf, -inf, nan
+
+
+@helper
+def _tally(y: Tile, rows: int, sums: Tile) -> None:
+    """Add the first `rows` of y to the tally `sums`, passing over NaN."""
+    n, low, high, at_low, at_high = sums[COUNT], sums[LOW], sums[HIGH], sums[AT_LOW], sums[AT_HIGH]
+    repeats, longest, run, latest = sums[REPEATS], sums[LONGEST], sums[RUN], sums[LATEST]
+    for t in range(rows):
+        value = y[t]
+        present, same = value == value, value == latest
+        at_low = where(value < low, 1.0, where(value == low, at_low + 1, at_low))
+        at_high = where(value > high, 1.0, where(value == high, at_high + 1, at_high))
+        n, low, high = where(present, n + 1, n), minimum(value, low), maximum(value, high)
+        run = where(same, run + 1, where(present, 0.0, run))
+        repeats = where(same, repeats + 1, repeats)
+        longest, latest = maximum(run, longest), where(present, value, latest)
+    sums[COUNT], sums[LOW], sums[HIGH], sums[AT_LOW], sums[AT_HIGH] = n, low, high, at_low, at_high
+    sums[REPEATS], sums[LONGEST], sums[RUN], sums[LATEST] = repeats, longest, run, latest
 
 
 @kernel
 def load(slab: Slab, source: Source, rows: Indices, width: int, tally: Slab) -> None:
     """Copy `source[rows]` into tiles, reading it in memory order. A negative row gives NaN.
 
-    `rows` has the shape (stripes, STRIPE). `tally` gets each series' count, minimum and maximum
-    for `survey`: they cost no time here, since the processor is waiting for memory.
+    `rows` has the shape (stripes, STRIPE). Each stripe is added to `tally` while it is in the
+    processor's cache, which saves `survey` a pass over the values.
     """
     time_stride, series_stride = abs(source.strides[0]), abs(source.strides[1])
     adjacent = (
@@ -41,27 +65,24 @@ def load(slab: Slab, source: Source, rows: Indices, width: int, tally: Slab) -> 
         else 0
     )
     for k in range(len(slab)):
-        tally[k][0], tally[k][1], tally[k][2] = 0.0, inf, -inf
+        _start_tally(tally[k])
     for stripe in range(len(rows)):
         for k in range(adjacent):
-            y, sums = slab[k] + stripe * STRIPE, tally[k]
-            n, low, high = sums[0], sums[1], sums[2]
+            y = slab[k] + stripe * STRIPE
             for t in range(STRIPE):
                 row = rows[stripe, t]
-                y[t] = value = read_adjacent(source, row, k, slab) if row >= 0 else nan
-                n, low, high = _tally(value, n, low, high)
-            sums[0], sums[1], sums[2] = n, low, high
+                y[t] = read_adjacent(source, row, k, slab) if row >= 0 else nan
+            _tally(y, STRIPE, tally[k])
 
     stripes_at_once = 1 if time_stride > series_stride else len(rows)
     for start in range(0, len(rows), stripes_at_once):
         for k in range(adjacent, len(slab)):
-            y, sums = slab[k], tally[k]
-            n, low, high = sums[0], sums[1], sums[2]
-            for i in range(start * STRIPE, (start + stripes_at_once) * STRIPE):
-                row = rows[uintp(i) // uintp(STRIPE), uintp(i) % uintp(STRIPE)]
-                y[i] = value = read(source, row, k, slab) if row >= 0 else nan
-                n, low, high = _tally(value, n, low, high)
-            sums[0], sums[1], sums[2] = n, low, high
+            for stripe in range(start, start + stripes_at_once):
+                y = slab[k] + stripe * STRIPE
+                for t in range(STRIPE):
+                    row = rows[uintp(stripe), uintp(t)]
+                    y[t] = read(source, row, k, slab) if row >= 0 else nan
+                _tally(y, STRIPE, tally[k])
 
 
 @helper
@@ -90,16 +111,14 @@ def survey(
 
     The scale brings the largest magnitude to between ½ and 1. It is a power of two, so it changes
     no digit, and it keeps the fourth powers of 1e±150 in range. It is 0 if a value is infinite.
-    `spread` is the range of the scaled values. If `tallied`, `load` has filled `tally`.
+    `spread` is the range of the scaled values. Unless `tallied`, this fills `tally` too.
     """
     for k in range(len(slab)):
         y = slab[k]
-        if tallied:
-            n, low, high = tally[k][0], tally[k][1], tally[k][2]
-        else:
-            n, low, high = zeros(y), zeros(y) + inf, zeros(y) - inf
-            for t in range(length):
-                n, low, high = _tally(y[t], n, low, high)
+        if not tallied:
+            _start_tally(tally[k])
+            _tally(y, length, tally[k])
+        n, low, high = tally[k][COUNT], tally[k][LOW], tally[k][HIGH]
         factor = 0.5 / power_of_two(maximum(maximum(-low, high), 1e-300))
         count[k], scale[k], spread[k] = n, factor, high * factor - low * factor
         first[k] = _missing_run(y, n, 0, 1)

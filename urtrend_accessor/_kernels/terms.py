@@ -11,6 +11,8 @@ from .lanes import anywhere, fma, maximum, minimum, where, zeros
 
 DRIFT_T = 3.0
 """A random walk's t statistic for drift exceeds this in magnitude 0.3% of the time."""
+LIKELY_DRIFT_T, MOSTLY = 2.0, 2 / 3
+"""A drift with this t statistic counts too, if a line explains this share of the variance."""
 RARE_Z = 3.1
 """A standard normal statistic exceeds this 0.1% of the time."""
 MATERIAL_SHARE = 0.1
@@ -19,6 +21,18 @@ FEWEST_STEPS = 10
 """A series needs this many differences before it can be called a straight line."""
 SEASONAL, DRIFT, OUTLIER = float(Sign.seasonal), float(Sign.drift), float(Sign.outlier)
 VARIANCE, SLOW, LINE = float(Sign.variance), float(Sign.slow), float(Sign.line)
+
+
+@helper
+def _drift_sign(t_squared: Lanes, inflation: Lanes, explained: Lanes) -> Lanes:
+    """Return the bit of `Sign` for a drift, from the mean step's squared t-ratio and a line's R².
+
+    Correlated steps multiply the variance of their mean by `inflation`. Allowing for that in full
+    hides the growth of many an economic series, so less is asked of one that keeps to its line.
+    """
+    clear, likely = DRIFT_T * DRIFT_T, LIKELY_DRIFT_T * LIKELY_DRIFT_T
+    needed = where(explained > MOSTLY, maximum(likely * inflation, clear), clear * inflation)
+    return where(t_squared > needed, DRIFT, 0.0)
 
 
 @helper
@@ -88,12 +102,14 @@ def rescale_and_inspect(
     origin: PerSeries,
     motionless: PerSeries,
     signs: PerSeries,
+    roughness: PerSeries,
 ) -> None:
     """Write y = scale·(x − its first value) to `out`, and inspect d = Δy − slope meanwhile.
 
-    If `signed`, `signs` gets the bits of `Sign`, from which the cautions are made. `motionless`
-    gets 1 for a straight line, with or without a single jump: either way there is no variance to
-    estimate. `coarse` says that each of the `seasons` groups several adjacent time points.
+    If `signed`, `signs` gets the bits of `Sign`, from which the cautions are made, and `roughness`
+    von Neumann's ratio of the variance of d to that of y. `motionless` gets 1 for a straight line,
+    with or without a single jump: either way there is no variance to estimate. `coarse` says that
+    each of the `seasons` groups several adjacent time points.
     """
     sums, missing, per_season = scratch, scratch + seasons, scratch + 2 * seasons
     for k in range(len(slab)):
@@ -136,13 +152,14 @@ def rescale_and_inspect(
         motionless[k] = where(flat, 1.0, 0.0)
 
         if not signed:
-            signs[k] = 0.0
+            signs[k] = roughness[k] = 0.0
             continue
         # Positively correlated increments make means look more significant than they are.
         within = maximum(within, 1e-15 * squares)
         correlation = minimum(maximum(products / within, 0.0), 0.95)
         inflation = (1 + correlation) / (1 - correlation)
-        found = where(slope * slope * n * n > DRIFT_T * DRIFT_T * within * inflation, DRIFT, 0.0)
+        levels, line = _line_sums(y, length, count[k], has_gaps)
+        found = _drift_sign(slope * slope * n * n / within, inflation, line / levels)
         if seasons > 1:
             df = seasons - 1
             root = 1 - 2 / (9 * df) + RARE_Z * sqrt(2 / (9 * df) + zeros(y))  # Wilson-Hilferty
@@ -153,8 +170,8 @@ def rescale_and_inspect(
 
         centre = (length - 1 - earlier / squares - first[k]) / (last[k] - first[k])
         found += _step_signs(n, squares, peak, centre)
-        levels, line = _line_sums(y, length, count[k], has_gaps)
         signs[k] = found + _level_signs(n, within, products / within, levels, line)
+        roughness[k] = within / levels
 
 
 @kernel

@@ -33,4 +33,5 @@ ADF = HypothesisTest(
     estimate=_estimate,
     limit=asymptotic.Tabulated("adf"),
     limit_detrends=True,
+    distortion=lambda n, options: ((14 if options.detrend else 8) / (n - 10), 0),
 )

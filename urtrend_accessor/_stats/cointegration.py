@@ -83,6 +83,12 @@ def _limit(found: Arrays, options: Options) -> tuple[Any, Any]:
     return np.where(statistic > highest, 1.0, scipy.special.ndtr(score(statistic))), critical
 
 
+def _distortion(nobs: Floats, options: Options) -> tuple[Any, Any]:
+    """The limit rejects too often after a search for lags, and too seldom with needless lags."""
+    drivers, generous = len(options.drivers), options["lags"] not in (0, "bic", "aic", "t-stat")
+    return (12 + 4 * drivers + 10 * options.detrend) / nobs, generous * (12 + 6 * drivers) / nobs
+
+
 def _plan(nobs: Floats, options: Options) -> Plan:
     return lag_plan(nobs, LagRule(options["lags"], EXACT_CUT), options["max_lags"])
 
@@ -124,7 +130,8 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
         found[COEFFICIENTS[i]] = beta[i] / size / sample.scale
     if neighbours:
         return found
-    signs = sample.signs & (Sign.code | Sign.seasonal) | _residual_signs(residuals, found, options)
+    signs = sample.signs & (Sign.of_values | Sign.seasonal)
+    signs = signs | _residual_signs(residuals, found, options)
     undriven = (explained < LITTLE) & (_adf_pvalue(sample, options.detrend) < CLEARLY)
     return found | {"signs": signs | Sign.undriven * undriven}
 
@@ -182,5 +189,6 @@ COINTEGRATION = HypothesisTest(
     null="no cointegration",
     limit=_limit,
     limit_detrends=True,
+    distortion=_distortion,
     cost=4,
 )

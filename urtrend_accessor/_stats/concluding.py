@@ -10,6 +10,7 @@ import numpy as np
 
 from .._base import (
     CAUTION_CODES,
+    CAUTIONS,
     COMMON_FIELDS,
     DECISIONS,
     TEST_FIELDS,
@@ -29,9 +30,10 @@ def fields_of(outcomes: Any, options: Options, adjust: Adjuster, own: bool = Tru
     if isinstance(method, HypothesisTest):
         found |= _decide(found, options, adjust)
         stationary = found["decision"] == DECISIONS.index("stationary")
-    found["caution"] = looked_up(CAUTION_CODES, 2 * outcomes["signs"].astype(np.intp) + stationary)
     if own and method.conclude:
         found |= method.conclude(found, options, adjust)
+    stationary = found.get("stationary", stationary)
+    found["caution"] = looked_up(CAUTION_CODES, 2 * outcomes["signs"].astype(np.intp) + stationary)
     names = options.fields if own else TEST_FIELDS | COMMON_FIELDS
     return {name: found[name] for name in names if name in found}
 
@@ -69,19 +71,22 @@ def order_fields(max_order: int) -> dict[str, Field]:
 def find_orders(tests: Sequence[Arrays]) -> Arrays:
     """Apply Pantula's principle to the fields of the tests of the levels and of each difference.
 
-    The highest difference that keeps a unit root settles the order.
+    The highest difference that keeps a unit root settles the order. The caution is that of the
+    levels, or else says that the decision on some difference was too close.
     """
     code: Any = 0.0
-    status = tests[0]["status"]
+    status, caution = tests[0]["status"], tests[0]["caution"]
+    short = list(CAUTIONS).index("short_sample")
     for d, test in enumerate(tests):
         passed = test["decision"] == DECISIONS.index("stationary")
         code = np.where(passed, code, test["decision"] + (d + 1))
         status = np.where(passed, status, test["status"])
+        caution = np.where((caution == 0) & (test["caution"] == short), test["caution"], caution)
     return {
         "order": np.where(code < len(tests), code, np.nan),
         "decision": code,
         **{f"pvalue_{d}": t.get("pvalue_adjusted", t["pvalue"]) for d, t in enumerate(tests)},
         "nobs": tests[0]["nobs"],
         "status": status,
-        "caution": tests[0]["caution"],
+        "caution": caution,
     }

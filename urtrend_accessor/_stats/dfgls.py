@@ -69,4 +69,5 @@ DFGLS = HypothesisTest(
     estimate=_estimate,
     limit=asymptotic.Tabulated("dfgls"),
     limit_detrends=True,
+    distortion=lambda n, options: ((31 if options.detrend else 24) / n, 0),
 )

@@ -22,6 +22,12 @@ def _to_left_tail(statistic: Floats) -> Floats:
     return -np.sqrt(statistic)
 
 
+def _distortion(nobs: Floats, options: Options) -> tuple[Floats, Floats]:
+    """A bandwidth chosen from very few values can be huge, and then KPSS rejects."""
+    worst = 0 if isinstance(options["lags"], int) else 1.7 if options.detrend else 0.2
+    return np.interp(nobs, [30, 55], [worst, 0]), 5 / nobs
+
+
 PVALUE = GENERAL["pvalue"]._replace(
     doc='"asymptotic" or "simulated". "auto" simulates once {season} or {adjust} is set.'
 )
@@ -41,6 +47,7 @@ KPSS = HypothesisTest(
     estimate=_estimate,
     limit=asymptotic.Tabulated("kpss"),
     limit_detrends=True,
+    distortion=_distortion,
     null="stationary",
     to_left_tail=_to_left_tail,
     from_left_tail=np.square,

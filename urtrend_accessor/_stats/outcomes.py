@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from .._base import Arrays, Options, Status
-from .inference import sequential, simulated
+from .._base import Arrays, Options, Sign, Status
+from .inference import asymptotic, sequential, simulated
 from .shared import Raw, Sample, clean, estimate
 
 
 @functools.cache
 def _blank(numbers: tuple[str, ...], status: int) -> np.ndarray:
     floats: list[Any] = [(name, "f8") for name in (*numbers, "gaps")]
-    dtype = np.dtype([*floats, ("nobs", "i8"), ("signs", "i2"), ("status", "i1")], align=True)
+    dtype = np.dtype([*floats, ("nobs", "i8"), ("signs", "i4"), ("status", "i1")], align=True)
     return np.array((*[np.nan] * len(floats), 0, 0, status), dtype)
 
 
@@ -86,7 +86,11 @@ def add_simulated(
 
 def _from_limit(found: Arrays, options: Options) -> Arrays:
     assert options.test.limit is not None
-    return dict(zip(("pvalue", "critical_value"), options.test.limit(found, options), strict=True))
+    pvalue, critical = options.test.limit(found, options)
+    signs = found["signs"]
+    if options.pvalue_method == "asymptotic":
+        signs = signs | Sign.short * asymptotic.in_doubt(pvalue, found["nobs"], options)
+    return {"pvalue": pvalue, "critical_value": critical, "signs": signs}
 
 
 def _complete(out: np.ndarray, infer: Any, options: Options, *arguments: Any) -> None:
@@ -94,6 +98,6 @@ def _complete(out: np.ndarray, infer: Any, options: Options, *arguments: Any) ->
     pending = (out["status"] == Status.ok) & np.isnan(out["pvalue"])
     if pending.any():
         which = slice(None) if pending.all() else np.flatnonzero(pending)
-        needed = ("statistic", "nobs", "lags", "block", "gaps", *options.test.further)
+        needed = ("statistic", "nobs", "lags", "block", "gaps", "signs", *options.test.further)
         for name, values in infer({n: out[n][which] for n in needed}, options, *arguments).items():
             out[name][which] = values

@@ -97,6 +97,7 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     lives = np.array([half_life(y, found.fit, root) for root in found.limits])
     lives *= sample.mean_step(options["per"])
     signs = pretreatment.remaining_signs(sample, options.period)
+    signs &= ~(Sign.coarse * (found.limits[2] >= 1))  # it misleads only if it excludes a unit root
     signs |= Sign.slow * ((found.moving_average != 0) | treated.wandering)
     curved = found.kind == trends.AROUND.index("curve")
     signs |= Sign.growth * (curved & (sample.signs & Sign.variance > 0))

@@ -51,4 +51,5 @@ PHILLIPS_PERRON = HypothesisTest(
     estimate=_estimate,
     limit=asymptotic.Tabulated("adf"),
     limit_detrends=True,
+    distortion=lambda n, options: ((9 if options.detrend else 6) / n, 0),
 )

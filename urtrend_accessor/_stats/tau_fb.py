@@ -198,4 +198,5 @@ TAU_FB = HypothesisTest(
     plan=_plan,
     estimate=_estimate,
     limit=_limit,
+    distortion=lambda n, options: (0, 5 / n),
 )

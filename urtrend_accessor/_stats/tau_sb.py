@@ -120,4 +120,5 @@ TAU_SB = HypothesisTest(
     plan=_plan,
     estimate=_estimate,
     limit=asymptotic.normal,
+    distortion=lambda n, options: (10 / n, 0),
 )

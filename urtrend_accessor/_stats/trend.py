@@ -197,7 +197,9 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     score = -scipy.special.ndtri(np.array([options.alpha / 2]))
     (robust,), (robust_error,) = _at_levels(evidence, n, score)
     shape = trends.simplest(residuals, n, penalty=CLEARLY * step_scale.clustering(y, n))
-    bends = shape.kind >= trends.AROUND.index("curve")
+    bends, robust_pvalue = shape.kind >= trends.AROUND.index("curve"), _robust_pvalue(evidence, n)
+    signs = pretreatment.remaining_signs(sample, options.period) | Sign.bend * bends
+    signs &= ~(Sign.coarse * (robust_pvalue > options.alpha))  # it misleads only by a false trend
     noisy = squares > pretreatment.LEAST_REMAINDER * n * step_scale.changes(sample.y, n, 1)
     unit = 1 / (sample.scale * tick)
     return {
@@ -207,8 +209,8 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
         "pvalue": 2 * scipy.special.stdtr(freedom, -np.abs(evidence.slope) / error),
         "robust_low": (robust - score * robust_error) * unit,
         "robust_high": (robust + score * robust_error) * unit,
-        "robust_pvalue": _robust_pvalue(evidence, n),
-        "signs": pretreatment.remaining_signs(sample, options.period) | Sign.bend * bends,
+        "robust_pvalue": robust_pvalue,
+        "signs": signs,
     }
 
 

@@ -19,7 +19,7 @@ LETTER = 0.53
 """The usual width of a character, in em."""
 NAME_EM, WORDS_EM = 15, 9
 """Longer names wrap, and so do longer cells of words."""
-_SIGNS = r"\dagger \ddagger \S \P \| \diamond \triangle \nabla \circ \bullet"
+_SIGNS = r"\dagger \ddagger \S \P \| \diamond \triangle \nabla \circ \bullet \oplus \otimes \sharp"
 RAISED = dict(zip(SIGNS, _SIGNS.split(), strict=True))
 SPELLED = {
     **{c: f"\\{c}" for c in "&%$#{}"},

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-SIGNS = "†‡§¶‖◊△∇○•"
+SIGNS = "†‡§¶‖◊△∇○•⊕⊗♯"
 """The marks of cautions. A raised letter would pass for one more star."""
 ABSENT = "–"
 

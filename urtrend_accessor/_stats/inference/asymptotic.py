@@ -12,6 +12,8 @@ from ..._base import Arrays, Floats, Options
 from .quantiles import Blend
 
 FOLDER = Path(__file__).parent
+MATERIAL = 0.1
+"""An error of this much in normal scores turns a level of 5% into one of 4% or 6%."""
 
 
 @functools.cache
@@ -45,6 +47,21 @@ class Tabulated:
         method = options.test
         critical = method.from_left_tail(null.critical_value(options.alpha))
         return null.pvalue(method.to_left_tail(found["statistic"])), critical
+
+
+def in_doubt(pvalue: Floats, nobs: Floats, options: Options) -> Any:
+    """Mark the asymptotic p-values that the test's `distortion` may have carried across alpha.
+
+    The distortion grows towards the tail. With `adjust`, the level that decides is not yet known,
+    so every p-value under alpha is in doubt.
+    """
+    level = scipy.special.ndtri(options.alpha)
+    growth = max(1, level / scipy.special.ndtri(0.05))
+    over, under = (growth * e * (e >= MATERIAL) for e in options.test.distortion(nobs, options))
+    if not (np.any(over) or np.any(under)):
+        return False
+    excess = scipy.special.ndtri(pvalue) - level
+    return np.where(excess > 0, excess < under, over > 0 if options.adjust else -excess < over)
 
 
 def fixed_b(statistic: Floats, b: Floats, alpha: float) -> tuple[Floats, Floats]:

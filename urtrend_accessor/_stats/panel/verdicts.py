@@ -67,21 +67,22 @@ def tabulate(
         null, (statistic, pvalue, note) = TESTS[name].null, verdicts[name]
         reject, ran = bool(pvalue <= alpha), not np.isnan(pvalue)
         decision = DECISIONS[null][reject] if ran else "not run"
-        caution = _caution(name, panel, dependent) if ran else "none"
+        stationary = null != record.INDEPENDENT and reject != (null == record.STATIONARY)
+        caution = _caution(name, panel, dependent, stationary) if ran else "none"
         rows[name] = (null, statistic, pvalue, reject, decision, len(panel), length, caution, note)
     return rows
 
 
-def _caution(name: str, panel: record.PanelStatistics, dependent: bool) -> str:
+def _caution(name: str, panel: record.PanelStatistics, dependent: bool, stationary: bool) -> str:
     """Choose the caution of one test: dependence, else trouble in the series, else the tables.
 
-    A code for missing values counts in any one series, and other signs only if widespread.
+    Faulty values count in any one series, which can drive a test; other signs only if widespread.
     """
     if dependent and TESTS[name].independent:
         return "dependence"
     signs, kinds = panel["signs"], (Sign.seasonal, Sign.drift, Sign.outlier)
     widespread = sum(sign for sign in kinds if np.mean(signs & sign > 0) >= WIDESPREAD)
-    if code := caution_of(widespread | (signs & Sign.code).max(), stationary=False):
+    if code := caution_of(widespread | np.bitwise_or.reduce(signs & Sign.of_values), stationary):
         return list(codes.CAUTIONS)[code]
     short = published.applies(panel.options) and panel["nobs"].mean() < SHORT
     return "tables" if short and name in OVERSIZED else "none"

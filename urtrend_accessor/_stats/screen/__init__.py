@@ -96,6 +96,7 @@ def _conclude(found: Arrays, options: Options, adjust: Adjuster) -> Arrays:
     seasons = (found["season"] > 0) + found["wandering"]
     return {
         "finding": verdict,
+        "stationary": found["reject"] | (verdict == finding.SHIFTING_MEAN),
         "order": order,
         "around": np.where(differences == 0, found["around"], np.nan),
         "break_time": np.where(differences == 0, found["break_time"], np.nan),

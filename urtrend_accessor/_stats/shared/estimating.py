@@ -23,7 +23,8 @@ def estimate(sample: Sample, options: Options, last_use: bool = False) -> Arrays
     admitted, plan = admit(sample, options)
     admitted.expendable = last_use
     found = options.method.estimate(admitted, plan, options)
-    usual = sample.signs if isinstance(options.method, HypothesisTest) else sample.signs & Sign.code
+    is_test = isinstance(options.method, HypothesisTest)
+    usual = sample.signs if is_test else sample.signs & (Sign.code | Sign.frozen)
     signs, status = found.pop("signs", usual), sample.status.copy()
     readable = (status == Status.ok) | (status == Status.degenerate)
     status[readable & ~np.isfinite(found[options.method.numbers[0]])] = Status.degenerate

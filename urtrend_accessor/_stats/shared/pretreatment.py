@@ -158,9 +158,9 @@ def moves(sample: Sample, treated: Treated) -> np.ndarray:
 
 
 def remaining_signs(sample: Sample, period: int) -> np.ndarray:
-    """The signs of trouble that `treat` leaves: missing-value codes, and cycles that stay in."""
+    """The signs of trouble that `treat` leaves: faulty values, and cycles that stay in."""
     cycle_stays = (sample.nobs < 2 * period) | (period == 1)
-    return sample.signs & np.where(cycle_stays, Sign.seasonal | Sign.code, Sign.code)
+    return sample.signs & (Sign.of_values | Sign.seasonal * cycle_stays)
 
 
 def note_given_season(values: dict[str, Any]) -> dict[str, Any]:

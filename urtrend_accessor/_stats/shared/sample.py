@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from ..._base import Floats, Options, Sign, Status, Timeline
 from ..._kernels import STRIPE, cleaning, terms
 from .differences import own_differences
+from .repeats import signs_of_repeats
 from .sentinels import has_code
 from .slabs import (
     across,
@@ -44,7 +45,7 @@ class Sample:
     count: Floats
     """The number of values of each series, even if it cannot be tested."""
     status: NDArray[np.int8]
-    signs: NDArray[np.int16]
+    signs: NDArray[np.int32]
     """The symptoms that may earn a caution, as bits of `Sign`."""
     noise: Floats
     """The size of the rounding errors in y."""
@@ -120,6 +121,8 @@ class _Survey(NamedTuple):
     """A power of two that brings the values to about 1, or 0 if one of them is infinite."""
     spread: Floats
     """The range of the scaled values."""
+    tally: Floats
+    """A slab with the rows that `cleaning` names, such as the minimum and the maximum."""
 
     @property
     def gapped(self) -> NDArray[np.bool_]:
@@ -155,9 +158,10 @@ def read(
     width = width_for(length, timeline.shared)
     slab = allocate(-(-source.shape[1] // width), padded_length(length, calls), width)
     stripes = np.concatenate([timeline.rows, np.full(-length % STRIPE, -1)])
-    tally = empty_slab_like(slab, 3)
+    tally = empty_slab_like(slab, cleaning.TALLY_ROWS)
     cleaning.load(slab, source, stripes.reshape(-1, STRIPE), width, tally)
-    signs = Sign.code * has_code(source, tally[:, 1].ravel(), tally[:, 2].ravel())
+    low, high = tally[:, cleaning.LOW].ravel(), tally[:, cleaning.HIGH].ravel()
+    signs = Sign.code * has_code(source, low, high)
     seen = _apply_gap_policy(slab, length, _survey(slab, length, tally), calls[0])
     again = functools.partial(read, source, timeline, calls, itemsize, not_numeric)
     return Raw(slab, timeline, seen, itemsize, signs, not_numeric, again)
@@ -193,8 +197,9 @@ def clean(raw: Raw, options: Options, locate: bool = False, keep: bool = False) 
             terms.remove_terms(values, length, seen.first, season, period, options.detrend, scratch)
         noise = np.maximum(noise, 1e-15 * seen.values)  # the rounding of a mean grows with T
     source, factor = (y, np.ones_like(scale)) if altered else (slab, scale)
-    origin, motionless, signs = _inspect(
-        source, y, timeline, seen, factor, noise, raw.signs is not None and not options.difference
+    signed = raw.signs is not None and not options.difference
+    origin, motionless, signs, roughness = _inspect(
+        source, y, timeline, seen, factor, noise, signed
     )
     points = np.where(np.isnan(y), np.nan, np.arange(y.shape[1])[:, None]) if locate else None
 
@@ -215,7 +220,9 @@ def clean(raw: Raw, options: Options, locate: bool = False, keep: bool = False) 
     ):
         few &= _degenerate_without_gaps(y, length, nobs, noise) > 0
         codes[few], nobs[few] = Status.degenerate, 0
-    signs = (signs if raw.signs is None else signs + raw.signs).astype(np.int16)
+    signs = signs.astype(np.int32)
+    if raw.signs is not None:
+        signs |= raw.signs | (signs_of_repeats(raw.seen.tally, roughness) if signed else 0)
     return Sample(
         y, nobs, seen.values, codes, signs, noise, scale, origin, timeline, points, gaps, drivers
     )
@@ -280,11 +287,10 @@ def _statuses(raw: _Survey, motionless: Floats, noise: float, options: Options) 
 
 def _survey(slab: Floats, length: int, tally: Floats | None = None) -> _Survey:
     """Survey a slab. A `tally` from `cleaning.load` saves a pass over the values."""
-    seen = _Survey(*per_series(slab, 5))
-    cleaning.survey(
-        slab, length, empty_slab_like(slab, 3) if tally is None else tally, tally is not None, *seen
-    )
-    return seen
+    tallied, found = tally is not None, per_series(slab, 5)
+    tally = empty_slab_like(slab, cleaning.TALLY_ROWS) if tally is None else tally
+    cleaning.survey(slab, length, tally, tallied, *found)
+    return _Survey._make([*found, tally])
 
 
 def _apply_gap_policy(slab: Floats, length: int, seen: _Survey, options: Options) -> _Survey:
@@ -309,12 +315,12 @@ def _inspect(
     noise: Floats,
     signed: bool = False,
 ) -> Floats:
-    """Write the rescaled series to `out`, and return three rows with an entry for each series.
+    """Write the rescaled series to `out`, and return four rows with an entry for each series.
 
     The rows are the origin, whether the series is degenerate (it has no random variation), and the
-    bits of `Sign`, which are sought only if `signed`.
+    bits of `Sign` and von Neumann's ratio, which are both 0 unless `signed`.
     """
-    findings, seasons = per_series(slab, 3), timeline.cycle_length
+    findings, seasons = per_series(slab, 4), timeline.cycle_length
     terms.rescale_and_inspect(
         slab, len(timeline.rows), seen.values, seen.first, seen.last, scale, noise, timeline.cycle,
         seasons, timeline.coarse, signed, empty_tile(slab, 3 * seasons), out, *findings,
