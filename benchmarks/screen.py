@@ -136,9 +136,7 @@ def repeats(args: argparse.Namespace) -> None:
 
 def short(args: argparse.Namespace) -> None:
     lengths, rng = (25, 50, 100), np.random.default_rng(12)
-    heading(
-        "decided otherwise / and no caution / `short_sample`", *(f"{n} values" for n in lengths)
-    )
+    heading("differs / and no caution / `short_sample`", *(f"{n} values" for n in lengths))
     names = ("adf", "dfgls", "phillips_perron", "kpss", "cointegration")
     calls = [(name, False) for name in ("tau_sb", "tau_fb", "variance_ratio")]
     for name, detrend in calls + [(name, detrend) for name in names for detrend in (False, True)]:

@@ -73,7 +73,12 @@ def test_parquet(tmp_path, call, columns):
 
 
 def _stored_call(data):
-    return ur.compare(data, ["tau_sb", "adf"], pvalue="asymptotic", adjust="holm")
+    """Repeat the stored call, but for the caution `short_sample`, which is newer than the files."""
+    result = ur.compare(data, ["tau_sb", "adf"], pvalue="asymptotic", adjust="holm")
+    caution = result["caution"]
+    short, none = (17, 0) if isinstance(result, xr.Dataset) else ("short_sample", "none")
+    result["caution"] = caution.where(caution != short, none)
+    return result
 
 
 def test_format_1_still_opens(tmp_path):

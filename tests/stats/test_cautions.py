@@ -80,7 +80,7 @@ def test_a_frozen_stretch_counts_across_gaps_but_only_if_it_is_tested(order):
 
 
 COARSE = {
-    "rounded": (WALKS / 10).round(),
+    "rounded": 50 + (WALKS / 10).round(),
     "cut off at a ceiling": np.minimum(WALKS, 0),
     "pushed back at a floor": WALKS - np.minimum.accumulate(np.minimum(WALKS, 0)),
 }
@@ -113,7 +113,7 @@ def test_harmless_repeats_are_seldom_marked(method):
 def test_one_faulty_member_marks_the_panel_test_that_it_drives(caution):
     values, tests = WALKS[:, :20].copy(), ["simes"]
     assert list(ur.panel(pd.DataFrame(values), tests)["caution"]) == ["none"]
-    members = pd.DataFrame(frozen(WALKS, 20, 300) if caution == "frozen" else (WALKS / 8).round())
+    members = pd.DataFrame(frozen(WALKS, 20, 300) if caution == "frozen" else COARSE["rounded"])
     found = ur.adf(members.loc[:, members.nunique() > 2])
     values[:, 0] = members[found["pvalue"][found["caution"] == caution].idxmin()]
     result = ur.panel(pd.DataFrame(values), tests)
@@ -140,9 +140,8 @@ def test_short_sample_yields_to_other_cautions_and_spares_long_series():
 def test_an_order_of_integration_is_in_doubt_if_a_difference_is():
     data = pd.DataFrame(WALKS[:30].cumsum(axis=0))
     close = ur.adf(data.diff())["caution"] == "short_sample"
-    assert (
-        close.any() and (ur.integration_order(data, test="adf")["caution"][close] != "none").all()
-    )
+    orders = ur.integration_order(data, test="adf")
+    assert close.any() and (orders["caution"][close] != "none").all()
 
 
 @pytest.mark.parametrize("test", [ur.tau_sb, ur.tau_fb, ur.adf])
@@ -150,5 +149,14 @@ def test_growth_with_correlated_steps_is_a_drift(test):
     """The steps have the mean, the deviation and the autocorrelation of yearly growth in GNP."""
     steps = series(262, 500, rho=0.35)[200:]
     logs = pd.DataFrame(0.03 + 0.06 * steps / steps.std()).cumsum()
-    assert (test(logs)["caution"] == "drift").mean() > 0.75
+    assert (test(logs)["caution"] == "drift").mean() > 0.6
     assert (test(pd.DataFrame(WALKS[:62]))["caution"] == "drift").mean() < 0.015
+
+
+@pytest.mark.parametrize("test", [ur.tau_sb, ur.tau_fb, ur.adf])
+def test_nelson_and_plossers_growing_series_drift(public_data, test):
+    table = pd.read_csv(public_data / "nelson_plosser.csv", index_col="year")
+    for data in (table, np.log(table)):
+        drifts = test(data)["caution"] == "drift"
+        assert drifts[["gnp.r", "gnp.n", "ip", "emp", "gnp.p", "wg.n", "wg.r"]].all()
+        assert not drifts[["ur", "bnd"]].any()

@@ -22,10 +22,11 @@ def _to_left_tail(statistic: Floats) -> Floats:
     return -np.sqrt(statistic)
 
 
-def _distortion(nobs: Floats, options: Options) -> tuple[Floats, Floats]:
-    """A bandwidth chosen from very few values can be huge, and then KPSS rejects."""
-    worst = 0 if isinstance(options["lags"], int) else 1.7 if options.detrend else 0.2
-    return np.interp(nobs, [30, 55], [worst, 0]), 5 / nobs
+def _distortion(nobs: Floats, options: Options) -> tuple[Floats | int, Floats | int]:
+    """A fixed bandwidth rejects too seldom. One chosen from few values can be huge, and rejects."""
+    if isinstance(options["lags"], int):
+        return 0, 5 / nobs
+    return np.interp(nobs, [30, 55], [1.7 if options.detrend else 0.2, 0]), 0
 
 
 PVALUE = GENERAL["pvalue"]._replace(
