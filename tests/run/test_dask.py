@@ -18,6 +18,7 @@ from helpers import FEW, Tasks, grid, mixed, monthly, same_table, series, with_p
 
 import urtrend_accessor as ur
 from urtrend_accessor._run import blocks, eager
+from urtrend_accessor._stats import METHODS
 
 TINY = {"array.chunk-size": "3kB"}
 """Makes a small grid count as too large to rechunk in memory."""
@@ -228,3 +229,7 @@ def test_pieces_cover_an_array_in_order(shape, most):
     parts = [np.ravel(numbers[piece]) for piece in blocks.boxes(shape, most)]
     assert max(map(len, parts)) <= most
     np.testing.assert_array_equal(np.concatenate(parts), numbers.ravel())
+
+
+def test_every_record_can_be_sent_to_another_process():
+    assert pickle.loads(pickle.dumps(METHODS)).keys() == METHODS.keys()

@@ -118,6 +118,11 @@ class Method:
         return hash(self.name)
 
 
+def _slight_distortion(nobs: Floats, options: "Options") -> tuple[Floats, float]:
+    """Most limits reject a little too often in short samples."""
+    return 5 / nobs, 0.0
+
+
 @dataclass(frozen=True, kw_only=True, eq=True)
 class HypothesisTest(Method):
     """A method whose `statistic` has a null distribution.
@@ -132,7 +137,7 @@ class HypothesisTest(Method):
     """Asymptotic p-values and critical values, from `statistic`, `nobs`, `lags` and `block`."""
     limit_detrends: bool = False
     """Whether `limit` holds after `detrend=True` too."""
-    distortion: Callable[[Any, "Options"], tuple[Any, Any]] = field(default=lambda n, _: (5 / n, 0))
+    distortion: Callable[[Floats, "Options"], tuple[Any, Any]] = field(default=_slight_distortion)
     """How far `limit` errs with n values, near the 5% level and in normal scores: first towards
     rejecting, and then towards accepting. `benchmarks/screen.py short` checks these figures."""
     to_left_tail: Callable[[Any], Any] = np.asarray

@@ -15,6 +15,11 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     return model.t_ratio(model.choose(plan.rule))
 
 
+def _distortion(nobs: Floats, options: Options) -> tuple[Floats, float]:
+    """The limit rejects too often, above all where lags are chosen from few values."""
+    return (14 if options.detrend else 8) / (nobs - 10), 0.0
+
+
 ADF = HypothesisTest(
     name="adf",
     title="ADF",
@@ -33,5 +38,5 @@ ADF = HypothesisTest(
     estimate=_estimate,
     limit=asymptotic.Tabulated("adf"),
     limit_detrends=True,
-    distortion=lambda n, options: ((14 if options.detrend else 8) / (n - 10), 0),
+    distortion=_distortion,
 )

@@ -52,6 +52,11 @@ def _describe(used: Settings) -> list[str]:
     return [*wording.terms(used), lags, wording.pvalues(used)]
 
 
+def _distortion(nobs: Floats, options: Options) -> tuple[Floats, float]:
+    """The statistic approaches its limit slowly, and rejects too often on the way."""
+    return (31 if options.detrend else 24) / nobs, 0.0
+
+
 DFGLS = HypothesisTest(
     name="dfgls",
     title="DF-GLS",
@@ -69,5 +74,5 @@ DFGLS = HypothesisTest(
     estimate=_estimate,
     limit=asymptotic.Tabulated("dfgls"),
     limit_detrends=True,
-    distortion=lambda n, options: ((31 if options.detrend else 24) / n, 0),
+    distortion=_distortion,
 )

@@ -36,6 +36,11 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     return {"statistic": np.where(fit.rss > 0, statistic, np.nan), "lags": lags, "rho": 1 + fit.phi}
 
 
+def _distortion(nobs: Floats, options: Options) -> tuple[Floats, float]:
+    """The limit rejects a little too often."""
+    return (9 if options.detrend else 6) / nobs, 0.0
+
+
 PHILLIPS_PERRON = HypothesisTest(
     name="phillips_perron",
     title="Phillips-Perron",
@@ -51,5 +56,5 @@ PHILLIPS_PERRON = HypothesisTest(
     estimate=_estimate,
     limit=asymptotic.Tabulated("adf"),
     limit_detrends=True,
-    distortion=lambda n, options: ((9 if options.detrend else 6) / n, 0),
+    distortion=_distortion,
 )

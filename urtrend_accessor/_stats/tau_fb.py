@@ -184,6 +184,13 @@ B = Option(
     Rule((None,), float, "a number from 0.01 to 0.99", 0.01, 0.99),
     "The block length is ⌊b·T⌋, for b from 0.01 to 0.99; 0.2 unless {block} is given.",
 )
+
+
+def _distortion(nobs: Floats, options: Options) -> tuple[float, Floats]:
+    """The limit rejects a little too seldom."""
+    return 0.0, 5 / nobs
+
+
 TAU_FB = HypothesisTest(
     name="tau_fb",
     title="τ-FB",
@@ -198,5 +205,5 @@ TAU_FB = HypothesisTest(
     plan=_plan,
     estimate=_estimate,
     limit=_limit,
-    distortion=lambda n, options: (0, 5 / n),
+    distortion=_distortion,
 )

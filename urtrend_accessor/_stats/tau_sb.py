@@ -106,6 +106,13 @@ GAMMA = Option(
     fraction(None),
     "The block length is ⌊T^gamma⌋; 0.7 unless {block} is given. Good from 0.5 to 0.8.",
 )
+
+
+def _distortion(nobs: Floats, options: Options) -> tuple[Floats, float]:
+    """The normal limit rejects too often."""
+    return 10 / nobs, 0.0
+
+
 TAU_SB = HypothesisTest(
     name="tau_sb",
     title="τ-SB",
@@ -120,5 +127,5 @@ TAU_SB = HypothesisTest(
     plan=_plan,
     estimate=_estimate,
     limit=asymptotic.normal,
-    distortion=lambda n, options: (10 / n, 0),
+    distortion=_distortion,
 )
