@@ -97,6 +97,13 @@ def test_months_melted_from_october_are_pointed_out():
         ur.tau_sb(table.assign(year=range(2000, 2020)).melt("year", var_name="month"))
 
 
+@pytest.mark.parametrize("spell", [lambda year, month: 100 * year + month, "{}M{:02}".format])
+def test_a_fiscal_year_and_a_calendar_month_in_one_label_are_pointed_out(spell):
+    dates, year = fiscal(10)
+    with pytest.warns(UserWarning, match="turns in month 10"):
+        ur.tau_sb(pd.DataFrame({"period": list(map(spell, year, dates.month)), "y": Y}))
+
+
 def test_a_month_goes_with_its_own_kind_of_year():
     dates, year = fiscal(10)
     both = pd.DataFrame({"fiscal_year": year, "year": dates.year, "y": Y})

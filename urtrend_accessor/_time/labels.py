@@ -19,7 +19,7 @@ from .text import (
     read_dates,
 )
 from .words import DATE, DAY_OF_YEAR, WEEK, as_text, could_be_time, is_numeric, month_of, week_of
-from .years import calendar_years, week_starts
+from .years import calendar_years, doubt_of_order, week_starts
 
 _CLOCK = (("m8[h]", 24, "an hour"), ("m8[m]", 59, "a minute"))
 _TIME_OF_DAY = r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?"
@@ -76,10 +76,20 @@ def as_times(
                 "convert it with pandas.to_datetime"
             )
         raise BadLabel(message, name, at, "a time" if unread.mean() <= 0.5 else "")
+    note = _doubt_of_order(times, name) or note
     if times is distinct:
         return labels, note
     times = pd.Index(pd.api.extensions.take(times.array, codes, allow_fill=True))
     return _without_drift(times), note
+
+
+def _doubt_of_order(times: "pd.Index[Any]", name: Any) -> str:
+    """Word a doubt if distinct dates, or numbers such as 200010, run as fiscal years do."""
+    if isinstance(times, pd.DatetimeIndex) and not times.is_monotonic_increasing:
+        return doubt_of_order(times.year.to_numpy(float), times.month.to_numpy(float), name)
+    if times.dtype.kind in "iu" and looks_like_years(times.to_numpy() // 100):
+        return doubt_of_order(*np.divmod(times.to_numpy(float), 100), name)
+    return ""
 
 
 def _without_drift(times: "pd.Index[Any]") -> "pd.Index[Any]":

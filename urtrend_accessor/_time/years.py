@@ -49,6 +49,16 @@ def calendar_years(
     return years, ""
 
 
+def doubt_of_order(years: Floats, months: Floats, name: Any) -> str:
+    """Word a doubt if labels such as 200010, 200011, 200012, 200001 seem to hold fiscal years."""
+    if len(starts := _first_parts(years, months)) != 1 or starts[0] == np.nanmin(months):
+        return ""
+    return (
+        f"{DOUBT}the rows were sorted by the calendar, but the year in {name!r} turns in month "
+        f"{starts[0]:.0f}; if it is a fiscal year, give the year and the month as two columns"
+    )
+
+
 def _first_parts(years: Floats, parts: Floats) -> list[float]:
     """Find the month (or week or day) with which the year starts, from the order of the rows.
 
