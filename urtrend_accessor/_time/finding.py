@@ -35,7 +35,12 @@ STEPS = re.compile(
 """Names under which a column of whole numbers is taken as the time, if its values allow that."""
 FINER = {"dy|dd": 31, "hour|hr|hh": 24, "minute": 59}
 """Names of the parts of a time after its month, and their highest values."""
-_OTHER_NAMES = (STEPS, words.QUARTER, words.MONTH, words.DAY, re.compile("|".join(FINER), re.I))
+_PARTS = (words.QUARTER.pattern, words.MONTH.pattern, words.DAY.pattern, *FINER)
+_OTHER_NAMES = re.compile(f"{STEPS.pattern}|(?i:{'|'.join(_PARTS).replace('(?i)', '')})")
+_LIKE_TIME = re.compile(
+    f"{STEPS.pattern}|(?i:{words.YEAR.pattern}|{words.WEEK.pattern}|{words.DATE.pattern})"
+)
+"""Names that earn a warning if no time is found."""
 
 
 class SeveralTimes(ValueError):
@@ -173,13 +178,16 @@ def _candidates(
 
 
 def _starting_like_years(frame: pd.DataFrame, used: set[int]) -> list[Key]:
-    """Pick the columns whose first value could be 1990, 199001 or 19900131.
+    """Pick the columns that start with numbers of 1000 or more, and with two like steps in a row.
 
     Only the first hundred are looked at, so that a very wide table stays quick.
     """
-    first = frame.iloc[:1, :100].to_numpy().ravel().tolist()
-    found = [i for i, cell in enumerate(first) if re.match(r"[12]\d{3}(\d\d){,2}\b", str(cell))]
-    return [_column(frame, i) for i in found if i not in used]
+    head = frame.iloc[:12, :100].to_numpy()
+    if head.dtype.kind not in "iuf":
+        head = pd.to_numeric(head.astype(str).ravel(), errors="coerce").reshape(head.shape)
+    with np.errstate(invalid="ignore"):
+        even = (np.abs(np.diff(head.astype(float), 2, axis=0)) < 0.03) & (head[2:] >= 1000)
+    return [_column(frame, i) for i in np.flatnonzero(even.any(axis=0)).tolist() if i not in used]
 
 
 def _column(frame: pd.DataFrame, position: int) -> Key:
@@ -197,7 +205,7 @@ def _constant(key: Key) -> bool:
 
 
 def _may_hold_time(name: Hashable) -> bool:
-    return words.is_named_time(name) or any(names.fullmatch(str(name)) for names in _OTHER_NAMES)
+    return words.is_named_time(name) or bool(_OTHER_NAMES.fullmatch(str(name)))
 
 
 def _is_named(key: Key) -> bool:
@@ -350,7 +358,7 @@ def passed_over(frame: pd.DataFrame, keys: Sequence[Key] = ()) -> str:
         return ""
     used = {position for key in keys for position in key.columns}
     for position, name in enumerate(frame.columns.tolist()):
-        named = any(n.fullmatch(str(name)) for n in (STEPS, words.YEAR, words.WEEK, words.DATE))
+        named = _LIKE_TIME.fullmatch(str(name))
         if named and position not in used and frame.iloc[:, position].dtype.kind in "iuO":
             return unordered(name, phrase("if it is the time, name it with {time}"))
     return ""
