@@ -178,7 +178,7 @@ def _candidates(
 
 
 def _starting_like_years(frame: pd.DataFrame, used: set[int]) -> list[Key]:
-    """Pick the columns that start with numbers of 1000 or more, and with two like steps in a row.
+    """Pick the columns that start with numbers of 1000 or more, in steps that are often alike.
 
     Only the first hundred are looked at, so that a very wide table stays quick.
     """
@@ -187,7 +187,9 @@ def _starting_like_years(frame: pd.DataFrame, used: set[int]) -> list[Key]:
         head = pd.to_numeric(head.astype(str).ravel(), errors="coerce").reshape(head.shape)
     with np.errstate(invalid="ignore"):
         even = (np.abs(np.diff(head.astype(float), 2, axis=0)) < 0.03) & (head[2:] >= 1000)
-    return [_column(frame, i) for i in np.flatnonzero(even.any(axis=0)).tolist() if i not in used]
+    return [
+        _column(frame, i) for i in np.flatnonzero(even.sum(axis=0) > 2).tolist() if i not in used
+    ]
 
 
 def _column(frame: pd.DataFrame, position: int) -> Key:

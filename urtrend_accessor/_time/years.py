@@ -14,6 +14,8 @@ from .text import Dates, is_fiscal_year, month_starts
 from .words import FISCAL_PART, FISCAL_YEAR
 
 DOUBT = "warning: "
+FEWEST_STEPS = 11
+"""Fewer steps in order than those from January to December could be there by chance."""
 _CURE = "give a column of dates instead"
 _WEEKDAYS = {"Thu": -3, "Wed": -3, "Sun": 0, "Mon": 0, "Tue": 0, "Fri": 0, "Sat": 0}
 """Week n of a year holds its nth Thursday (ISO), Wednesday (MMWR), Sunday (%U), Monday (%W) or
@@ -39,7 +41,7 @@ def calendar_years(
         note = f"read {year!r} as years that start within the calendar year, as the rows show"
         return years + (parts < starts[0]) - early, note
     fiscal = is_fiscal_year(spelled) or bool(FISCAL_YEAR.fullmatch(str(year)))
-    fiscal = fiscal or (not starts and _melted_from_later_part(parts))
+    fiscal = fiscal or (not starts and _melted_from_later_part(years, parts))
     if fiscal and len(years) and not FISCAL_PART.fullmatch(str(part)):
         return years, (
             f"{DOUBT}the rows do not show when {year!r} starts, so each year was taken to start "
@@ -76,17 +78,19 @@ def _first_parts(years: Floats, parts: Floats) -> list[float]:
         np.bincount(entered[(forward | backward) & (passed == step)], minlength=len(seen))
         for step in (0, 1)
     )
-    if 3 * (stays + turns).sum() <= 2 * np.count_nonzero(moved):
+    in_order = (stays + turns).sum()
+    if in_order < FEWEST_STEPS or 3 * in_order <= 2 * np.count_nonzero(moved):
         return []
     # In a long table, the year also turns now and then by chance, from one series to the next.
     starts = seen[20 * turns > turns.sum()] if turns.max() > 1 else seen[[np.argmax(turns - stays)]]
     return list(starts)
 
 
-def _melted_from_later_part(parts: Floats) -> bool:
+def _melted_from_later_part(years: Floats, parts: Floats) -> bool:
     """Whether all Octobers come first, then all Novembers and so on, round to September."""
     runs = parts[np.diff(parts, prepend=np.nan) != 0]
-    return len(runs) > 2 and np.count_nonzero(np.diff(runs) < 0) == 1 and runs[0] > runs[-1]
+    melted = len(runs) > 2 and np.diff(years)[np.diff(parts) == 0].any()
+    return bool(melted and np.count_nonzero(np.diff(runs) < 0) == 1 and runs[0] > runs[-1])
 
 
 def week_starts(years: Floats, weeks: Floats) -> tuple[Dates, str]:
