@@ -95,7 +95,7 @@ def cautions(args: argparse.Namespace) -> None:
             marks = result["caution"][wrong]
             row(name, percent(wrong, 0), percent(marks != "none", 0), f"`{marks.mode()[0]}`")
     heading("with a caution", "100 months", "300 months")
-    for name in ("walk", "AR(0.5)"):
+    for name in ("walk", "AR(0.5) shocks", "AR(0.5)"):
         row(
             name,
             *(percent(ur.tau_sb(draw(KINDS[name], n, args.count)).caution > 0) for n in (100, 300)),
