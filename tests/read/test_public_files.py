@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from following import follow
 from test_tables import read
 
 import urtrend_accessor as ur
@@ -96,6 +97,7 @@ def test_destatis_flat(public_data):
     data, notes = read(path, "--by", "value_unit")
     assert_same(data.droplevel(0).sort_index(), expected, months("1991-01", 408))
     assert "left out '%'" in notes
+    pd.testing.assert_frame_equal(follow(path)[0], data)
 
 
 def test_pink_sheet(public_data):

@@ -146,4 +146,5 @@ def _further_keys(others: pd.DataFrame, labels: list[str], slots: Any) -> list[s
                 break
             chosen.append(best)
             slots = _split(slots, others[best])
-    return chosen
+    # If repeats remain, the later columns are more likely flags than keys.
+    return chosen if slots.max() + 1 == len(slots) else chosen[:1]

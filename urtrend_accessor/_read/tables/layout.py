@@ -233,7 +233,7 @@ def _no_names(sheet: Sheet, body: list[int]) -> Refusal:
 def _names_a_time(row: Any, series: Any) -> bool:
     """Whether a row names a time column, unlike one that gives each series' frequency: "Month"."""
     named = np.array(list(map(is_named_time, row)))
-    frequencies = named[series].all() or _has_repeats(row[series])
+    frequencies = 2 * named[series].sum() > len(series)
     return bool(np.delete(named, series).any() or (named.any() and not frequencies))
 
 
