@@ -15,6 +15,7 @@ Y = (20 + series(72, 1).ravel()).round(2)
 MONTHS = pd.date_range("1990", periods=72, freq="MS")
 QUARTERS = pd.date_range("1990", periods=72, freq="QS")
 DAYS = pd.date_range("1990-12-01", periods=72)
+HOURS = pd.date_range("1990", periods=72, freq="h")
 YEARS, STEPS = range(1950, 2022), range(72)
 NAMES = " ".join(MONTHS[:12].strftime("%b"))
 
@@ -52,6 +53,8 @@ BLS = "series_id        \tyear\tperiod\t       value\tfootnote_codes"
 AT_ONCE = {
     "NOAA PSL": (MONTHS, [" 1990 1995", *by_year(), "  -99.99", "  Nino index from 1950 on",
         "Each row has one year and the time runs through a b c d e f g h i j k l m"]),
+    "NOAA PSL, numbers in notes": (MONTHS, ["1990 1995", *by_year(), "-99.9", "1981 2010 base"]),
+    "NOAA CPC, no name for the year": (MONTHS, [f"     {NAMES}", *by_year()]),
     "NOAA NCEI": (MONTHS, ["Global Land and Ocean", "Units: Degrees Celsius",
         "Base Period: 1901-2000", "Missing: -999", "Date,Anomaly", *down("{t:%Y%m},{y}")]),
     "BLS months": (MONTHS, [BLS, *with_averages("CUUR0000SA0  \t{year}\tM{part:02}\t  {y}\t", 12)]),
@@ -80,6 +83,12 @@ AT_ONCE = {
 ADVISED = {
     "NOAA CPC, no names": (MONTHS, down("{t.year} {t.month:4} {y:8}")),
     "NOAA CPC, days": (DAYS, down("{t.year} {t.month:2} {t.day:2} {y:8}", DAYS)),
+    "NOAA NDBC": (HOURS, ["#yr mo dy hr mn m/s", *down("{t:%Y %m %d %H %M} {y}", HOURS)]),
+    "USGS, monthly": (MONTHS, ["year_nu\tmonth_nu\tmean_va", "4s\t2s\t12n",
+        *down("{t.year}\t{t.month}\t{y}")]),
+    "years above months": (MONTHS, ["name," + across(",", [t.year if t.month == 1 else ""
+        for t in MONTHS]), "," + across(",", MONTHS.strftime("%b")), "a," + across(",")]),
+    "bare rows": (STEPS, [across(","), across(",", Y + 1)]),
     "SILSO": (MONTHS, down("{t:%Y;%m};{y};  -1.0;1")),
     "HadCET": (MONTHS, by_year(mean=True)),
     "CRU": (MONTHS, [
@@ -144,6 +153,22 @@ def test_a_blank_cell_between_spaces_is_not_closed_up(write):
     *rows, last = by_year(mean=True)
     (data,) = follow(write([f"Year {NAMES} Mean", *rows, last[:39] + " " * 49 + last[-7:]]))
     np.testing.assert_array_equal(data.to_numpy()[:, :12].ravel(), Y[:60])
+
+
+def test_days_down_and_months_across(write):
+    rows = [
+        f"{year} {day} " + " ".join(str(100 * month + day) for month in range(1, 13))
+        for year in (1999, 2000)
+        for day in range(1, 32)
+    ]
+    data, days = follow(write(rows))[0].sort_index(), pd.date_range("1999", "2000-12-31")
+    assert data["value"].to_dict() == dict(zip(days, 100 * days.month + days.day, strict=True))
+
+
+@pytest.mark.parametrize("names", [[], ["Year,Qtr1,Qtr2,Qtr3,Qtr4"]])
+def test_quarters_across(write, names):
+    rows = [f"{1990 + i},{across(',', row)}" for i, row in enumerate(Y.reshape(-1, 4))]
+    assert_holds(ur.read(write([*names, *rows]), header=len(names), time=[1, "quarter"]), QUARTERS)
 
 
 def test_few_periods_beside_many_labels(write):

@@ -109,7 +109,7 @@ def spell_options(options: dict[str, Any]) -> str:
 def _spell_option(name: str, value: Any) -> str:
     """Write one option as a keyword, or as flags that are quoted for the shell."""
     if isinstance(value, range):
-        value = value[0] if value else 0
+        value = f"{value[0]}-{value[-1]}" if value[1:] else value[0] if value else 0
     if isinstance(value, int) or name in CHOICES:
         return spell(name, value)
     each = value if isinstance(value, list) else [value]

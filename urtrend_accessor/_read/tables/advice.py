@@ -51,7 +51,7 @@ def _complete(first: Cure, file: TableFile, hints: Hints, omitted: list[str]) ->
             data, _where = file.read(replace(tried, skip=[*tried.skip, *omitted]), [])
         except Refusal as refusal:
             waiting[:0] = [
-                Cure(options, ", and ".join(dict.fromkeys(filter(None, [cure.purpose, purpose]))))
+                Cure(options, _both(cure.purpose, purpose))
                 for more, purpose in refusal.cures
                 if (options := _combine(tried, cure.options, more)) != cure.options
             ]
@@ -67,6 +67,11 @@ def _combine(hints: Hints, earlier: dict[str, Any], more: dict[str, Any]) -> dic
     """Put the options `more` on top of the `earlier` ones, which `hints` already holds."""
     added = {n: [*dict.fromkeys([*vars(hints)[n], *more[n]])] for n in ADDED_TO if n in more}
     return earlier | more | added
+
+
+def _both(earlier: str, later: str) -> str:
+    """Join the purposes of two cures, without repeating one."""
+    return earlier if later in earlier else ", ".join(filter(None, [earlier, later]))
 
 
 def _shorten(line: str) -> str:

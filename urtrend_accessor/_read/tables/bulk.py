@@ -21,6 +21,7 @@ from ..hints import Hints, skipper
 from ..sources import Source
 from . import delimited, layout
 from .cells import MAX_TYPED_BYTES, MAX_TYPED_CELLS, Table
+from .months import stack_months
 from .numbers import MISSING, find_decimal, is_number
 from .rows import runs_across
 from .times import time_columns
@@ -200,7 +201,7 @@ def _sample_lines(file: BinaryIO, size: int, last: bool) -> list[bytes]:
 def _plan(sample: Table, hints: Hints, encoding: str) -> _Plan | None:
     """Work out the type of each column from the sample, or return None if that is unsafe."""
     frame = sample.frame
-    if any(map(is_number, hints.zero)) or sample.folded or hints.time[1:] == ["month"]:
+    if any(map(is_number, hints.zero)) or stack_months(sample, hints):
         return None
     by, names = sample.find(hints.by, "by"), list(frame.columns)
     positions = periods_among(names)

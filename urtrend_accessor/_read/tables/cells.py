@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..._base import UserError, listed, quoted, refuse_past
 from ..._time import as_text
 from ..hints import skipper, spell_text
-from .refusals import Cure, Refusal, skipping
+from .refusals import LEAVE_OUT, Cure, Refusal, skipping
 
 MAX_BYTES = 100 * 10**6
 MAX_CELLS = 10 * 10**6
@@ -156,7 +156,7 @@ def cell_error(
     if not cures and not isinstance(row, str):
         alike = column.index[column == column.iloc[position]].unique()
         if len(alike) > 1 and re.search(r"[^\W\d]", cell):
-            cures = [Cure({"skip": [re.escape(cell)]}, f"to leave out {len(alike):,} such rows")]
+            cures = [Cure({"skip": [re.escape(cell)]}, LEAVE_OUT)]
         else:
             cures = skipping(alike.tolist() or [row])
     return Refusal(

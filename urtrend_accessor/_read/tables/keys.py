@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,12 @@ import pandas as pd
 
 from ..._base import COMMON_FIELDS, TEST_FIELDS, Notes, listed, quoted
 from ..._time import (
-    DAY_OF_YEAR,
     as_text,
     holds_clock,
     is_named_time,
 )
 from .cells import Table, is_unnamed
+from .parts import is_named_part
 from .refusals import Cure, Refusal, skipping
 from .times import show_time
 
@@ -31,7 +32,6 @@ Do not add to them lightly: that would rename a key in users' tables.
 
 MOST_KEYS = 12
 """Parts of the time and numeric keys are sought in this many leading columns."""
-_CLOCK_PART = re.compile(r"(?i)dy|dd|hour|hr|hh|min(ute)?|mn")
 
 
 def read_keys(frame: pd.DataFrame, by: list[str]) -> pd.DataFrame:
@@ -90,9 +90,9 @@ def rows_without_repeats(
     series = index.droplevel(-1).factorize()[0] if by else np.zeros(len(frame), int)
     affected = np.isin(series, series[repeated])
     others = frame.drop(columns=[*by, *when])
-    finer = _finer_times(others, when, slots)
+    finer = _finer_times(frame.drop(columns=by), when, slots)
     if affected.all() or finer or any(_repeats(slots, frame[name]) == 0 for name in labels):
-        cures = [Cure({"time": [*when, name]}, "if those are the time") for name in finer]
+        cures = [Cure({"time": [*when, *finer]}, "if those are the time")] * bool(finer)
         if keys := _further_keys(others, labels, slots):
             cures.append(Cure({"by": [*by, *keys]}, "if the table is long"))
         rows = frame.index[slots == slots[at]].unique()[:2]
@@ -113,16 +113,20 @@ def _repeats(slots: Any, column: "pd.Series[Any]") -> int:
     return int(len(slots) - _split(slots, column).max() - 1)
 
 
-def _finer_times(others: pd.DataFrame, when: list[str], slots: Any) -> list[str]:
-    """Find the column, if any, that may hold the month, the day or the hour of repeated times."""
-    for position, (name, column) in enumerate(others.iloc[:, :MOST_KEYS].items()):
-        word = str(name)
-        named = is_named_time(word) or DAY_OF_YEAR.fullmatch(word) or _CLOCK_PART.fullmatch(word)
-        first = position == 0 and is_unnamed(word) and as_text(column.iloc[0]).isdecimal()
-        finer = named or first or holds_clock(pd.Index(column.iloc[:1]))
-        if finer and when and _split(slots, column).max() > slots.max():
-            return [word]
-    return []
+def _finer_times(frame: pd.DataFrame, when: list[str], slots: Any) -> list[str]:
+    """Find the columns that may hold the months, the days or the hours of repeated times."""
+    finer, split = [], slots
+    for before, name in pairwise(["", *frame.columns[:MOST_KEYS]]):
+        if not when or name in when or split.max() + 1 == len(split):
+            continue
+        column = frame[name]
+        # Whole numbers just after the time may be a part of it, if they have no name or are months.
+        counts = before == when[-1] and as_text(column.iloc[0]).isdecimal()
+        likely = counts and (is_unnamed(name) or column.nunique() in (4, 12))
+        if likely or is_named_part(name) or holds_clock(pd.Index(column.iloc[:1])):
+            finer.append(name)
+            split = _split(split, column)
+    return finer if split.max() > slots.max() else []
 
 
 def _further_keys(others: pd.DataFrame, labels: list[str], slots: Any) -> list[str]:

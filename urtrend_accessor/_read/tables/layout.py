@@ -10,13 +10,13 @@ import pandas as pd
 
 from ..._base import Notes, UserError, quoted, spell
 from ..._stats.shared import is_usual
-from ..._time import as_text, holds_years, is_named_time
+from ..._time import as_text, holds_years, is_named_time, month_named
 from ..hints import Hints
-from .cells import Sheet, Table, distinct
+from .cells import Sheet, Table, as_line, distinct
 from .numbers import is_number, read_cell
 from .ragged import refuse_ragged, without_remarks
 from .refusals import Cure, Refusal, skipping
-from .rows import TOP, Rows, describes_columns, find_rows
+from .rows import LEAST_ACROSS, TOP, Rows, describes_columns, find_rows
 from .several import choose_table, first_text
 
 _MONTHS_ACROSS = "year Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
@@ -83,6 +83,8 @@ def find_layout(whole: Sheet, hints: Hints, notes: Notes) -> Layout:
     """Choose one table of a sheet, and find its rows of names and of data."""
     if not any(map(is_number, whole.cells[: 10 * TOP].ravel())):
         raise Refusal(f"found no numbers in {hints.files[0]}", whole.rows[:2])
+    if hints.header is None:
+        whole = _without_footer(whole, notes)
     header = _given_header(whole, hints.header)
     rows = find_rows(whole.cells, header, hints)
     sheet = choose_table(whole, rows, hints, notes)
@@ -100,6 +102,24 @@ def find_layout(whole: Sheet, hints: Hints, notes: Notes) -> Layout:
     _refuse_second_header(sheet, rows.body)
     refuse_ragged(sheet, header[-1:], rows.body)
     return Layout(sheet, header, rows.body, _column_names(sheet.cells[header]))
+
+
+def _without_footer(sheet: Sheet, notes: Notes) -> Sheet:
+    """Cut the free text off a file that starts with its first and last year, as NOAA's do.
+
+    The row under the last year is kept, since it holds the code for missing values.
+    """
+    first = [as_text(cell) for cell in sheet.cells[0] if cell != ""]
+    years = list(map(as_text, sheet.cells[1:, 0]))
+    if len(first) != 2 or not holds_years(first) or years[:1] != first[:1] or first[1] not in years:
+        return sheet
+    end = years.index(first[1]) + 3
+    below = sheet.cells[end - 1 :]
+    if len(below) < 2 or any(sum(map(is_number, row)) > 12 for row in below):
+        return sheet
+    end -= int(sum(below[0] != "") > 1)
+    notes.append(f"skipped the notes in {_row_range(sheet.rows[end:])}")
+    return sheet.part(slice(0, end), slice(0, None))
 
 
 def _column_names(header: Any) -> list[str]:
@@ -150,9 +170,10 @@ def _months_across(sheet: Sheet, rows: Rows, hints: Hints, notes: Notes) -> Layo
     if rows.time_column != 0 or not holds_years(years) or _has_repeats(years):
         return None
     asked = hints.time[1:] == ["month"]
-    if not (width == 13 or (asked and width > 13)) or any(
-        np.isin(filled[: body[0]], (width - 1, width))
-    ):
+    # A row of names rules this out, unless it lacks the year's and so has the months out of place.
+    above = cells[: body[0]][np.isin(filled[: body[0]], (width - 1, width))]
+    months = [[*map(month_named, row[:13])] == [*range(1, 13), None] for row in above]
+    if not (width == 13 or (asked and width > 13)) or not all(months):
         return None
     _refuse_second_header(sheet, rows.body[int(declared) :])
     refuse_ragged(sheet, [], body)
@@ -161,7 +182,7 @@ def _months_across(sheet: Sheet, rows: Rows, hints: Hints, notes: Notes) -> Layo
     said = "read each row as a year and its twelve months"
     notes.append(
         said
-        if declared or asked
+        if declared or asked or months
         else f"warning: {said}; {spell('header', 0)} makes them twelve series"
     )
     names = distinct([*_MONTHS_ACROSS.split(), *[""] * (cells.shape[1] - 13)])
@@ -211,7 +232,9 @@ def _find_header(sheet: Sheet, body: list[int]) -> list[int]:
         names = cells[i, series]
         if all(names != "") and len(set(names)) == len(names):
             return [i]
-    return wordy
+    # Between spaces, the words of a shorter row do not stand over the columns that they name.
+    full = [i for i in wordy if sheet.separator != " " or cells[i, series[-1]] != ""]
+    return full or wordy
 
 
 def _no_names(sheet: Sheet, body: list[int]) -> Refusal:
@@ -219,13 +242,19 @@ def _no_names(sheet: Sheet, body: list[int]) -> Refusal:
     cells, row = sheet.cells[body], int(sheet.rows[body[0]])
     none: dict[str, Any] = {"header": range(0)}
     cures = [Cure(none, "if there are no names")]
-    if holds_years(cells[:, 0]) and cells.shape[1] > 2:
-        if _has_repeats(cells[:, 0]) and as_text(cells[0, 1]).isdecimal():
-            cures.insert(0, Cure(none | {"time": ["1", "2"]}, "if those are the time"))
-        elif cells.shape[1] > 13:
-            purpose = "if each row starts with a year and its twelve months"
-            cures.insert(0, Cure(none | {"time": ["1", "month"]}, purpose))
-    if not any(re.search(r"\d[.,]\d", as_text(cell)) for cell in cells[0]):
+    dated, width = holds_years(cells[:, 0]), cells.shape[1]
+    if dated and width > 2 and _has_repeats(cells[:, 0]) and as_text(cells[0, 1]).isdecimal():
+        days = width == 14 and len(set(cells[:, 1])) == 31
+        time = ["1", "month", "2"] if days else ["1", "2"]
+        cures.insert(0, Cure(none | {"time": time}, "if those are the time"))
+    elif dated and width > 13:
+        purpose = "if each row starts with a year and its twelve months"
+        cures.insert(0, Cure(none | {"time": ["1", "month"]}, purpose))
+    elif width >= max(len(cells), LEAST_ACROSS):
+        cures.insert(0, Cure(none | {"series_in": "rows"}, "if each row is a series"))
+    # Names that are numbers have no decimals, and are spelled unlike the row below them.
+    spelling = [re.sub(r"\d+", "0", as_line(line).replace("-", "")) for line in cells[:2]]
+    if len(set(spelling)) > 1 and not any(re.search(r"\d[.,]\d", as_text(c)) for c in cells[0]):
         cures.append(Cure({"header": range(row, row + 1)}, "if that row holds the names"))
     return Refusal(f"row {row} looks like data, and no names stand above it", [row], cures)
 

@@ -8,12 +8,13 @@ import pandas as pd
 
 from ..._base import Notes, listed, quoted
 from ..._time import as_text
-from ..._time.words import DAY_OF_YEAR, MONTH, QUARTER
+from ..._time.words import DAY, DAY_OF_YEAR, FISCAL_PART, FISCAL_YEAR, MONTH, QUARTER, WEEK
 
 _AVERAGE = r"(?i)(\d{4}\W?)?(M13|Q0?5)|[12]\d{3}-?13"
 """An annual average that is coded as a 13th month or a 5th quarter."""
 _FOURTEENTH = r"([12]\d{3}-?)?14"
 _NAMED_PART = re.compile(r"(?i)period|month|quarter|yyyymm|date")
+_CLOCK_PART = re.compile(r"(?i)dy|dd|hour|hr|hh|min(ute)?|mn")
 PARTS = {
     "quarter": range(4, 5),
     "month": range(5, 13),
@@ -23,12 +24,17 @@ PARTS = {
 """The parts of a year, each with the highest numbers by which it is recognised."""
 
 
+def is_named_part(name: str) -> bool:
+    """Whether a column is named as a part of the time that is finer than the year."""
+    return any(p.fullmatch(name) for p in (QUARTER, MONTH, WEEK, DAY, DAY_OF_YEAR, _CLOCK_PART))
+
+
 def name_parts(parts: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Name the column after the year by its numbers, if its name does not say what it counts."""
     if parts.shape[1] < 2:
         return parts
     year, name, *finer = map(str, parts.columns)
-    if "week" in name.lower() or any(p.fullmatch(name) for p in (MONTH, QUARTER, DAY_OF_YEAR)):
+    if is_named_part(name) or (FISCAL_YEAR.fullmatch(year) and FISCAL_PART.fullmatch(name)):
         return parts
     highest = pd.to_numeric(pd.Series(parts[name].unique()), errors="coerce").max()
     found = ["month"] if finer else [part for part, tops in PARTS.items() if highest in tops]

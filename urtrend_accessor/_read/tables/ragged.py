@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._base import Notes, quoted
+from ..._time import is_named_time
 from .cells import Sheet, as_line
 from .numbers import is_mark, is_number
 from .refusals import Cure, Refusal, skipping
@@ -21,7 +22,10 @@ def without_remarks(sheet: Sheet, body: list[int], notes: Notes) -> Sheet:
     numeric = 2 * sum(map(is_number, last)) > len(last)
     if not (numeric and all(is_number(c) or is_mark(c) for c in last)):
         return sheet
-    if any(map(is_number, surplus.flat)) or (remarked := (surplus != "").any(axis=1)).all():
+    if (
+        any(map(is_number, surplus.ravel().tolist()))
+        or (remarked := (surplus != "").any(axis=1)).all()
+    ):
         return sheet
     first = quoted(as_line(surplus[remarked.argmax()]))
     notes.append(f"skipped remarks after the numbers of {remarked.sum():,} rows, such as {first}")
@@ -38,7 +42,7 @@ def refuse_ragged(sheet: Sheet, header: list[int], body: list[int]) -> None:
     odd = widths < used if usual >= used else widths != usual
     cures = skipping(numbers[odd].tolist()) if 2 * odd.sum() < len(rows) else []
     if width := _safe_width(sheet, header, body):
-        purpose = f"to read {width} fields of each row, and any that it lacks as missing"
+        purpose = f"to cut or pad each row to {width} fields"
         cures.insert(0, Cure({"fields": width}, purpose))
     raise Refusal(
         f"row {numbers[odd][0]} has {widths[odd][0]} fields where most have {usual}, perhaps from "
@@ -67,8 +71,11 @@ def _safe_width(sheet: Sheet, header: list[int], body: list[int]) -> int | None:
     widths = counts[body]
     width = int(counts[header[0]] if header else np.bincount(widths).argmax())
     short, long = np.flatnonzero(widths < width), np.flatnonzero(widths > width)
-    if len(long) == 1 or (len(long) == len(body) and sheet.separator == " "):
-        return None  # In the second case, the names and the columns do not pair up.
+    # Under names that lack their first, the surplus is at the start of the rows.
+    named_time = bool(header) and is_named_time(sheet.cells[header[0], 0])
+    shifted = 2 * len(long) > len(body) and any(map(is_number, sheet.cells[body[long[0]], width:]))
+    if len(long) == 1 or (shifted and not named_time):
+        return None
     if len(short) == 1 and short[0] < len(body) - 1:
         return None
     if sheet.separator != " ":

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..._base import UserError
 
+LEAVE_OUT = "to leave out those rows"
 MOST_RUNS = 5
 """Rows at fault in more places than this are no stray lines, so skipping them is not proposed."""
 
@@ -37,5 +38,4 @@ def skipping(rows: Sequence[Any]) -> list[Cure]:
     """Propose to skip some rows, given by their ascending numbers, unless they are scattered."""
     runs = np.split(np.array(rows), np.flatnonzero(np.diff(rows) > 1) + 1)
     ranges = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
-    purpose = f"to leave out {len(rows):,} rows" if len(rows) > 1 else "to leave out that row"
-    return [Cure({"skip": ranges}, purpose)] if len(runs) <= MOST_RUNS else []
+    return [Cure({"skip": ranges}, LEAVE_OUT)] if len(runs) <= MOST_RUNS else []

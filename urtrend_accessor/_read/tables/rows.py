@@ -21,6 +21,8 @@ from .refusals import Refusal
 
 TOP = 200
 """The header is sought in this many rows."""
+LEAST_ACROSS = 20
+"""Rows with this many numbers are long enough to be series, however many rows there are."""
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|insgesamt|mean|average):?")
 _RELEASE = re.compile(r"(?i)release date|next release|last updated?")
 _FORMAT = re.compile(r"(?i)\d+[sdn]|%-?\d*\.?\d*t?[a-z]|[aif]\d+\.\d+")

@@ -32,11 +32,8 @@ from .months import month_columns, stack_months
 from .numbers import holds_numbers, read_numbers
 from .parts import is_annual_average, name_parts
 from .refusals import Cure, Refusal, skipping
-from .rows import runs_across
+from .rows import LEAST_ACROSS, runs_across
 from .times import read_times, select_frequency, time_columns
-
-LEAST_ACROSS = 20
-"""Rows with this many numbers are long enough to be series, however many rows there are."""
 
 
 def arrange(table: Table, hints: Hints, notes: Notes) -> tuple[pd.DataFrame, dict[str, Any]]:
@@ -79,10 +76,9 @@ def _series_in_columns(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame
     """Arrange a wide or long table whose time runs down the rows."""
     frame, by = table.frame, table.find(hints.by, "by")
     months = month_columns(list(frame.columns))
-    if months and (table.folded or hints.time[1:] == ["month"]):
-        year = table.find(hints.time[:1], "time") or [frame.columns[0]]
-        hints = replace(hints, time=[*year, "month"])
-        return _series_in_columns(stack_months(table, months, hints), hints, notes)
+    if stacked := stack_months(table, hints):
+        # The keys are given by name, since their numbers change.
+        return _series_in_columns(stacked[0], replace(hints, time=stacked[1], by=by), notes)
     if (average := is_annual_average(frame, table.find(hints.time, "time"), notes)).any():
         table = replace(table, frame=(frame := frame[~average]))
     others = frame.drop(columns=[*by, *table.find(hints.columns, "columns")])
@@ -109,6 +105,8 @@ def _series_in_columns(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame
         cures = [Cure({"columns": names}, "to take the rows in order")] * (len(frame) > len(names))
         if len(names) >= min(len(frame), LEAST_ACROSS):
             cures.append(Cure({"series_in": "rows"}, "if each row is a series"))
+        if not hints.header and (first := int(frame.index[0])) > 2:
+            cures.append(Cure({"header": range(first - 2, first)}, "if those rows hold the times"))
         raise Refusal(
             f"found no times, down the rows or across the header, "
             f"and {quoted(labels[0])} holds text",
