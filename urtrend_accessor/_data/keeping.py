@@ -2,17 +2,15 @@
 
 import json
 import os
-import shutil
-import tempfile
 import zipfile
 from collections.abc import Hashable, Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from .._base.staging import replacing
 from .._stats.reversible import TRANSFORMS
 from .._time.ruler import Ruler
 from .._time.stamps import Clock, Stamps
@@ -39,18 +37,14 @@ def write(path: Any, settings: dict[str, Any], variables: Mapping[Hashable, Fitt
     text = json.dumps(
         header | settings | {"transforms": TRANSFORMS, "variables": described}, default=_plain
     )
-    target = Path(os.path.realpath(path))
-    with tempfile.TemporaryDirectory(prefix=".urtrend-", dir=target.parent) as folder:
-        np.savez(new := Path(folder, "new.npz"), header=np.array(text.encode()), **arrays)
-        if target.exists():
-            shutil.copymode(target, new)
-        new.replace(target)
+    with replacing(path) as new, open(new, "wb") as file:
+        np.savez(file, header=np.array(text.encode()), **arrays)
 
 
 def read(path: Any) -> tuple[dict[str, Any], dict[Hashable, Fitted]]:
     """Give the header and the variables of a file. Nothing in it is run as code."""
     try:
-        with open(path, "rb") as file:
+        with open(os.path.expanduser(path), "rb") as file:
             arrays = dict(np.lib.npyio.NpzFile(file, allow_pickle=False))
         header = json.loads(arrays["header"].item())
         version = header["urtrend_transformer_format"]

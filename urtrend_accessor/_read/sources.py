@@ -10,6 +10,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from .._base import Notes, UserError, blaming, listed, refuse_past, spell
+from .._base.staging import is_zarr
 from .hints import spell_text
 
 MAX_UNPACKED = 10**9
@@ -46,11 +47,6 @@ class Source:
 
     def __str__(self) -> str:
         return self.name
-
-
-def is_zarr(path: Path) -> bool:
-    """Whether a path is the folder of a Zarr store, of version 2 or 3."""
-    return any((path / name).is_file() for name in ("zarr.json", ".zgroup"))
 
 
 def open_source(path: Path, member: str | None, notes: Notes, open_files: ExitStack) -> Source:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from .._base import UserError, require
+from .._base.staging import staged
 from . import destination
 from .papers.markdown import markdown
 from .papers.model import Report, Table
@@ -47,7 +48,7 @@ def report(result: Any, /, path: str | os.PathLike[str]) -> None:
     try:
         destination.check(file, "the report", REPORTS, [])
         content = compose(View.of(result, "report"))
-        with destination.staged(file) as new:
+        with staged(file) as new:
             write(new, content.table, content)
     except UserError as error:
         raise OSError(str(error)) from error.__cause__

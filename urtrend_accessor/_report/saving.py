@@ -11,8 +11,8 @@ from typing import Any
 import pandas as pd
 
 from .._base import UserError, blaming
+from .._base.staging import staged
 from .datasets import as_dataset
-from .destination import staged
 from .papers.reporting import Origin, compose
 from .papers.tabulating import tabulate
 from .pictures import save_picture

@@ -10,7 +10,7 @@ import pandas as pd
 from pandas.io.formats.style import Styler
 
 from ..._base import require
-from ..destination import replacing
+from ..._base.staging import replacing
 from . import latex
 from .model import Table, has_marks, in_words, split_marks
 
