@@ -444,9 +444,31 @@ def test_pickles_and_files_give_the_same_numbers(tmp_path):
         assert copy.get_params() == fitted.get_params()
 
 
+@pytest.mark.parametrize(("dtype", "size"), [("float64", 1), ("float32", 0.05)])
+def test_levels_that_overflow_in_the_inverse_get_a_warning(dtype, size):
+    levels = (size * walks()).astype(dtype)
+    transforms = {"a": "log, difference", "b": "difference", "c": "log"}
+    fitted = StationaryTransformer(transforms=transforms).fit(levels)
+    with pytest.warns(UserWarning, match="levels of 'a' are too large") as caught:
+        made = fitted.inverse_transform(levels[1:])
+    assert len(caught) == 1 and np.isinf(made).any().tolist() == [True, False, False]
+
+
+def test_a_series_is_transformed_alike_beside_others_with_any_transform():
+    levels = walks(range(len(TRANSFORMS)))
+    levels.iloc[40, ::2] = levels.iloc[np.arange(96) % 3 > 0, ::5] = np.nan
+    fitted = StationaryTransformer(transforms=dict(enumerate(TRANSFORMS))).fit(levels[:84])
+    made = fitted.transform(levels)
+    back = fitted.inverse_transform(made)
+    close(back, levels)
+    for name in levels:
+        assert_array_equal(fitted.transform(levels[[name]]), made[[name]])
+        assert_array_equal(fitted.inverse_transform(made[[name]]), back[[name]])
+
+
 def test_a_failed_save_loses_nothing_and_a_bad_file_is_refused(tmp_path, monkeypatch):
-    def fail(path, **arrays):
-        path.write_bytes(b"half")
+    def fail(file, **arrays):
+        file.write(b"half")
         raise OSError("disk full")
 
     fitted = StationaryTransformer.load(STORED)

@@ -21,13 +21,6 @@ from .._stats.reversible import FRED_CODES, TRANSFORMS
 from .._time import as_list
 from .combined import prepare_choice
 
-NO_LOG = "values that are zero or negative have no log, and became NaN in {}"
-NO_START = (
-    "there is no level to start from for some values of {}, which became NaN. A forecast must "
-    "follow the last known value without a gap; update() adds the values observed since. If the "
-    "gaps are holidays, drop their empty rows, in fit too"
-)
-
 
 class StationaryTransformer:
     """Fit transforms on the past, apply them to new data, and turn forecasts back into levels.
@@ -204,22 +197,29 @@ class StationaryTransformer:
         return self._variables
 
     def _apply(self, data: Any, inverse: bool) -> Any:
-        """Transform data or undo that, with one warning for all the series that went wrong."""
-        variables, message = self._fitted(), NO_START if inverse else NO_LOG
-        wrong: list[Any] = []
+        """Transform data or undo that, with one warning for all the series that share a fault."""
+        variables = self._fitted()
+        wrong: dict[str, list[str]] = {}
 
         def apply_one(one: Panel) -> Any:
             name, one = self._match(one, data)
-            later = hasattr(one.values, "dask") or hasattr(data, "npartitions")
-            names = functools.partial(names_of, variables[name].labels, name)
-            tell = (lambda some: warn(message.format(listed(some)))) if later else wrong.extend
-            return variables[name].apply(one, inverse, lambda numbers: tell(names(numbers)))
+            lazy = hasattr(one.values, "dask") or hasattr(data, "npartitions")
+            labels = variables[name].labels
+
+            def report(message: str, numbers: Integers) -> None:
+                names = names_of(labels, name, numbers)
+                if lazy:
+                    warn(message.format(listed(names)))
+                else:
+                    wrong.setdefault(message, []).extend(names)
+
+            return variables[name].apply(one, inverse, report)
 
         if isinstance(data, np.ndarray | list):
             return self._apply_to_array(np.asanyarray(data), inverse)
         made = self._rewrite(data, apply_one)
-        if wrong:
-            warn(message.format(listed(dict.fromkeys(wrong))))
+        for message, names in wrong.items():
+            warn(message.format(listed(dict.fromkeys(names))))
         return made
 
     def _apply_to_array(self, array: np.ndarray, inverse: bool) -> Any:

@@ -11,7 +11,7 @@ import xarray as xr
 
 from .._base import Floats, Integers, listed, warn
 from .._stats import reversible
-from .._stats.reversible import Design, Transform
+from .._stats.reversible import Block, Design, Transform
 from .._time import Stamps
 from .._time.ruler import Ruler
 from .panel import Panel
@@ -149,8 +149,8 @@ class Fitted:
         levels = new.where(np.isfinite(new), old)
         return replace(self, stamps=stamps, levels=levels.transpose(*self.levels.dims))
 
-    def apply(self, one: Panel, inverse: bool, report: Callable[[Integers], None]) -> Any:
-        """Transform a panel's values, or undo that. `report` gets the series that went wrong."""
+    def apply(self, one: Panel, inverse: bool, report: Callable[[str, Integers], None]) -> Any:
+        """Transform a panel's values, or undo that. `report` gets a warning and its series."""
         values, found = _variable(one), self._find(one)
         if not values.size:
             return one.values
@@ -165,9 +165,8 @@ class Fitted:
         levels = levels if values.chunks else levels.compute()
         past = xr.Variable([*levels.dims[:-1], PAST], levels.data)
 
-        later = design.time > self.ruler.times(self.ruler.stamps)[-1]
-        method = functools.partial(Transform.inverse, later=later) if inverse else Transform.forward
-        work = functools.partial(_apply_block, method, design, given, known, report)
+        later = (design.time > self.ruler.times(self.ruler.stamps)[-1]) & (known >= 0)
+        work = functools.partial(_apply_block, inverse, later, design, given, known, report)
         along, size = [TIME, PAST, KEY, TERM, None], {TIME: len(one.times)}
         made = _each_block(work, [values, past, *rest], along, size, values.dtype)
         if _unlabelled(one):
@@ -198,6 +197,16 @@ class Fitted:
         return int(np.prod(self.shape))
 
 
+NO_LOG = "values that are zero or negative have no log, and became NaN in {}"
+NO_START = (
+    "there is no level to start from for some values of {}, which became NaN. A forecast must "
+    "follow the last known value without a gap; update() adds the values observed since. If the "
+    "gaps are holidays, drop their empty rows, in fit too"
+)
+OVERFLOW = (
+    "some levels of {} are too large to hold, and became infinite; inverse_transform takes "
+    "transformed values, so check that these are not levels already"
+)
 NO_LABELS = (
     "these rows have no time labels and are not the training sample, so their place in time is "
     "unknown; give them labels that follow the training sample's, as in pandas.DataFrame(values, "
@@ -355,46 +364,52 @@ def _fit_block(design: Design, levels: np.ndarray, keys: Integers) -> Floats:
     y, found = _columns(levels), np.zeros((levels[..., 0].size, design.size))
     for transform, series in reversible.groups(_columns(keys).T, max(BLOCK // len(y), 1)):
         if transform.has_terms:
-            found[series] = design.fit(y[:, series].astype(float), transform).T
+            block = Block(design, _columns(keys)[:, series], found[series].T)
+            block.rescale(rescaled := block.lay_out(y[:, series]))
+            found[series] = design.fit(rescaled[:, : len(series)], transform).T
     return found.reshape(*levels.shape[:-1], -1)
 
 
 @np.errstate(all="ignore")
 def _apply_block(
-    method: Callable[..., tuple[Floats, Any]],
+    inverse: bool,
+    later: np.ndarray,
     design: Design,
     given: Integers,
     known: Integers,
-    report: Callable[[Integers], None],
+    report: Callable[[str, Integers], None],
     values: np.ndarray,
     levels: np.ndarray,
     keys: Integers,
     coefficients: Floats,
     numbers: Integers,
 ) -> np.ndarray:
-    """Apply a `method` of `Transform`, forward or inverse, to a block of series.
+    """Transform a block of series, or undo that. `later` is as in `Block.inverse`.
 
     `given` and `known` have each time point's row in `values` and in `levels`, or −1. Where
     `values` has dimensions of paths, the other arrays are broadcast along them.
     """
     own = np.broadcast_to(np.arange(numbers.size).reshape(numbers.shape), values.shape[:-1]).ravel()
-    new, old, coefficients = map(_columns, (values, levels, coefficients))
-    out, wrong = np.empty_like(new), np.zeros(len(own), bool)
-    points = _where_in(given[given >= 0], np.arange(len(new)))
-    undated, points = points < 0, _as_slice(np.flatnonzero(given >= 0)[points])
-    for transform, series in reversible.groups(_columns(keys).T[own], max(BLOCK // len(given), 1)):
-        terms = design.terms(coefficients[:, own[series]]) if transform.has_terms else None
-        arrays = _on_points(new, given, series), _on_points(old, known, own[series]), terms
-        made, wrong[series] = method(transform, *arrays)
-        out[:, _as_slice(series)] = made[points]
-    out[undated] = np.nan
-    if wrong.any():
-        report(np.unique(numbers.ravel()[own[wrong]]))
+    new, old, keys, coefficients = map(_columns, (values, levels, keys, coefficients))
+    out, (wrong, infinite) = np.empty_like(new), np.zeros((2, len(own)), bool)
+    (new_rows, new_points), (old_rows, old_points) = _placed(given), _placed(known)
+    most = max(BLOCK // len(given), 1)
+    for start in range(0, len(own), most):
+        some, fitted = slice(start, start + most), _as_slice(own[start : start + most])
+        block = Block(design, keys[:, fitted], coefficients[:, fitted])
+        y = block.lay_out(new[new_rows, some], new_points, len(given))
+        past = block.lay_out(old[:, fitted][old_rows], old_points, len(given))
+        flags = block.inverse(y, past, later) if inverse else block.forward(y, past)
+        out[new_rows, some], wrong[some] = y[new_points, : block.count], flags[: block.count]
+        infinite[some] = inverse and np.isinf(out[new_rows, some]).any(axis=0)
+    out[np.setdiff1d(np.arange(len(new)), given)] = np.nan
+    infinite[infinite] = ~np.isinf(new[:, infinite]).any(axis=0)
+    for message, flags in (NO_START if inverse else NO_LOG, wrong), (OVERFLOW, infinite):
+        if flags.any():
+            report(message, np.unique(numbers.ravel()[own[flags]]))
     return out.T.reshape(values.shape)
 
 
-def _on_points(values: np.ndarray, rows: Integers, series: Integers) -> Floats:
-    """Copy some series to their time points, in double precision."""
-    out = values[:, _as_slice(series)][rows].astype(float, copy=False)
-    out[rows < 0] = np.nan
-    return out
+def _placed(rows: Integers) -> tuple[Any, Any]:
+    """From the row of each time point, or −1, give the rows that occur and their time points."""
+    return _as_slice(rows[rows >= 0]), _as_slice(np.flatnonzero(rows >= 0))

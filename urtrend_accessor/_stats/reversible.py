@@ -6,14 +6,18 @@ A transform has three parts, applied in turn: one of SCALES, one of SEASONS and 
 import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from math import nan
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base import Floats, Integers, Timeline, make_options
+from .._kernels import Slab, Source, Tile, allocate, kernel, where
+from .._kernels.compiling import Indices, Tiles
 from .screen import SCREEN, finding, transforming
 from .shared import pretreatment, step_scale
 from .shared.sample import load
+from .shared.slabs import width_for
 
 SCALES = ("", "log", "growth rate")
 SEASONS = ("", "remove seasons", "seasonal difference")
@@ -76,79 +80,161 @@ class Transform(NamedTuple):
         return self.has("remove seasons") or self.has("remove line")
 
     @property
-    def lags(self) -> list[int]:
-        """The lag of each difference, in the order in which they are taken."""
-        order = sum(d * self.has(name) for d, name in enumerate(DIFFERENCES, 1))
-        return [self.period] * self.has("seasonal difference") + [self.stride] * order
+    def order(self) -> int:
+        """The number of ordinary differences."""
+        return sum(d * self.has(name) for d, name in enumerate(DIFFERENCES, 1))
 
     @property
     def memory(self) -> int:
         """The number of earlier time points on which a transformed value depends."""
-        return sum(self.lags) + self.stride * self.has("growth rate")
+        steps = self.order + self.has("growth rate")
+        return self.period * self.has("seasonal difference") + self.stride * steps
 
-    def rescaled(self, y: Floats) -> Floats:
-        """Take logs or growth rates, with NaN for a value that has none."""
-        if self.has("log"):
-            logs = np.log(y)
-            logs[y == 0] = np.nan
-            return logs
-        if self.has("growth rate"):
-            return y / transforming.lagged(np.where(y == 0, np.nan, y), self.stride) - 1
-        return y
 
-    def stages(self, y: Floats, terms: Floats | None) -> list[Floats]:
-        """Give the rescaled series less their deterministic `terms`, and then each difference."""
-        stages = [self.rescaled(y) if terms is None else self.rescaled(y) - terms]
-        for lag in self.lags:
-            last, change = stages[-1], np.empty_like(stages[-1])
-            change[:lag] = np.nan
-            np.subtract(last[lag:], last[:-lag], out=change[lag:])
-            stages.append(change)
-        return stages
+_STEPS = np.array(
+    [
+        [*map(one.has, ("log", "growth rate", "seasonal difference")), one.order]
+        for one in (Transform(code, 1, 1) for code in range(len(PARTS)))
+    ]
+)
+"""By code: whether it takes logs, growth rates and a seasonal difference, and then its order."""
 
-    def forward(self, y: Floats, known: Floats, terms: Floats | None) -> tuple[Floats, Any]:
+
+class Block:
+    """Series that are transformed side by side, each in its own way.
+
+    `keys` has the `Transform` of each as (field, series), and `coefficients` those of the `design`
+    as (coefficient, series). The methods overwrite their arrays, which must come from `lay_out`.
+    """
+
+    def __init__(self, design: "Design", keys: Integers, coefficients: Floats) -> None:
+        code, period, stride = keys
+        log, growth, seasonal, order = _STEPS[code].T
+        self.design, self.count, self.width = design, len(code), width_for(len(design.time))
+        self.logged = slice(self.count) if log.all() else np.flatnonzero(log)
+        self.growth = self._by_lag(stride * growth)
+        lags = period * seasonal, *(stride * (order > d) for d in range(order.max()))
+        self.differences = [step for lag in lags for step in self._by_lag(lag)]
+        self.coefficients = self.lay_out(coefficients) if coefficients.any() else None
+
+    def lay_out(self, values: np.ndarray, rows: Any = slice(None), length: int = 0) -> Floats:
+        """Copy values into `rows` of a new array, whose columns fill whole tiles. The rest is NaN.
+
+        The array has `length` rows, by default as many as the values.
+        """
+        out = allocate(length or len(values), self.count + -self.count % self.width)
+        others = np.ones(len(out), bool)
+        out[rows, : self.count], others[rows] = values, False
+        out[others], out[:, self.count :] = np.nan, np.nan
+        return out
+
+    def _tiled(self, y: Floats) -> Floats:
+        """View an array as the kernels below take it: (time point, tile, lane)."""
+        return y.reshape(len(y), -1, self.width)
+
+    def _by_lag(self, lags: Integers) -> list[tuple[int, Floats]]:
+        """List each lag but 0, with a flag for the series that have it."""
+        return [(lag, self.lay_out((lags == lag)[None])[0]) for lag in set(lags.tolist()) - {0}]
+
+    def rescale(self, y: Floats) -> np.ndarray:
+        """Take logs or growth rates, and flag the series with a value that has no log."""
+        levels, wrong = y[:, self.logged], np.zeros(y.shape[1], bool)
+        no_log = levels <= 0
+        levels[no_log], wrong[self.logged] = np.nan, no_log.any(axis=0)
+        y[:, self.logged] = np.log(levels, out=levels)
+        for lag, which in self.growth:
+            _difference(self._tiled(y), which, lag, True, self._tiled(y))
+        return wrong
+
+    def _add_terms(self, y: Floats, sign: float) -> None:
+        """Add the line and the seasonal means, or with the `sign` −1 subtract them."""
+        if self.coefficients is not None:
+            coefficients, time = self._tiled(self.coefficients), self.design.time[None]
+            _add_terms(self._tiled(y), time.astype(float), self.design.means, coefficients, sign)
+
+    def forward(self, y: Floats, known: Floats) -> np.ndarray:
         """Transform `y`, whose missing lags come from the `known` levels.
 
-        Also flag the series with a value that has no log.
+        Flag the series with a value that has no log.
         """
-        absent = np.isnan(y)
-        z = self.stages(np.where(absent, known, y), terms)[-1]
-        z[absent] = np.nan
-        return z, (y <= 0).any(axis=0) if self.has("log") else np.zeros(y.shape[1], bool)
+        np.copyto(y, known, where=(absent := np.isnan(y)))
+        wrong = self.rescale(y)
+        self._add_terms(y, -1.0)
+        for lag, which in self.differences:
+            _difference(self._tiled(y), which, lag, False, self._tiled(y))
+        np.copyto(y, np.nan, where=absent)
+        return wrong
 
-    def inverse(
-        self, z: Floats, known: Floats, terms: Floats | None, later: np.ndarray
-    ) -> tuple[Floats, Any]:
+    def inverse(self, z: Floats, known: Floats, later: np.ndarray) -> np.ndarray:
         """Turn `z` back into levels, starting from the `known` ones.
 
         After a hole in `z`, a sum starts again from the known level, but not in the rows that
         are `later` than the training sample: that would hand a forecast its own outcome.
-        Also flag the series with a value for which there is nothing to start from.
+        Flag the series with a value for which there is nothing to start from.
         """
-        y, stages, absent = z, self.stages(known, terms), np.isnan(z)
+        stages, absent = [self.lay_out(known[:, : self.count])], np.isnan(z)
+        self.rescale(stages[0])
+        self._add_terms(stages[0], -1.0)
+        for lag, which in self.differences:
+            stages.append(allocate(*z.shape))
+            _difference(self._tiled(stages[-2]), which, lag, False, self._tiled(stages[-1]))
         lost = absent & np.isnan(stages.pop())
-        outcome = np.logical_or.accumulate(~absent) & ~lost & later[:, None]
-        for lag in reversed(self.lags):
-            y = _accumulated(np.add, y, np.where(outcome, np.nan, stages.pop()), lag)
-        y = y if terms is None else y + terms
-        if self.has("growth rate"):
-            y = _accumulated(np.multiply, 1 + y, np.where(outcome, np.nan, known), self.stride)
-        y = np.exp(y) if self.has("log") else y
+        if later.any():
+            begun = np.arange(len(z))[:, None] >= absent.argmin(axis=0)
+            outcome = begun & ~lost & later[:, None]
+            for starts in (*stages, known):
+                np.copyto(starts, np.nan, where=outcome)
+        for lag, which in reversed(self.differences):
+            _accumulate(self._tiled(z), which, lag, False, self._tiled(stages.pop()))
+        self._add_terms(z, 1.0)
+        for lag, which in self.growth:
+            _accumulate(self._tiled(z), which, lag, True, self._tiled(known))
+        z[:, self.logged] = np.exp(z[:, self.logged])
+        wrong = (np.isnan(z) > absent).any(axis=0)
         # The levels that the transform itself loses, at the start and after a gap, are put back.
-        return np.where(lost, known, y), (np.isnan(y) > absent).any(axis=0)
+        np.copyto(z, known, where=lost)
+        return wrong
 
 
-def _accumulated(combine: np.ufunc, changes: Floats, starts: Floats, lag: int) -> Floats:
-    """Combine each change with the result `lag` rows before, or with its start if there is none.
+@kernel
+def _difference(y: Slab, which: Tile, lag: int, relative: bool, out: Slab) -> None:
+    """Write the change of the series `which` over `lag` rows, or their growth rate if `relative`.
+
+    The other series are copied. The last row comes first, so that `out` may be `y`.
+    """
+    for t in range(len(y) - 1, -1, -1):
+        now, before, result = y[t], y[max(t - lag, 0)], out[t]
+        for k in range(len(now)):
+            old = before[k] if t >= lag else nan
+            change = where(old == 0, nan, now[k] / old - 1) if relative else now[k] - old
+            result[k] = where(which[k] > 0, change, now[k])
+
+
+@kernel
+def _accumulate(y: Slab, which: Tile, lag: int, relative: bool, starts: Slab) -> None:
+    """Undo `_difference` in place. Where a result is NaN, the next begins from `starts` instead.
 
     This overwrites `starts`.
     """
-    out = np.full_like(changes, np.nan)
-    for t in range(lag, len(out), lag):
-        now = out[t : t + lag]
-        combine(starts[t - lag : t - lag + len(now)], changes[t : t + lag], out=now)
-        np.copyto(starts[t : t + lag], now, where=~np.isnan(now))
-    return out
+    for t in range(len(y)):
+        now, before, start = y[t], starts[max(t - lag, 0)], starts[t]
+        for k in range(len(now)):
+            old = before[k] if t >= lag else nan
+            level = old * (1 + now[k]) if relative else old + now[k]
+            now[k] = where(which[k] > 0, level, now[k])
+            start[k] = where((which[k] > 0) & (level == level), level, start[k])
+
+
+@kernel
+def _add_terms(y: Slab, time: Source, means: Indices, coefficients: Tiles, sign: float) -> None:
+    """Add `sign` times the line and the seasonal means. `means` is as in `Design`."""
+    for t in range(len(y)):
+        now, intercept, slope = y[t], coefficients[0], coefficients[1]
+        for k in range(len(now)):
+            total = intercept[k] + time[0, t] * slope[k]
+            for i in range(len(means)):
+                total += coefficients[means[i, t]][k]
+            now[k] += sign * total
 
 
 def groups(keys: Integers, most: int) -> Iterator[tuple[Transform, Integers]]:
@@ -175,17 +261,16 @@ class Design(NamedTuple):
         """The number of coefficients."""
         return 2 + sum(self.seasons)
 
-    def terms(self, coefficients: Floats) -> Floats:
-        """Evaluate the line and the seasonal means, from an array of (coefficient, series)."""
-        total, first = coefficients[0] + self.time[:, None] * coefficients[1], 2
-        for period, season in self.seasons.items():
-            total += coefficients[first + season]
-            first += period
-        return total
+    @property
+    def means(self) -> Integers:
+        """The place of each seasonal mean among the coefficients, as (period, time point)."""
+        firsts = itertools.accumulate(self.seasons, initial=2)
+        places = [next(firsts) + np.arange(period)[at] for period, at in self.seasons.items()]
+        return np.array(places, np.int64).reshape(-1, len(self.time))
 
     def fit(self, y: Floats, transform: Transform) -> Floats:
-        """Estimate the coefficients that a transform needs, and leave the others at 0."""
-        y, coefficients, first = transform.rescaled(y), np.zeros((self.size, y.shape[1])), 2
+        """Estimate the coefficients that a transform needs, from rescaled `y`. The rest are 0."""
+        coefficients, first = np.zeros((self.size, y.shape[1])), 2
         for period, season in self.seasons.items():
             if transform.has("remove seasons") and period <= transform.period:
                 coefficients[first : first + period] = means = _seasonal_means(y, season, period)
