@@ -147,3 +147,10 @@ def test_a_driver_is_read_beside_the_chosen_columns(write, capsys, by):
     everything = capsys.readouterr().out
     assert main([str(path), "--columns", "Zürich", *flags]) == 0
     assert capsys.readouterr().out == everything
+
+
+def test_advice_leaves_a_further_choice_to_the_user(write):
+    rows = with_cell("-")
+    zero, missing = follow(write([*rows[:9], STRAY + ",7", *rows[9:]]))
+    assert zero["b"].iloc[4] == 0
+    assert np.isnan(missing["b"].iloc[4])

@@ -68,6 +68,11 @@ AT_ONCE = {
     "Met Office station": (MONTHS, ["Oxford", "Location: 450900E 207200N, Lat 51.761 Lon -1.262",
         "   yyyy  mm   tmax     sun", "              degC   hours",
         *with_endings(down("   {t.year}  {t.month:2}  {y:6}  1{i}.5#"), "  Provisional", 66)]),
+    "more titles than years": (MONTHS, [*(f"{word} is a note" for word in "ABCDEFG"),
+        "yyyy mm tmax", *down("{t.year} {t.month} {y}")]),
+    "INSEE": (QUARTERS, ["Période;Valeur", *down("{t.year}-T{t.quarter};{y}", QUARTERS)]),
+    "Roman quarters": (QUARTERS, ["Year,Quarter,GDP", *(f"{t.year},{q},{y}"
+        for t, q, y in zip(QUARTERS, ["I", "II", "III", "IV"] * 18, Y, strict=True))]),
     "BoM": (MONTHS, ["Product code,Station number,Year,Month,Monthly total (millimetres),Quality",
         *down("IDCJAC0001,066062,{t:%Y,%m},{y},Y")]),
     "ECB": (MONTHS, ['"DATE","TIME PERIOD","HICP (ICP.M.U2)"', *down('"{t:%F}","{t:%Y%b}","{y}"')]),
@@ -181,3 +186,15 @@ def test_a_thirteenth_week_is_no_average(write):
     rows = [f"{1990 + i // 36},{i % 36 + 1},{y}" for i, y in enumerate(Y)]
     with pytest.raises(ValueError, match="'13' is not"):
         ur.read(write(["year,month,y", *rows]), time=["year", "month"])
+
+
+def test_years_above_quarters_beside_two_labels(write):
+    years = across(",", [t.year if t.quarter == 1 else "" for t in QUARTERS])
+    quarters = across(",", [f"Q{t.quarter}" for t in QUARTERS])
+    rows = [f"Line,,{years}", f",,{quarters}", f"1,GDP,{across(',')}", f"2,Goods,{across(',')}"]
+    assert_holds(ur.read(write(rows), header="1-2"), QUARTERS)
+
+
+def test_dates_of_publication_are_no_names(write):
+    rows = ["Title,Cash", "Publication date,02-Jan-2024", "Series ID,FIRM", *down("{t:%F},{y}")]
+    assert list(ur.read(write(rows))) == ["Cash"]

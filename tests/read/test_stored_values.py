@@ -203,3 +203,31 @@ def test_a_root_of_coordinates_lends_them_to_the_group_with_data(tmp_path, name)
     save(child, tmp_path / name, mode="a", group="sea")
     with ur.read(tmp_path / name) as data:
         assert data["v"]["lat"].values.tolist() == lat[1]
+
+
+@pytest.mark.parametrize(("suffix", "to"), [("csv", "csv"), ("xlsx", "excel"), ("dta", "stata")])
+def test_saved_row_labels_are_no_series(tmp_path, suffix, to):
+    path = tmp_path / f"a.{suffix}"
+    frame = pd.DataFrame({"date": pd.date_range("2000", periods=120), "y": Y})
+    for rows in (frame[STEPS % 7 < 5], frame.sort_values("y")):
+        getattr(rows, f"to_{to}")(path)
+        assert list(ur.read(path)) == ["y"]
+
+
+def test_whole_numbers_that_are_no_row_labels(tmp_path):
+    path = tmp_path / "a.csv"
+    frame = pd.DataFrame({"index": 100 + STEPS**2, "year": 1900 + STEPS})
+    frame.to_csv(path, index=False)
+    assert list(ur.read(path)) == ["index"]
+    frame.assign(y=Y).to_csv(path, index=False, header=False)
+    assert list(ur.read(path, header=0)) == ["column 1", "column 3"]
+
+
+def test_short_years_stay_numbers_unless_a_series_has_a_gap(tmp_path):
+    path = tmp_path / "a.csv"
+    frame = pd.DataFrame({"id": STEPS // 30, "year": 63 + STEPS % 30, "y": Y}).drop([0, 119])
+    frame.to_csv(path, index=False)
+    assert list(ur.read(path, by="id").index.get_level_values("time")) == list(frame.year)
+    frame.drop(40).to_csv(path, index=False)
+    with pytest.warns(UserWarning, match="gaps"):
+        assert list(ur.tau_sb(ur.read(path, by="id"), by="id").status) == ["ok", "gaps", "ok", "ok"]

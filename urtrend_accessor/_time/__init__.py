@@ -22,6 +22,7 @@ from .finding import (
 )
 from .labels import (
     BadLabel,
+    are_day_numbers,
     as_times,
     could_be_measured,
     counts_time,

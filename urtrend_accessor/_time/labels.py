@@ -185,14 +185,26 @@ def _from_numbers(
     if looks_like_years(values) and (months := _months_after_point(cells, values)) is not None:
         note = f"read {as_text(cells[0])} and the like as a year and its month or quarter"
         return pd.Index(month_starts(np.floor(values), months)), note
-    if len(values) > 4 and looks_like_years(values / 10) and set(values % 10) == {1, 2, 3, 4}:
+    if _end_in_quarters(values):
         note = f"read {as_text(cells[0])} and the like as a year and its quarter"
         return pd.Index(month_starts(values // 10, values % 10 * 3 - 2)), note
-    if DATE.fullmatch(str(name)) and values.min() >= 3000 and values.max() < 80000:
+    if are_day_numbers(values, name):
         year, origin = (1904, "1904-01-01") if from_1904 else (1900, "1899-12-30")
         dates = np.datetime64(origin, "s") + (values * 86400).round().astype("m8[s]")
         return pd.Index(dates), f"read {name!r} as a spreadsheet's day numbers, counted from {year}"
     return numbers, ""
+
+
+def _end_in_quarters(values: Any) -> bool:
+    """Whether each number is a year with its quarter as a fifth digit, as in 18711."""
+    return len(values) > 4 and looks_like_years(values / 10) and set(values % 10) == {1, 2, 3, 4}
+
+
+def are_day_numbers(values: Any, name: Any) -> bool:
+    """Whether numbers under this `name` count days from an origin, as a spreadsheet's dates do."""
+    if not len(values) or not DATE.fullmatch(str(name)):
+        return False
+    return bool(values.min() >= 3000 and values.max() < 80000) and not _end_in_quarters(values)
 
 
 def _months_after_point(cells: Any, values: Any) -> Any:

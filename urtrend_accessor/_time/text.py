@@ -17,15 +17,15 @@ _YEAR = r"(?P<year>\d{4})"
 PERIODS = (
     (rf"(?:[XYF]|YR)?{_YEAR}(?:\.0|\s?A1?| \[YR\d+\])?", 12),
     (rf"{_YEAR}[-:/. ]?[SH](?P<part>[12])", 6),
-    (rf"{_YEAR}[-:/. ]?Q0?(?P<part>[1-4])", 3),
+    (rf"{_YEAR}[-:/. ]?[QT]0?(?P<part>[1-4])", 3),
     (rf"{_YEAR}:(?P<part>[1-4])", 3),
-    (rf"(?P<part>[1-4])Q[-/ ]?{_YEAR}", 3),
-    (rf"Q(?P<part>[1-4])[-:/. ]?{_YEAR}", 3),
+    (rf"(?P<part>[1-4])[QT][-/ ]?{_YEAR}", 3),
+    (rf"[QT](?P<part>[1-4])[-:/. ]?{_YEAR}", 3),
     (rf"{_YEAR}[-:/ ]?M(?P<part>0?[1-9]|1[0-2])", 1),
     (rf"{_YEAR}[-/.:_]?(?P<part>0[1-9]|1[0-2])", 1),
     (rf"{_YEAR}年(?P<part>0?[1-9]|1[0-2])月", 1),
 )
-"""Each spelling of a period, with the period's length in months."""
+"""Each spelling of a period, with the period's length in months. T stands for "trimestre"."""
 
 DATES = (
     "%m %d %Y", "%d %m %Y", "%Y %m %d", "%d %b %Y", "%b %d %Y", "%Y %b %d",

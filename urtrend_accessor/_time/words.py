@@ -37,6 +37,7 @@ YEAR = re.compile(
     re.I,
 )
 QUARTER = re.compile(r"(?i)q|f?qtr|(fiscal|calendar)[_ ]?(quarter|qtr)|quart(er|al)?|trimestre")
+_ROMAN_QUARTERS = {"I": 1, "II": 4, "III": 7, "IV": 10}
 MONTH = re.compile(r"(?i)m|mm|mo|mon|((fiscal|calendar)[_ ]?)?month|monat|mois|mes|mese|maand")
 WEEK = re.compile(
     r"(iso|epi|mmwr|fiscal|calendar|year|yr)?[-_ ]?(week|wk)([_ ]?(no|num|number|of[_ ]?year))?"
@@ -84,6 +85,8 @@ def month_of(label: Any, name: Any) -> int | None:
     A bare number is a month or a quarter according to the `name` of its column.
     """
     found = re.fullmatch(r"(?i)([a-z]*)\s?(\d\d?)(?:\.?\s?([a-z]+))?", as_text(label).strip())
+    if QUARTER.fullmatch(str(name)) and label in _ROMAN_QUARTERS:
+        return _ROMAN_QUARTERS[label]
     if not found:
         return month_or_season(label)
     unit, number = found[1] or found[3] or str(name), int(found[2])

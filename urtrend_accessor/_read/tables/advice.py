@@ -30,37 +30,40 @@ def explain(refusal: Refusal, file: TableFile, hints: Hints) -> str:
         with ExitStack() as temporary:
             head, omitted = file.head(rows, temporary)
             for cure in refusal.cures:
-                if found := _complete(cure, head, hints, omitted):
+                for found in _complete(cure, head, hints, omitted):
                     advice.append(f"{spell_options(found.options)} {found.purpose}".strip())
     parts = [str(refusal), joined(shown), "give " + " or ".join(advice) if advice else ""]
     return "; ".join(filter(None, parts))
 
 
-def _complete(first: Cure, file: TableFile, hints: Hints, omitted: list[str]) -> Cure | None:
-    """Return a cure with any further options that it needs, or None if it does not work.
+def _complete(first: Cure, file: TableFile, hints: Hints, omitted: list[str]) -> list[Cure]:
+    """Return a cure with any further options that it needs, or nothing if it does not work.
 
-    `omitted` names the rows that `file` lacks, as the option `skip` would.
+    Further cures that state no purpose, such as day first and month first, are a choice that only
+    the user can make, so the cure is returned with each of them. `omitted` names the rows that
+    `file` lacks, as the option `skip` would.
     """
-    waiting = [Cure(_combine(hints, {}, first.options), first.purpose)]
-    for _ in range(MOST_TRIALS):
-        if not waiting:
-            break
-        cure = waiting.pop(0)
+    waiting = [(Cure(_combine(hints, {}, first.options), first.purpose), False)]
+    found: list[Cure] = []
+    trials = 0
+    while waiting and trials < MOST_TRIALS:
+        (cure, _), trials = waiting.pop(0), trials + 1
         tried = replace(hints, **cure.options)
         try:
             data, _where = file.read(replace(tried, skip=[*tried.skip, *omitted]), [])
         except Refusal as refusal:
             waiting[:0] = [
-                Cure(options, _both(cure.purpose, purpose))
+                (Cure(options, _both(cure.purpose, purpose)), not purpose)
                 for more, purpose in refusal.cures
                 if (options := _combine(tried, cure.options, more)) != cure.options
             ]
         except (UserError, ValueError):
             continue
         else:
-            if data.notna().any(axis=None):
-                return cure
-    return None
+            if data.notna().any(axis=None) and cure not in found:
+                found.append(cure)
+                waiting, trials = [(other, True) for other, is_choice in waiting if is_choice], 0
+    return found
 
 
 def _combine(hints: Hints, earlier: dict[str, Any], more: dict[str, Any]) -> dict[str, Any]:

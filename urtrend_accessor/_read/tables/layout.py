@@ -125,8 +125,9 @@ def _without_footer(sheet: Sheet, notes: Notes) -> Sheet:
 def _column_names(header: Any) -> list[str]:
     """Join the rows of a header into one unique name for each column."""
     header = header.copy()
-    if len(header) > 1 and all(header[-1, 1:] != "") and _has_repeats(header[-1, 1:]):
-        for row in header[:-1, 1:]:  # a merged cell that was saved as text leaves blanks
+    start = 1 + int((header[-1:, 1:] != "").argmax()) if header[:, 1:].size else 1
+    if len(header) > 1 and all(header[-1, start:] != "") and _has_repeats(header[-1, start:]):
+        for row in header[:-1, start:]:  # a merged cell that was saved as text leaves blanks
             row[:] = row[np.maximum.accumulate(np.arange(len(row)) * (row != ""))]
     parts = [[part for part, _ in groupby(map(as_text, column))] for column in header.T]
     names = [" ".join(" ".join(column).split()) for column in parts]

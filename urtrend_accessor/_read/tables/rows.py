@@ -24,7 +24,7 @@ TOP = 200
 LEAST_ACROSS = 20
 """Rows with this many numbers are long enough to be series, however many rows there are."""
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|insgesamt|mean|average):?")
-_RELEASE = re.compile(r"(?i)release date|next release|last updated?")
+_RELEASE = re.compile(r"(?i)(release|publication) date|next release|last updated?")
 _FORMAT = re.compile(r"(?i)\d+[sdn]|%-?\d*\.?\d*t?[a-z]|[aif]\d+\.\d+")
 """The format of a column: 14n in an RDB file, %9.2f in C and Stata, or F8.2 in Fortran."""
 
@@ -169,7 +169,11 @@ def _likeliest_time_column(cells: Any, start: int, given: list[str]) -> int | No
         spelled = not all(map(is_numeric, body)) and spells_dates(body)
         sign = len(body) > 2 and (3 * spelled or 2 * named or counts_time(body[:300]))
         chosen = bool(given) and (given[0] in top or given[0] == str(position + 1))
-        usable = bool(chosen or sign) and 2 * sum(map(could_be_time, body)) > len(body)
+        # A year that has many rows counts for each, or a few lines of title would outnumber it.
+        sample = [cell for cell in column[start:][beside][:TOP] if cell != ""]
+        usable = bool(chosen or sign) and any(
+            2 * sum(map(could_be_time, some)) > len(some) for some in (body, sample)
+        )
         signs.append((chosen and usable, sign * usable))
     return signs.index(max(signs)) if any(max(signs)) else None
 

@@ -13,6 +13,7 @@ import pandas as pd
 
 from ..._base import Notes, UserError, either, listed, quoted, spell
 from ..._time import (
+    YEAR,
     could_be_measured,
     could_be_time,
     is_named_time,
@@ -33,7 +34,7 @@ from .numbers import holds_numbers, read_numbers
 from .parts import is_annual_average, name_parts
 from .refusals import Cure, Refusal, skipping
 from .rows import LEAST_ACROSS, runs_across
-from .times import read_times, select_frequency, time_columns
+from .times import keep_as_years, read_times, select_frequency, time_columns
 
 
 def arrange(table: Table, hints: Hints, notes: Notes) -> tuple[pd.DataFrame, dict[str, Any]]:
@@ -153,6 +154,8 @@ def _row_times(table: Table, when: list[str], hints: Hints, notes: Notes) -> "pd
         notes.append("warning: found no time column; rows are taken in order, oldest first")
         return pd.RangeIndex(len(frame))
     stamps = read_times(name_parts(frame[when], notes), hints.dates, notes, table.from_1904)
+    if YEAR.fullmatch(when[0]):
+        stamps = keep_as_years(stamps, frame[table.find(hints.by, "by")])
     if not hints.time and could_be_measured(stamps):
         series = [name for name in frame.columns if holds_numbers(frame[name], hints)]
         raise Refusal(
@@ -180,6 +183,8 @@ def _value_columns(
         str(name): _why_no_series(column, stamps, bool(hints.by))
         for name, column in rest.drop(columns=labels).items()
     }
+    if list(reasons.values()).count(None) > 1 and _starts_with_row_labels(table.frame, taken):
+        reasons[table.frame.columns[0]] = "that number the rows"
     for reason in dict.fromkeys(filter(None, reasons.values())):
         notes.append(
             f"skipped columns {reason}: {listed(n for n in reasons if reasons[n] == reason)}"
@@ -189,6 +194,20 @@ def _value_columns(
         problem = f"found no column of numbers among {listed(table.frame.columns)}"
         raise Refusal(problem, table.frame.index[:1])
     return names, labels
+
+
+def _starts_with_row_labels(frame: pd.DataFrame, taken: list[str]) -> bool:
+    """Whether the first column holds the row labels that pandas and R save with a table.
+
+    These are whole numbers, with holes or in any order if the table was filtered or sorted. They
+    have no name although the next column has one, or they are called "index" and do not repeat.
+    """
+    first, second = frame.columns[:2]
+    blank = (is_unnamed(first) or first == "Unnamed: 0") and not is_unnamed(second)
+    if first in taken or not (blank or (first == "index" and frame[first].is_unique)):
+        return False
+    labels = pd.to_numeric(frame[first], errors="coerce")
+    return bool(((labels >= 0) & (labels % 1 == 0)).all())
 
 
 def _why_no_series(column: "pd.Series[Any]", stamps: Any, long: bool) -> str | None:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._base import Notes, listed, quoted, spell
-from ..._time import as_text, as_times
+from ..._time import are_day_numbers, as_text
 from ..hints import Hints
 from ..sources import Source
 
@@ -47,7 +47,7 @@ def _without_leap_seconds(times: "pd.Series[Any]") -> "pd.Series[Any]":
 
 def _counted(column: "pd.Series[Any]", form: str, notes: Notes) -> "pd.Series[Any]":
     """Keep numbers that have no date format from being read as a spreadsheet's days."""
-    if "spreadsheet" not in as_times(pd.Index(column.dropna()), column.name)[1]:
+    if not are_day_numbers(column.dropna().unique().astype(float), column.name):
         return column
     if re.match("%t[bg]", form):  # a business calendar lies in another file, and %tg has none
         notes.append(f"counted the steps of {quoted(column.name)} from its first")

@@ -11,7 +11,6 @@ import pandas as pd
 from ..._base import Notes, UserError, listed, quoted, spell
 from ..._time import (
     FREQUENCIES,
-    YEAR,
     AmbiguousDates,
     BadLabel,
     SeveralTimes,
@@ -74,18 +73,20 @@ def read_times(
         else:
             times, note = as_times(parts[0], parts[0].name, dayfirst, from_1904)
     notes += filter(None, [note])
-    return digits_as_dates(_keep_as_years(times) if YEAR.fullmatch(str(parts[0].name)) else times)
+    return digits_as_dates(times)
 
 
-def _keep_as_years(times: "pd.Index[Any]") -> "pd.Index[Any]":
+def keep_as_years(times: "pd.Index[Any]", keys: pd.DataFrame) -> "pd.Index[Any]":
     """Convert years such as 850 to dates, since only the name of their column shows what they are.
 
-    One unbroken run of years has no gap to find, so it stays as it is.
+    They stay numbers if there is no gap to find in any of the series, which `keys` tells apart.
     """
     if times.dtype.kind not in "iuf" or looks_like_years(years := times.to_numpy(float)):
         return times
-    unbroken = times.is_unique and len(set(np.diff(np.sort(years)))) < 2
-    if unbroken or (years % 1).any() or np.abs(years).max() >= 10**4:
+    series = keys.groupby(list(keys), dropna=False).ngroup() if keys.shape[1] else 0 * years
+    order = np.lexsort((years, series))
+    steps = np.diff(years[order])[np.diff(np.asarray(series)[order]) == 0]
+    if len(np.unique(steps[steps > 0])) < 2 or (years % 1).any() or np.abs(years).max() >= 10**4:
         return times
     return pd.Index(month_starts(years, 1))
 
