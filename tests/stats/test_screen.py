@@ -26,10 +26,10 @@ def slab(y):
 
 def test_polynomials_are_those_of_least_squares():
     y, t = WALKS[:, 0], np.arange(T)
-    for degree, z in enumerate(trends.less_polynomials(*slab(y))):
+    for degree in range(8):
+        z = trends.less_polynomial(*slab(y), degree)
         fitted = np.polynomial.Chebyshev.fit(t, y, degree)(t)
         np.testing.assert_allclose(z[0, :T, 0], y - fitted, atol=1e-10)
-    assert degree == 5
 
 
 @pytest.mark.parametrize("length", [30, 300, 1200])

@@ -36,7 +36,16 @@ from ..._base import (
     percent,
 )
 from ..inference import asymptotic
-from ..shared import Regression, Sample, Treated, exact_floor, pretreatment, trends, wording
+from ..shared import (
+    Regression,
+    Sample,
+    Treated,
+    empty_slab_like,
+    exact_floor,
+    pretreatment,
+    trends,
+    wording,
+)
 from . import finding, members, transforming, union
 
 
@@ -50,7 +59,8 @@ def _score_of_differences(sample: Sample, treated: Treated) -> Floats:
 
     The test is ADF with a constant, and with lags chosen by BIC up to 4·(T/100)^¼.
     """
-    steps, nobs = np.diff(treated.y, axis=1, append=0), np.maximum(treated.nobs - 1, 0)
+    steps, nobs = empty_slab_like(treated.y), np.maximum(treated.nobs - 1, 0)
+    np.subtract(treated.y[:, 1:], treated.y[:, :-1], out=steps[:, :-1])
     model = Regression(replace(sample, nobs=nobs), steps, exact_floor(4 * (nobs / 100) ** 0.25))
     statistic = model.t_ratio(model.choose(LagRule("bic")))["statistic"]
     return asymptotic.classic("adf_constant").score(statistic)

@@ -4,14 +4,13 @@ A "step" is a first difference. None of the tests fits lags. Instead, `union.py`
 simulated random walks whose steps have the same index.
 """
 
-import itertools
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._base import Floats
-from ..._kernels import PerSeries, Slab, floor, highest, kernel, maximum, where, zeros
-from ..shared import Treated, by_row, empty_slab_like, step_scale, trends
+from ..._kernels import PerSeries, Slab, Tile, floor, highest, kernel, maximum, where, zeros
+from ..shared import Treated, by_row, empty_slab_like, empty_tile, step_scale, trends
 
 LONGEST = 1200
 """A longer series is tested by its means over blocks, so that one table serves every length."""
@@ -115,10 +114,10 @@ def _nielsen(slab: Slab, nobs: PerSeries, out: PerSeries) -> None:
 
 
 @kernel
-def _step_products(slab: Slab, nobs: PerSeries, steps: Slab, out: Slab) -> None:
-    """Write Σ Δz_t·Δz_{t−i} to row i of `out`, and Σz² to its last row. `steps` is scratch."""
+def _step_products(slab: Slab, nobs: PerSeries, d: Tile, out: Slab) -> None:
+    """Write Σ Δz_t·Δz_{t−i} to row i of `out`, and Σz² to its last row. `d` is scratch."""
     for k in range(len(slab)):
-        z, n, d, lags, squares = slab[k], nobs[k], steps[k], len(out[k]) - 1, slab[k][0] ** 2
+        z, n, lags, squares = slab[k], nobs[k], len(out[k]) - 1, slab[k][0] ** 2
         for t in range(1, highest(n)):
             d[t] = where(n > t, z[t] - z[t - 1], 0.0)
             squares += z[t] * z[t]
@@ -138,23 +137,22 @@ def nielsen(z: Floats, nobs: Floats) -> Floats:
 
 def _products(z: Floats, nobs: Floats, lags: int) -> Floats:
     """Return Σ Δz_t·Δz_{t−i} for i from 0 to `lags`, and then Σz², as (row, series)."""
-    _step_products(z, nobs, empty_slab_like(z), out := empty_slab_like(z, lags + 2))
+    _step_products(z, nobs, empty_tile(z, z.shape[1]), out := empty_slab_like(z, lags + 2))
     return by_row(out)
 
 
-def sargan_bhargava(z: Floats, nobs: Floats) -> Floats:
-    """Return log(Σz² / (T·ΣΔz²)), from the ratio of Sargan and Bhargava (1983), for residuals z."""
-    steps, levels = _products(z, nobs, 0)
-    return np.log(levels / steps / nobs)
+def _sargan_bhargava(products: Floats, nobs: Floats) -> Floats:
+    """Return log(Σz² / (T·ΣΔz²)), the ratio of Sargan and Bhargava (1983), from `_products`."""
+    return np.log(products[-1] / products[0] / nobs)
 
 
-def _correlation_index(z: Floats, nobs: Floats, period: Floats) -> Floats:
-    """Summarise the short-run correlation of the steps of z in one number.
+def _correlation_index(products: Floats, nobs: Floats, period: Floats) -> Floats:
+    """Summarise the short-run correlation of the steps in one number, from `_products`.
 
     The index is a geometrically weighted sum of their autocorrelations. It stands for the first
     autocorrelation of MA(1) steps that would distort a test equally.
     """
-    products, lag = _products(z, nobs, LAGS), np.arange(1, LAGS + 1)[:, None]
+    lag = np.arange(1, LAGS + 1)[:, None]
     # Seasonal means that were taken out leave the steps correlated at multiples of the period.
     bias = np.where((period > 1) & (lag % period == 0), period / (nobs - period), 0)
     rho = products[1:-1] / products[0] + bias
@@ -191,16 +189,16 @@ def members(treated: Treated) -> Members:
         y, nobs, *steps, local, volatile.astype(float), step_scale.OUTLYING, rescaled, without_jumps
     )
     statistics = [
-        nielsen(z, nobs) for z in itertools.islice(trends.less_polynomials(without_jumps, nobs), 2)
+        nielsen(trends.less_polynomial(without_jumps, nobs, 0), nobs),
+        nielsen(trends.less_polynomial(without_jumps, nobs, 1), nobs),
+        nielsen(trends.less_break(rescaled, nobs), nobs),
+        _sargan_bhargava(_products(trends.less_polynomial(rescaled, nobs, 1), nobs, 0), nobs),
     ]
-    for degree, z in enumerate(trends.less_polynomials(rescaled, nobs)):
-        if degree == 0:
-            statistics.append(nielsen(trends.less_break(z, nobs), nobs))
-        elif degree == 1:
-            statistics.append(sargan_bhargava(z, nobs))
+    z = trends.less_polynomial(rescaled, nobs, trends.HIGHEST_DEGREE)
+    products = _products(z, nobs, LAGS)
     # A high degree and the seasonal means of a few periods would leave nothing of a walk.
-    statistics += [
-        np.where(treated.few, np.nan, test(z, nobs)) for test in (nielsen, sargan_bhargava)
-    ]
+    curved = np.where(treated.few, np.nan, [nielsen(z, nobs), _sargan_bhargava(products, nobs)])
     period = np.where(treated.wandering, 0, treated.season)
-    return Members(np.array(statistics), _correlation_index(z, nobs, period), volatile)
+    return Members(
+        np.array([*statistics, *curved]), _correlation_index(products, nobs, period), volatile
+    )

@@ -8,7 +8,7 @@ import numpy as np
 from ..._base import Floats
 from ..._kernels import PerSeries, Slab, highest, kernel, maximum, minimum, where, zeros
 from .sample import Sample
-from .slabs import across
+from .slabs import across, copy_where, empty_slab_like
 
 LogChoice = bool | Literal["auto"] | np.ndarray
 """Whether to take logs: of all positive series, of none, by the rule, or a flag for each."""
@@ -84,10 +84,15 @@ def in_logs(sample: Sample, wanted: LogChoice) -> tuple[Floats, np.ndarray]:
         chosen &= (least > 0) & ((most > LEAST_RATIO * least) | (not automatic))
     if not chosen.any():
         return y, chosen
-    logs = np.log1p(y / across(y, origin))
+    logs, origins = empty_slab_like(y), across(y, origin)
+    for k in np.flatnonzero(across(y, chosen).any(axis=2)):  # logs are slow, so spare other tiles
+        np.log1p(y[k] / origins[k], out=logs[k])
     if automatic:
-        chosen &= _compounds(levels, _line(logs, sample.nobs), origin)
-    return np.where(across(y, chosen), logs, y), chosen
+        chosen &= _compounds(levels, _line(logs, sample.nobs * chosen), origin)
+    if not chosen.any():
+        return y, chosen
+    copy_where(~chosen, y, sample.nobs, logs)
+    return logs, chosen
 
 
 def _compounds(levels: _Line, logs: _Line, origin: Floats) -> np.ndarray:

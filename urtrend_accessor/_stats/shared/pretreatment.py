@@ -11,7 +11,7 @@ from ..._base import Floats, Sign
 from . import seasons, step_scale
 from .logs import LogChoice, in_logs
 from .sample import Sample
-from .slabs import across, copy_where
+from .slabs import across, copy_where, empty_slab_like
 from .spikes import despike
 
 LEAST_REMAINDER = 1e-9
@@ -53,12 +53,10 @@ class Treated(NamedTuple):
     """The number of spikes."""
 
 
-def _positions(sample: Sample, period: int) -> Floats:
-    """Return a slab of each value's season. A rare season, like 29 February, joins the one
-    before."""
+def _seasons(sample: Sample, period: int) -> np.ndarray:
+    """Return each time point's season. A rare season, like 29 February, joins the one before."""
     season = sample.timeline.seasons(period)
-    season = np.where(season == period, np.roll(season, 1, axis=1) % period, season)
-    return sample.look_up(season)
+    return np.where(season == period, np.roll(season, 1, axis=1) % period, season)
 
 
 def _periods(sample: Sample, period: int, given: bool) -> tuple[int, ...]:
@@ -85,7 +83,9 @@ def _drift_over_gaps(sample: Sample, y: Floats) -> Floats | float:
     if not (span > end).any():
         return 0.0
     slope = np.where(span > end, (np.take_along_axis(y, end, 1) - y[:, :1]) / span, 0)
-    return slope * (sample.time_points - sample.time_points[:, :1] - np.arange(y.shape[1])[:, None])
+    skipped = np.subtract(sample.time_points, sample.time_points[:, :1], out=empty_slab_like(y))
+    skipped -= np.arange(y.shape[1])[:, None]
+    return np.multiply(skipped, slope, out=skipped)
 
 
 class Cycles(NamedTuple):
@@ -103,17 +103,22 @@ def find_cycles(
     sample: Sample, y: Floats, period: int, given: bool, share: Floats | None = None
 ) -> Cycles:
     """Estimate each cycle that the period suggests. `share` is that of the steps which move."""
-    nobs, found = sample.nobs, 0.0
+    nobs = sample.nobs
+    found: Floats | float = 0.0
     share = step_scale.moving_share(sample.y, nobs, sample.noise) if share is None else share
     season, few = np.zeros_like(nobs), np.zeros(len(nobs), bool)
     for length in _periods(sample, period, given):
         if (enough := nobs >= 2 * length).any():
             counted = np.arange(len(sample.timeline.rows))[None] % length
-            positions = _positions(sample, period) if length == period else sample.look_up(counted)
+            table = _seasons(sample, period) if length == period else counted
+            positions = seasons.locate(sample.look_up(table), nobs, length)
             cycle = seasons.fixed_cycle(y, nobs, share, positions, length)
             counts, few = cycle.found | (given & enough), few | (enough & (nobs < 5 * length))
-            y, season = y - cycle.values, np.where(counts, length, season)
-            found = found + cycle.values * across(y, counts)
+            y, season = (
+                seasons.add_cycle(y, -cycle.means, positions),
+                np.where(counts, length, season),
+            )
+            found = seasons.add_cycle(found, cycle.means * across(y, counts), positions)
     return Cycles(y, found, season, few)
 
 
@@ -127,9 +132,9 @@ def treat(sample: Sample, period: int, log: LogChoice, given: bool = False) -> T
     share = step_scale.moving_share(sample.y, nobs, sample.noise)
     y, found, season, few = find_cycles(sample, levels, period, given, share)
     skipped = 0.0 if sample.time_points is None else _drift_over_gaps(sample, y)
-    y = y - skipped if np.ndim(skipped) else y
+    y = np.subtract(y, skipped, out=empty_slab_like(y)) if np.ndim(skipped) else y
     smooth, outliers = despike(y, nobs, step_scale.typical(y, nobs, share))
-    spikes, wandering = y - smooth, np.zeros_like(logged)
+    spikes, wandering = np.subtract(y, smooth, out=empty_slab_like(y)), np.zeros_like(logged)
     if period > 1 and (season == period).any():  # a wandering cycle also shows as a fixed one
         wandering = (season == period) & seasons.wanders(smooth, nobs, period)
         smooth, nobs = seasons.moving_mean(smooth, nobs, period, wandering)
@@ -173,7 +178,7 @@ def without_marked_spikes(treated: Treated) -> Floats:
 
     The peaks of a short cycle can pass for spikes, and cutting them would change its dynamics.
     """
-    whole, nobs = treated.y + treated.spikes, treated.nobs
+    whole, nobs = np.add(treated.y, treated.spikes, out=empty_slab_like(treated.y)), treated.nobs
     marked = step_scale.changes(whole, nobs, 1) > MARKED * step_scale.changes(treated.y, nobs, 1)
     copy_where(marked | treated.wandering, treated.y, nobs, whole)
     return whole

@@ -13,7 +13,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base import Floats, LagRule, Plan
-from ..._kernels import Lanes, PerSeries, Slab, Tile, helper, highest, kernel, maximum, where, zeros
+from ..._kernels import (
+    Lanes,
+    PerSeries,
+    Slab,
+    Tile,
+    fma,
+    helper,
+    highest,
+    kernel,
+    maximum,
+    where,
+    zeros,
+)
 from . import trends
 from .lengths import lag_plan
 from .regression import Regression
@@ -146,9 +158,9 @@ def _arma_squares(z: Tile, n: Lanes, theta: float) -> Lanes:
     """The residual sum of squares of an ARMA(1, 1) model whose moving average is `theta`."""
     now = before = now2 = before2 = cross = zeros(z)
     for t in range(1, highest(n)):
-        now, before = z[t] - theta * now, z[t - 1] - theta * before
+        now, before = fma(-theta, now, z[t]), fma(-theta, before, z[t - 1])
         a, b = where(n > t, now, 0.0), where(n > t, before, 0.0)
-        now2, before2, cross = now2 + a * a, before2 + b * b, cross + a * b
+        now2, before2, cross = fma(a, a, now2), fma(b, b, before2), fma(a, b, cross)
     return now2 - cross * cross / before2
 
 
@@ -206,7 +218,7 @@ def around(
     z, nobs = trend.residuals, sample.nobs
     theta, gain = moving_average(z, nobs)
     if (curved := trend.kind == TRENDS.index("curve")).any():
-        copy_where(curved, trends.less_polynomial(y, nobs, CURVE_DEGREE), nobs, z)
+        copy_where(curved, trends.less_polynomial(y, nobs * curved, CURVE_DEGREE), nobs, z)
     breaks = np.where(doubtful, TRENDS.index("doubtful break"), trend.kind + trend.degree)
     table = np.where(trend.kind == TRENDS.index("break"), breaks, trend.kind)
     fit = autoregression(sample, z, lags.most, lags.rule)

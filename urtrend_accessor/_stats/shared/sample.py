@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import Floats, Options, Sign, Status, Timeline
-from ..._kernels import STRIPE, cleaning, terms
+from ..._kernels import STRIPE, Slab, cleaning, kernel, maximum, minimum, terms
+from ..._kernels.compiling import Tiles
 from .differences import own_differences
 from .repeats import signs_of_repeats
 from .sentinels import has_code
@@ -30,6 +31,15 @@ from .slabs import (
 
 NOISE = {2: 1e-3, 4: 2e-7, 8: 1e-13}
 """Variation below this share of a series' magnitude is rounding error, by bytes per value."""
+
+
+@kernel
+def _look_up(points: Slab, table: Tiles, out: Slab) -> None:
+    """Read `table`, which has one tile for all series or one for each, at the time `points`."""
+    for k in range(len(points)):
+        entries = table[k % len(table)]
+        for t in range(len(points[k])):
+            out[k][t] = entries[minimum(maximum(points[k][t], 0.0), len(entries) - 1)]
 
 
 @dataclass
@@ -72,10 +82,9 @@ class Sample:
         """Return a slab of each value's entry in a table by time point, such as
         `Timeline.season`."""
         assert self.time_points is not None
-        points = np.fmin(np.fmax(self.time_points, 0), table.shape[1] - 1).astype(np.intp)
-        return table.astype(float).take(
-            points + np.arange(len(table))[:, None, None] * table.shape[1]
-        )
+        tiles = np.repeat(table.astype(float)[..., None], self.y.shape[2], axis=2)
+        _look_up(self.time_points, tiles, out := empty_slab_like(self.time_points))
+        return out
 
     def time_point_of(self, rows: Floats) -> Floats:
         """The time point that one row of each series came from; NaN where the row is NaN."""
@@ -201,7 +210,7 @@ def clean(raw: Raw, options: Options, locate: bool = False, keep: bool = False) 
     origin, motionless, signs, roughness = _inspect(
         source, y, timeline, seen, factor, noise, signed
     )
-    points = np.where(np.isnan(y), np.nan, np.arange(y.shape[1])[:, None]) if locate else None
+    points = _row_numbers(y) if locate else None
 
     codes = _statuses(raw.seen, motionless, NOISE[raw.itemsize], options)
     if raw.not_numeric is not None:
@@ -226,6 +235,13 @@ def clean(raw: Raw, options: Options, locate: bool = False, keep: bool = False) 
     return Sample(
         y, nobs, seen.values, codes, signs, noise, scale, origin, timeline, points, gaps, drivers
     )
+
+
+def _row_numbers(y: Floats) -> Floats:
+    """Return a slab of the row of each value of y, with NaN where y has none."""
+    rows = np.multiply(y, 0.0, out=empty_slab_like(y))
+    rows += np.repeat(np.arange(y.shape[1], dtype=float)[:, None], y.shape[2], axis=1)
+    return rows
 
 
 def _rescale(slab: Floats, length: int, seen: _Survey, options: Options, out: Floats) -> None:

@@ -26,17 +26,46 @@ LONG, WAVES = 48, 6
 class Cycle(NamedTuple):
     """The estimated fixed seasonal cycle of each series."""
 
-    values: Floats
-    """A slab of the cycle's value at each row; zeros for a series of under two periods."""
+    means: Floats
+    """A slab with a row for each season; zeros for a series of under two periods."""
     found: np.ndarray
     """Whether the cycle is significant."""
+
+
+class Positions(NamedTuple):
+    """Where in a cycle each value lies."""
+
+    season: Floats
+    """A slab of each value's season."""
+    stride: Floats
+    """Rows this far apart have the same season, so the kernels need look up only the first.
+
+    It is the period where the seasons follow each other in turn, and else the rows of the slab.
+    """
+
+
+@kernel
+def _stride(slab: Slab, nobs: PerSeries, period: int, out: PerSeries) -> None:
+    for k in range(len(slab)):
+        season, n, skips = slab[k], nobs[k], zeros(slab[k])
+        for t in range(1, highest(n)):
+            step = season[t] - season[t - 1]
+            skips += where((n > t) & (step != 1) & (step != 1 - period), 1.0, 0.0)
+        out[k] = where(skips > 0, len(season), period)
+
+
+def locate(season: Floats, nobs: Floats, period: int) -> Positions:
+    """Prepare a slab of each value's `season` for the kernels."""
+    _stride(season, nobs, period, stride := np.empty_like(nobs))
+    return Positions(season, np.minimum(stride, season.shape[1]))
 
 
 @kernel
 def _update_cycle(
     slab: Slab,
     nobs: PerSeries,
-    positions: Slab,
+    season: Slab,
+    stride: PerSeries,
     period: int,
     centre: PerSeries,
     limit: PerSeries,
@@ -54,13 +83,15 @@ def _update_cycle(
         y, n, c = slab[k], nobs[k], cycle[k]
         for s in range(2 * period):
             scratch[s] = 0.0
-        for t in range(int(in_steps), highest(n)):
-            at = where(n > t, positions[k][t], 0.0)
-            value = (
-                clip(y[t] - y[t - 1] - centre[k], limit[k]) if in_steps else y[t] - centre[k] * t
-            )
-            sums[at] += where(n > t, value, 0.0)
-            counts[at] += where(n > t, 1.0, 0.0)
+        end, apart, drift, most = highest(n), highest(stride[k]), centre[k], limit[k]
+        for start in range(int(in_steps), min(int(in_steps) + apart, end)):
+            total = count = zeros(y)
+            for t in range(start, end, apart):
+                value = clip(y[t] - y[t - 1] - drift, most) if in_steps else y[t] - drift * t
+                total, count = total + where(n > t, value, 0.0), count + where(n > t, 1.0, 0.0)
+            at = where(n > start, season[k][start], 0.0)
+            sums[at] += total
+            counts[at] += count
         mean = seen = level = total = zeros(y)
         for s in range(period):
             sums[s] /= maximum(counts[s], 1.0)
@@ -75,14 +106,22 @@ def _update_cycle(
 
 
 @kernel
-def _subtract_cycle(
-    slab: Slab, nobs: PerSeries, positions: Slab, y: Slab, out: Slab, rest: Slab
+def _add_cycle(
+    means: Slab, season: Slab, stride: PerSeries, y: Slab, onto: bool, out: Slab
 ) -> None:
-    """Write each row's seasonal effect from `slab` to `out`, and `y` less that effect to `rest`."""
-    for k in range(len(slab)):
-        for t in range(highest(nobs[k])):
-            out[k][t] = value = slab[k][where(nobs[k] > t, positions[k][t], 0.0)]
-            rest[k][t] = y[k][t] - value
+    for k in range(len(means)):
+        apart, source, result = highest(stride[k]), y[k], out[k]
+        for start in range(apart):
+            effect = means[k][season[k][start]]
+            for t in range(start, len(result), apart):
+                result[t] = source[t] + effect if onto else effect
+
+
+def add_cycle(y: Floats | float, means: Floats, positions: Positions) -> Floats:
+    """Return y, which is a slab or 0.0, plus the entry of `means` for each value's season."""
+    out = empty_slab_like(positions.season)
+    _add_cycle(means, *positions, out if isinstance(y, float) else y, np.ndim(y) > 0, out)
+    return out
 
 
 @kernel
@@ -110,30 +149,26 @@ def _smoothed(means: Floats, precision: Floats) -> Floats:
     return waves + (means - waves) * across(means, 1 - 1 / np.fmax(ratio, 1))
 
 
-def fixed_cycle(y: Floats, nobs: Floats, share: Floats, positions: Floats, period: int) -> Cycle:
+def fixed_cycle(y: Floats, nobs: Floats, share: Floats, positions: Positions, period: int) -> Cycle:
     """Estimate each series' fixed seasonal cycle, robustly to outliers and to a unit root.
 
     The seasonal means of the levels give a first estimate, even across gaps. Four rounds of clipped
     seasonal means of the steps correct it, the last with spikes removed. `share` is the share of
-    nonzero steps, and `positions` is a slab of each value's season.
+    nonzero steps.
     """
     n = np.where(nobs >= 2 * period, nobs, 0.0)
-    means, values, scratch = (
-        empty_slab_like(y, period),
-        empty_slab_like(y),
-        empty_tile(y, 2 * period),
-    )
-    means[:], values[:] = 0.0, 0.0
-    rest, limit = y.copy(), step_scale.HUBER
+    means, scratch = empty_slab_like(y, period), empty_tile(y, 2 * period)
+    means[:], rest, limit = 0.0, y, step_scale.HUBER
     for turn in range(5):
         steps = step_scale.typical(rest, n, share, rounds=2 * min(turn, 3))
         if turn == 4:
             rest, limit = despike(rest, n, steps)[0], 4.0
             seasonal_variance = step_scale.changes(rest, n, period)
         _update_cycle(
-            rest, n, positions, period, steps.centre, limit * steps.size, turn > 0, scratch, means
+            rest, n, *positions, period, steps.centre, limit * steps.size, turn > 0, scratch, means
         )
-        _subtract_cycle(means, n, positions, y, values, rest)
+        rest = add_cycle(y, -means, positions) if turn < 4 else rest
+    values = add_cycle(0.0, means, positions)
     # Two variance ratios, each about 1 for a random walk: a sharp cycle stands out in the
     # differences, and a smooth one in the levels.
     sharp = step_scale.changes(values, n, 1) / steps.size**2 * (n - period) / (period - 1)
@@ -143,11 +178,10 @@ def fixed_cycle(y: Floats, nobs: Floats, share: Floats, positions: Floats, perio
     found = (n > 0) & (significant | (smooth > SMOOTH_RATIO))
     if period > LONG:
         means[:] = _smoothed(means, (n - period) / (period - 1) / steps.size**2)
-        _subtract_cycle(means, n, positions, y, values, rest)
     # A cycle too faint to report can still mislead a test. It is shrunk to the part that exceeds
     # the chance cycle of a random walk, and that part is removed.
     kept = np.where(found, 1, 1 - 1 / np.fmax(np.fmax(sharp, smooth), 1))
-    return Cycle(values * across(y, kept), found)
+    return Cycle(means * across(y, kept), found)
 
 
 def wanders(y: Floats, nobs: Floats, period: int) -> np.ndarray:
