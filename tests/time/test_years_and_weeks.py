@@ -225,3 +225,18 @@ def test_a_slow_cell_is_differenced_as_a_slow_column_is(slow, fast):
         for field in ("order", "pvalue_0", "pvalue_1", "pvalue_2"):
             np.testing.assert_allclose(found[field], orders[field].astype(float), 1e-9)
         np.testing.assert_allclose(ur.make_stationary(data, missing="drop"), steps)
+
+
+@pytest.mark.filterwarnings("ignore:the time stamps")
+@pytest.mark.parametrize("spelling", ["%m%d%Y", "%d%m%Y", "%y%m%d", "%m%Y"])
+def test_dates_packed_into_numbers_are_not_shuffled_in_silence(spelling, tmp_path):
+    dates = pd.date_range("1995", periods=N, freq="MS").strftime(spelling).astype(int)
+    table = pd.DataFrame({"date": dates, "y": Y})
+    for call in (
+        lambda: ur.read(saved(table, tmp_path), time="date"),
+        lambda: ur.tau_sb(table, time="date"),
+        lambda: ur.tau_sb(table.assign(id="a"), time="date", by="id"),
+        lambda: ur.tau_sb(xr.DataArray(Y, {"time": dates})),
+    ):
+        with pytest.warns(UserWarning, match="look like dates"):
+            call()

@@ -1,5 +1,6 @@
 """Recognise time labels, and read text, numbers and the parts of a date as dates or numbers."""
 
+import contextlib
 import datetime
 import functools
 import re
@@ -19,9 +20,10 @@ from .text import (
     read_dates,
 )
 from .words import DATE, DAY_OF_YEAR, WEEK, as_text, could_be_time, is_numeric, month_of, week_of
-from .years import calendar_years, doubt_of_order, week_starts
+from .years import DOUBT, calendar_years, doubt_of_order, week_starts
 
 _CLOCK = (("m8[h]", 24, "an hour"), ("m8[m]", 59, "a minute"))
+_SIX_DIGITS = ("%y%m%d", "%m%Y", "%d%m%y", "%m%d%y")
 _TIME_OF_DAY = r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?"
 
 
@@ -84,12 +86,34 @@ def as_times(
 
 
 def _doubt_of_order(times: "pd.Index[Any]", name: Any) -> str:
-    """Word a doubt if distinct dates, or numbers such as 200010, run as fiscal years do."""
+    """Word a doubt if distinct dates, or numbers such as 200010, would be sorted wrongly."""
     if isinstance(times, pd.DatetimeIndex) and not times.is_monotonic_increasing:
         return doubt_of_order(times.year.to_numpy(float), times.month.to_numpy(float), name)
     if times.dtype.kind in "iu" and looks_like_years(times.to_numpy() // 100):
         return doubt_of_order(*np.divmod(times.to_numpy(float), 100), name)
+    if times.dtype.kind in "iu" and _are_packed_dates(times):
+        return (
+            f"{DOUBT}the rows were sorted by the numbers in {name!r}, but they look like dates, "
+            "which are then out of order; write them as 1990-01-31"
+        )
     return ""
+
+
+def _are_packed_dates(numbers: "pd.Index[Any]") -> bool:
+    """Whether numbers such as 31011990 are in no order, but would be in order as dates."""
+    if _in_order(numbers) or not 10**4 < numbers.max() < 10**8:
+        return False
+    text = numbers.astype(str).str.zfill(6 if numbers.max() < 10**6 else 8)
+    for spelling in ("%d%m%Y", "%m%d%Y") if len(text[0]) == 8 else _SIX_DIGITS:
+        with contextlib.suppress(ValueError):
+            if _in_order(pd.to_datetime(text, format=spelling)):
+                return True
+    return False
+
+
+def _in_order(times: "pd.Index[Any]") -> bool:
+    """Whether times run from the oldest or from the newest."""
+    return times.is_monotonic_increasing or times.is_monotonic_decreasing
 
 
 def _without_drift(times: "pd.Index[Any]") -> "pd.Index[Any]":
@@ -365,7 +389,7 @@ def could_be_measured(times: "pd.Index[Any]") -> bool:
     if times.dtype.kind not in "iufm":
         return False
     values = times.dropna().unique()
-    if values.is_monotonic_increasing or values.is_monotonic_decreasing:
+    if _in_order(values):
         return False
     steps = np.diff(np.sort(values.to_numpy().astype(float)))
     return bool(np.isclose(steps, np.median(steps), rtol=0.02).mean() < 0.7)
