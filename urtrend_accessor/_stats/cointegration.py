@@ -1,6 +1,8 @@
 """Engle and Granger's test of cointegration between each series and the same drivers."""
 
+import functools
 from dataclasses import replace
+from math import nan
 from typing import Any
 
 import numpy as np
@@ -26,6 +28,7 @@ from .._base import (
     joined,
     make_options,
 )
+from .._kernels import PerSeries, Slab, kernel, where
 from .adf import ADF
 from .shared import (
     EXACT_CUT,
@@ -33,10 +36,10 @@ from .shared import (
     Design,
     Regression,
     Sample,
-    across,
     admit,
     as_raw,
     clean,
+    empty_slab_like,
     lag_plan,
     wording,
 )
@@ -46,7 +49,8 @@ ROUNDING = 1e-11
 """A scaled driver that varies less than this, beside the other regressors, does not vary."""
 CLEARLY, LITTLE = 0.01, 0.2
 """A series is stationary alone if ADF rejects at this level, and the drivers' R² is under that."""
-SURFACES = {
+Surface = tuple[tuple[float, ...], ...]
+SURFACES: dict[bool, tuple[Surface, ...]] = {
     False: (
         ((-18.86, -2.62, 0.92), (2.92, 1.5012, 0.039796), (2.1945, 0.64695, -0.29198, -0.042377)),
         ((-23.48, -3.13, 0.55), (3.4699, 1.4856, 0.03164), (2.5893, 0.45168, -0.36529, -0.050074)),
@@ -70,17 +74,24 @@ ends, and then the coefficients of each.
 """
 
 
+def _score(tau: Floats, surface: Surface) -> Floats:
+    """The normal score of MacKinnon's p-value, held level where his polynomial turns back."""
+    (lowest, joint, _), tail, rest = surface
+    return np.where(tau <= joint, polyval(np.maximum(tau, lowest), tail), polyval(tau, rest))
+
+
+@functools.lru_cache
+def _critical(surface: Surface, alpha: float) -> Any:
+    """The statistic whose p-value is `alpha`."""
+    grid = np.linspace(surface[0][0], surface[0][-1], 4001)
+    return np.interp(scipy.special.ndtri(alpha), np.maximum.accumulate(_score(grid, surface)), grid)
+
+
 def _limit(found: Arrays, options: Options) -> tuple[Any, Any]:
-    """MacKinnon's p-values, held level where his polynomials turn back, and the critical value."""
-    (lowest, joint, highest), tail, rest = SURFACES[options.detrend][len(options.drivers) - 1]
-
-    def score(tau: Floats) -> Floats:
-        return np.where(tau <= joint, polyval(np.maximum(tau, lowest), tail), polyval(tau, rest))
-
-    statistic, grid = found["statistic"], np.linspace(lowest, highest, 4001)
-    scores = np.maximum.accumulate(score(grid))
-    critical = np.interp(scipy.special.ndtri(options.alpha), scores, grid)
-    return np.where(statistic > highest, 1.0, scipy.special.ndtr(score(statistic))), critical
+    """MacKinnon's p-values, and the critical value."""
+    tau, surface = found["statistic"], SURFACES[options.detrend][len(options.drivers) - 1]
+    pvalue = np.where(tau > surface[0][-1], 1.0, scipy.special.ndtr(_score(tau, surface)))
+    return pvalue, _critical(surface, options.alpha)
 
 
 def _distortion(nobs: Floats, options: Options) -> tuple[Any, Any]:
@@ -91,6 +102,14 @@ def _distortion(nobs: Floats, options: Options) -> tuple[Any, Any]:
 
 def _plan(nobs: Floats, options: Options) -> Plan:
     return lag_plan(nobs, LagRule(options["lags"], EXACT_CUT), options["max_lags"])
+
+
+@kernel
+def _copy_to_ends(slab: Slab, first: int, nobs: PerSeries, out: Slab) -> None:
+    """Copy `nobs` rows of each series, from row `first` on, and fill the rest of `out` with NaN."""
+    for k in range(len(slab)):
+        for t in range(len(out[k])):
+            out[k][t] = where(nobs[k] > t, slab[k][first + t], nan)
 
 
 def _regress(sample: Sample, drivers: list[Floats]) -> tuple[Floats, Floats, Floats]:
@@ -109,9 +128,10 @@ def _regress(sample: Sample, drivers: list[Floats]) -> tuple[Floats, Floats, Flo
         beta[i] = (r[-1, i] - (r[:-1, i] * beta).sum(axis=0)) / r[i, i]
     spread = np.diagonal(r).T / np.sqrt(nobs)
     usable = (spread[:-1] > ROUNDING).all(axis=0) & (spread[-1] > sample.noise)
-    inside = np.arange(y.shape[1])[:, None] < across(y, nobs * usable)
+    residuals = empty_slab_like(y)
+    _copy_to_ends(design.columns, count * y.shape[1], nobs * usable, residuals)
     explained = 1 / (1 + r[-1, -1] ** 2 / (r[-1, :-1] ** 2).sum(axis=0))
-    return np.where(inside, design.columns[:, -y.shape[1] :], np.nan), beta, explained
+    return residuals, beta, explained
 
 
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:

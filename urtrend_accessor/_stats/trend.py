@@ -34,7 +34,6 @@ from .._kernels import PerSeries, Slab, highest, kernel, maximum, where, zeros
 from .dfgls import DFGLS
 from .shared import (
     Sample,
-    across,
     admit,
     by_row,
     empty_slab_like,
@@ -92,7 +91,8 @@ def _fit_line(
     """Regress y on time, and take the mean rate of change out of its steps.
 
     Both results have zeros past each end. `sums` gets the slope, Σ(t − t̄)², that rate, and of the
-    residuals their Σu², their Σu·u₋₁ and the sum of their squared partial sums.
+    residuals their Σu², their Σu·u₋₁ and the sum of their squared partial sums. Last comes the
+    time from the first value to the last.
     """
     for k in range(len(slab)):
         y, x, n, u, v, out = slab[k], time[k], nobs[k], residuals[k], steps[k], sums[k]
@@ -114,6 +114,7 @@ def _fit_line(
             )
             partial, before = partial + where(n > t, running**2, 0.0), value
         out[0], out[1], out[2], out[3], out[4], out[5] = slope, xx, rate, squares, products, partial
+        out[6] = x[end] - x[0]
 
 
 def _dfgls(sample: Sample, residuals: Floats) -> Floats:
@@ -130,13 +131,12 @@ def gather(sample: Sample, y: Floats, time: Floats) -> tuple[Evidence, Floats, F
         sample.nobs,
         empty_slab_like(y),
         empty_slab_like(y),
-        empty_slab_like(y, 6),
+        empty_slab_like(y, 7),
     )
     _fit_line(y, n, time, residuals, steps, sums)
-    slope, spread, drift, squares, products, partial = by_row(sums)
+    slope, spread, drift, squares, products, partial, span = by_row(sums)
     of_levels = long_run.quadratic_spectral(residuals, n)
     of_steps = long_run.quadratic_spectral(steps, np.maximum(n - 1, 0))
-    span = np.take_along_axis(time, across(y, np.maximum(n - 1, 0).astype(np.intp)), 1).ravel()
     evidence = Evidence(
         slope,
         np.sqrt(of_levels / spread),
@@ -160,10 +160,11 @@ def _constants(scores: tuple[float, ...]) -> Floats:
 
 def _at_levels(evidence: Evidence, nobs: Floats, scores: Floats) -> tuple[Floats, Floats]:
     """The weighted estimate and its error at each level, as (score, series)."""
-    place = np.interp(np.log(nobs), np.log(LENGTHS), np.arange(len(LENGTHS)))
+    lengths, of_series = np.unique(nobs, return_inverse=True)
+    place = np.interp(np.log(lengths), np.log(LENGTHS), np.arange(len(LENGTHS)))
     rung, table = np.minimum(place.astype(np.intp), len(LENGTHS) - 2), _constants(tuple(scores))
     logs = table[..., rung] + (place - rung) * (table[..., rung + 1] - table[..., rung])
-    return evidence.weighed(*np.exp(logs))
+    return evidence.weighed(*np.exp(logs).take(of_series, axis=-1))
 
 
 def _robust_pvalue(evidence: Evidence, nobs: Floats) -> Floats:
@@ -184,7 +185,6 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     n, (clock, tick) = sample.nobs, sample.timeline.clock(options["per"])
     cycles = pretreatment.find_cycles(sample, sample.y, options.period, options["season_given"])
     y, time = sample.y - cycles.found, sample.look_up(clock - clock[:, :1])
-    time -= time[:, :1].copy()
     evidence, residuals, (squares, products, spread) = gather(sample, y, time)
 
     correlation = np.maximum(products / squares, 0)
