@@ -152,7 +152,8 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
         return found
     signs = sample.signs & (Sign.of_values | Sign.seasonal)
     signs = signs | _residual_signs(residuals, found, options)
-    undriven = (explained < LITTLE) & (_adf_pvalue(sample, options.detrend) < CLEARLY)
+    unexplained = replace(sample, nobs=sample.nobs * (explained < LITTLE))
+    undriven = _adf_pvalue(unexplained, options.detrend) < CLEARLY
     return found | {"signs": signs | Sign.undriven * undriven}
 
 

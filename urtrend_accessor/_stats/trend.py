@@ -184,7 +184,8 @@ def _plan(nobs: Floats, options: Options) -> Plan:
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     n, (clock, tick) = sample.nobs, sample.timeline.clock(options["per"])
     cycles = pretreatment.find_cycles(sample, sample.y, options.period, options["season_given"])
-    y, time = sample.y - cycles.found, sample.look_up(clock - clock[:, :1])
+    y = np.subtract(sample.y, cycles.found, out=empty_slab_like(sample.y))
+    time = sample.look_up(clock - clock[:, :1])
     evidence, residuals, (squares, products, spread) = gather(sample, y, time)
 
     correlation = np.maximum(products / squares, 0)

@@ -110,40 +110,40 @@ def variance(y: Floats, nobs: Floats, rule: int | str | Floats) -> tuple[Floats,
 
 
 @kernel
-def _lagged_products(slab: Slab, nobs: PerSeries, out: Slab) -> None:
-    """Write Σ y_t·y_{t−j} in row j of `out`."""
+def _lagged_products(slab: Slab, nobs: PerSeries, lags: PerSeries, out: Slab) -> None:
+    """Write Σ y_t·y_{t−j} in row j of `out`, for j up to `lags`. Zeros must follow each series.
+
+    One pass gives eight lags, whose sums need not wait for each other. So `out` needs seven rows
+    to spare.
+    """
     for k in range(len(slab)):
-        for j in range(len(out[k])):
-            out[k][j] = _products_at(slab[k], highest(nobs[k]), j)
-
-
-@helper
-def _products_at(y: Tile, length: int, lag: int) -> Lanes:
-    """Σ y_t·y_{t−lag}, in four sums that need not wait for each other. Zeros must follow y."""
-    a = b = c = d = zeros(y)
-    for t in range(0, length - lag, 4):
-        now, then = y + (t + lag), y + t
-        a, b = fma(now[0], then[0], a), fma(now[1], then[1], b)
-        c, d = fma(now[2], then[2], c), fma(now[3], then[3], d)
-    return (a + b) + (c + d)
+        y = slab[k]
+        for j in range(0, highest(lags[k]) + 1, 8):
+            s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = y0 = y1 = y2 = y3 = y4 = y5 = y6 = zeros(y)
+            for t in range(j, highest(nobs[k])):
+                now, y0, y1, y2, y3, y4, y5, y6, y7 = y[t], y[t - j], y0, y1, y2, y3, y4, y5, y6
+                s0, s1, s2 = fma(now, y0, s0), fma(now, y1, s1), fma(now, y2, s2)
+                s3, s4, s5 = fma(now, y3, s3), fma(now, y4, s4), fma(now, y5, s5)
+                s6, s7 = fma(now, y6, s6), fma(now, y7, s7)
+            to = out[k] + j
+            to[0], to[1], to[2], to[3], to[4], to[5], to[6], to[7] = s0, s1, s2, s3, s4, s5, s6, s7
 
 
 @kernel
 def _weighted_products(
     slab: Slab,
-    nobs: PerSeries,
     lags: PerSeries,
     angle: PerSeries,
     sine: PerSeries,
     cosine: PerSeries,
     out: PerSeries,
 ) -> None:
-    """Sum the lagged products with quadratic spectral weights. Each lag turns by `angle`."""
+    """Sum a slab of lagged products with quadratic spectral weights. Each lag turns by `angle`."""
     for k in range(len(slab)):
         total, s, c = zeros(slab[k]), sine[k], cosine[k]
         for j in range(1, highest(lags[k]) + 1):
             a = j * angle[k]
-            term = 3 / (a * a) * (s / a - c) * _products_at(slab[k], highest(nobs[k]), j)
+            term = 3 / (a * a) * (s / a - c) * slab[k][j]
             total += where(lags[k] >= j, term, 0.0)
             s, c = s * cosine[k] + c * sine[k], c * cosine[k] - s * sine[k]
         out[k] = total
@@ -156,13 +156,12 @@ def quadratic_spectral(y: Floats, nobs: Floats) -> Floats:
     bandwidths, beyond which they are under 0.003 and cancel.
     """
     pilot = exact_floor(4 * (nobs / 100) ** (2 / 25))
-    _lagged_products(y, nobs, sums := empty_slab_like(y, int(pilot.max()) + 1))
+    _lagged_products(y, nobs, pilot, sums := empty_slab_like(y, int(pilot.max()) + 8))
     lag = np.arange(sums.shape[1])[:, None]
     products = np.where(lag <= pilot, by_row(sums), 0)
     ratio = 2 * sum(lag**2 * products) / (2 * sum(products) - products[0])
     bandwidth = np.fmax(np.minimum(1.3221 * (ratio**2 * nobs) ** 0.2, nobs), 1e-3)
     angle, lags = 1.2 * np.pi / bandwidth, np.minimum(np.round(10 * bandwidth), nobs - 1)
-    _weighted_products(
-        y, nobs, lags, angle, np.sin(angle), np.cos(angle), out := np.empty_like(nobs)
-    )
+    _lagged_products(y, nobs, lags, sums := empty_slab_like(y, y.shape[1] + 7))
+    _weighted_products(sums, lags, angle, np.sin(angle), np.cos(angle), out := np.empty_like(nobs))
     return (products[0] + 2 * out) / nobs
