@@ -179,6 +179,16 @@ def test_the_sums_use_the_vector_units(kernel):
     assert kinds.count("p") > 20 * kinds.count("s")
 
 
+@pytest.mark.parametrize("terminal", [True, False])
+def test_only_a_terminal_is_told_of_compiling_and_only_once(script, monkeypatch, capsys, terminal):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    for precisions, lines in ((["f8", "f4"], int(terminal)), (["f8"], 0)):  # the last is cached
+        compiling._announce.cache_clear()
+        for precision in precisions:
+            run_afresh(script, precision)
+        assert capsys.readouterr().err.count("compiling") == lines
+
+
 def test_disabling_the_compiler_is_refused_clearly(script, monkeypatch):
     monkeypatch.setattr(numba.config, "DISABLE_JIT", 1)
     with pytest.raises(RuntimeError, match="unset NUMBA_DISABLE_JIT"):

@@ -111,14 +111,15 @@ def survey(
 
     The scale brings the largest magnitude to between ½ and 1. It is a power of two, so it changes
     no digit, and it keeps the fourth powers of 1e±150 in range. It is 0 if a value is infinite.
-    `spread` is the range of the scaled values. Unless `tallied`, this fills `tally` too.
+    `spread` is the range of the scaled values. Unless `tallied`, `tally` is not read.
     """
     for k in range(len(slab)):
         y = slab[k]
-        if not tallied:
-            _start_tally(tally[k])
-            _tally(y, length, tally[k])
-        n, low, high = tally[k][COUNT], tally[k][LOW], tally[k][HIGH]
+        n, low, high = zeros(y), zeros(y) + inf, zeros(y) - inf
+        if tallied:
+            n, low, high = tally[k][COUNT], tally[k][LOW], tally[k][HIGH]
+        for t in range(0 if tallied else length):
+            n, low, high = where(y[t] == y[t], n + 1, n), minimum(y[t], low), maximum(y[t], high)
         factor = 0.5 / power_of_two(maximum(maximum(-low, high), 1e-300))
         count[k], scale[k], spread[k] = n, factor, high * factor - low * factor
         first[k] = _missing_run(y, n, 0, 1)
@@ -158,8 +159,8 @@ def mask_driver(slab: Slab, driver: Source, first: PerSeries, out: Slab) -> None
 
 
 @kernel
-def keep_longest(slab: Slab, length: int) -> None:
-    """Set all but the longest unbroken run of each series to NaN. The latest run wins a tie."""
+def keep_longest(slab: Slab, length: int, tally: Slab) -> None:
+    """Keep and tally only the longest unbroken run of each series. The latest run wins a tie."""
     for k in range(len(slab)):
         y = slab[k]
         run = best = end = zeros(y)
@@ -169,6 +170,8 @@ def keep_longest(slab: Slab, length: int) -> None:
             best = maximum(run, best)
         for t in range(length):
             y[t] = where((end - best < t) & (end >= t), y[t], nan)
+        _start_tally(tally[k])
+        _tally(y, length, tally[k])
 
 
 @kernel

@@ -6,6 +6,8 @@ Until then a kernel is a plain function: importing numba would double the packag
 import contextlib
 import functools
 import hashlib
+import multiprocessing
+import sys
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -79,7 +81,7 @@ class kernel:
                 raise TypeError(f"{self.function.__name__}: argument {i} is not a fitting {kind}")
         variant = width, {"f": "float32", "d": "float64"}[args[self.source].dtype.char]
         if variant not in self.compiled:
-            with _compiling:
+            with _compiling, _announced():
                 if variant not in self.compiled:
                     self.compiled[variant] = self._compile(*variant)
         self.compiled[variant][0](*args)
@@ -124,6 +126,27 @@ class kernel:
         copy.__qualname__ = f"{copy.__name__}_{width}_{precision}_{_fingerprint()}"
         signature = tuple(of_kind[kind] for kind in self.kinds)
         return numba.njit(copy, nogil=True, **_OPTIONS), signature
+
+
+def _announced() -> Any:
+    """Make a context in which `_announce` is called if numba finds no cached code."""
+    from numba.core import event
+
+    class Listener(event.Listener):
+        def on_start(self, event: Any) -> None:
+            _announce()
+
+        def on_end(self, event: Any) -> None:
+            pass
+
+    return event.install_listener("numba:compile", Listener())
+
+
+@functools.cache
+def _announce() -> None:
+    """Explain the wait, once, and only on a terminal. Worker processes stay silent."""
+    if sys.stderr and sys.stderr.isatty() and not multiprocessing.parent_process():
+        print("urtrend: compiling for this first use, which takes some seconds", file=sys.stderr)
 
 
 def _load_or_compile(dispatcher: Any, signature: Any) -> Any:

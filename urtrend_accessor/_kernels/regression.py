@@ -6,7 +6,7 @@ Taking out the slope keeps the normal equations well conditioned under a strong 
 
 from math import inf, log, nan
 
-from .compiling import Lanes, PerSeries, Slab, Tile, helper, kernel
+from .compiling import PerSeries, Slab, Tile, helper, kernel
 from .lanes import fma, highest, maximum, where, zeros
 
 SINGULAR = 1e-11
@@ -14,15 +14,16 @@ SINGULAR = 1e-11
 
 
 @helper
-def _three_lags(x: Tile, lagged: Tile, length: int) -> tuple[Lanes, Lanes, Lanes]:
-    """Return the three sums of x_t times row t + 2, row t + 1 and row t of `lagged`."""
-    c0 = c1 = c2 = zeros(x)
-    older, old = lagged[1], lagged[2]
+def _six_lags(x: Tile, lagged: Tile, length: int, out: Tile, stride: int) -> None:
+    """Write the six sums of x_t times rows t + 5 … t of `lagged` to `out`, `stride` rows apart."""
+    c0 = c1 = c2 = c3 = c4 = c5 = zeros(x)
+    d0, d1, d2, d3, d4 = lagged[5], lagged[4], lagged[3], lagged[2], lagged[1]
     for t in range(1, length):
-        value, new = x[t], lagged[t + 2]
-        c0, c1, c2 = fma(value, new, c0), fma(value, old, c1), fma(value, older, c2)
-        older, old = old, new
-    return c0, c1, c2
+        value, d0, d1, d2, d3, d4, d5 = x[t], lagged[t + 5], d0, d1, d2, d3, d4
+        c0, c1, c2 = fma(value, d0, c0), fma(value, d1, c1), fma(value, d2, c2)
+        c3, c4, c5 = fma(value, d3, c3), fma(value, d4, c4), fma(value, d5, c5)
+    out[0], out[stride], out[2 * stride] = c0, c1, c2
+    out[3 * stride], out[4 * stride], out[5 * stride] = c3, c4, c5
 
 
 @kernel
@@ -33,16 +34,17 @@ def cross_products(
 
     The rows of X are t = 1 … n−1. With d = 0 before the series starts, shifting two columns by one
     lag drops a single product from their sum. So only the lags + 1 autocovariances need a pass
-    over the data. `mean` gets the mean of each series.
+    over the data, and the first six share one. `gram` must have room for five more rows of X′X.
+    `mean` gets the mean of each series.
     """
-    size, d = lags + 3, scratch + (lags + 2)
-    for t in range(lags + 3):
+    size, d = lags + 3, scratch + (lags + 5)
+    for t in range(lags + 6):
         scratch[t] = 0.0
     for k in range(len(slab)):
         y, n, g = slab[k], nobs[k], gram[k]
         end = maximum(n - 1, 0.0)
         length, slope = highest(n), (y[end] - y[0]) / end
-        sum_y = sum_yy = sum_yd = sum_d = 0.0
+        sum_y = sum_yy = sum_yd = sum_d = c0 = c1 = c2 = c3 = c4 = c5 = d0 = d1 = d2 = d3 = d4 = 0.0
         for t in range(1, length):
             level = where(n > t, y[t - 1], 0.0)
             d[t] = step = where(n > t, y[t] - level - slope, 0.0)
@@ -50,16 +52,21 @@ def cross_products(
             sum_yy = fma(level, level, sum_yy)
             sum_yd = fma(level, step, sum_yd)
             sum_d += step
+            d0, d1, d2, d3, d4, d5 = step, d0, d1, d2, d3, d4
+            c0, c1, c2 = fma(step, d0, c0), fma(step, d1, c1), fma(step, d2, c2)
+            c3, c4, c5 = fma(step, d3, c3), fma(step, d4, c4), fma(step, d5, c5)
         mean[k] = (sum_y + y[end]) / n
         g[0], g[size], g[size + 1] = end, sum_y, sum_yy
 
-        for i in range(0, lags + 1, 3):
-            column = g + ((i + 2) * size + 2)
-            column[0], column[size], column[2 * size] = _three_lags(d, scratch + (lags - i), length)
+        column = g + (2 * size + 2)
+        column[0], column[size], column[2 * size] = c0, c1, c2
+        column[3 * size], column[4 * size], column[5 * size] = c3, c4, c5
+        for i in range(6, lags + 1, 6):
+            _six_lags(d, scratch + (lags - i), length, column + i * size, size)
 
         tail = d + (length + 1)
         for i in range(lags + 1):
-            tail[i] = scratch[end + (lags + 2 - i)]
+            tail[i] = scratch[end + (lags + 5 - i)]
         for i in range(lags + 1):
             row = g + (i + 2) * size
             row[0], row[1] = sum_d, sum_yd
@@ -84,14 +91,14 @@ def add_terms(
 
     Term e at time t is in row t·count + e of `terms`.
     """
-    old, size, term, d = lags + 3, lags + 3 + count, scratch, scratch + (len(slab[0]) + lags + 2)
-    for t in range(lags + 3):
+    old, size, term, d = lags + 3, lags + 3 + count, scratch, scratch + (len(slab[0]) + lags + 5)
+    for t in range(lags + 6):
         scratch[len(slab[0]) + t] = 0.0
     for k in range(len(slab)):
         y, n, z, g, length = slab[k], nobs[k], terms[k], wider[k], highest(nobs[k])
         end = maximum(n - 1, 0.0)
         slope = (y[end] - y[0]) / end
-        for i in range((size + 3) * size):
+        for i in range(size * size):
             g[i] = 0.0
         g[0] = end
         for i in range(1, old):
@@ -100,22 +107,20 @@ def add_terms(
         for t in range(1, length):
             d[t] = where(n > t, y[t] - y[t - 1] - slope, 0.0)
         for e in range(count):
-            total = with_level = 0.0
+            total = squares = with_level = 0.0
             for t in range(1, length):
                 term[t] = value = where(n > t, z[t * count + e], 0.0)
-                total, with_level = (
-                    total + value,
-                    fma(value, where(n > t, y[t - 1], 0.0), with_level),
-                )
-            g[(e + 1) * size], g[(count + 1) * size + e + 1] = total, with_level
-            for other in range(e + 1):
+                total, squares = total + value, squares + value * value
+                with_level = fma(value, where(n > t, y[t - 1], 0.0), with_level)
+            g[(e + 1) * size], g[(e + 1) * size + e + 1] = total, squares
+            g[(count + 1) * size + e + 1] = with_level
+            for other in range(e):
                 total = 0.0
                 for t in range(1, length):
                     total += where(n > t, term[t] * z[t * count + other], 0.0)
                 g[(e + 1) * size + other + 1] = total
-            for i in range(0, lags + 1, 3):
-                column = g + ((count + 2 + i) * size + e + 1)
-                column[0], column[size], column[2 * size] = _three_lags(term, d + (-2 - i), length)
+            for i in range(0, lags + 1, 6):
+                _six_lags(term, d + (-5 - i), length, g + ((count + 2 + i) * size + e + 1), size)
 
 
 @kernel

@@ -64,26 +64,6 @@ def _level_signs(n: Lanes, squares: Lanes, rho: Lanes, levels: Lanes, line: Lane
     return where(slow, SLOW, 0.0) + where(straight, LINE, 0.0)
 
 
-@helper
-def _line_sums(y: Tile, length: int, count: Lanes, has_gaps: bool) -> tuple[Lanes, Lanes]:
-    """Return the sums of squares, about the mean, of the values and of their fitted line."""
-    total = totals = squares = zeros(y)
-    times, times2 = (
-        total + length * (length - 1) / 2,
-        total + (length - 1) * length * (length - 0.5) / 3,
-    )
-    if has_gaps:
-        for t in range(1, length):
-            value, absent = where(y[t] == y[t], y[t], 0.0), where(y[t] == y[t], 0.0, t)
-            times, times2 = times - absent, times2 - absent * t
-            totals, total, squares = totals + total, total + value, fma(value, value, squares)
-    else:
-        for t in range(1, length):
-            totals, total, squares = totals + total, total + y[t], fma(y[t], y[t], squares)
-    cross = (length - 1) * total - totals - times * total / count
-    return squares - total * total / count, cross * cross / (times2 - times * times / count)
-
-
 @kernel
 def rescale_and_inspect(
     slab: Slab,
@@ -125,17 +105,26 @@ def rescale_and_inspect(
         slope = (x[last[k]] * factor - level) / (last[k] - first[k])
         has_gaps = anywhere((count[k] > 0) & (count[k] < length))
         y[0] = before = fma(x[0], factor, -level)
-        squares = peak = products = earlier = d = zeros(y)
-        # `earlier` is a sum of running sums, so it weights each d² by the rows that follow it.
+        squares = peak = products = earlier = d = sum_d = sum_y = sum_yy = earlier_y = zeros(y)
+        sum_t = zeros(y) + length * (length - 1) / 2
+        sum_tt = zeros(y) + (length - 1) * length * (length - 0.5) / 3
+        # A sum of running sums, such as `earlier`, weights each term by the rows that follow it.
         for t in range(1, length):
             y[t] = value = fma(x[t], factor, -level)
             s, d_before, d, before = positions[row, t], d, value - before - slope, value
             if has_gaps:
                 missing[s] += where(d == d, 0.0, 1.0)
-                d = where(d == d, d, 0.0)
+                absent = where(value == value, 0.0, t)
+                sum_t, sum_tt = sum_t - absent, sum_tt - absent * t
+                d, value = where(d == d, d, 0.0), where(value == value, value, 0.0)
+            earlier_y, sum_y, sum_yy = earlier_y + sum_y, sum_y + value, fma(value, value, sum_yy)
             earlier, squares = earlier + squares, squares + d * d
             peak, products = maximum(d * d, peak), fma(d, d_before, products)
-            sums[s] += d
+            if seasons > 1:
+                sums[s] += d
+            else:  # adding to one row of memory would make each step wait for the last
+                sum_d += d
+        sums[0] += sum_d
 
         n, within = zeros(y), squares
         mean = sums[seasons - 1] / maximum(per_season[seasons - 1] - missing[seasons - 1], 1.0)
@@ -158,7 +147,9 @@ def rescale_and_inspect(
         within = maximum(within, 1e-15 * squares)
         correlation = minimum(maximum(products / within, 0.0), 0.95)
         inflation = (1 + correlation) / (1 - correlation)
-        levels, line = _line_sums(y, length, count[k], has_gaps)
+        cross = (length - 1) * sum_y - earlier_y - sum_t * sum_y / count[k]
+        levels = sum_yy - sum_y * sum_y / count[k]
+        line = cross * cross / (sum_tt - sum_t * sum_t / count[k])
         found = _drift_sign(slope * slope * n * n / within, inflation, line / levels)
         if seasons > 1:
             df = seasons - 1
@@ -195,11 +186,19 @@ def remove_terms(
         y, row = slab[k], k % positions.shape[0]
         for s in range(3 * (seasons + 1)):
             scratch[s] = 0.0
+        n = sum_y = sum_t = zeros(y)
         for t in range(length):
-            s, value = positions[row, t], y[t]
-            counts[s] += where(value == value, 1.0, 0.0)
-            mean_y[s] += where(value == value, value, 0.0)
-            mean_t[s] += where(value == value, t - first[k], 0.0)
+            s, present = positions[row, t], where(y[t] == y[t], 1.0, 0.0)
+            value, time = where(y[t] == y[t], y[t], 0.0), present * (t - first[k])
+            if s > 0:
+                counts[s], mean_y[s], mean_t[s] = (
+                    counts[s] + present,
+                    mean_y[s] + value,
+                    mean_t[s] + time,
+                )
+            else:  # without seasons, adding to memory would make each step wait for the last
+                n, sum_y, sum_t = n + present, sum_y + value, sum_t + time
+        counts[0], mean_y[0], mean_t[0] = n, sum_y, sum_t
         for s in range(seasons + 1):
             mean_y[s] /= counts[s]
             mean_t[s] /= counts[s]

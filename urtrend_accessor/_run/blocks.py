@@ -45,6 +45,9 @@ def read_slabs(
     if not len(timeline.rows) or not values.size:
         return
     values, most = as_columns(values), slabs.capacity(len(timeline.rows), calls, timeline.shared)
+    if values.ndim == 2 and (count := values.shape[1]) > most >= slabs.WIDTH:
+        # Slabs of one size can use each other's buffers.
+        most = math.ceil(count / math.ceil(count / most) / slabs.WIDTH) * slabs.WIDTH
     for box in boxes(values.shape[1:], most):
         part = values[(slice(None), *box)].reshape(len(values), -1)
         series = slice(start, start := start + part.shape[1])

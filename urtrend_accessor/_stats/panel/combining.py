@@ -10,8 +10,9 @@ import numpy as np
 import scipy
 
 from ..._base import Arrays, Floats, Options, Settings
+from ..._kernels import PerSeries, Slab, highest, kernel, where
 from ..inference.multiple import simes
-from ..shared import across, long_run, schwert, steps_of, wording
+from ..shared import empty_slab_like, long_run, schwert, wording
 from . import moments, published
 from .record import (
     STATIONARY,
@@ -29,14 +30,22 @@ def _left_tail(z: float, note: str = "") -> Verdict:
     return Verdict(z, scipy.special.ndtr(z), note)
 
 
+@kernel
+def _steps_less_slope(slab: Slab, count: PerSeries, detrend: bool, out: Slab) -> None:
+    """Write the `count` values of Δy from row 0 on; with `detrend`, less their fitted slope."""
+    for k in range(len(slab)):
+        y, n, products = slab[k], count[k], 0.0
+        for t in range(highest(n) if detrend else 0):
+            products += where(n > t, (y[t + 1] - y[t]) * (t - (n - 1) / 2), 0.0)
+        slope = 12 * products / (n * (n * n - 1))
+        for t in range(highest(n)):
+            out[k][t] = y[t + 1] - y[t] - slope * t
+
+
 def _long_run_variance(slab: FittedSlab) -> Floats:
     """Estimate the long-run variance of Δy, around its own line if the test has a trend."""
-    steps, n = steps_of(slab.sample.y), np.maximum(slab.sample.nobs - 1, 0)
-    steps[:, :-1] = steps[:, 1:]
-    if slab.options.detrend:  # Only the slope is removed: `long_run.variance` removes the mean.
-        t, m = np.arange(steps.shape[1])[:, None], across(steps, n)
-        products = (steps * (t - (m - 1) / 2)).sum(axis=1, keepdims=True, where=t < m)
-        steps -= 12 * products / (m * (m * m - 1)) * t
+    steps, n = empty_slab_like(slab.sample.y), np.maximum(slab.sample.nobs - 1, 0)
+    _steps_less_slope(slab.sample.y, n, slab.options.detrend, steps)  # `variance` removes the mean
     bandwidth = np.floor(3.21 * np.cbrt(slab.sample.nobs) + 0.5)
     return long_run.variance(steps, n, bandwidth)[0]
 

@@ -38,14 +38,14 @@ class Regression:
         self.top = top = int(most.max())
         shared, key = sample.shared if y is sample.y else {}, ("gram", top, nobs.tobytes())
         if key not in shared:
-            shared[key] = empty_slab_like(y, (top + 3) * (top + 5)), np.empty_like(nobs)
+            shared[key] = empty_slab_like(y, (top + 3) * (top + 8)), np.empty_like(nobs)
             regression.cross_products(
-                y, nobs, top, empty_tile(y, y.shape[1] + 2 * top + 5), *shared[key]
+                y, nobs, top, empty_tile(y, y.shape[1] + 2 * top + 8), *shared[key]
             )
         self.gram, self.mean = shared[key]
         if terms is not None:
-            size, scratch = top + 3 + self.count, empty_tile(y, 2 * y.shape[1] + top + 3)
-            wider = empty_slab_like(y, size * (size + 3))
+            size, scratch = top + 3 + self.count, empty_tile(y, 2 * y.shape[1] + top + 6)
+            wider = empty_slab_like(y, size * (size + 5))
             regression.add_terms(y, nobs, top, terms, self.count, scratch, self.gram, wider)
             self.gram = wider
 

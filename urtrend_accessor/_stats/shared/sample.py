@@ -130,8 +130,8 @@ class _Survey(NamedTuple):
     """A power of two that brings the values to about 1, or 0 if one of them is infinite."""
     spread: Floats
     """The range of the scaled values."""
-    tally: Floats
-    """A slab with the rows that `cleaning` names, such as the minimum and the maximum."""
+    tally: Any
+    """For values that were read, a slab with the rows that `cleaning` names; else None."""
 
     @property
     def gapped(self) -> NDArray[np.bool_]:
@@ -303,17 +303,16 @@ def _statuses(raw: _Survey, motionless: Floats, noise: float, options: Options) 
 
 def _survey(slab: Floats, length: int, tally: Floats | None = None) -> _Survey:
     """Survey a slab. A `tally` from `cleaning.load` saves a pass over the values."""
-    tallied, found = tally is not None, per_series(slab, 5)
-    tally = empty_slab_like(slab, cleaning.TALLY_ROWS) if tally is None else tally
-    cleaning.survey(slab, length, tally, tallied, *found)
+    found = per_series(slab, 5)
+    cleaning.survey(slab, length, slab if tally is None else tally, tally is not None, *found)
     return _Survey._make([*found, tally])
 
 
 def _apply_gap_policy(slab: Floats, length: int, seen: _Survey, options: Options) -> _Survey:
     """Carry out missing="longest" or "interpolate" in place, and return the updated survey."""
     if options.missing == "longest" and seen.gapped.any():
-        cleaning.keep_longest(slab, length)
-        return _survey(slab, length)
+        cleaning.keep_longest(slab, length, seen.tally)
+        return _survey(slab, length, seen.tally)
     if options.missing == "interpolate" and seen.gapped.any():
         cleaning.interpolate(slab, length, empty_tile(slab, length))
         # Filled values are not evidence enough to lift a series over the minimum length.
