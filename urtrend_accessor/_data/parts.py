@@ -17,6 +17,8 @@ from .logs import refuse_unknown_logs, run_with_logs
 from .panel import Panel
 from .untested import report, tally
 
+_NO_TIMES: "pd.Index[Any]" = pd.Index([])
+
 
 class Part(NamedTuple):
     """Some series of a table that share a calendar and a dtype, as one array."""
@@ -123,7 +125,7 @@ def run(parts: Sequence[Part], request: Request, index: Any, times: "pd.Index[An
         else:
             outcomes[:, series] = found
     if DATED not in (outcomes.dtype.names or ()):
-        return Tested(outcomes, calendars, code, times[:0])
+        return Tested(outcomes, calendars, code, _NO_TIMES)
     for part in parts:
         outcomes[DATED][:, part.series] = part.rows_at(outcomes[DATED][:, part.series])
     known = ~np.isnan(outcomes[DATED])

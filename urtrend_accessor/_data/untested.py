@@ -50,7 +50,8 @@ def tally(outcomes: np.ndarray, request: Request, label: Callable[[int], object]
     # No option helps a series that is shorter than the method allows at all.
     hopeless = outcomes["nobs"] < request.calls[0].method.shortest
     status[(status == Status.too_short) & hopeless] = Status.ok
-    counts = Counter({reason: int((status == reason).any(axis=0).sum()) for reason in CURES})
+    reasons = CURES if (status != Status.ok).any() else ()
+    counts = Counter({reason: int((status == reason).any(axis=0).sum()) for reason in reasons})
     if counts[Status.gaps] and request.calls[0].missing == "raise":
         first = label(int((status[0] == Status.gaps).argmax()))
         raise ValueError(

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import itertools
 import math
 import operator
 import sys
@@ -12,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from .._base import Options, Timeline
-from .._stats import Runner, add_simulated, concatenated, in_turn, untested
+from .._stats import Runner, add_simulated, in_turn, untested
 from .blocks import BLOCK_WORK, boxes, statistics, work
 
 QUIET_SECONDS = 2.0
@@ -37,12 +38,45 @@ def run(
     `always` is set.
     """
     total = sum(math.prod(values.shape[1:]) * work(len(t.rows), calls) for values, t in parts)
-    results = (scheduled if total > BLOCK_WORK or always else in_turn)(list(_tasks(parts, calls)))
-    return add_simulated(concatenated(results or [untested(calls, 0)]), calls, scheduled)
+    runner = scheduled if total > BLOCK_WORK or always else in_turn
+    tasks = list(_tasks(parts, calls))
+    if len(tasks) == 1:
+        return add_simulated(runner([tasks[0][1]])[0], calls, scheduled)
+    ends = np.cumsum([0, *(count for count, _ in tasks)])
+    outcomes = untested(calls, ends[-1])
+    slots = [_Slot(outcomes[:, start:stop]) for start, stop in itertools.pairwise(ends)]
+    filling = [functools.partial(_fill, s, task) for s, (_, task) in zip(slots, tasks, strict=True)]
+    for slot, sent_back in zip(slots, runner(filling), strict=True):
+        if sent_back is not None:
+            slot.write(sent_back)
+    return add_simulated(outcomes, calls, scheduled)
 
 
-def _tasks(parts: Sequence[Part], calls: Sequence[Options]) -> Iterator[Callable[[], np.ndarray]]:
-    """Cut the parts into blocks, and make a function that tests each block."""
+class _Slot:
+    """A block's part of the outcomes. Writing there at once saves holding all outcomes twice."""
+
+    def __init__(self, part: np.ndarray) -> None:
+        self.part = part
+
+    def write(self, found: np.ndarray) -> None:
+        """Copy as raw bytes, since numpy would copy member by member."""
+        self.part.view(np.uint8)[...] = found.view(np.uint8)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process cannot write here, so it gets None."""
+        return type(None), ()
+
+
+def _fill(slot: _Slot | None, task: Callable[[], np.ndarray]) -> np.ndarray | None:
+    """Run a task, and write its outcomes to the slot, or return them if there is none."""
+    if slot is None:
+        return task()
+    slot.write(task())
+    return None
+
+
+def _tasks(parts: Sequence[Part], calls: Sequence[Options]) -> Iterator[tuple[int, Any]]:
+    """Cut the parts into blocks, and give each one's size and a function that tests it."""
     for values, timeline in parts:
         each = work(len(timeline.rows), calls)
         if not isinstance(values, np.ndarray):
@@ -50,9 +84,9 @@ def _tasks(parts: Sequence[Part], calls: Sequence[Options]) -> Iterator[Callable
         start, most = 0, _block_size(math.prod(values.shape[1:]), each)
         for piece in boxes(values.shape[1:], most):
             some = values[(slice(None), *piece)] if piece else values
-            series = slice(start, start + math.prod(some.shape[1:]))
-            yield functools.partial(statistics, some, timeline.of(series), calls)
-            start = series.stop
+            count = math.prod(some.shape[1:])
+            own = timeline.of(slice(start, start := start + count))
+            yield count, functools.partial(statistics, some, own, calls)
 
 
 def _block_size(count: int, each: int) -> int:

@@ -158,7 +158,9 @@ class Request:
         """
         variants = zip(*self.variants or [self.calls], strict=True)
         each = [merge_settings([call.resolved() for call in calls]) for calls in variants]
-        attrs = {k: v for k, v in each[0].items() if all(other.get(k) == v for other in each)}
+        attrs = dict(each[0])
+        for other in each[1:]:
+            attrs = {k: v for k, v in attrs.items() if other.get(k) == v}
         if any(hasattr(driver, "axis") for driver in self.drivers):
             attrs["on_given"] = 1  # the data alone do not repeat this call
         if self.windows:
@@ -194,14 +196,12 @@ def _labels_at(times: "pd.Index[Any]", positions: Any, as_text: bool) -> Any:
 
     The labels of a table keep their pandas type.
     """
-    places = np.where(np.isnan(positions), len(times), positions).astype(np.intp)
-    values = pd.Series(times.to_flat_index()).astype(
-        "Int64" if times.dtype.kind in "iu" else times.dtype
-    )
-    padded = values.reindex(range(len(times) + 1))
+    places = np.where(np.isnan(positions), -1, positions).astype(np.intp)
+    flat = times.to_flat_index()
+    values = pd.array(flat, "Int64") if times.dtype.kind in "iu" else flat.array
     if not hasattr(places, "dask") and places.ndim == 1 and not (as_text and times.dtype == object):
-        return padded.array.take(places)
-    labels = as_numpy(padded.array)
+        return values.take(places, allow_fill=True)
+    labels = as_numpy(values.take(np.r_[: len(times), -1], allow_fill=True))
     return looked_up(storable(labels) if as_text else labels, places)
 
 

@@ -23,9 +23,14 @@ from .._base import (
 
 
 def fields_of(outcomes: Any, options: Options, adjust: Adjuster, own: bool = True) -> Arrays:
-    """The fields of one call, in order. Unless `own`, a test gives only what all tests have."""
+    """The fields of one call, in order.
+
+    Unless `own`, a test gives only what all tests have, and some are views of `outcomes`.
+    """
     method = options.method
-    found = {name: outcomes[name].copy() for name in (*method.numbers, "nobs", "status")}
+    found = {name: outcomes[name] for name in (*method.numbers, "nobs", "status")}
+    if own:
+        found = {name: values.copy() for name, values in found.items()}
     stationary: Any = True
     if isinstance(method, HypothesisTest):
         found |= _decide(found, options, adjust)
@@ -85,8 +90,10 @@ def find_orders(tests: Sequence[Arrays]) -> Arrays:
     return {
         "order": np.where(code < len(tests), code, np.nan),
         "decision": code,
-        **{f"pvalue_{d}": t.get("pvalue_adjusted", t["pvalue"]) for d, t in enumerate(tests)},
-        "nobs": tests[0]["nobs"],
+        **{
+            f"pvalue_{d}": t.get("pvalue_adjusted", t["pvalue"]).copy() for d, t in enumerate(tests)
+        },
+        "nobs": tests[0]["nobs"].copy(),
         "status": status,
         "caution": caution,
     }

@@ -58,7 +58,7 @@ def in_doubt(pvalue: Floats, nobs: Floats, options: Options) -> Any:
     level = scipy.special.ndtri(options.alpha)
     growth = max(1, level / scipy.special.ndtri(0.05))
     over, under = (growth * e * (e >= MATERIAL) for e in options.test.distortion(nobs, options))
-    if not (np.any(over) or np.any(under)):
+    if not (np.count_nonzero(over) or np.count_nonzero(under)):
         return False
     excess = scipy.special.ndtri(pvalue) - level
     return np.where(excess > 0, excess < under, over > 0 if options.adjust else -excess < over)

@@ -1,5 +1,6 @@
 """Run one test on a cleaned sample, and give each series its final status."""
 
+import functools
 from dataclasses import replace
 
 import numpy as np
@@ -9,10 +10,16 @@ from .lengths import plan_for
 from .sample import Sample
 
 
+@functools.lru_cache(256)
+def _common_plan(length: float, options: Options) -> Plan:
+    """The plan of one series, which serves all of that length."""
+    return plan_for(np.array([length]), options)
+
+
 def admit(sample: Sample, options: Options) -> tuple[Sample, Plan]:
     """Plan each series' lags and block, and give those that are too short the length 0."""
-    alike = sample.count.min() == sample.count.max()  # then one series' plan serves all
-    plan = plan_for(sample.count[:1] if alike else sample.count, options)
+    alike = (longest := sample.count.max()) == sample.count.min()
+    plan = _common_plan(longest, options) if alike else plan_for(sample.count, options)
     nobs = sample.nobs * plan.enough
     most, block = (np.where(nobs > 0, values, 0.0) for values in (plan.most, plan.block))
     return replace(sample, nobs=nobs), plan._replace(most=most, block=block)

@@ -231,7 +231,9 @@ def clean(raw: Raw, options: Options, locate: bool = False, keep: bool = False) 
         codes[few], nobs[few] = Status.degenerate, 0
     signs = signs.astype(np.int32)
     if raw.signs is not None:
-        signs |= raw.signs | (signs_of_repeats(raw.seen.tally, roughness) if signed else 0)
+        signs |= raw.signs
+    if signed and raw.seen.tally is not None:
+        signs |= signs_of_repeats(raw.seen.tally, roughness)
     return Sample(
         y, nobs, seen.values, codes, signs, noise, scale, origin, timeline, points, gaps, drivers
     )
