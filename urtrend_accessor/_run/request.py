@@ -207,7 +207,10 @@ def _labels_at(times: "pd.Index[Any]", positions: Any, as_text: bool) -> Any:
 
 def storable(times: np.ndarray) -> np.ndarray:
     """Turn periods and the dates of a model's calendar into text, which is empty where missing."""
-    return np.where(pd.isna(times), "", times.astype(str)) if times.dtype == object else times
+    if times.dtype != object:
+        return times
+    texts = np.array([str(time) for time in times.flat], str)  # `astype` fails on tuples
+    return np.where(pd.isna(times), "", texts.reshape(times.shape))
 
 
 def as_numpy(labels: Any) -> np.ndarray:
