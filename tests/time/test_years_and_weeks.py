@@ -240,3 +240,27 @@ def test_dates_packed_into_numbers_are_not_shuffled_in_silence(spelling, tmp_pat
     ):
         with pytest.warns(UserWarning, match="look like dates"):
             call()
+
+
+@pytest.mark.parametrize("kind", ["wide", "long", "file", "grid", "grid with units"])
+def test_ages_run_backward(kind, tmp_path):
+    table = pd.DataFrame({"age_BP": 100.0 * np.arange(N), "y": Y[::-1]})
+    grid = table.set_index("age_BP")["y"].to_xarray()
+    if kind == "grid with units":
+        grid["age_BP"].attrs["units"] = "years before present"
+    table.to_csv(path := tmp_path / "core.csv", index=False)
+    found = {
+        "wide": lambda: ur.tau_sb(table, time="age_BP"),
+        "long": lambda: ur.tau_sb(table.assign(core="a"), by="core", time="age_BP"),
+        "file": lambda: ur.tau_sb(ur.read(path, time="age_BP")),
+    }.get(kind, lambda: ur.tau_sb(grid))()
+    np.testing.assert_allclose(found["statistic"], EXPECTED)
+
+
+@pytest.mark.parametrize("mark", ["*", " (p)", " [r]"])
+@pytest.mark.parametrize("quarter", ["", "Q1"])
+def test_a_footnote_after_a_time_is_ignored(mark, quarter, tmp_path):
+    rows = [f"{1780 + i}{quarter}{mark * (i > N - 3)},{y}\n" for i, y in enumerate(Y)]
+    (path := tmp_path / "marked.csv").write_text("year,y\n" + "".join(rows))
+    data = ur.read(path)
+    assert data["y"].tolist() == Y.tolist() and str(data.index[-1]).startswith("2019")

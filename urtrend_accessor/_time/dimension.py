@@ -15,7 +15,7 @@ from .axis import Axis
 from .finding import find_time, unordered, warn_of_doubt
 from .labels import BadLabel, as_times
 from .text import month_starts
-from .words import is_named_time
+from .words import is_age, is_named_time
 
 Gridded = xr.DataArray | xr.Dataset
 LONG_UNITS = {r"mon(th)?s?": 365.25 / 12, r"(common_)?y(ea)?rs?|a": 365.25, r"weeks?": 7}
@@ -95,7 +95,7 @@ def read_axis(data: Gridded, dim: Hashable) -> Axis:
         name = next(iter(_narrow(along)), None)
     if name is None or not data.sizes[dim]:
         return Axis.plain(data.sizes[dim])
-    labels = _labels(along[name])
+    labels = _labels(along[name], name)
     if labels.hasnans:
         raise ValueError(
             f"some values of {name!r} are missing; drop those steps or fill in the time"
@@ -122,7 +122,7 @@ def _stacked(index: "pd.Index[Any]", dim: Hashable) -> Axis:
 
 def _as_table(along: dict[Hashable, xr.Variable]) -> pd.DataFrame:
     """Make a table of the coordinates that could be parts of the time, such as year and week."""
-    return pd.DataFrame({name: _labels(c) for name, c in along.items() if is_named_time(name)})
+    return pd.DataFrame({key: _labels(c, key) for key, c in along.items() if is_named_time(key)})
 
 
 def _from_table(table: pd.DataFrame) -> Axis | None:
@@ -134,7 +134,7 @@ def _from_table(table: pd.DataFrame) -> Axis | None:
     return None
 
 
-def _labels(coordinate: xr.Variable) -> "pd.Index[Any]":
+def _labels(coordinate: xr.Variable, name: Hashable) -> "pd.Index[Any]":
     """Read a coordinate as time labels, by its units if it holds numbers. Ages are negated."""
     values = coordinate.to_numpy()
     if values.dtype.kind not in "iuf":
@@ -146,7 +146,7 @@ def _labels(coordinate: xr.Variable) -> "pd.Index[Any]":
         days = pd.to_datetime(np.floor(values).astype(int).astype(str), "coerce", format="%Y%m%d")
         if not days.hasnans:
             return days + pd.to_timedelta((values % 1 * 1440).round(), "min")
-    backward = re.search(r"(?i)\b(before|ago|B\.?P|b2k)\b", units)
+    backward = is_age(units) and not is_age(name)  # `as_times` heeds the name
     return pd.Index(-values.astype(float) if backward else values)
 
 

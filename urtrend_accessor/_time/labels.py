@@ -19,7 +19,17 @@ from .text import (
     month_starts,
     read_dates,
 )
-from .words import DATE, DAY_OF_YEAR, WEEK, as_text, could_be_time, is_numeric, month_of, week_of
+from .words import (
+    DATE,
+    DAY_OF_YEAR,
+    WEEK,
+    as_text,
+    could_be_time,
+    is_age,
+    is_numeric,
+    month_of,
+    week_of,
+)
 from .years import DOUBT, calendar_years, doubt_of_order, week_starts
 
 _CLOCK = (("m8[h]", 24, "an hour"), ("m8[m]", 59, "a minute"))
@@ -140,6 +150,9 @@ def _read_distinct(
     """Do the work of `as_times` on distinct labels. An unreadable label becomes missing."""
     if not len(labels) or hasattr(labels[0], "year"):
         return labels, ""
+    if is_age(name) and all(map(is_numeric, labels)):
+        ages = pd.Index(-_as_numbers(labels.tolist()))
+        return ages, f"the numbers in {name!r} count backward, so they were negated"
     if (weeks := _from_weeks(labels, name)) is not None:
         return weeks
     if labels.dtype.kind in "iuf":

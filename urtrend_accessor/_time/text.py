@@ -41,6 +41,8 @@ YEAR_AND_WEEK = re.compile(r"(?i)(\d{4})[-_/. ]?([KE]?W|wk)?[- ]?(\d\d?)")
 ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?")
 FREQUENCIES = ("year", "half", "quarter", "month", "day")
 
+_FOOTNOTE = re.compile(r"(?i)([*†‡]+|[(\[][a-z][)\]])\s*$")
+"""A mark after a time, as in "2001*" or "2019 (p)" for provisional values."""
 _ENGLISH = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
 
 
@@ -64,7 +66,7 @@ def month_starts(year: Any, month: Any) -> Dates:
 
 def parse_dates(labels: Iterable[Any], dayfirst: bool | None = None) -> Dates:
     """Read dates by the spelling that fits the most labels, with NaT where it does not fit."""
-    text = pd.Series([as_text(label).strip() for label in labels], dtype=str)
+    text = pd.Series([_FOOTNOTE.sub("", as_text(label)).strip() for label in labels], dtype=str)
     best: Dates = np.full(len(text), np.datetime64("NaT", "s"))
     if not text.str.contains(r"\d\d").any():
         return best

@@ -68,6 +68,11 @@ def is_named_time(name: Any) -> bool:
     return bool(_TIME.fullmatch(str(name).strip().lower()))
 
 
+def is_age(words: Any) -> bool:
+    """Whether a name or a unit, such as "age_BP" or "years ago", says that time runs backward."""
+    return bool(re.search(r"(?i)(?<![a-z])(k?yrs?|ka)?(before|ago|B\.?P|b2k)(?![a-z])", str(words)))
+
+
 def month_named(label: Any) -> int | None:
     """Give the number of the month that a label names, if it names one."""
     plain = unicodedata.normalize("NFKD", str(label)).encode("ascii", "ignore").decode()
