@@ -1,13 +1,14 @@
 """A Zarr grid four times the memory of its cluster: two local workers of 1 GB each.
 
-    python benchmarks/cluster.py [--gigabytes 8] [--folder SCRATCH] [--no-trim]
+    python benchmarks/cluster.py [--gigabytes 8] [--folder SCRATCH] [--no-trim] [call ...]
 
 It needs three times that size in free disk space.
 """
 
-from timing import heading, machine, row, walks  # isort: skip
+from timing import best, heading, machine, ratio, row, walks  # isort: skip
 
 import argparse
+import functools
 import logging
 import os
 import signal
@@ -27,6 +28,9 @@ import zarr
 import urtrend_accessor  # noqa: F401
 
 CHUNK_VALUES = 3_000_000
+CALLS = ("tau_sb", "screen", "persistence", "trend", "cointegration")
+IN_MEMORY = 20_000
+"""The cost without a cluster is timed on this many cells, on two threads, and scaled up."""
 
 
 def create(path: Path, length: int, cells: int, chunks: tuple[int, int]) -> Any:
@@ -65,11 +69,18 @@ def read(path: Path) -> xr.DataArray:
     return xr.open_zarr(path, consolidated=False).y
 
 
+def call(name: str, grid: xr.DataArray) -> xr.Dataset:
+    """Make one of CALLS. The driver for cointegration is a walk that no cell shares."""
+    driver = np.random.default_rng([1, 1]).standard_normal(len(grid)).cumsum()
+    on = xr.DataArray(driver, {"time": grid.time}, name="driver")
+    return getattr(grid.urtrend, name)(**({"on": on} if name == "cointegration" else {}))
+
+
 def run(
-    client: distributed.Client, path: Path, test: str = "tau_sb", kill_after: float = 0
+    client: distributed.Client, path: Path, name: str, kill_after: float = 0
 ) -> tuple[xr.Dataset, float]:
     start = time.perf_counter()
-    future = client.compute(getattr(read(path).urtrend, test)())
+    future = client.compute(call(name, read(path)))
     if kill_after:
         victim = next(iter(client.run(os.getpid).values()))  # a worker of our own cluster
         time.sleep(kill_after)
@@ -79,8 +90,29 @@ def run(
     return future.result(), time.perf_counter() - start
 
 
+def measure(client: distributed.Client, name: str, space: Path, by_time: Path) -> None:
+    """Print the rows of one call: on each grid, and then with a worker killed midway."""
+    cells = read(space).sizes["cell"]
+    some = slice(None, None, cells // 500)
+    sample, block = read(space)[:, some].compute(), read(space)[:, :IN_MEMORY].compute()
+    with dask.config.set(scheduler="threads", num_workers=2):
+        expected = call(name, sample)  # which compiles it, too
+        (alone,) = best(functools.partial(call, name, block), repeats=2)
+    alone *= cells / block.sizes["cell"]
+    client.wait_for_workers(2)
+    client.run(call, name, sample[:, :16])  # each worker loads the compiled code
+    for chunks, path, target in (("space", space, 1.5), ("time", by_time, np.inf)):
+        whole, seconds = run(client, path, name)
+        equal = whole.isel(cell=some).identical(expected)
+        row(f"`{name}()`", chunks, f"{seconds:.1f}", ratio(seconds / alone, target), str(equal))
+    again, seconds = run(client, by_time, name, kill_after=seconds / 3)
+    cost, equal = ratio(seconds / alone, np.inf), again.identical(whole)
+    row("the same, a worker killed midway", "time", f"{seconds:.1f}", cost, str(equal))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("calls", nargs="*", help=f"some of {', '.join(CALLS)}; default: all")
     parser.add_argument("--gigabytes", type=float, default=8)
     parser.add_argument("--folder", help="where to put the grids; default: the temporary folder")
     parser.add_argument("--no-trim", action="store_true", help="let workers keep freed memory")
@@ -99,28 +131,15 @@ def main() -> None:
     ):
         space, by_time = Path(scratch, "space"), Path(scratch, "time")
         write_both(space, by_time, 1000, cells)
-        sample = read(space)[:, :: cells // 500].compute()
         heading(
-            f"{read(space).nbytes / 1e9:.1f} GB, 1,000 days",
+            f"{read(space).nbytes / 1e9:.2g} GB, 1,000 days",
             "chunked by",
             "seconds",
+            "against the cost in memory",
             "equals the in-memory sample",
         )
-        for test in ("tau_sb", "screen"):
-            expected = getattr(sample.urtrend, test)()  # which compiles it, too
-            for name, path in (("space", space), ("time", by_time)):
-                whole, seconds = run(client, path, test)
-                equal = whole.isel(cell=slice(None, None, cells // 500)).identical(expected)
-                row(f"`{test}()`", name, f"{seconds:.0f}", str(equal))
-            if test == "tau_sb":
-                again, elapsed = run(client, by_time, test, kill_after=seconds / 2)
-                row(
-                    "the same, a worker killed midway",
-                    "time",
-                    f"{elapsed:.0f}",
-                    str(again.identical(whole)),
-                )
-                client.wait_for_workers(2)
+        for name in arguments.calls or CALLS:
+            measure(client, name, space, by_time)
 
 
 if __name__ == "__main__":

@@ -121,11 +121,11 @@ def _step_products(slab: Slab, nobs: PerSeries, d: Tile, out: Slab) -> None:
         for t in range(1, highest(n)):
             d[t] = where(n > t, z[t] - z[t - 1], 0.0)
             squares += z[t] * z[t]
-        for i in range(lags):
-            total = 0.0
+        for i in range(0, lags, 2):  # two sums at a time, since each addition awaits the last
+            total = further = older = zeros(z)
             for t in range(i + 1, highest(n)):
-                total += d[t] * d[t - i]
-            out[k][i] = total
+                total, further, older = total + d[t] * d[t - i], further + d[t] * older, d[t - i]
+            out[k][i], out[k][i + 1] = total, further
         out[k][lags] = squares
 
 
@@ -188,6 +188,7 @@ def members(treated: Treated) -> Members:
     _standardise(
         y, nobs, *steps, local, volatile.astype(float), step_scale.OUTLYING, rescaled, without_jumps
     )
+    del local  # so that the residuals can have its memory
     statistics = [
         nielsen(trends.less_polynomial(without_jumps, nobs, 0), nobs),
         nielsen(trends.less_polynomial(without_jumps, nobs, 1), nobs),

@@ -11,6 +11,7 @@ import numpy as np
 from ..._base import Floats
 from ..inference.quantiles import Blend
 from ..inference.tails import SCORES
+from ..shared.slabs import between_rows
 from .members import LONGEST, Members
 
 LENGTHS = (20, 24, 30, 38, 48, 60, 78, 100, 140, 200, 300, 450, 700, LONGEST)
@@ -50,6 +51,6 @@ def least(found: Members, moments: Floats) -> Floats:
 def score(found: Members, nobs: Floats) -> Floats:
     """Return the union statistic as a score that is standard normal under a unit root."""
     below, weight = _bracket(nobs)
-    table = _table(MEMBERS).reshape(len(LENGTHS), -1, 1 + 2 * len(found.statistics))
-    moments = table[below] + weight[:, None, None] * (table[below + 1] - table[below])
+    blended = between_rows(_table(MEMBERS).reshape(len(LENGTHS), -1), below, weight)
+    moments = blended.T.reshape(len(nobs), -1, 1 + 2 * len(found.statistics))
     return Blend(SCORES, _table(UNION), below, below + 1, weight).score(least(found, moments))

@@ -136,7 +136,8 @@ def treat(sample: Sample, period: int, log: LogChoice, given: bool = False) -> T
     smooth, outliers = despike(y, nobs, step_scale.typical(y, nobs, share))
     spikes, wandering = np.subtract(y, smooth, out=empty_slab_like(y)), np.zeros_like(logged)
     if period > 1 and (season == period).any():  # a wandering cycle also shows as a fixed one
-        wandering = (season == period) & seasons.wanders(smooth, nobs, period)
+        wandering = seasons.wanders(smooth, nobs * (season == period), period)
+    if wandering.any():
         smooth, nobs = seasons.moving_mean(smooth, nobs, period, wandering)
         share = np.where(wandering, 1.0, share)
     return Treated(

@@ -30,7 +30,7 @@ from . import trends
 from .lengths import lag_plan
 from .regression import Regression
 from .sample import Sample
-from .slabs import by_row, copy_where, empty_tile, per_series
+from .slabs import allocate, between_rows, by_row, copy_where, empty_tile, per_series
 
 REFERENCE = (
     "Hansen, B. E. (1999). The grid bootstrap and the autoregressive model. Review of Economics "
@@ -112,17 +112,20 @@ def tabulated_roots(length: Floats) -> Floats:
 
     They crowd near 1 as the series gets longer, since the quantiles depend on T·(1 − root).
     """
-    return 1 - np.expm1(np.linspace(0, 1, ROOTS)[:, None] * np.log1p(1.9 * length)) / length
+    return 1 - np.expm1(np.arange(ROOTS)[:, None] / (ROOTS - 1) * np.log1p(1.9 * length)) / length
 
 
 @functools.lru_cache(16)
 def _quantiles(score: float) -> Floats:
-    """The table at the normal scores `score`, 0 and −`score`, as (score, root, trend, length)."""
+    """The table at the normal scores `score`, 0 and −`score`, for `between_rows`.
+
+    It has a row for each trend and length, and a column for each score and root.
+    """
     table, wanted = np.load(TABLE).astype(float), np.array([score, 0, -score])
     left = SCORES[1:-1].searchsorted(wanted)
     share = (wanted - SCORES[left]) / np.diff(SCORES)[left]
     blended = table[..., left] * (1 - share) + table[..., left + 1] * share
-    return np.ascontiguousarray(blended.transpose(3, 2, 0, 1))
+    return np.asfortranarray(blended.swapaxes(2, 3).reshape(-1, 3 * ROOTS))
 
 
 def interval(fit: Autoregression, nobs: Floats, trend: Floats | int, score: float) -> Floats:
@@ -134,21 +137,19 @@ def interval(fit: Autoregression, nobs: Floats, trend: Floats | int, score: floa
     length = np.clip(nobs, LENGTHS[0], LENGTHS[-1])
     place = np.interp(np.log(length), np.log(LENGTHS), np.arange(len(LENGTHS)))
     rung = np.minimum(place.astype(np.intp), len(LENGTHS) - 2)
-    table, trend_index = _quantiles(score), np.asarray(trend, np.intp)
-    quantiles = table[..., trend_index, rung]
-    quantiles += (table[..., trend_index, rung + 1] - quantiles) * (place - rung)
+    row = np.asarray(trend, np.intp) * len(LENGTHS) + rung
+    quantiles = between_rows(_quantiles(score), row, place - rung).reshape(3, ROOTS, -1)
     # A series with lags, or longer than the table, is as near to a unit root as an AR(1) series
     # whose distance from 1 is this many times its own.
     nearness = np.maximum(nobs / length, 1) / np.maximum(1 - fit.changes.sum(axis=0), 0.05)
     candidates = 1 - (1 - tabulated_roots(length)) / nearness
     # Each candidate would be the limit if least squares had given this estimate.
-    estimates = candidates + quantiles * fit.error
+    estimates = np.multiply(quantiles, fit.error, out=allocate(*quantiles.shape))
+    estimates += candidates
     # Beyond the table, the shift between an estimate and its limit stays as it is.
-    above = np.clip((estimates > fit.root).sum(axis=1, keepdims=True) - 1, 0, ROOTS - 2)
-    pair = np.concatenate([above, above + 1], axis=1)
-    (high, low), (upper, lower) = (
-        np.take_along_axis(a, pair, 1).swapaxes(0, 1) for a in (estimates, quantiles)
-    )
+    above = np.clip((estimates > fit.root).sum(axis=1) - 1, 0, ROOTS - 2)
+    pair = np.arange(3)[:, None], np.array([above, above + 1]), np.arange(len(nobs))
+    (high, low), (upper, lower) = estimates[pair], quantiles[pair]
     share = np.clip((high - fit.root) / (high - low), 0, 1)
     return np.sort(np.minimum(fit.root - (upper + share * (lower - upper)) * fit.error, 1), axis=0)
 

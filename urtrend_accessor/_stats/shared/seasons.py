@@ -107,20 +107,22 @@ def _update_cycle(
 
 @kernel
 def _add_cycle(
-    means: Slab, season: Slab, stride: PerSeries, y: Slab, onto: bool, out: Slab
+    means: Slab, season: Slab, stride: PerSeries, y: Slab, onto: bool, effects: Tile, out: Slab
 ) -> None:
     for k in range(len(means)):
         apart, source, result = highest(stride[k]), y[k], out[k]
-        for start in range(apart):
-            effect = means[k][season[k][start]]
-            for t in range(start, len(result), apart):
-                result[t] = source[t] + effect if onto else effect
+        for s in range(apart):
+            effects[s] = means[k][season[k][s]]
+        for start in range(0, len(result), apart):
+            for t in range(start, min(start + apart, len(result))):
+                result[t] = source[t] + effects[t - start] if onto else effects[t - start]
 
 
 def add_cycle(y: Floats | float, means: Floats, positions: Positions) -> Floats:
     """Return y, which is a slab or 0.0, plus the entry of `means` for each value's season."""
     out = empty_slab_like(positions.season)
-    _add_cycle(means, *positions, out if isinstance(y, float) else y, np.ndim(y) > 0, out)
+    source, scratch = out if isinstance(y, float) else y, empty_tile(out, out.shape[1])
+    _add_cycle(means, *positions, source, source is y, scratch, out)
     return out
 
 
@@ -168,10 +170,10 @@ def fixed_cycle(y: Floats, nobs: Floats, share: Floats, positions: Positions, pe
             rest, n, *positions, period, steps.centre, limit * steps.size, turn > 0, scratch, means
         )
         rest = add_cycle(y, -means, positions) if turn < 4 else rest
-    values = add_cycle(0.0, means, positions)
     # Two variance ratios, each about 1 for a random walk: a sharp cycle stands out in the
     # differences, and a smooth one in the levels.
-    sharp = step_scale.changes(values, n, 1) / steps.size**2 * (n - period) / (period - 1)
+    cycle_variance = step_scale.changes(add_cycle(0.0, means, positions), n, 1)
+    sharp = cycle_variance / steps.size**2 * (n - period) / (period - 1)
     smooth = 12 * sum(by_row(means) ** 2) * n / period**2 / seasonal_variance
     # With thousands of seasons, the F test would take a small error of `steps.size` for a cycle.
     significant = (scipy.special.fdtrc(period - 1, n - period, sharp) < LEVEL) & (sharp > 1.5)
