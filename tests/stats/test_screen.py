@@ -32,6 +32,41 @@ def test_polynomials_are_those_of_least_squares():
         np.testing.assert_allclose(z[0, :T, 0], y - fitted, atol=1e-10)
 
 
+@pytest.mark.parametrize(
+    "shape", [0, 0.1 * TIME, 9 * np.sin(TIME / 50), 8 * (TIME > 99) + TIME / 9]
+)
+def test_the_simplest_trend_has_the_least_bic(shape):
+    y, t = (NOISE[:, :1] + shape)[:, 0], np.arange(T)
+
+    def fit(degree, *dates):
+        x = np.column_stack([np.vander(t / T, degree + 1), *(t >= date for date in dates)])
+        return y - x @ np.linalg.lstsq(x, y, rcond=None)[0]
+
+    def bic(model):
+        z = fit(*model)
+        squares = np.linalg.lstsq(z[:-1, None], z[1:], rcond=None)[1][0]
+        return T * np.log(squares) + (model[0] + 3 * len(model[1:])) * np.log(T)
+
+    models, dates = [(degree,) for degree in range(6)], range(15, T - 14)
+    for degree in (0, 1):
+        steps = np.abs(np.diff(fit(degree), prepend=0))
+        models.append((degree, max(dates, key=steps.__getitem__)))
+        models.append((degree, min((fit(degree, date).var(), date) for date in dates)[1]))
+    best, found = min(models, key=bic), trends.simplest(*slab(y))
+    np.testing.assert_equal([*found.degree, *found.after_break], [*best, np.nan][:2])
+    np.testing.assert_allclose(found.residuals[0, :T, 0], fit(*best), atol=1e-9)
+
+
+@pytest.mark.parametrize("frequency", ["MS", "D"])
+def test_a_neighbour_with_gaps_changes_no_bit_of_a_cycle(frequency):
+    dates = pd.date_range("2001", periods=800, freq=frequency)
+    table = pd.DataFrame(series(800, 2) + 5 * np.sin(dates.month.to_numpy())[:, None], dates)
+    table.iloc[:5, 0] = table.iloc[100:107, 1] = np.nan
+    both, alone = (ur.screen(data, missing="drop") for data in (table, table[[0]]))
+    assert both["season"].notna().all()
+    assert both["statistic"][0] == alone["statistic"][0]
+
+
 @pytest.mark.parametrize("length", [30, 300, 1200])
 def test_nielsens_ratio_is_that_of_the_exact_fractional_sum(length):
     z = signal.detrend(series(length, 1)[:, 0])

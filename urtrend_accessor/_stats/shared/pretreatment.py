@@ -115,10 +115,10 @@ def find_cycles(
             cycle = seasons.fixed_cycle(y, nobs, share, positions, length)
             counts, few = cycle.found | (given & enough), few | (enough & (nobs < 5 * length))
             y, season = (
-                seasons.add_cycle(y, -cycle.means, positions),
+                seasons.add_cycle(y, -1, cycle.means, positions),
                 np.where(counts, length, season),
             )
-            found = seasons.add_cycle(found, cycle.means * across(y, counts), positions)
+            found = seasons.add_cycle(found, counts, cycle.means, positions)
     return Cycles(y, found, season, few)
 
 

@@ -9,9 +9,9 @@ import numpy as np
 import scipy
 
 from ..._base import MIN_LENGTH, Floats
-from ..._kernels import PerSeries, Slab, Tile, clip, highest, kernel, maximum, where, zeros
+from ..._kernels import PerSeries, Slab, Source, Tile, clip, highest, kernel, maximum, where, zeros
 from . import step_scale
-from .slabs import across, by_row, empty_slab_like, empty_tile
+from .slabs import across, empty_slab_like, empty_tile
 from .spikes import despike
 
 LEVEL = 0.001
@@ -72,11 +72,13 @@ def _update_cycle(
     in_steps: bool,
     scratch: Tile,
     cycle: Slab,
+    squares: PerSeries,
 ) -> None:
     """Add one correction to `cycle`, a slab with a row for each season, and centre it on 0.
 
     The correction is the seasonal means of the values less their drift `centre`. With `in_steps` it
     is the cumulated seasonal means of the centred steps, which are clipped at ±`limit`.
+    `squares` gets the new cycle's sum of squares.
     """
     sums, counts = scratch, scratch + period
     for k in range(len(slab)):
@@ -92,7 +94,7 @@ def _update_cycle(
             at = where(n > start, season[k][start], 0.0)
             sums[at] += total
             counts[at] += count
-        mean = seen = level = total = zeros(y)
+        mean = seen = level = total = summed = zeros(y)
         for s in range(period):
             sums[s] /= maximum(counts[s], 1.0)
             mean, seen = mean + sums[s], seen + where(counts[s] > 0, 1.0, 0.0)
@@ -103,26 +105,31 @@ def _update_cycle(
             total += where(counts[s] > 0, c[s], 0.0)
         for s in range(period):
             c[s] -= where(n > 0, total / seen, 0.0)
+            summed += c[s] * c[s]
+        squares[k] = summed
 
 
 @kernel
 def _add_cycle(
-    means: Slab, season: Slab, stride: PerSeries, y: Slab, onto: bool, effects: Tile, out: Slab
-) -> None:
+    means: Slab, weight: PerSeries, season: Slab, stride: PerSeries, y: Slab, onto: bool,
+    effects: Tile, out: Slab,
+) -> None:  # fmt: skip
     for k in range(len(means)):
         apart, source, result = highest(stride[k]), y[k], out[k]
         for s in range(apart):
-            effects[s] = means[k][season[k][s]]
+            effects[s] = weight[k] * means[k][season[k][s]]
         for start in range(0, len(result), apart):
             for t in range(start, min(start + apart, len(result))):
                 result[t] = source[t] + effects[t - start] if onto else effects[t - start]
 
 
-def add_cycle(y: Floats | float, means: Floats, positions: Positions) -> Floats:
-    """Return y, which is a slab or 0.0, plus the entry of `means` for each value's season."""
-    out = empty_slab_like(positions.season)
+def add_cycle(
+    y: Floats | float, weight: np.ndarray | float, means: Floats, positions: Positions
+) -> Floats:
+    """Return y, which is a slab or 0.0, plus `weight` times the mean of each value's season."""
+    out, weights = empty_slab_like(positions.season), np.full_like(positions.stride, weight)
     source, scratch = out if isinstance(y, float) else y, empty_tile(out, out.shape[1])
-    _add_cycle(means, *positions, source, source is y, scratch, out)
+    _add_cycle(means, weights, *positions, source, source is y, scratch, out)
     return out
 
 
@@ -140,15 +147,38 @@ def _moving_mean(slab: Slab, nobs: PerSeries, period: int, which: PerSeries, out
             total -= y[t]
 
 
-def _smoothed(means: Floats, precision: Floats) -> Floats:
-    """Smooth a long cycle, whose seasonal means each rest on few values.
+@kernel
+def _smooth(means: Slab, harmonics: Source, precision: PerSeries, waves: Tile) -> None:
+    """Smooth a long cycle in place, since its seasonal means each rest on few values.
 
-    The first harmonics are kept. The remainder is shrunk by the share of its variance that is
+    The `harmonics` are kept. The remainder is shrunk by the share of its variance that is
     sampling error, where `precision` is the reciprocal of the error variance of a seasonal step.
     """
-    waves = np.fft.irfft(np.fft.rfft(means, axis=1)[:, : WAVES + 1], means.shape[1], axis=1)
-    ratio = precision * np.var(np.diff(by_row(means - waves).T.copy()), axis=1)
-    return waves + (means - waves) * across(means, 1 - 1 / np.fmax(ratio, 1))
+    count, period = harmonics.shape
+    for k in range(len(means)):
+        c = means[k]
+        for s in range(period):
+            waves[s] = 0.0
+        for j in range(count):
+            weight = zeros(c)
+            for s in range(period):
+                weight += c[s] * harmonics[j, s]
+            for s in range(period):
+                waves[s] += weight * harmonics[j, s]
+        total = squares = zeros(c)
+        for s in range(1, period):
+            step = c[s] - waves[s] - (c[s - 1] - waves[s - 1])
+            total, squares = total + step, squares + step * step
+        ratio = precision[k] * (squares - total * total / (period - 1)) / (period - 1)
+        for s in range(period):
+            c[s] = waves[s] + (c[s] - waves[s]) * (1 - 1 / maximum(ratio, 1.0))
+
+
+def _harmonics(period: int) -> Floats:
+    """Return a constant and the first WAVES cosines and sines as orthonormal rows."""
+    angles = np.outer(np.arange(WAVES + 1), np.arange(period) * (2 * np.pi / period))
+    rows = np.concatenate([np.cos(angles), np.sin(angles[1:])])
+    return rows / np.linalg.norm(rows, axis=1, keepdims=True)
 
 
 def fixed_cycle(y: Floats, nobs: Floats, share: Floats, positions: Positions, period: int) -> Cycle:
@@ -160,30 +190,30 @@ def fixed_cycle(y: Floats, nobs: Floats, share: Floats, positions: Positions, pe
     """
     n = np.where(nobs >= 2 * period, nobs, 0.0)
     means, scratch = empty_slab_like(y, period), empty_tile(y, 2 * period)
-    means[:], rest, limit = 0.0, y, step_scale.HUBER
+    means[:], squares, rest, limit = 0.0, np.empty_like(n), y, step_scale.HUBER
     for turn in range(5):
         steps = step_scale.typical(rest, n, share, rounds=2 * min(turn, 3))
         if turn == 4:
             rest, limit = despike(rest, n, steps)[0], 4.0
             seasonal_variance = step_scale.changes(rest, n, period)
-        _update_cycle(
-            rest, n, *positions, period, steps.centre, limit * steps.size, turn > 0, scratch, means
-        )
-        rest = add_cycle(y, -means, positions) if turn < 4 else rest
+        centre, most = steps.centre, limit * steps.size
+        _update_cycle(rest, n, *positions, period, centre, most, turn > 0, scratch, means, squares)
+        rest = add_cycle(y, -1, means, positions) if turn < 4 else rest
     # Two variance ratios, each about 1 for a random walk: a sharp cycle stands out in the
     # differences, and a smooth one in the levels.
-    cycle_variance = step_scale.changes(add_cycle(0.0, means, positions), n, 1)
+    cycle_variance = step_scale.changes(add_cycle(0.0, 1, means, positions), n, 1)
     sharp = cycle_variance / steps.size**2 * (n - period) / (period - 1)
-    smooth = 12 * sum(by_row(means) ** 2) * n / period**2 / seasonal_variance
+    smooth = 12 * squares * n / period**2 / seasonal_variance
     # With thousands of seasons, the F test would take a small error of `steps.size` for a cycle.
     significant = (scipy.special.fdtrc(period - 1, n - period, sharp) < LEVEL) & (sharp > 1.5)
     found = (n > 0) & (significant | (smooth > SMOOTH_RATIO))
     if period > LONG:
-        means[:] = _smoothed(means, (n - period) / (period - 1) / steps.size**2)
+        _smooth(means, _harmonics(period), (n - period) / (period - 1) / steps.size**2, scratch)
     # A cycle too faint to report can still mislead a test. It is shrunk to the part that exceeds
     # the chance cycle of a random walk, and that part is removed.
     kept = np.where(found, 1, 1 - 1 / np.fmax(np.fmax(sharp, smooth), 1))
-    return Cycle(means * across(y, kept), found)
+    means *= across(y, kept)
+    return Cycle(means, found)
 
 
 def wanders(y: Floats, nobs: Floats, period: int) -> np.ndarray:
