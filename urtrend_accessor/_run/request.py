@@ -197,7 +197,7 @@ def _labels_at(times: "pd.Index[Any]", positions: Any, as_text: bool) -> Any:
     The labels of a table keep their pandas type.
     """
     places = np.where(np.isnan(positions), -1, positions).astype(np.intp)
-    flat = times.to_flat_index()
+    flat: Any = times.to_flat_index()
     values = pd.array(flat, "Int64") if times.dtype.kind in "iu" else flat.array
     if not hasattr(places, "dask") and places.ndim == 1 and not (as_text and times.dtype == object):
         return values.take(places, allow_fill=True)

@@ -87,12 +87,11 @@ def find_orders(tests: Sequence[Arrays]) -> Arrays:
         code = np.where(passed, code, test["decision"] + (d + 1))
         status = np.where(passed, status, test["status"])
         caution = np.where((caution == 0) & (test["caution"] == short), test["caution"], caution)
+    deciding = "pvalue_adjusted" if "pvalue_adjusted" in tests[0] else "pvalue"
     return {
         "order": np.where(code < len(tests), code, np.nan),
         "decision": code,
-        **{
-            f"pvalue_{d}": t.get("pvalue_adjusted", t["pvalue"]).copy() for d, t in enumerate(tests)
-        },
+        **{f"pvalue_{d}": test[deciding].copy() for d, test in enumerate(tests)},
         "nobs": tests[0]["nobs"].copy(),
         "status": status,
         "caution": caution,
