@@ -11,9 +11,11 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 import tracemalloc
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import dask
@@ -28,6 +30,28 @@ import urtrend_accessor as ur
 MONTHS = pd.date_range("1970", periods=600, freq="MS")
 SAMPLE = 200
 """Slow peers are timed on this many series, and scaled up."""
+TARGETS = {
+    "tau_sb": 1.2,
+    "tau_fb": 2.5,
+    "compare": 9,
+    "integration_order": 4,
+    "screen": 30,
+    "persistence": 15,
+    "trend": 25,
+    "cointegration": 4,
+}
+"""The most time that each call should take, as a multiple of that of `numpy.std`."""
+OTHERS = [
+    "adf",
+    "dfgls",
+    "phillips_perron",
+    "kpss",
+    "enders_lee",
+    "zivot_andrews",
+    "hegy",
+    "variance_ratio",
+    "panel",
+]
 adfuller = functools.partial(stattools.adfuller, maxlag=5, autolag="BIC")
 
 
@@ -40,23 +64,36 @@ def as_grid(values: np.ndarray) -> xr.DataArray:
 
 
 def extra_memory(function: Callable[[], Any]) -> int:
-    """Peak bytes allocated, result included. Kernels allocate nothing that numpy does not see."""
+    """Peak bytes allocated, result included. Kernels allocate nothing that numpy does not see.
+
+    The function runs in a new thread, which has no buffers left from earlier calls.
+    """
     tracemalloc.start()
-    function()
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(function).result()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak
 
 
+def call_on(data: xr.DataArray, name: str) -> Callable[[], Any]:
+    """The public function `name` on a grid, with its default options."""
+    driver = {"on": as_grid(walks(600, 1, seed=1))[:, 0]} if name == "cointegration" else {}
+    return functools.partial(getattr(ur, name), data, **driver)
+
+
 def grid(arguments: argparse.Namespace) -> None:
     values, rng = walks(600, arguments.cells), np.random.default_rng(1)
-    plain, std = as_grid(values).urtrend, functools.partial(np.std, values, axis=0)
+    data, std = as_grid(values), functools.partial(np.std, values, axis=0)
     holed = as_grid(np.where(rng.random(values.shape) < 0.05, np.nan, values)).urtrend
     late = np.arange(600)[:, None] < rng.integers(300, size=arguments.cells)
     ragged = as_grid(np.where(late, np.nan, values)).urtrend
+    transformer = ur.StationaryTransformer().fit(data)
+    stationary = transformer.transform(data)
     calls: dict[str, tuple[Callable[[], Any], float]] = {
-        "`tau_sb()`": (plain.tau_sb, 1.2),
-        "`tau_fb()`": (plain.tau_fb, 2.5),
+        **{f"`{name}()`": (call_on(data, name), target) for name, target in TARGETS.items()},
+        "a fitted transformer's `transform`": (lambda: transformer.transform(data), 3),
+        "its `inverse_transform`": (lambda: transformer.inverse_transform(stationary), 3),
         '`tau_sb(missing="drop", season="auto")`, each cell missing 5%': (
             lambda: holed.tau_sb(missing="drop", season="auto"),
             6,
@@ -65,30 +102,57 @@ def grid(arguments: argparse.Namespace) -> None:
             lambda: ragged.tau_sb(season="auto", detrend=True, adjust="fdr_bh"),
             4,
         ),
-        "`compare()`": (plain.compare, 9),
-        "`integration_order()`": (plain.integration_order, 4),
-        "`screen()`": (plain.screen, 60),
     }
     heading(f"600 × {arguments.cells:,}", "seconds", "against `numpy.std`")
     for name, (call, target) in calls.items():
-        ours, peer = best(call, std, repeats=1 if target > 10 else 4)
+        ours, peer = best(call, std, repeats=1 if target > 10 else 3)
         row(name, f"{ours:.2f}", ratio(ours / peer, target))
 
-    def two_threads() -> None:
-        with dask.config.set(scheduler="threads", num_workers=2):
-            plain.tau_sb()
+    ours, peer = best(data.urtrend.tau_sb, loop(adfuller, values), repeats=2)
+    heading("on that grid", "faster than a loop of `adfuller`†")
+    row("`tau_sb()`", ratio(peer * arguments.cells / SAMPLE / ours, 600, at_least=True))
 
-    one, two, peer = best(plain.tau_sb, two_threads, loop(adfuller, values), repeats=3)
-    heading("`tau_sb()` on that grid", "")
-    row(
-        "faster than a loop of `adfuller`†",
-        ratio(peer * arguments.cells / SAMPLE / one, 600, at_least=True),
-    )
-    row("faster on two threads", ratio(one / two, 1.7, at_least=True))
-    row(
+
+def threads(arguments: argparse.Namespace) -> None:
+    def compute(name: str, data: xr.DataArray, workers: int) -> None:
+        with dask.config.set(scheduler="threads", num_workers=workers):
+            call_on(data, name)().compute()
+
+    data = as_grid(walks(600, arguments.cells))
+    lazy = data.chunk(cell=-(-arguments.cells // 8))
+    heading("gain from a second thread", "in memory", "lazy, in 8 chunks")
+    for name, target, repeats in (("tau_sb", 1.7, 4), ("screen", 1.85, 1)):
+        runs = [functools.partial(compute, name, d, n) for d in (data, lazy) for n in (1, 2)]
+        seconds = np.reshape(best(*runs, repeats=repeats), (2, 2))
+        row(f"`{name}()`", *(ratio(one / two, target, at_least=True) for one, two in seconds))
+
+
+def growth(arguments: argparse.Namespace) -> None:
+    """Linear growth would be 10 times; up to 12 is taken for noise."""
+    small, large = (as_grid(walks(600, n)) for n in (arguments.cells // 10, arguments.cells))
+    heading(
+        f"600 × {arguments.cells:,}",
         "memory beyond the input, over the input",
-        ratio(extra_memory(plain.tau_sb) / values.nbytes, 0.15),
+        "memory, against a tenth of the cells",
+        "time, likewise",
     )
+    for name in (*TARGETS, *OTHERS):
+        few, many = call_on(small, name), call_on(large, name)
+        (short,), start = best(few, repeats=1), time.perf_counter()
+        many()
+        long = time.perf_counter() - start
+        less, more = extra_memory(few), extra_memory(many)
+        growths = ratio(more / less, 12), ratio(long / short, 12)
+        row(f"`{name}()`", ratio(more / large.nbytes, 0.1), *growths)
+
+
+def lone(arguments: argparse.Namespace) -> None:
+    y = pd.Series(walks(300, 1)[:, 0], MONTHS[:300])
+    heading("one Series of 300", "ms", "against `adfuller`")
+    for name in ("tau_sb", "screen"):
+        call = functools.partial(getattr(ur, name), y)
+        ours, peer = best(call, functools.partial(stattools.adfuller, y), repeats=200)
+        row(f"`{name}()`", f"{1e3 * ours:.2f}", ratio(ours / peer, 1))
 
 
 def tables(arguments: argparse.Namespace) -> None:
@@ -150,11 +214,11 @@ def rival(arguments: argparse.Namespace) -> None:
             repeats=2,
         )
         row(name, f"{mine:.3f}", ratio(peer * values.shape[1] / SAMPLE / mine, 5, at_least=True))
-    lone = pd.Series(some[0], MONTHS[:300])
+    y = pd.Series(some[0], MONTHS[:300])
     mine, peer, usual = best(
-        lambda: lone.urtrend.adf(lags="aic", max_lags="schwert"),
+        lambda: y.urtrend.adf(lags="aic", max_lags="schwert"),
         lambda: tsecon.adf(some[0], autolag="aic", maxlag=15),
-        lambda: stattools.adfuller(lone),
+        lambda: stattools.adfuller(y),
         repeats=200,
     )
     heading("one Series of 300", "ms", "against tsecon", "against `adfuller`")
@@ -185,8 +249,8 @@ def start_up(arguments: argparse.Namespace) -> None:
         )
         (cold,) = best(functools.partial(python, first.format("")), repeats=1)
     heading("a new process, to its first result", "seconds", "against the plain call")
-    for option, time in zip(options, times, strict=True):
-        row(f"`tau_sb({option})`", f"{time:.2f}", ratio(time / times[0], 1.5))
+    for option, seconds in zip(options, times, strict=True):
+        row(f"`tau_sb({option})`", f"{seconds:.2f}", ratio(seconds / times[0], 1.5))
     row("`tau_sb()` the first time ever, compiling", f"{cold:.1f}", ratio(cold / times[0], np.inf))
 
 
@@ -197,7 +261,7 @@ def panel(arguments: argparse.Namespace) -> tuple[str, pd.DataFrame]:
 
 
 def main() -> None:
-    sections = {f.__name__: f for f in (grid, tables, rival, start_up)}
+    sections = {f.__name__: f for f in (grid, threads, growth, lone, tables, rival, start_up)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sections", nargs="*", help=f"some of {', '.join(sections)}; default: all")
     parser.add_argument("--cells", type=int, default=100_000)
