@@ -1,6 +1,7 @@
 """Engle and Granger's test of cointegration between each series and the same drivers."""
 
 import functools
+import itertools
 from dataclasses import replace
 from math import nan
 from typing import Any
@@ -28,16 +29,17 @@ from .._base import (
     joined,
     make_options,
 )
-from .._kernels import PerSeries, Slab, kernel, where
+from .._kernels import SINGULAR, PerSeries, Slab, highest, kernel, where, zeros
 from .adf import ADF
 from .shared import (
     EXACT_CUT,
     LAGGED,
-    Design,
     Regression,
     Sample,
+    across,
     admit,
     as_raw,
+    by_row,
     clean,
     empty_slab_like,
     lag_plan,
@@ -105,11 +107,26 @@ def _plan(nobs: Floats, options: Options) -> Plan:
 
 
 @kernel
-def _copy_to_ends(slab: Slab, first: int, nobs: PerSeries, out: Slab) -> None:
-    """Copy `nobs` rows of each series, from row `first` on, and fill the rest of `out` with NaN."""
+def _partial_out(slab: Slab, driver: Slab, nobs: PerSeries, out: Slab, sums: Slab) -> None:
+    """Write the residuals u of y on a constant and one driver x, with NaN after each end.
+
+    `sums` gets the slope, Σ(x − x̄)², Σy² and Σu².
+    """
     for k in range(len(slab)):
-        for t in range(len(out[k])):
-            out[k][t] = where(nobs[k] > t, slab[k][first + t], nan)
+        y, x, n, u, to = slab[k], driver[k], nobs[k], out[k], sums[k]
+        mean_x = mean_y = xx = xy = yy = uu = zeros(y)
+        for t in range(highest(n)):
+            value = where(n > t, y[t], 0.0)
+            mean_x, mean_y, yy = mean_x + where(n > t, x[t], 0.0), mean_y + value, yy + value**2
+        mean_x, mean_y = mean_x / n, mean_y / n
+        for t in range(highest(n)):
+            away = where(n > t, x[t] - mean_x, 0.0)
+            xx, xy = xx + away * away, xy + where(n > t, away * (y[t] - mean_y), 0.0)
+        slope = xy / xx
+        for t in range(len(y)):
+            u[t] = value = where(n > t, y[t] - mean_y - slope * (x[t] - mean_x), nan)
+            uu += where(n > t, value**2, 0.0)
+        to[0], to[1], to[2], to[3] = slope, xx, yy, uu
 
 
 def _regress(sample: Sample, drivers: list[Floats]) -> tuple[Floats, Floats, Floats]:
@@ -119,19 +136,21 @@ def _regress(sample: Sample, drivers: list[Floats]) -> tuple[Floats, Floats, Flo
     is exact, or where the drivers are collinear over the times of that series.
     """
     assert drivers
-    y, nobs, count = sample.y, sample.nobs, len(drivers)
-    design = Design(y, np.zeros_like(nobs), nobs, count + 1)
-    for column in (*drivers, y):
-        design.add(column)
-    r, beta = design.factor, np.zeros((count, len(nobs)))
+    columns, nobs, count = [*drivers, sample.y], sample.nobs, len(drivers)
+    # Modified Gram-Schmidt: each driver in turn is taken out of the columns after it.
+    fits, sums = np.zeros((4, count, count + 1, len(nobs))), empty_slab_like(sample.y, 4)
+    for i, j in itertools.combinations(range(count + 1), 2):
+        _partial_out(columns[j], columns[i], nobs, rest := empty_slab_like(sample.y), sums)
+        columns[j], fits[:, i, j] = rest, by_row(sums)
+    slopes, spread, whole, left = fits[0], fits[1, :, -1], fits[2, 0], fits[3, -1, -1]
+    beta = np.zeros((count, len(nobs)))
     for i in reversed(range(count)):
-        beta[i] = (r[-1, i] - (r[:-1, i] * beta).sum(axis=0)) / r[i, i]
-    spread = np.diagonal(r).T / np.sqrt(nobs)
-    usable = (spread[:-1] > ROUNDING).all(axis=0) & (spread[-1] > sample.noise)
-    residuals = empty_slab_like(y)
-    _copy_to_ends(design.columns, count * y.shape[1], nobs * usable, residuals)
-    explained = 1 / (1 + r[-1, -1] ** 2 / (r[-1, :-1] ** 2).sum(axis=0))
-    return residuals, beta, explained
+        beta[i] = slopes[i, -1] - (slopes[i, :-1] * beta).sum(axis=0)
+    usable = (spread > np.maximum(SINGULAR * whole[:-1], ROUNDING**2 * nobs)).all(axis=0)
+    usable &= left > np.maximum(SINGULAR * whole[-1], sample.noise**2 * nobs)
+    if not usable.all():
+        columns[-1] *= across(sample.y, np.where(usable, 1.0, np.nan))
+    return columns[-1], beta, 1 / (1 + left / (slopes[:, -1] ** 2 * spread).sum(axis=0))
 
 
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:

@@ -190,7 +190,7 @@ class Block:
         for lag, which in self.growth:
             _accumulate(self._tiled(z), which, lag, True, self._tiled(known))
         z[:, self.logged] = np.exp(z[:, self.logged])
-        wrong = (np.isnan(z) > absent).any(axis=0)
+        wrong: Any = (np.isnan(z) > absent).any(axis=0)
         # The levels that the transform itself loses, at the start and after a gap, are put back.
         np.copyto(z, known, where=lost)
         return wrong
