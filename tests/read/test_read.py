@@ -225,7 +225,7 @@ def test_the_fast_path_reads_what_the_careful_one_does(write, monkeypatch, separ
                ["# revised"], ["#date", "x", "y"], ["#" + day, "1", "2"], ['# 5"']]  # fmt: skip
     monkeypatch.setattr(bulk, "HEAD", (400, 8))
     monkeypatch.setattr(bulk, "TAIL", (300, 4))
-    monkeypatch.setattr(bulk, "CHUNK_CELLS", 209)
+    monkeypatch.setattr(bulk, "CHUNK_CELLS", (209, 209))
     for i, middle in enumerate(middles):
         table = [["Title"], ["date", "a", "b"], *rows[:70], middle, *rows[71:], ["End"]]
         path = write([separator.join(row) for row in table], end="\r\n")

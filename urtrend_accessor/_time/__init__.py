@@ -15,12 +15,14 @@ from .finding import (
     as_list,
     find_time,
     look_up,
+    may_hold_time,
     passed_over,
     refuse_undated,
     runs_across,
     warn_of_doubt,
 )
 from .labels import (
+    COUNTED,
     BadLabel,
     are_day_numbers,
     as_times,
@@ -30,6 +32,7 @@ from .labels import (
     holds_years,
     join,
     looks_like_years,
+    may_count_time,
     periods_among,
     spells_dates,
 )

@@ -12,6 +12,7 @@ import pandas as pd
 from .._base import either, phrase, spell, warn
 from . import words
 from .labels import (
+    COUNTED,
     BadLabel,
     as_times,
     could_be_measured,
@@ -153,7 +154,7 @@ def _candidates(
         positions |= {i for i, dtype in enumerate(dtypes) if dtype.kind not in "iufcb"}
     if frame.columns.dtype.kind not in "iuf":
         names = enumerate(frame.columns.tolist())
-        positions |= {i for i, name in names if _may_hold_time(name)}
+        positions |= {i for i, name in names if may_hold_time(name)}
     columns = [_column(frame, i) for i in sorted(positions - used)]
     spelled = [key for key in columns if _spelled(key)]
     yield spelled, columns if all(map(_is_year, spelled)) else []
@@ -171,7 +172,7 @@ def _candidates(
     if frame.shape[1] > len(used) + 1 or loosely:  # a lone column is the series
         unnamed = columns if loosely else _starting_like_years(frame, used)
         yield [key for key in columns if _numbers_rows(key, keys)], []
-        yield [key for key in unnamed if counts_time(key.labels[:300])], columns
+        yield [key for key in unnamed if counts_time(key.labels[:COUNTED])], columns
     # Dates in a spelling that we cannot read must be refused, not passed over.
     text = [key for key in columns if key.values.dtype.kind == "O"]
     yield [key for key in text if str(key.name).lower() in ("date", "ds")], []
@@ -206,7 +207,8 @@ def _constant(key: Key) -> bool:
     return key.values[:1000].nunique() <= 1 and key.values.nunique() == 1
 
 
-def _may_hold_time(name: Hashable) -> bool:
+def may_hold_time(name: Hashable) -> bool:
+    """Whether a column is named like the time, or like a part of it."""
     return words.is_named_time(name) or bool(_OTHER_NAMES.fullmatch(str(name)))
 
 

@@ -35,6 +35,10 @@ from .years import DOUBT, calendar_years, doubt_of_order, week_starts
 _CLOCK = (("m8[h]", 24, "an hour"), ("m8[m]", 59, "a minute"))
 _SIX_DIGITS = ("%y%m%d", "%m%Y", "%d%m%y", "%m%d%y")
 _TIME_OF_DAY = r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?"
+COUNTED = 300
+"""Whether a column counts time is judged from this many distinct labels."""
+_EVEN = 0.6
+"""Numbers that count time take the same step in more than this share of the rows."""
 
 
 class BadLabel(ValueError):
@@ -385,7 +389,23 @@ def counts_time(labels: Sequence[Any]) -> bool:
         return False
     steps = np.diff(values).round(2)
     ordered = (steps > 0).mean() > 0.9 or (steps < 0).mean() > 0.9
-    return bool(ordered and (np.abs(steps - np.median(steps)) < 0.011).mean() > 0.6)
+    return bool(ordered and (np.abs(steps - np.median(steps)) < 0.011).mean() > _EVEN)
+
+
+def may_count_time(values: Any) -> Any:
+    """Mark the columns of floats whose first `COUNTED` labels `counts_time` might accept.
+
+    It rejects the others, which stay under 1000 or take too many different steps.
+    """
+    head = values[:COUNTED].copy()
+    order = np.argsort(head, axis=0, kind="stable")
+    with np.errstate(invalid="ignore", over="ignore"):
+        rank, column = np.nonzero(np.diff(np.take_along_axis(head, order, 0), axis=0) == 0)
+        head[order[rank + 1, column], column] = np.nan  # a repeated value makes no step
+        steps = np.sort(np.diff(head, axis=0).round(2), axis=0)
+        different = (np.diff(steps, axis=0) > 0).sum(axis=0) + 1
+    # Only three different steps can lie near the median.
+    return (values >= 1000).any(axis=0) & (different - 3 < (1 - _EVEN) * len(head))
 
 
 def holds_years(labels: Any) -> bool:

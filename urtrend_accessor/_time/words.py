@@ -50,6 +50,7 @@ _TIME = re.compile(
     r"t|dates|datetime|timestamp|quarter|month|week|day|yyyy(mm(dd)?)?|ymd?|year_?mon(th)?"
     rf"|(.*[_ ])?(time|year|period)|(time|date)_.*|{DATE.pattern}|{YEAR.pattern}|{WEEK.pattern}"
 )
+_DIGIT = re.compile(r"\d")
 _NUMBER = re.compile(r"-?\d+([.,]\d+)?([eE][-+]?\d+)?")
 
 
@@ -113,5 +114,7 @@ def could_be_time(label: Any) -> bool:
     """
     if not isinstance(label, str):
         return True
-    words = [word for word in WORD.findall(label) if not month_named(word)]
-    return bool(re.search(r"\d", label)) and sum(map(len, words)) <= 4
+    words = WORD.findall(label)
+    if len("".join(words)) > 4:
+        words = [word for word in words if not month_named(word)]
+    return len("".join(words)) <= 4 and bool(_DIGIT.search(label))

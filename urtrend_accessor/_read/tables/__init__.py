@@ -9,5 +9,7 @@
 3. `series` decides which columns hold the time, the keys and the values, and returns a DataFrame of
    numbers. `times`, `months`, `keys` and `numbers` help it, and `across` takes series in rows.
 
+`plain` sorts many cells at once, which spares the last two steps a close look at most columns.
+
 `files` runs these steps. Any step may raise a `refusals.Refusal`, for which `advice` tries cures.
 """

@@ -9,6 +9,7 @@ import re
 import tempfile
 from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import filterfalse
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -22,20 +23,22 @@ from ..sources import Source
 from . import delimited, layout
 from .cells import MAX_TYPED_BYTES, MAX_TYPED_CELLS, Table
 from .months import stack_months
-from .numbers import MISSING, find_decimal, is_number
+from .numbers import find_decimal, is_number
+from .plain import MISSING
+from .refusals import Refusal
 from .rows import runs_across
 from .times import time_columns
 
 MIN_BYTES = 2**20
 HEAD, TAIL = (2**15, 16), (2**13, 8)
 """The least number of bytes and of lines to sample at the start and at the end of a file."""
-CHUNK_CELLS = 2**20
+CHUNK_ROWS, CHUNK_CELLS = 2**12, (2**20, 2**23)
+"""A chunk has this many rows, as far as the least and the most cells allow: pandas spends as long
+on each of its columns as on some thousand cells."""
 MAX_REMOVED_LINES = 10**5
 MARKS = ("NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL", "None", ".", "..", "...", ":")
 """Marks for missing values that are accepted in the middle of a file, even if neither end has them.
 """
-_MEASURED = re.compile(r"-?\d{1,3}[.,]\d{1,3}(\d\d+)?|-?\d{3}[.,]\d+")
-"""A decimal number that cannot be a time, unlike a year with a fraction or "12.2019"."""
 
 
 @dataclass(frozen=True)
@@ -83,24 +86,31 @@ def read(source: Source, hints: Hints, notes: Notes) -> Table | None:
         start = sum(map(len, head[: rows[0] - 1]))
         end = size - sum(map(len, tail[rows[-1] - len(head) :]))
         frame = None if hints.skip else _read_rows(source, file, range(start, end), plan)
-        removed: dict[int, str] = {}
+        removed, ragged = dict[int, str](), dict[int, str]()
         # Try again without blank, comment and skipped lines. Where no column holds the time, a
         # blank line may be a gap, so it cannot be removed.
         if frame is None:
             with tempfile.TemporaryFile() as copy, contextlib.suppress(UnicodeError):
-                removed = _copy_data_lines(file, range(start, end), copy, plan, int(rows[0]))
+                removed = _copy_data_lines(
+                    file, range(start, end), copy, plan, int(rows[0]), ragged
+                )
                 if copy.tell() and (removed or hints.skip):
                     frame = _read_rows(source, copy, range(copy.tell()), plan)
     if frame is None or _has_other_rows(frame, plan):
         return None
     count = len(frame) + len(removed)
+    omitted = count - (rows[-1] - rows[0] + 1)
+    if ragged:
+        if len(removed) == 1:
+            lines[len(head) : len(head)] = ["\n"] * omitted
+            _refuse_line(lines, *ragged.popitem(), source, hints)
+        return None
     frame.index = pd.RangeIndex(rows[0], rows[0] + count).delete([n - rows[0] for n in removed])
     comments = [n for n, why in removed.items() if why == "comment"]
     skipped = [n for n, why in removed.items() if why == "skipped"]
     if comments and not plan.by and _may_start_new_table(frame[plan.when], comments):
         return None
     # The sample lacks the middle of the file, so its later rows are renumbered for the notes.
-    omitted = count - (rows[-1] - rows[0] + 1)
     comments += [n + omitted * (n > rows[0]) for n in sheet.comments if not rows[0] < n < rows[-1]]
     skipped += [n + omitted * (n > rows[0]) for n in sheet.skipped if not rows[0] < n < rows[-1]]
     skipped.sort()
@@ -115,6 +125,19 @@ def read(source: Source, hints: Hints, notes: Notes) -> Table | None:
         notes.append(f"read {listed(seen)} as missing")
     decimal = "comma" if plan.decimal == "," else "point"
     return replace(plan.sample, frame=frame, decimal=decimal, skipped=skipped)
+
+
+def _refuse_line(lines: list[str], number: int, line: str, source: Source, hints: Hints) -> None:
+    """Raise the careful path's refusal, if it has one, of the only `line` that is not plain.
+
+    The file's sampled `lines` show as well as all of them how the line differs from the rest.
+    """
+    lines[number - 1] = line
+    try:
+        layout.find_layout(delimited.parse("".join(lines), source, hints), hints, [])
+    except Refusal as refusal:
+        if refusal.rows[:1] == [number]:
+            raise
 
 
 def _skipped_in_sample(
@@ -139,15 +162,22 @@ def _read_rows(source: Source, file: BinaryIO, offsets: range, plan: _Plan) -> p
 
 
 def _copy_data_lines(
-    file: BinaryIO, offsets: range, target: BinaryIO, plan: _Plan, first: int
+    file: BinaryIO,
+    offsets: range,
+    target: BinaryIO,
+    plan: _Plan,
+    first: int,
+    ragged: dict[int, str],
 ) -> dict[int, str]:
     """Copy the lines between two byte offsets, of which the first has the row number `first`.
 
-    Returns the numbers of the rows left out, each with its kind: "blank", "comment" or "skipped".
+    Returns the numbers of the rows left out, each with its kind: "blank", "comment", "skipped" or
+    "ragged". A ragged line has more or fewer fields than the first, and is also put in `ragged`.
     The target is left empty if there were too many, or if one might be a gap, a series or a header.
     """
     file.seek(offsets.start)
     removed, run, left, skips = dict[int, str](), list[str](), len(offsets), skipper(plan.skip)
+    separator, usual = plan.sample.separator.encode(), None
     for number, line in enumerate(file, first):
         if plan.skip and skips(number, line.decode(plan.encoding)):
             removed[number] = "skipped"
@@ -162,12 +192,18 @@ def _copy_data_lines(
             plan.when and _only_comments(run, line.decode(plan.encoding).rstrip("\r\n"), plan)
         ):
             break
+        elif (
+            separator != b" "
+            and b'"' not in line
+            and (usual := usual or line.count(separator)) != line.count(separator)
+        ):
+            removed[number], ragged[number] = "ragged", line.decode(plan.encoding)
         else:
             run.clear()
             target.write(line)
         if (left := left - len(line)) <= 0:
             return removed
-        if len(removed) > MAX_REMOVED_LINES:
+        if len(removed) > MAX_REMOVED_LINES or len(ragged) > 1:
             break
     target.seek(0)
     return {}
@@ -208,10 +244,7 @@ def _plan(sample: Table, hints: Hints, encoding: str) -> _Plan | None:
     periods = [names[i] for i in positions]
     across = hints.series_in is None and runs_across(names, positions)
     cells = dict(zip(names, map(set, frame.to_numpy().T.tolist()), strict=True))
-    measured = [
-        n for n in names if not is_named_time(n) and all(map(_MEASURED.fullmatch, cells[n]))
-    ]
-    others = frame.drop(columns=[*by, *sample.find(hints.columns, "columns"), *measured])
+    others = frame.drop(columns=[*by, *sample.find(hints.columns, "columns")])
     when = sample.find(hints.time, "time") or ([] if across else time_columns(others))
     labels = {*by, *when, *filter(is_named_time, names), *({*names} - {*periods} if across else ())}
     numeric = {name: cells[name] for name in names if name not in labels}
@@ -224,7 +257,7 @@ def _plan(sample: Table, hints: Hints, encoding: str) -> _Plan | None:
     marks = {*MARKS, *[""] * (sample.separator != " "), *hints.na}
     kinds = dict.fromkeys(names, "text")
     for name, column in numeric.items():
-        odd = {cell for cell in column if not plain.fullmatch(cell)}
+        odd = set(filterfalse(plain.fullmatch, column))
         if odd != column and all(cell in marks or MISSING.fullmatch(cell) for cell in odd):
             kinds[name] = "value"
             marks |= odd
@@ -262,14 +295,15 @@ def _parse(file: BinaryIO, plan: _Plan, counts: Counter[str]) -> pd.DataFrame | 
     numeric = [i for i, kind in enumerate(kinds) if kind == "value"]
     values = np.empty((len(numeric), length))
     labels: dict[int, list[Any]] = {i: [] for i, kind in enumerate(kinds) if kind != "value"}
-    types = {"value": float, "whole": np.int64}
+    types, marks = {"value": np.dtype(float), "whole": np.int64}, list(plan.marks)
     options: dict[str, Any] = {
         "sep": r"\s+" if separator == " " else separator,
         "dtype": {
             i: types.get(kind, "category" if plan.by else object) for i, kind in enumerate(kinds)
         },
-        "na_values": {i: list(plan.marks) for i in numeric},
-        "chunksize": CHUNK_CELLS // len(kinds) + 1,
+        # One list is quicker, but a label such as "NA" is not missing.
+        "na_values": dict.fromkeys(numeric, marks) if "text" in kinds else marks,
+        "chunksize": int(np.clip(CHUNK_ROWS * len(kinds), *CHUNK_CELLS)) // len(kinds) + 1,
         "nrows": length,
         "decimal": plan.decimal,
         "encoding": plan.encoding,
@@ -283,7 +317,6 @@ def _parse(file: BinaryIO, plan: _Plan, counts: Counter[str]) -> pd.DataFrame | 
         keep_default_na=False,
         skipinitialspace=True,
         skip_blank_lines=False,
-        low_memory=False,
         **options,
     ) as chunks:
         for chunk in chunks:
@@ -291,10 +324,12 @@ def _parse(file: BinaryIO, plan: _Plan, counts: Counter[str]) -> pd.DataFrame | 
             # Past the columns that we know, only the empty field after a last separator may come.
             if width < len(kinds) or (chunk.iloc[:, len(kinds) :].fillna("") != "").any(axis=None):
                 return None
-            values[:, done : done + len(chunk)] = chunk[numeric].to_numpy().T
-            done += len(chunk)
             for i, parts in labels.items():
-                parts.append(_read_labels(chunk[i], kinds[i], separator, in_labels))
+                parts.append(_read_labels(chunk.pop(i), kinds[i], separator, in_labels))
+            for i in range(len(kinds), width):
+                del chunk[i]
+            values[:, done : done + len(chunk)] = chunk.to_numpy().T
+            done += len(chunk)
     # pandas fills up a line that is cut short, and may read a point where the mark is a comma.
     complete = separator == " " or counts[separator] == length * (width - 1) + in_labels[separator]
     if done != length or not complete or counts["\0"] or counts["."] > in_labels["."]:

@@ -96,7 +96,7 @@ class Table:
 
     def find(self, names: Sequence[str], option: str) -> list[str]:
         """Look up the columns that were given to `option`, by name or else by number from 1."""
-        known = list(self.frame.columns)
+        known = self.frame.columns.tolist() if names else []
         numbered = {str(i + 1): name for i, name in enumerate(known)}
         lookup = numbered | {name.casefold(): name for name in known} | {n: n for n in known}
         for name in names:

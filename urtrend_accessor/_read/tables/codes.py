@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from ..._base import Notes, listed
-from ..._stats.shared import codes_in
+from ..._stats.shared import codes_in, may_hold_codes
 from ..hints import spell_options
 
 
@@ -22,7 +22,7 @@ def warn_of_codes(values: pd.DataFrame, notes: Notes, unit: str = "column") -> N
     `unit` is the note's word for a column of `values`.
     """
     found: dict[str, list[Any]] = {}
-    for name, column in values.items():
+    for name, column in values.loc[:, may_hold_codes(values.to_numpy(float))].items():
         for code in codes_in(column.to_numpy()):
             found.setdefault(str(code).removesuffix(".0"), []).append(name)
     if found:

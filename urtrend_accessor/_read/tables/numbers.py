@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -12,13 +12,15 @@ import pandas as pd
 from ..._base import Notes, listed, quoted
 from ..hints import Hints
 from .cells import Cell, Table, cell_error
+from .plain import COMMA, GAP, MISSING, NUMBER, OTHER, POINT, columns_of_cells, kinds_of, values_of
 from .refusals import Cure, Refusal
 
-MISSING = re.compile(r"(?i)|\.+|…|:(\s*[a-z]{1,3})?|\*{2,}|#?n/?a|n\.a\.?|<na>|nan|null|none")
 DASHES = re.compile(r"[-–—−]+")
 """Statistical offices print a dash for zero, and others for a missing value."""
 
 _PLAIN = re.compile(r"-?\d+(?:\.\d+)?")
+_WHOLE = re.compile(rf"{MISSING.pattern}|-?\d+")
+_THREE_DECIMALS = re.compile(rf"{MISSING.pattern}|-?[1-9]\d?\d?\.\d\d\d")
 _DECORATED = re.compile(
     r"(?P<sign>[-+−–]?)(?P<currency>[$€£¥]?)\s?(?P<inner>-?)"
     r"(?P<digits>[.,]?\d(?:[\d.,'’\s]*\d)?\.?)(?P<exponent>[eE][-+]?\d+)?(?P<minus>-?)"
@@ -75,7 +77,7 @@ def read_cell(cell: Cell) -> Reading | None:
 
 def is_number(cell: Cell) -> bool:
     """Whether a cell is a number under either decimal mark."""
-    return not isinstance(cell, str) or bool(_PLAIN.fullmatch(cell) or read_cell(cell))
+    return not isinstance(cell, str) or bool(NUMBER.fullmatch(cell) or read_cell(cell))
 
 
 def is_mark(cell: Cell) -> bool:
@@ -96,16 +98,26 @@ def holds_numbers(column: "pd.Series[Any]", hints: Hints) -> bool:
     return 2 * sum(meant) >= len(meant)
 
 
-def find_decimal(columns: Mapping[Any, Iterable[Cell]], separator: str) -> tuple[str | None, str]:
-    """Look for the decimal mark in the distinct cells of each column.
+def text_columns(frame: pd.DataFrame, hints: Hints) -> list[str]:
+    """Name the columns for which `holds_numbers` is false."""
+    raw = columns_of_cells(frame)
+    numeric = np.array([dtype.kind in "iuf" for dtype in frame.dtypes], bool)
+    numeric[raw] = (kinds_of(frame.loc[:, raw].to_numpy()) != OTHER).all(axis=0)
+    return [name for name in frame.columns[~numeric] if not holds_numbers(frame[name], hints)]
+
+
+def find_decimal(columns: Mapping[Any, Collection[Cell]], separator: str) -> tuple[str | None, str]:
+    """Look for the decimal mark in the cells of each column.
 
     The first number that can be read in only one way settles it as "point" or "comma". If no number
     does, the mark is None, and the second value names a cell such as 1,234 whose value depends on
     the mark, or is empty if there is no such cell.
     """
-    doubt = ""
+    doubt, silent = "", [_WHOLE, _THREE_DECIMALS] if separator == "," else [_WHOLE]
     for name, cells in columns.items():
-        readings = {cell: reading for cell in cells if (reading := read_cell(cell))}
+        if any(all(map(pattern.fullmatch, map(str, cells))) for pattern in silent):
+            continue  # a shortcut, since such a column neither settles the mark nor leaves a doubt
+        readings = {cell: reading for cell in dict.fromkeys(cells) if (reading := read_cell(cell))}
         for reading in readings.values():
             if reading.point is None or reading.comma is None:
                 return "comma" if reading.point is None else "point", ""
@@ -120,19 +132,19 @@ def find_decimal(columns: Mapping[Any, Iterable[Cell]], separator: str) -> tuple
 def read_numbers(frame: pd.DataFrame, table: Table, hints: Hints, notes: Notes) -> pd.DataFrame:
     """Convert `frame`, the part of `table` that holds series, to numbers with one decimal mark."""
     hints = replace(hints, na=[*hints.na, *(c for c in table.codes if c not in hints.zero)])
-    cells = {str(n): frame[str(n)] for n, kind in frame.dtypes.items() if kind == np.dtype("O")}
+    raw = frame.loc[:, columns_of_cells(frame)]
     if not (decimal := hints.decimal or table.decimal):
-        distinct = {name: pd.unique(column) for name, column in cells.items()}
-        decimal, doubt = find_decimal(distinct, table.separator)
+        cells = dict(zip(raw.columns.tolist(), raw.to_numpy().T, strict=True))
+        decimal, doubt = find_decimal(cells, table.separator)
         if doubt:
             cures = [Cure({"decimal": mark}) for mark in ("point", "comma")]
             raise Refusal(f"{doubt} could have a decimal mark or a thousands separator", (), cures)
     if decimal == "comma":
         notes.append("numbers have a decimal comma")
     hints, marks, flags = replace(hints, decimal=decimal or "point"), Counter[str](), set[str]()
-    if cells:
-        read = {name: _read_column(column, hints, marks, flags) for name, column in cells.items()}
-        frame = pd.DataFrame(dict(frame.items()) | read, frame.index)
+    if raw.shape[1]:
+        read = pd.DataFrame(_read_columns(raw, hints, marks, flags), raw.index, raw.columns)
+        frame = pd.concat([frame.drop(columns=raw.columns), read], axis=1)[frame.columns]
     for mark in hints.na:  # by value too, so that -999 also finds -999.0
         if (code := getattr(read_cell(mark), decimal or "point", None)) is not None:
             found = frame == code
@@ -143,6 +155,26 @@ def read_numbers(frame: pd.DataFrame, table: Table, hints: Hints, notes: Notes) 
     if flags := flags - {""}:
         notes.append(f"dropped flags after numbers: {listed(sorted(flags))}")
     return frame
+
+
+def _read_columns(frame: pd.DataFrame, hints: Hints, marks: Counter[str], flags: set[str]) -> Any:
+    """Convert columns of cells to an array of floats, as `_read_column` does for one.
+
+    The columns that have only plain numbers and missing values are converted together.
+    """
+    cells = frame.to_numpy()
+    kinds = kinds_of(cells)
+    kinds[kinds == (POINT if hints.decimal == "comma" else COMMA)] = OTHER
+    for given, kind in ((hints.na, GAP), (hints.zero, OTHER)):
+        kinds[np.isin(cells, np.array(given, object))] = kind
+    values, odd = values_of(cells, kinds), (kinds == OTHER).any(axis=0)
+    for i in np.flatnonzero((kinds >= GAP).any(axis=0)).tolist():
+        if odd[i]:
+            values[:, i] = _read_column(frame.iloc[:, i], hints, marks, flags)
+        else:
+            for cell in filter(None, cells[kinds[:, i] == GAP, i]):
+                marks[f"{quoted(cell)} as missing"] += 1
+    return values
 
 
 def _read_column(

@@ -7,16 +7,19 @@ import numpy as np
 import pandas as pd
 
 from ..._time import (
+    COUNTED,
     as_text,
     could_be_time,
     counts_time,
     is_named_time,
     is_numeric,
+    may_count_time,
     periods_among,
     spells_dates,
 )
 from ..hints import Hints
 from .numbers import is_mark, is_number
+from .plain import OTHER, kinds_of, values_of
 from .refusals import Refusal
 
 TOP = 200
@@ -159,23 +162,41 @@ def _likeliest_time_column(cells: Any, start: int, given: list[str]) -> int | No
     A column that the user named wins. Next come spelled dates, then a name such as "year", then
     numbers that count up. `times.time_columns` makes the final choice of the time later.
     """
-    signs, end = [], start or _end_of_top(cells)
+    signs, end = [(False, 0)] * cells.shape[1], start or _end_of_top(cells)
     # A number alone in its row is a footnote.
     beside = (cells[start:] != "").sum(axis=1) >= min(cells.shape[1], 2)
-    for position, column in enumerate(cells.T):
+    for position in _possible_times(cells, start + np.flatnonzero(beside), end, given):
+        column = cells[:, position]
         top = [as_text(cell) for cell in column[:end]]
         body = [cell for cell in pd.unique(column[start:][beside]) if cell != ""]
         named = any(map(is_named_time, top))
         spelled = not all(map(is_numeric, body)) and spells_dates(body)
-        sign = len(body) > 2 and (3 * spelled or 2 * named or counts_time(body[:300]))
+        sign = len(body) > 2 and (3 * spelled or 2 * named or counts_time(body[:COUNTED]))
         chosen = bool(given) and (given[0] in top or given[0] == str(position + 1))
         # A year that has many rows counts for each, or a few lines of title would outnumber it.
         sample = [cell for cell in column[start:][beside][:TOP] if cell != ""]
         usable = bool(chosen or sign) and any(
             2 * sum(map(could_be_time, some)) > len(some) for some in (body, sample)
         )
-        signs.append((chosen and usable, sign * usable))
+        signs[position] = chosen and usable, sign * usable
     return signs.index(max(signs)) if any(max(signs)) else None
+
+
+def _possible_times(cells: Any, body: Any, end: int, given: list[str]) -> list[int]:
+    """Find the columns that might show a sign of time, in the rows `body` or in a name above `end`.
+
+    This spares a wide table a close look at each of its series.
+    """
+    kinds = kinds_of(cells)
+    values = values_of(cells[body], kinds[body])
+    # To be most of what `spells_dates` samples, dates must be over ten or outnumber the numbers.
+    rises = (np.diff(np.sort(values[:COUNTED], axis=0), axis=0) > 0).sum(axis=0)
+    possible = may_count_time(values) | ((kinds[body] == OTHER).sum(axis=0) > np.clip(rises, 1, 10))
+    row, column = np.nonzero(kinds[:end] == OTHER)
+    possible[column[np.array(list(map(is_named_time, cells[row, column])), bool)]] = True
+    for name in given[:1]:
+        possible |= [name in (str(i), *map(as_text, top)) for i, top in enumerate(cells[:end].T, 1)]
+    return np.flatnonzero(possible).tolist()
 
 
 def _is_total(row: Any) -> bool:

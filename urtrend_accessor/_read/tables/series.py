@@ -30,7 +30,7 @@ from .keys import (
     warn_of_similar_names,
 )
 from .months import month_columns, stack_months
-from .numbers import holds_numbers, read_numbers
+from .numbers import holds_numbers, read_numbers, text_columns
 from .parts import is_annual_average, name_parts
 from .refusals import Cure, Refusal, skipping
 from .rows import LEAST_ACROSS, runs_across
@@ -45,7 +45,7 @@ def arrange(table: Table, hints: Hints, notes: Notes) -> tuple[pd.DataFrame, dic
     frame = table.frame
     if frame.empty:
         raise UserError(f"{hints.files[0]} has no rows")
-    positions = periods_among(list(frame.columns))
+    positions = periods_among(frame.columns.tolist())
     periods = frame.columns[positions].tolist()
     if hints.series_in == "rows" and hints.time:
         raise UserError(
@@ -54,7 +54,7 @@ def arrange(table: Table, hints: Hints, notes: Notes) -> tuple[pd.DataFrame, dic
         )
     if hints.series_in == "rows" or (
         not (hints.series_in or hints.time)
-        and runs_across(list(frame.columns), positions)
+        and runs_across(frame.columns.tolist(), positions)
         and not _rows_have_times(frame, periods)
     ):
         data = series_in_rows(table, periods, hints, notes)
@@ -76,7 +76,7 @@ def _rows_have_times(frame: pd.DataFrame, periods: list[str]) -> bool:
 def _series_in_columns(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame:
     """Arrange a wide or long table whose time runs down the rows."""
     frame, by = table.frame, table.find(hints.by, "by")
-    months = month_columns(list(frame.columns))
+    months = month_columns(frame.columns.tolist())
     if stacked := stack_months(table, hints):
         # The keys are given by name, since their numbers change.
         return _series_in_columns(stacked[0], replace(hints, time=stacked[1], by=by), notes)
@@ -171,7 +171,7 @@ def _value_columns(
 ) -> tuple[list[str], list[str]]:
     """Return the names of the columns to test and of the columns of text, leaving out `taken`."""
     rest = table.frame.drop(columns=taken)
-    labels = [name for name in rest.columns if not holds_numbers(rest[name], hints)]
+    labels = text_columns(rest, hints)
     if hints.columns:
         names = table.find(hints.columns, "columns")
         if unfit := [n for n in names if n in taken or table.frame[n].dtype.kind == "M"]:
@@ -180,8 +180,8 @@ def _value_columns(
             )
         return names, [name for name in labels if name not in names]
     reasons = dict.fromkeys(labels, "of text") | {
-        str(name): _why_no_series(column, stamps, bool(hints.by))
-        for name, column in rest.drop(columns=labels).items()
+        name: _why_no_series(rest, name, stamps, bool(hints.by))
+        for name in rest.columns.drop(labels).tolist()
     }
     if list(reasons.values()).count(None) > 1 and _starts_with_row_labels(table.frame, taken):
         reasons[table.frame.columns[0]] = "that number the rows"
@@ -210,20 +210,19 @@ def _starts_with_row_labels(frame: pd.DataFrame, taken: list[str]) -> bool:
     return bool(((labels >= 0) & (labels % 1 == 0)).all())
 
 
-def _why_no_series(column: "pd.Series[Any]", stamps: Any, long: bool) -> str | None:
+def _why_no_series(frame: pd.DataFrame, name: str, stamps: Any, long: bool) -> str | None:
     """Give the reason to skip a column of numbers, or None if the column is a series.
 
     The reason completes the phrase "skipped columns …".
     """
-    name = str(column.name)
     unnamed = name == "index" or is_unnamed(name)
-    if unnamed and (column == "").all():
+    if unnamed and (frame[name] == "").all():
         return "with neither name nor values"
-    if long and column.iloc[:100].nunique() <= 1 and column.nunique() <= 1:
+    if long and frame[name].iloc[:100].nunique() <= 1 and frame[name].nunique() <= 1:
         return "with one value throughout"
     if not unnamed and not any(map(is_named_time, [name, *name.split()[:1]])):
         return None
-    values = pd.to_numeric(column, errors="coerce").to_numpy(float)
+    values = pd.to_numeric(frame[name], errors="coerce").to_numpy(float)
     if unnamed:
         return "that number the rows" if (np.diff(values) == 1).all() else None
     if stamps is None:

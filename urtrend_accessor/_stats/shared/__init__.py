@@ -14,5 +14,5 @@ from .pretreatment import Treated, treat
 from .regression import Regression, line
 from .sample import Raw, Sample, as_raw, clean, load, read, seasonal_noise
 from .seasons import moving_mean
-from .sentinels import codes_in, is_usual
+from .sentinels import codes_in, is_usual, may_hold_codes
 from .slabs import WIDTH, across, by_row, empty_slab_like, empty_tile, per_series

@@ -33,6 +33,16 @@ def has_code(values: np.ndarray, low: Floats, high: Floats) -> NDArray[np.bool_]
     return found
 
 
+def may_hold_codes(values: Floats) -> NDArray[np.bool_]:
+    """Mark the columns in which `codes_in` might find something. It finds nothing in the others."""
+    low, high = ends = np.array([f.reduce(values, initial=np.nan) for f in (np.fmin, np.fmax)])
+    found = (is_usual(ends) | np.isinf(ends)).any(axis=0)
+    for code in _AMID:
+        if ((low <= code) & (code <= high)).any():
+            found |= (values == code).any(axis=0)
+    return found
+
+
 def codes_in(column: np.ndarray) -> list[Any]:
     """The codes that `has_code` sees, from the outside in; then one that is the commonest value.
 

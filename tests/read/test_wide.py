@@ -1,0 +1,63 @@
+"""The shortcuts for large tables agree with the rules for one cell, column or line."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import urtrend_accessor as ur
+from urtrend_accessor._read.tables import bulk, delimited
+from urtrend_accessor._stats.shared import codes_in, may_hold_codes
+from urtrend_accessor._time import counts_time, may_count_time
+
+
+@pytest.fixture
+def cells():
+    values = np.random.default_rng(0).normal(2000, 500, (12, 4200)).round(2)
+    return pd.DataFrame(values, columns=[f"x{i}" for i in range(4200)]).astype(object)
+
+
+def test_an_unnamed_time_and_a_gap_are_found_far_to_the_right(cells, tmp_path):
+    cells.loc[3, "x4100"] = np.nan
+    cells.assign(x4000=range(1990, 2002)).to_csv(tmp_path / "a.csv", index=False, na_rep="..")
+    data = ur.read(tmp_path / "a.csv")
+    assert data.index.tolist() == list(range(1990, 2002))
+    np.testing.assert_array_equal(data, cells.drop(columns="x4000").astype(float))
+    assert "'..' as missing (1)" in data.attrs["urtrend_notes"]
+
+
+@pytest.mark.parametrize("bad", ["1_0", "1.2.3", "1,5", "-"])
+def test_a_bad_cell_far_to_the_right_is_refused(cells, tmp_path, bad):
+    cells.loc[5, "x4000"] = bad
+    cells.assign(x0=range(1990, 2002)).to_csv(tmp_path / "a.csv", index=False)
+    with pytest.raises(ValueError, match=f"row 7, column 'x4000': '{bad}'"):
+        ur.read(tmp_path / "a.csv")
+
+
+def test_no_column_that_counts_time_or_has_a_code_is_passed_over():
+    generator = np.random.default_rng(1)
+    values = np.repeat(1900.0 + np.arange(30), generator.integers(1, 3, 30))[:, None] + np.zeros(
+        400
+    )
+    odd = generator.random(values.shape) < np.linspace(0, 0.4, 400)
+    values[odd] += generator.normal(0, 0.3, odd.sum())
+    counting = np.array([counts_time(column.tolist()) for column in values.T])
+    assert counting.any() and may_count_time(values)[counting].all()
+    values[:, ::2] = generator.normal(0, 200, (len(values), 200))
+    values[odd] = generator.choice([-99, -9999.9, np.inf, np.nan], odd.sum())
+    coded = np.array([bool(codes_in(column)) for column in values.T])
+    assert coded.any() and may_hold_codes(values)[coded].all()
+
+
+@pytest.mark.parametrize("line", ["1600,1.5,2.5,7", "1600,1.5"])
+def test_one_ragged_line_is_refused_without_the_careful_path(tmp_path, monkeypatch, line):
+    lines = ["year,a,b", *(f"{1000 + i},{i % 7}.5,{i % 5}.25" for i in range(900))]
+    lines[601] = line
+    (path := tmp_path / "a.csv").write_text("\n".join(lines))
+    with pytest.raises(ValueError, match="row 602 has") as careful:
+        ur.read(path)
+    for name, value in {"MIN_BYTES": 0, "HEAD": (400, 8), "TAIL": (300, 4)}.items():
+        monkeypatch.setattr(bulk, name, value)
+    monkeypatch.setattr(delimited, "read", None)
+    with pytest.raises(ValueError) as quick:
+        ur.read(path)
+    assert str(quick.value) == str(careful.value)
