@@ -1,6 +1,6 @@
 """How fast read() is beside pandas.read_csv, and how soon it answers input past a limit.
 
-    python benchmarks/reading.py [--mb 50] [--repeats 3] [--shapes wide long ...] [--limits]
+    python benchmarks/reading.py [--mb 50] [--repeats 3] [--shapes long ...] [--wide] [--limits]
 
 Each reading runs in a process of its own. Imports are left out of its time but not of its peak
 memory, and the fastest of the repeats is shown.
@@ -35,6 +35,8 @@ print(json.dumps([*map(min, zip(*times)), peak, answer]))
 """
 SHAPES = {"narrow": 10, "wide": 200, "long": 2}
 """The number of columns of values."""
+TARGETS = {(2400, 1000): 3, (40, 5000): 5, (40, 10_000): None, (40, 100_000): None}
+"""The times and series of wide tables, with the most that read() should take, as times pandas."""
 
 
 def write_table(path, shape, megabytes):
@@ -77,6 +79,36 @@ def compare(folder, shape, megabytes, repeats):
     )
 
 
+def wide(folder, repeats):
+    """Tables with many columns, each in the common variants, and the ratio that is aimed at."""
+    path = folder / "table.csv"
+    for (length, width), target in TARGETS.items():
+        generator = np.random.default_rng(0)
+        walks = 100 + generator.normal(size=(length, width)).cumsum(axis=0)
+        months = pd.date_range("1900-01-01", periods=length, freq="MS", name="date")
+        table = pd.DataFrame(walks.round(4), months, [f"s{i}" for i in range(width)])
+        text, european = table.to_csv(), {"sep": ";", "decimal": ","}
+        variants = {"plain": (text, {})}
+        if target:
+            gaps = table.mask(generator.random(walks.shape) < 0.03)
+            variants |= {
+                "title and footer": (f"Prices\n\n{text}\nSource: an office\n", {"skiprows": 2}),
+                "missing marks": (gaps.to_csv(na_rep=".."), {"na_values": ".."}),
+                "decimal commas": (table.to_csv(**european), european),
+                "series in rows": (table.T.rename_axis("name").to_csv(), {}),
+            }
+        for variant, (text, keywords) in variants.items():
+            path.write_text(text)
+            runs = repeats if target else 1
+            theirs, ours = measure("pandas", path, runs, **keywords), measure("ours", path, runs)
+            print(
+                f"{ours[3]:14}{variant:17} pandas {theirs[0]:.3f} s; read() {ours[0]:.2f} s; ratio "
+                f"{ours[0] / theirs[0]:.1f} ({ours[1] / theirs[1]:.1f} in processor time), "
+                f"target {target or 'linear growth'}",
+                flush=True,
+            )
+
+
 def limits(folder):
     import openpyxl
 
@@ -96,7 +128,11 @@ def limits(folder):
     ):
         for _ in range(1100):
             file.write(b"1,1\n" * 250_000)
-    for name in ("far cell.xlsx", "2 GB.csv", "12 million cells.csv", "1.1 GB.zip"):
+    write_table(ragged := folder / "ragged line.csv", "narrow", 22)
+    lines = ragged.read_text().splitlines()
+    lines[150_000] += ",7"
+    ragged.write_text("\n".join(lines))
+    for name in ("far cell.xlsx", "2 GB.csv", "12 million cells.csv", "1.1 GB.zip", ragged.name):
         seconds, processor, _, answer = measure("ours", folder / name)
         print(f"{name:22}{seconds:.2f} s ({processor:.2f} of processor)  {answer}", flush=True)
 
@@ -106,10 +142,13 @@ if __name__ == "__main__":
     parser.add_argument("--mb", type=int, default=50)
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--shapes", nargs="*", choices=SHAPES, default=list(SHAPES))
+    parser.add_argument("--wide", action="store_true")
     parser.add_argument("--limits", action="store_true")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         for shape in args.shapes:
             compare(Path(name), shape, args.mb, args.repeats)
+        if args.wide:
+            wide(Path(name), args.repeats)
         if args.limits:
             limits(Path(name))

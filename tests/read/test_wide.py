@@ -35,9 +35,8 @@ def test_a_bad_cell_far_to_the_right_is_refused(cells, tmp_path, bad):
 
 def test_no_column_that_counts_time_or_has_a_code_is_passed_over():
     generator = np.random.default_rng(1)
-    values = np.repeat(1900.0 + np.arange(30), generator.integers(1, 3, 30))[:, None] + np.zeros(
-        400
-    )
+    years = np.repeat(1900.0 + np.arange(30), generator.integers(1, 3, 30))
+    values = np.tile(years[:, None], 400)
     odd = generator.random(values.shape) < np.linspace(0, 0.4, 400)
     values[odd] += generator.normal(0, 0.3, odd.sum())
     counting = np.array([counts_time(column.tolist()) for column in values.T])

@@ -85,15 +85,14 @@ def read(source: Source, hints: Hints, notes: Notes) -> Table | None:
             return None
         start = sum(map(len, head[: rows[0] - 1]))
         end = size - sum(map(len, tail[rows[-1] - len(head) :]))
-        frame = None if hints.skip else _read_rows(source, file, range(start, end), plan)
+        offsets = range(start, end)
+        frame = None if hints.skip else _read_rows(source, file, offsets, plan)
         removed, ragged = dict[int, str](), dict[int, str]()
-        # Try again without blank, comment and skipped lines. Where no column holds the time, a
-        # blank line may be a gap, so it cannot be removed.
+        # Try again without blank, comment, skipped and ragged lines. Where no column holds the
+        # time, a blank line may be a gap, so it cannot be removed.
         if frame is None:
             with tempfile.TemporaryFile() as copy, contextlib.suppress(UnicodeError):
-                removed = _copy_data_lines(
-                    file, range(start, end), copy, plan, int(rows[0]), ragged
-                )
+                removed, ragged = _copy_data_lines(file, offsets, copy, plan, int(rows[0]))
                 if copy.tell() and (removed or hints.skip):
                     frame = _read_rows(source, copy, range(copy.tell()), plan)
     if frame is None or _has_other_rows(frame, plan):
@@ -162,22 +161,17 @@ def _read_rows(source: Source, file: BinaryIO, offsets: range, plan: _Plan) -> p
 
 
 def _copy_data_lines(
-    file: BinaryIO,
-    offsets: range,
-    target: BinaryIO,
-    plan: _Plan,
-    first: int,
-    ragged: dict[int, str],
-) -> dict[int, str]:
+    file: BinaryIO, offsets: range, target: BinaryIO, plan: _Plan, first: int
+) -> tuple[dict[int, str], dict[int, str]]:
     """Copy the lines between two byte offsets, of which the first has the row number `first`.
 
     Returns the numbers of the rows left out, each with its kind: "blank", "comment", "skipped" or
-    "ragged". A ragged line has more or fewer fields than the first, and is also put in `ragged`.
+    "ragged", which has more or fewer fields than the first. The text of that is returned too.
     The target is left empty if there were too many, or if one might be a gap, a series or a header.
     """
     file.seek(offsets.start)
     removed, run, left, skips = dict[int, str](), list[str](), len(offsets), skipper(plan.skip)
-    separator, usual = plan.sample.separator.encode(), None
+    separator, usual, ragged = plan.sample.separator.encode(), 0, dict[int, str]()
     for number, line in enumerate(file, first):
         if plan.skip and skips(number, line.decode(plan.encoding)):
             removed[number] = "skipped"
@@ -202,11 +196,11 @@ def _copy_data_lines(
             run.clear()
             target.write(line)
         if (left := left - len(line)) <= 0:
-            return removed
+            return removed, ragged
         if len(removed) > MAX_REMOVED_LINES or len(ragged) > 1:
             break
     target.seek(0)
-    return {}
+    return {}, {}
 
 
 def _only_comments(lines: list[str], row: str, plan: _Plan) -> bool:
