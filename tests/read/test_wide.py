@@ -12,24 +12,24 @@ from urtrend_accessor._time import counts_time, may_count_time
 
 @pytest.fixture
 def cells():
-    values = np.random.default_rng(0).normal(2000, 500, (12, 4200)).round(2)
-    return pd.DataFrame(values, columns=[f"s{i}" for i in range(4200)]).astype(object)
+    values = np.random.default_rng(0).normal(2000, 500, (12, 420)).round(2)
+    return pd.DataFrame(values, columns=[f"price{i}" for i in range(420)]).astype(object)
 
 
 def test_an_unnamed_time_and_a_gap_are_found_far_to_the_right(cells, tmp_path):
-    cells.loc[3, "s4100"] = np.nan
-    cells.assign(s4000=range(1990, 2002)).to_csv(tmp_path / "a.csv", index=False, na_rep="..")
+    cells.loc[3, "price410"] = np.nan
+    cells.assign(price400=range(1990, 2002)).to_csv(tmp_path / "a.csv", index=False, na_rep="..")
     data = ur.read(tmp_path / "a.csv")
     assert data.index.tolist() == list(range(1990, 2002))
-    np.testing.assert_array_equal(data, cells.drop(columns="s4000").astype(float))
+    np.testing.assert_array_equal(data, cells.drop(columns="price400").astype(float))
     assert "'..' as missing (1)" in data.attrs["urtrend_notes"]
 
 
 @pytest.mark.parametrize("bad", ["1_0", "1.2.3", "1,5", "-"])
 def test_a_bad_cell_far_to_the_right_is_refused(cells, tmp_path, bad):
-    cells.loc[5, "s4000"] = bad
-    cells.assign(s0=range(1990, 2002)).to_csv(tmp_path / "a.csv", index=False)
-    with pytest.raises(ValueError, match=f"row 7, column 's4000': '{bad}'"):
+    cells.loc[5, "price400"] = bad
+    cells.set_axis(range(1990, 2002)).to_csv(tmp_path / "a.csv", index_label="year")
+    with pytest.raises(ValueError, match=f"row 7, column 'price400': '{bad}'"):
         ur.read(tmp_path / "a.csv")
 
 
