@@ -99,7 +99,6 @@ def measure(client: distributed.Client, name: str, space: Path, by_time: Path) -
         expected = call(name, sample)  # which compiles it, too
         (alone,) = best(functools.partial(call, name, block), repeats=2)
     alone *= cells / block.sizes["cell"]
-    client.wait_for_workers(2)
     client.run(call, name, sample[:, :16])  # each worker loads the compiled code
     for chunks, path, target in (("space", space, 1.5), ("time", by_time, np.inf)):
         whole, seconds = run(client, path, name)
@@ -122,13 +121,8 @@ def main() -> None:
     cells = int(arguments.gigabytes * 1e9 / 8 / 1000)
     print(machine())
     workers = {"n_workers": 2, "threads_per_worker": 1, "memory_limit": "1GB"}
-    with (
-        tempfile.TemporaryDirectory(dir=arguments.folder) as scratch,
-        distributed.LocalCluster(
-            **workers, host="127.0.0.1", dashboard_address=None, silence_logs=logging.CRITICAL
-        ) as cluster,
-        distributed.Client(cluster) as client,
-    ):
+    quiet = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
+    with tempfile.TemporaryDirectory(dir=arguments.folder) as scratch:
         space, by_time = Path(scratch, "space"), Path(scratch, "time")
         write_both(space, by_time, 1000, cells)
         heading(
@@ -139,7 +133,12 @@ def main() -> None:
             "equals the in-memory sample",
         )
         for name in arguments.calls or CALLS:
-            measure(client, name, space, by_time)
+            # Each call gets a new cluster, since the one before it lost a worker.
+            with (
+                distributed.LocalCluster(**workers, **quiet) as cluster,
+                distributed.Client(cluster) as client,
+            ):
+                measure(client, name, space, by_time)
 
 
 if __name__ == "__main__":
