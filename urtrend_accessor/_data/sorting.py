@@ -107,6 +107,10 @@ def _numbered(labels: Any) -> tuple[Integers, "pd.Index[Any]"]:
 
     Asking pandas to do that would cost another pass over the data.
     """
+    if isinstance(labels.dtype, np.dtype) and labels.dtype.kind in "iu":
+        # Without a hint, pandas makes a hash table as long as the data, which is slow to fill.
+        numbers, integers = pd.factorize(labels.to_numpy(), size_hint=1024)
+        return numbers.astype(np.int64, copy=False), pd.Index(integers)
     codes, distinct = labels.factorize()
     if len(codes) and codes.min() < 0:
         missing = codes < 0
