@@ -1,6 +1,6 @@
 """The size and power of `cointegration()`.
 
-Run `python benchmarks/cointegration.py`. It prints the table of docs/cointegration.md.
+Run `python benchmarks/cointegration.py`. It prints its table in docs/evidence.md.
 """
 
 import warnings

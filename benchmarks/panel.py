@@ -1,4 +1,4 @@
-"""The study and the timings behind docs/panel.md. Seeded throughout.
+"""The study of `panel()` in docs/evidence.md, and its timings. Seeded throughout.
 
 python benchmarks/panel.py [--panels 1000] [section ...]
 """

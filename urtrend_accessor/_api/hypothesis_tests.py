@@ -21,8 +21,8 @@ def tau_sb(
     """Otto's small-b test, τ-SB, on every series of `data`.
 
     The null hypothesis is a unit root. Rejecting it says "stationary around a slowly varying
-    trend"; the trend may bend and jump, and needs no model. The decision "unit root" means only
-    that the null was not rejected.
+    trend", which may bend and jump. The test has no power against a steep line unless
+    `detrend=True`. The decision "unit root" means only that the null was not rejected.
 
     Examples
     --------

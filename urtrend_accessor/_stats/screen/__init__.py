@@ -1,4 +1,4 @@
-"""The screen: a union of unit root tests that needs no options. docs/screen.md gives the reasons.
+"""The screen: a union of unit root tests that needs no options. docs/method.md gives the steps.
 
 A series is first freed of growth, seasons and spikes (`shared/pretreatment.py`). `members.py`
 computes six test statistics, `union.py` combines them into one normal score, and `transforming.py`
