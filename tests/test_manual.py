@@ -87,15 +87,20 @@ def test_the_commands_write_their_files(page, folder):
 def test_the_code_of_each_page(page, folder):
     """`python` blocks must run; `pycon` blocks must also print what they show."""
     scope, runner = {}, doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
-    for kind, code in re.findall(
-        r"```(python|pycon)\n(.*?)```", page.read_text(encoding="utf-8"), re.S
-    ):
+    text = page.read_text(encoding="utf-8")
+    for kind, code in re.findall(r"```(python|pycon)\n(.*?)```", text, re.S):
         if kind == "python":
             exec(code, scope)
         else:
             test = doctest.DocTestParser().get_doctest(code, scope, page.name, str(page), 0)
             assert not runner.run(test, clear_globs=False).failed
             scope = test.globs
+    if page.name == "README.md":
+        questions = re.findall(
+            r"\?\]\(.*\) \| `([^`]*)` \|$", page.read_text(encoding="utf-8"), re.M
+        )
+        assert len(questions) == 5
+        assert all(eval(line, scope).size for line in questions)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)

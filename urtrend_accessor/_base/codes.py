@@ -57,7 +57,9 @@ CAUTIONS = {
         "trend", "a gentle or bent trend, which looks like a unit root", "use {screen()}"
     ),
     "moving_average": Caution(
-        "moving average", "noise around a slow movement, which may be a unit root", "use {screen()}"
+        "moving average",
+        "noise around a slow movement, which may be a unit root",
+        "read the finding of {screen()}, though no test can settle this",
     ),
     "missing_code": Caution(
         "missing code",
