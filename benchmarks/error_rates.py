@@ -210,10 +210,21 @@ def rivals(scaled: Callable[[int], int]) -> None:
             )
 
 
+def noise(scaled: Callable[[int], int]) -> None:
+    tests = ("tau_sb", "tau_fb", "adf", "phillips_perron", "screen")
+    heading("walks with shocks", "T", *(f"`{name}`" for name in tests), "`shifting mean`")
+    for ma in (-0.5, -0.8, -0.95):
+        for length in (200, 1000, 5000):
+            walks = pd.DataFrame(sample(length, scaled(2000), ma=ma))
+            results = {name: getattr(ur, name)(walks) for name in tests}
+            shares = [result["reject"].mean() for result in results.values()]
+            shares.append((results["screen"]["finding"] == "shifting mean").mean())
+            row(f"MA({ma})", f"{length:,}", *(percent(share, 0) for share in shares))
+
+
 def main() -> None:
-    sections = {
-        f.__name__: f for f in (rivals, seasons, gaps, simulated, discoveries, tails, bootstrap)
-    }
+    studies = (rivals, seasons, gaps, noise, simulated, discoveries, tails, bootstrap)
+    sections = {f.__name__: f for f in studies}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sections", nargs="*", help=f"some of {', '.join(sections)}; default: all")
     parser.add_argument("--scale", type=float, default=1, help="a factor on the numbers of series")
