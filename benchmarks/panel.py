@@ -1,6 +1,9 @@
 """The study of `panel()` in docs/evidence.md, and its timings. Seeded throughout.
 
 python benchmarks/panel.py [--panels 1000] [section ...]
+python benchmarks/panel.py --parity FILE
+
+FILE is the data set `Parity` of the R package plm, as CSV.
 """
 
 from timing import best, heading, ratio, row, walks  # isort: skip
@@ -85,6 +88,23 @@ def power(panels: int) -> None:
     table("the same, with trends", trending, panels // 5, [*UNIT_ROOT, "hadri"])
 
 
+def parity(path: str) -> None:
+    """Test the real exchange rates of 17 countries, with the lags chosen by BIC and with four."""
+    real = pd.read_csv(path).eval("q = ls - ld").pivot(index="time", columns="country", values="q")
+    tests = ["cd", "ips", "maddala_wu", "simes", "pooled_tau", "cips", "panic"]
+    heading("p-values", *(f"`{test}`" for test in tests))
+    for lags in ("bic", 4):
+        pvalues = ur.panel(real, tests, lags=lags)["pvalue"][tests]
+        row(f"`lags={lags!r}`", *(f"{p:.3f}" if p >= 0.001 else "< 0.001" for p in pvalues))
+    for lags in ("bic", 4):
+        each = ur.panel(real, ["cips", "panic"], lags=lags, per_series=True)
+        print(f"\nlags={lags!r}", each.sort_values("panic_pvalue").round(3).to_string(), sep="\n")
+        if lags == "bic":
+            first = each["panic_pvalue"].idxmin()
+            rest = ur.panel(real.drop(columns=first), "panic").loc["panic"]
+            print(f"PANIC without {first}: p = {rest['pvalue']:.3f}, {rest['note']}")
+
+
 def speed(panels: int) -> None:
     import tsecon
     from arch.unitroot import ZivotAndrews
@@ -144,7 +164,11 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", default=list(sections))
     parser.add_argument("--panels", type=int, default=1000)
+    parser.add_argument("--parity", metavar="FILE", help="run only the section on this file")
     arguments = parser.parse_args()
     with dask.config.set(scheduler="sync"):
-        for section in arguments.sections:
-            sections[section](arguments.panels)
+        if arguments.parity:
+            parity(arguments.parity)
+        else:
+            for section in arguments.sections:
+                sections[section](arguments.panels)

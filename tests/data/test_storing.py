@@ -143,6 +143,14 @@ def test_a_stored_panel_still_opens():
     assert f"{rows.loc['ips', 'statistic']:.2f}".lstrip("-") in rows.urtrend.table().to_html()
 
 
+def test_stored_statistics_of_a_panels_series_still_open():
+    cells = xr.load_dataset(STORED / "format1_panel_series" / "panel_series.nc")
+    rows = pd.read_parquet(STORED / "format1_panel_series" / "panel_series.parquet")
+    assert list(cells) == list(rows)
+    assert cells.urtrend.summary()["tested"] == rows.urtrend.summary()["tested"] >= 4
+    assert f"{abs(rows['cadf'].min()):.2f}" in rows.urtrend.table().to_html()
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     _stored_call(sample()).to_netcdf(folder / "result.nc", mode="w")
@@ -154,3 +162,6 @@ if __name__ == "__main__":
         call(sample()).to_netcdf(folder / f"{kind}.nc", mode="w")
         call(as_table(sample())).to_parquet(folder / f"{kind}.parquet")
     ur.panel(as_table(sample())).to_parquet(folder / "panel.parquet")
+    own = {"per_series": True, "convention": "published", "factors": 1}
+    ur.panel(sample(), **own).to_netcdf(folder / "panel_series.nc", mode="w")
+    ur.panel(as_table(sample()), **own).to_parquet(folder / "panel_series.parquet")

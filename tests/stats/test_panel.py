@@ -12,8 +12,9 @@ import pytest
 import tsecon
 import xarray as xr
 from helpers import REFERENCE, grid, monthly, ragged, series, untested_is_fine, with_peak_memory
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 from statsmodels.tsa.adfvalues import mackinnonp
+from statsmodels.tsa.stattools import adfuller, kpss
 
 import urtrend_accessor as ur
 from urtrend_accessor._base import in_command
@@ -284,3 +285,110 @@ def test_small_idiosyncratic_components_are_still_tested():
     assert ur.panel(two, "panic", lags=0)["decision"].item() == "not run"
     demeaned = WALKS - WALKS.mean(axis=1, keepdims=True)
     assert "cancel" in ur.panel(demeaned, "cips", convention="published")["note"].item()
+
+
+def _with_short_run_dynamics():
+    """Walks with a common factor, whose steps are so autocorrelated that their lags differ."""
+    steps = np.diff(series(62, 12) + series(62, 1, seed=3), axis=0)
+    return (steps[1:] + np.linspace(0, 0.9, 12) * steps[:-1]).cumsum(axis=0)
+
+
+@pytest.mark.usefixtures("small_simulations")
+@pytest.mark.parametrize("convention", ["simulated", "published"])
+def test_the_series_own_statistics_combine_to_the_panels(convention):
+    frame = monthly(_with_short_run_dynamics()).assign(flat=1.0)
+    asked = {"tests": list(TESTS), "convention": convention, "detrend": True, **QUICK}
+    whole = ur.panel(frame, **asked)["statistic"]
+    own = ur.panel(frame, per_series=True, **asked).drop("flat")
+    expected = {
+        "ips_tbar": own.adf.mean(),
+        "maddala_wu": -2 * np.log(own.adf_pvalue).sum(),
+        "simes": own.adf_pvalue.min(),
+        "cips": own.cadf.mean(),
+        "panic_tbar": own.panic.mean(),
+        "panic": (-2 * np.log(own.panic_pvalue).sum() - 24) / np.sqrt(48),
+        "pooled_tau": own.tau_sb.mean(),
+    }
+    if convention == "published":
+        expected["choi"] = ndtri(own.adf_pvalue).sum() / np.sqrt(12)
+        expected["hadri"] = (own.kpss.mean() - 1 / 15) * np.sqrt(12 * 6300 / 11)
+    np.testing.assert_allclose(whole[list(expected)], list(expected.values()), rtol=1e-9)
+
+
+@pytest.mark.usefixtures("small_simulations")
+@pytest.mark.filterwarnings("ignore:The test statistic is outside", "ignore::FutureWarning")
+def test_the_series_own_statistics_are_the_literal_regressions():
+    values = _with_short_run_dynamics()
+    own = ur.panel(pd.DataFrame(values), per_series=True, factors=1, **QUICK)
+    assert own.adf_lags.nunique() > 1 and (own.panic_lags != own.adf_lags).any()
+    steps = np.diff(values, axis=0)
+    scaled = steps / np.linalg.norm(steps, axis=0)
+    mean, factor = np.r_[0, scaled.mean(axis=1).cumsum()], np.linalg.svd(scaled)[0][:, :1]
+    components = (scaled - factor @ factor.T @ scaled).cumsum(axis=0)
+    for y, component, row in zip(values.T, components.T, own.itertuples(), strict=True):
+        p, t = row.cadf_lags, np.arange(row.cadf_lags + 1, 60)
+        x = np.column_stack(
+            [y[t - 1], np.ones(len(t)), mean[t - 1]]
+            + [y[t - j] - y[t - j - 1] for j in range(1, p + 1)]
+            + [mean[t - j] - mean[t - j - 1] for j in range(p + 1)]
+        )
+        beta, (rss,) = np.linalg.lstsq(x, y[t] - y[t - 1])[:2]
+        cadf = beta[0] / np.sqrt(rss / (len(t) - x.shape[1]) * np.linalg.inv(x.T @ x)[0, 0])
+        expected = [
+            adfuller(y, row.adf_lags, autolag=None)[0],
+            cadf,
+            adfuller(component, row.panic_lags, "n", autolag=None)[0],
+            ur.tau_sb(y, lags=row.tau_sb_lags).statistic.item(),
+            kpss(y, nlags=row.kpss_lags)[0],
+        ]
+        np.testing.assert_allclose([row.adf, row.cadf, row.panic, row.tau_sb, row.kpss], expected)
+
+
+@pytest.mark.usefixtures("small_simulations")
+def test_every_container_labels_the_series_own_statistics():
+    run = functools.partial(ur.panel, tests=["cips", "panic"], per_series=True)
+    frame = monthly(WALKS.copy())
+    frame.iloc[:22, 0], frame.iloc[9, 4], frame.iloc[:, 7] = np.nan, np.nan, 1.0
+    expected = run(frame)
+    untested = expected[expected["status"] != "ok"]
+    assert untested["status"].to_dict() == {"s00": "too_short", "s04": "gaps", "s07": "constant"}
+    assert untested["nobs"]["s00"] == 8 and untested.iloc[:, :-3].isna().all(axis=None)
+    pd.testing.assert_frame_equal(
+        expected.drop(untested.index), run(frame.drop(columns=untested.index))
+    )
+    long = frame.reset_index().melt("date").dropna().sample(frac=1, random_state=0)
+    for table in (long, dd.from_pandas(long, npartitions=2), pl.from_pandas(long)):
+        found = run(table, by="variable").sort_index()
+        pd.testing.assert_frame_equal(found.set_axis(expected.index), expected)
+    coords = {"time": frame.index.to_numpy(), "y": [5, 6, 7]}
+    cells = xr.DataArray(frame.to_numpy().reshape(30, 3, 4), coords, ("time", "y", "x"))
+    both = run(xr.Dataset({"a": cells, "b": cells.chunk(x=3, time=15)}))
+    assert both["y"].values.tolist() == [5, 6, 7] and both["b_cadf"].dims == ("y", "x")
+    for name in ("adf_pvalue", "cadf", "panic", "panic_lags", "nobs"):
+        for found in (both[f"a_{name}"], both[f"b_{name}"], run(frame.to_numpy())[name]):
+            np.testing.assert_allclose(found.values.ravel(), expected[name].astype(float))
+    if hasattr(xr, "DataTree"):
+        tree = run(xr.DataTree.from_dict({"group": cells.to_dataset(name="a")}))
+        xr.testing.assert_equal(tree["group"]["a_cadf"], both["a_cadf"])
+    assert run(frame.iloc[:0])["status"].eq("empty").all()
+
+
+@pytest.mark.usefixtures("small_simulations")
+def test_a_test_that_cannot_run_leaves_its_own_fields_empty_and_says_why():
+    with pytest.warns(ur.UntestedWarning, match="panic was not run: it needs all series on the"):
+        own = ur.panel(monthly(ragged(40, 12)), ["cips", "panic"], per_series=True)
+    assert own["panic"].isna().all() and "kpss" not in own
+    assert own["cadf"].notna().equals(own["status"] == "ok")
+    with pytest.raises((TypeError, ValueError), match="per_series"):
+        ur.panel(WALKS, per_series="yes")
+
+
+@pytest.mark.usefixtures("small_simulations")
+def test_the_command_gives_the_series_own_statistics(tmp_path, capsys):
+    (frame := monthly(WALKS)).to_csv(source := tmp_path / "in.csv")
+    files = ["-o", str(tmp_path / "out.parquet"), "--report", str(tmp_path / "out.html")]
+    assert main([str(source), "--panel", "cips", "--per-series", *files]) == 0
+    expected = frame.urtrend.panel(["cips"], per_series=True)
+    assert f"{expected['cadf'].min():.3f}" in capsys.readouterr().out
+    np.testing.assert_allclose(pd.read_parquet(tmp_path / "out.parquet")["cadf"], expected["cadf"])
+    assert "per_series=True" in (tmp_path / "out.html").read_text(encoding="utf-8")

@@ -2,8 +2,10 @@
 
 import functools
 import json
+import math
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -11,15 +13,20 @@ import pandas as pd
 import xarray as xr
 
 from .._base import (
+    FLAG,
     FORMAT,
     STATUSES,
     Arrays,
+    Field,
     Missing,
     Names,
     Rng,
     Rule,
     Season,
     Status,
+    Timeline,
+    UntestedWarning,
+    caution_of,
     merge_settings,
     spell,
     warn,
@@ -29,28 +36,33 @@ from .._data.panel import Panel
 from .._data.untested import CURES, report
 from .._run.reducing import reduce_series
 from .._run.request import Request
-from .._stats.panel import FIELDS, PANEL, passes, record, verdicts
+from .._stats.panel import FIELDS, PANEL, PER_SERIES, passes, record, verdicts
+from .._stats.panel.per_series import field_names, gather
 from .._stats.shared import Lags, MaxLags
 from .._version import __version__
 from .preparing import prepare
 
 MOST_NAMED = 1000
 """If more series than this are left out, a result counts them and does not name them."""
+UNUSED = ("pvalue", "null")
+"""The settings of ADF's record that say nothing about a panel, and that results leave out."""
+Tests = Mapping[str, record.PanelTest]
 
 
 def panel(
     data: Any, /, tests: Sequence[str] | None = None, *, lags: Lags = "bic", max_lags: MaxLags = 5,
     detrend: bool = False, convention: Literal["simulated", "published"] = "simulated",
-    factors: int | None = None, weights: Any = None,
+    factors: int | None = None, weights: Any = None, per_series: bool = False,
     alpha: float = 0.05, missing: Missing = "trim", season: Season = None,
     n_resamples: int | None = None, rng: Rng = 0,
     dim: Hashable = None, axis: int | None = None, time: Names = None, by: Names = None,
     progress: bool | None = None,
-) -> pd.DataFrame:  # fmt: skip
+) -> Any:  # fmt: skip
     """Test all the series of `data` together for unit roots.
 
     A panel test has more power than a test of one series. Its rejection means that some of the
-    series are stationary, and does not say which. Lazy data are computed, block by block.
+    series are stationary, and `per_series=True` shows which ones drive it. Lazy data are computed,
+    block by block.
 
     Parameters
     ----------
@@ -70,6 +82,9 @@ def panel(
     weights
         The weights of the series in "pooled_tau": a Series for a table, and a DataArray or "area"
         for a grid.
+    per_series
+        Whether to return, in place of the verdicts, the statistics of single series that the tests
+        combine. `weights` do not change those.
     n_resamples
         The number of resamples in "pooled_tau", which is 999 by default.
     lags, max_lags, detrend, alpha, missing, season, rng, dim, axis, time, by, progress
@@ -83,6 +98,12 @@ def panel(
         their mean length `T`, a `caution`, and a `note` that says why if the test could not run.
         If the series depend on each other, the tests that allow for it come first.
         `attrs["left_out"]` names the series that took no part, as JSON.
+    pandas.DataFrame or xarray.Dataset
+        With `per_series=True`, a row or a cell for each series, labelled as in `adf`. The fields
+        are the statistics `adf`, `cadf` (for "cips"), `panic`, `tau_sb` (for "pooled_tau") and
+        `kpss` (for "hadri"), each with its lags, as in `cadf_lags`; `adf_pvalue` and
+        `panic_pvalue`; and `nobs`, `status` and `caution`. If a test cannot run, a warning says
+        why, and its own fields are missing values.
 
     References
     ----------
@@ -100,6 +121,12 @@ def panel(
     >>> data = shocks[:, 1:] + shocks[:, :1].cumsum(axis=0)
     >>> ur.panel(data, ["cd", "cips"], lags=0)["decision"].to_dict()
     {'cd': 'dependent', 'cips': 'some idiosyncratic components are stationary'}
+
+    CIPS is the mean of the series' CADF statistics.
+
+    >>> each = ur.panel(data, ["cips"], per_series=True)
+    >>> bool(np.isclose(each["cadf"].mean(), ur.panel(data, ["cips"]).loc["cips", "statistic"]))
+    True
     """
     given = {
         "lags": lags, "max_lags": max_lags, "detrend": detrend, "convention": convention,
@@ -116,6 +143,8 @@ def panel(
         name: verdicts.TESTS[Rule(tuple(verdicts.TESTS)).check("tests", name)] for name in listed
     }
     container, request = prepare("panel", data, [(PANEL, {})], given)
+    if FLAG.check("per_series", per_series):
+        return container.test(_SeriesRequest(request.calls, request.progress, tests=chosen))
     tables, left_out, used = {}, {}, []
     for one in container.panels():
         settled = request.on(one.axis.calendar)
@@ -129,7 +158,7 @@ def panel(
         if lone
         else pd.concat(tables.values(), keys=list(map(str, tables)), names=["variable"])
     )
-    options = {k: v for k, v in merge_settings(used).items() if k not in ("pvalue", "null")}
+    options = {k: v for k, v in merge_settings(used).items() if k not in UNUSED}
     table.attrs = options | {
         "weights": "none" if weights is None else weights if isinstance(weights, str) else "given",
         "left_out": json.dumps(
@@ -142,13 +171,27 @@ def panel(
 
 
 def _test(
-    one: Panel, request: Request, tests: dict[str, record.PanelTest], weights: Any
+    one: Panel, request: Request, tests: Tests, weights: Any
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Run the tests on one variable. Return their table, and the series that were left out."""
-    options, weight = request.calls[0], _weights(one, weights)
-    values = one.values if len(one.values.shape) > 1 else np.asanyarray(one.values)[:, None]
+    timeline, weight = one.axis.timeline(request.period), _weights(one, weights)
+    status, _, statistics, found = _run(one.values, timeline, request, tests, weight)
+    rows = verdicts.tabulate(found, statistics)
+    table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="test"), list(FIELDS))
+    return table, _left_out(one, status, request)
+
+
+def _run(
+    values: Any, timeline: Timeline, request: Request, tests: Tests, weight: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, record.PanelStatistics, dict[str, record.Verdict]]:
+    """Run the tests on an array of (time, series…).
+
+    Return the status and the length of every series, the statistics of the series that take part,
+    and the verdicts.
+    """
+    options = request.calls[0]
+    values = values if len(values.shape) > 1 else np.asanyarray(values)[:, None]
     needs_dates = any(test.needs_dates for test in tests.values())
-    timeline = one.axis.timeline(options.period)
 
     def read(collectors: Sequence[record.Collector]) -> Arrays:
         collect = functools.partial(passes.collect, collectors, options, needs_dates, len(weight))
@@ -158,16 +201,54 @@ def _test(
 
     arrays = read(list(dict.fromkeys(t.first_pass for t in tests.values() if t.first_pass)))
     # Data without time points give no slabs, and so no arrays.
-    status, (numbers, codes) = np.full(len(weight), Status.empty), arrays.get("statuses", ([], []))
-    status[numbers] = codes
-    left_out = _left_out(one, status, request)
+    numbers, codes, lengths = arrays.get("statuses", ([], [], []))
+    status, nobs = np.full(len(weight), Status.empty), np.zeros(len(weight), int)
+    status[numbers], nobs[numbers] = codes, lengths
+    if (gaps := (status == Status.gaps).sum()) and options.missing == "raise":
+        raise ValueError(
+            f"{spell('missing', 'raise')}, and {gaps} series have gaps; "
+            f"see {spell('missing', 'trim')}"
+        )
     statistics = record.PanelStatistics(
         arrays, options, weighing.check(weight[status == Status.ok])
     )
-    rows = verdicts.tabulate(passes.run_tests(tests, statistics, read), statistics)
-    return pd.DataFrame(
-        list(rows.values()), pd.Index(list(rows), name="test"), list(FIELDS)
-    ), left_out
+    return status, nobs, statistics, passes.run_tests(tests, statistics, read)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _SeriesRequest(Request):
+    """A request for each series' own statistics, which the containers label like any others."""
+
+    tests: Tests
+    is_joint = True
+
+    def run_array(self, values: Any, timeline: Timeline) -> np.ndarray:
+        weight = np.ones(math.prod(values.shape[1:]))
+        status, nobs, statistics, found = _run(values, timeline, self, self.tests, weight)
+        numbers = field_names(self.tests)
+        kinds = [("status", "i1"), ("nobs", "i8"), ("signs", "i4"), *((n, "f8") for n in numbers)]
+        outcomes = np.zeros(len(status), kinds)
+        outcomes["status"], outcomes["nobs"], outcomes[numbers] = status, nobs, np.nan
+        for name, array in gather(statistics, found).items():
+            outcomes[name][status == Status.ok] = array
+        for name, verdict in found.items():
+            if np.isnan(verdict.pvalue) and self.tests[name].combines != "adf":
+                warn(f"{name} was {verdict.note}", UntestedWarning)
+        return outcomes.reshape(1, *values.shape[1:])
+
+    @property
+    def described(self) -> Mapping[str, Field]:
+        return PER_SERIES.all_fields
+
+    def fields(self, outcomes: Any) -> Arrays:
+        names = [*field_names(self.tests), "nobs", "status"]
+        found = outcomes[0, ...]
+        caution = caution_of(found["signs"], found["adf_pvalue"] <= self.calls[0].alpha)
+        return {name: found[name].copy() for name in names} | {"caution": np.int8(caution)}
+
+    def attrs(self) -> dict[str, Any]:
+        own = {"test": PER_SERIES.name, "tests": ", ".join(self.tests)}
+        return {k: v for k, v in super().attrs().items() if k not in UNUSED} | own
 
 
 def _weights(one: Panel, weights: Any) -> np.ndarray:
@@ -183,11 +264,6 @@ def _weights(one: Panel, weights: Any) -> np.ndarray:
 def _left_out(one: Panel, status: np.ndarray, request: Request) -> dict[str, Any]:
     """Warn of the series that take no part, and list them by status. A grid's are only counted."""
     counts = Counter(dict(enumerate(np.bincount(status).tolist())))
-    if counts[Status.gaps] and request.calls[0].missing == "raise":
-        raise ValueError(
-            f"{spell('missing', 'raise')}, and {counts[Status.gaps]} series have gaps; "
-            f"see {spell('missing', 'trim')}"
-        )
     report(request, Counter({code: counts[code] for code in CURES if counts[code]}))
     counted = isinstance(one.labels, xr.DataArray) or len(status) - counts[Status.ok] > MOST_NAMED
     return {

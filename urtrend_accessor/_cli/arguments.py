@@ -53,11 +53,16 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     if args.sensitivity and (args.test or args.integration_order):
         parser.error("--sensitivity goes with neither --test nor --integration-order")
     if args.panel is not None and (
-        args.test or args.sensitivity or args.integration_order or args.plot
+        args.test
+        or args.sensitivity
+        or args.integration_order
+        or (args.plot and not args.per_series)
     ):
         parser.error(
             "--panel goes with none of --test, --sensitivity, --integration-order and --plot"
         )
+    if args.per_series and args.panel is None:
+        parser.error("--per-series needs --panel")
     if args.integration_order and len(args.test) > 1:
         parser.error("--integration-order takes one --test")
     several = args.panel is not None or args.sensitivity or args.integration_order or args.test[1:]
@@ -120,6 +125,8 @@ def _add_tests(add: Any) -> None:
         help=f"{', '.join(METHODS)}, or all for the first six. Default: tau_sb.")  # fmt: skip
     add("--panel", nargs="*", choices=PANEL_TESTS, metavar="NAME",
         help="Test all series together: by these panel tests, or the usual ten.")  # fmt: skip
+    add("--per-series", action="store_true",
+        help="With --panel, give each series' own statistics and lags instead.")  # fmt: skip
     add(
         "--weights", choices=["area"], help="Weight a grid's cells in the shares and in pooled_tau."
     )

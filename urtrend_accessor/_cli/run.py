@@ -146,7 +146,9 @@ def _check_options(args: Namespace) -> None:
 def _test(data: Any, args: Namespace, options: dict[str, Any]) -> Any:
     test, *others = args.test or ["tau_sb"]
     if args.panel is not None:
-        return panel(data, args.panel or None, weights=args.weights, **options)
+        return panel(
+            data, args.panel or None, per_series=args.per_series, weights=args.weights, **options
+        )
     if args.sensitivity:
         return combined.sensitivity(data, **options)
     if args.integration_order:

@@ -47,10 +47,12 @@ class DaskTable:
         self.whole = dask.delayed(_whole_time)(stamps, self.time)
 
     def test(self, request: Request) -> Any:
+        if request.is_joint:
+            return self._gathered().test(request)
         hidden = dask.delayed(replace(request, in_task=True, quiet=True), traverse=False)
         if self.by is None:
             table = self._wide().test(hidden)
-        elif request.windows or request.drivers:  # they lie on the time axis of the whole table
+        elif request.needs_one_axis:  # they lie on the time axis of the whole table
             table = self._on(LongTable.test, dask.delayed(pd.concat)(self.partitions), hidden)
         else:
             tested = [self._on(LongTable.run, part, hidden) for part in self.partitions]
@@ -86,10 +88,14 @@ class DaskTable:
         return frame
 
     def panels(self) -> Iterator[Panel]:
+        return self._gathered().panels()
+
+    def _gathered(self) -> WideTable | LongTable:
+        """Compute the table, and open it in memory."""
         frame = self.data.compute()
         return (
             WideTable(frame, self.time) if self.by is None else LongTable(frame, self.by, self.time)
-        ).panels()
+        )
 
     def _wide(self) -> Any:
         """Make a delayed `WideTable` of all partitions."""

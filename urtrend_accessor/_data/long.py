@@ -103,7 +103,7 @@ class LongTable:
         self.spacing, self.when = spacing_of(self.times), when
 
     def test(self, request: Request) -> pd.DataFrame:
-        if request.windows or request.drivers:
+        if request.needs_one_axis:
             index = self.series_index()
             return make_table(*on_one_axis(self.panels(), request, index), index)
         tested, index, doubts = self.run(request)

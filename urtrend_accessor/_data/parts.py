@@ -136,7 +136,7 @@ def run(parts: Sequence[Part], request: Request, index: Any, times: "pd.Index[An
 def on_one_axis(
     panels: Iterable[Panel], request: Request, index: "pd.Index[Any]"
 ) -> tuple[np.ndarray, Request]:
-    """Test all series on the time axis of the whole table, which windows and drivers need.
+    """Test all series on the time axis of the whole table, as windows, drivers and panels need.
 
     Give the outcomes, and the request as it was carried out.
     """
@@ -152,7 +152,7 @@ def on_one_axis(
         request = request.on(one.axis.calendar)
         request = request.over_windows(one.axis, one.times, name) if request.windows else request
         timeline = timeline_of(one, request, functools.partial(named_in_table, panels, one))
-        test = functools.partial(Request.run_array, values=one.values, timeline=timeline)
+        test = functools.partial(type(request).run_array, values=one.values, timeline=timeline)
         labels = index[len(found) :: len(index) // max(one.values.shape[1], 1) or 1]
         found.append(run_with_logs(test, request, labels))
     if one.axis.notice:

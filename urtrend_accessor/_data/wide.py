@@ -102,7 +102,7 @@ class WideTable:
     def test(self, request: Request) -> Any:
         lone = isinstance(self.data, pd.Series)
         labels: Any = [self.data.name] if lone else self.frame.columns.delete(self.time_columns)
-        if request.windows or request.drivers:
+        if request.needs_one_axis:
             labels = pd.Index(labels, tupleize_cols=False) if lone else labels
             found = on_one_axis(self.panels(), request, labels)
             return make_row(*found, self.data.name) if lone else make_table(*found, labels)

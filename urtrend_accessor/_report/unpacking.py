@@ -11,7 +11,7 @@ import xarray as xr
 from .._api.combined import PAPER_SETTINGS
 from .._base import Field, Method, Settings, as_word, coefficient_fields, driver_names, percent
 from .._stats import METHODS, order_fields
-from .._stats.panel import FIELDS, PANEL
+from .._stats.panel import FIELDS, PANEL, PER_SERIES
 from .text import label
 
 UNKNOWN = replace(METHODS["adf"], name="", title="Unit root")
@@ -90,7 +90,8 @@ def call_of(attrs: Mapping[str, Any], own: str | None) -> Call:
         whose, _, option = str(name).rpartition(" ")
         if whose in ("", own) and str(value) != "none":
             settings[option] = value
-    method = {**METHODS, PANEL.name: PANEL}.get(settings["test"], UNKNOWN)
+    records = {**METHODS, PANEL.name: PANEL, PER_SERIES.name: PER_SERIES}
+    method = records.get(settings["test"], UNKNOWN)
     return Call(own, _of_orders(method, attrs) if "max_order" in attrs else method, settings)
 
 

@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -50,6 +50,9 @@ class Request:
     drivers: tuple[Any, ...] = ()
     """Each driver of `on`: a name to look up in the data, or a `Panel` of one series."""
 
+    is_joint: ClassVar[bool] = False
+    """Whether each series' outcome depends on the other series, so that none can be put off."""
+
     def run(self, parts: Sequence[tuple[Any, Timeline]]) -> np.ndarray:
         """Compute outcomes of (call, series) for arrays in memory, each with its timeline."""
         scheduled = functools.partial(eager.run_tasks, progress=self.progress)
@@ -76,6 +79,11 @@ class Request:
     def several(self) -> bool:
         """Whether the result has an axis along several calls, as that of `compare` has."""
         return self.axis is not None and self.windows is None
+
+    @property
+    def needs_one_axis(self) -> bool:
+        """Whether the series of a table must lie on the time axis of the whole table."""
+        return bool(self.windows or self.drivers or self.is_joint)
 
     def over_windows(self, axis: Axis, labels: "pd.Index[Any]", name: Any) -> Self:
         """Add an axis `name` of windows, each labelled by its last time.

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..._base import make_options
 from ..._stats import METHODS
+from ..._stats.panel import PER_SERIES
 from ..view import Call, View
 from . import panels
 
@@ -31,6 +32,8 @@ def _call(view: View) -> tuple[str, dict[str, Any]]:
         return "panel", {"tests": tests, **given} | (
             {"weights": "area"} if first["weights"] == "area" else {}
         )
+    if first.method is PER_SERIES:
+        return "panel", {"tests": attrs["tests"].split(", "), "per_series": True, **given}
     if "max_order" in attrs:
         if first["detrend"] and "differences pvalue" not in attrs and "," not in first["pvalue"]:
             given["pvalue"] = first["pvalue"]

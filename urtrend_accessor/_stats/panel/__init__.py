@@ -2,16 +2,18 @@
 
 record.py says what a test consists of, and passes.py runs the tests. The tests themselves are in
 combining.py, pesaran.py, panic.py and pooled.py; their null distributions come from moments.py or
-from published.py. verdicts.py words the outcome.
+from published.py. verdicts.py words the outcome, and per_series.py gives each series' part in it.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
-from ..._base import Arrays, Field, Option, Options, Plan, Rule, whole
+from ..._base import Arrays, Field, Method, Option, Options, Plan, Rule, whole
 from ..adf import ADF
 from ..shared import LAGGED, Regression, Sample, line
+from . import per_series
+from .pooled import TAU
 from .verdicts import CAUTIONS, TESTS
 
 
@@ -59,6 +61,21 @@ PANEL = replace(
 )
 """The options of `panel()`, and the ADF regression that it fits to each series. Each of the
 `TESTS` has its own title, reference and wording."""
+PER_SERIES = Method(
+    name="panel_series",
+    title="Statistics behind the panel tests",
+    about="A panel test combines one statistic from each series. These are those statistics, "
+    "which show how much each series adds to the evidence.",
+    references=(*(TESTS[n].reference for n in ("ips", "cips", "panic", "hadri")), *TAU.references),
+    describe=per_series.describe,
+    options=OPTIONS,
+    plan=PANEL.plan,
+    estimate=_estimate,
+    fields=per_series.FIELDS,
+    measure="adf",
+    shortest=PANEL.shortest,
+)
+"""The record of a result of `panel(per_series=True)`."""
 FIELDS = {
     "null": Field("null hypothesis", "code"),
     "statistic": Field("test statistic", heading="Stat.", pvalue="pvalue"),

@@ -148,6 +148,11 @@ def _simes(panel: PanelStatistics) -> Verdict:
     return Verdict(pvalues.min(), simes(pvalues))
 
 
+def _hadri_lags(nobs: Floats) -> Floats:
+    """Cap Schwert's lags, which alone would make a short walk look more stationary than noise."""
+    return np.minimum(schwert(nobs), nobs // 8)
+
+
 def _hadri_terms(slab: FittedSlab) -> Arrays:
     """Collect each series' KPSS statistic, or in the published form its numerator and variance."""
     y, nobs = slab.sample.y, slab.sample.nobs
@@ -155,9 +160,15 @@ def _hadri_terms(slab: FittedSlab) -> Arrays:
         variance, _, squares = long_run.variance(y, nobs, 0)
         unbiased, unit = variance * nobs / (nobs - 1 - slab.options.detrend), slab.sample.scale**2
         return {"eta": squares / nobs**2 / unit, "s2": unbiased / unit}
-    # Schwert's lags alone would make a short walk look more stationary than noise.
-    variance, _, squares = long_run.variance(y, nobs, np.minimum(schwert(nobs), nobs // 8))
+    variance, _, squares = long_run.variance(y, nobs, _hadri_lags(nobs))
     return {"kpss": squares / (nobs**2 * variance)}
+
+
+def kpss_per_series(panel: PanelStatistics) -> Arrays:
+    """Give each series' KPSS statistic and the lags of its variance."""
+    if published.applies(panel.options):
+        return {"kpss": panel["eta"] / panel["s2"], "kpss_lags": 0}
+    return {"kpss": panel["kpss"], "kpss_lags": _hadri_lags(panel["nobs"])}
 
 
 def _hadri(panel: PanelStatistics, pooled: bool = False) -> Verdict:
@@ -222,6 +233,7 @@ HADRI = PanelTest(
     _hadri,
     _hadri_terms,
     independent=True,
+    combines="kpss",
 )
 TESTS = {
     "simes": PanelTest(

@@ -9,6 +9,7 @@ import functools
 from dataclasses import replace
 
 import numpy as np
+import scipy
 
 from ..._base import Arrays, Floats, Options, Settings, Timeline
 from ..._kernels import SINGULAR
@@ -91,13 +92,16 @@ def _test_components(dates: np.ndarray, factors: Floats, slab: FittedSlab) -> Ar
     steps = slab.differences()[dates]
     x = _standardise(steps, slab.options)
     share = ((x - factors @ (factors.T @ x)) ** 2).sum(axis=0) / (x**2).sum(axis=0)
-    t = _idiosyncratic_adf(steps, factors, slab.options)
-    return {"idiosyncratic_t": np.where(slab.is_rounding(share), np.nan, t)}
+    t, lags = _idiosyncratic_adf(steps, factors, slab.options)
+    return {
+        "idiosyncratic_t": np.where(slab.is_rounding(share), np.nan, t),
+        "idiosyncratic_lags": lags,
+    }
 
 
 @np.errstate(all="ignore")
-def _adf_of_sums(steps: Floats, options: Options, deterministic: bool) -> Floats:
-    """Cumulate differences, as (date, series), and return the ADF statistic of each series.
+def _adf_of_sums(steps: Floats, options: Options, deterministic: bool) -> tuple[Floats, Floats]:
+    """Cumulate differences, as (date, series), and return each series' ADF statistic and lags.
 
     The regression has its constant, and any trend, only if `deterministic`.
     """
@@ -114,11 +118,11 @@ def _adf_of_sums(steps: Floats, options: Options, deterministic: bool) -> Floats
     t, rows = fit["statistic"], len(steps) - 1 - fit["lags"]
     if published.applies(options):  # Its residual variance is the RSS over the number of rows.
         t = t * np.sqrt(rows / (rows - fit["lags"] - 1 - deterministic - options.detrend))
-    return t[: steps.shape[1]]
+    return t[: steps.shape[1]], fit["lags"][: steps.shape[1]]
 
 
-def _idiosyncratic_adf(steps: Floats, factors: Floats, options: Options) -> Floats:
-    """Project the factors out of the differences, and return the ADF statistics of what is left."""
+def _idiosyncratic_adf(steps: Floats, factors: Floats, options: Options) -> tuple[Floats, Floats]:
+    """Project the factors out of the differences, and apply ADF to the sums of what is left."""
     x = _standardise(steps, options)
     return _adf_of_sums(x - factors @ (factors.T @ x), options, deterministic=False)
 
@@ -140,23 +144,39 @@ def _simulate(options: Options, factor_bytes: bytes, shape: tuple[int, int], cou
         slabs.capacity(len(factors), [options]),
     )
     steps = (np.diff(by_row(sample.y)[:length, :size], axis=0) for sample, size in samples)
-    return np.concatenate([_idiosyncratic_adf(x, factors, options) for x in steps])
+    return np.concatenate([_idiosyncratic_adf(x, factors, options)[0] for x in steps])
 
 
-def _panic(panel: PanelStatistics) -> Verdict:
-    """Pool the p-values of the idiosyncratic components into Choi's Pm."""
+def _scores(panel: PanelStatistics) -> tuple[Floats, float, bool]:
+    """Return Φ⁻¹(p) for each idiosyncratic component.
+
+    Also return the variance inflation of a sum over them, and whether they are asymptotic.
+    """
     options, t, factors = panel.options, panel["idiosyncratic_t"], panel["factors"]
     if np.isnan(t).any():
         raise NotApplicable("the factors leave nothing but rounding error of some series")
     # With a trend the statistics do not follow Dickey and Fuller's distribution: no table applies.
-    if asymptotic := published.applies(options) and not options.detrend:
-        scores, inflation = published.mackinnon(t, "none"), 1.0
-    else:
-        count = min(moments.simulation_size(len(factors)), max(50 * len(panel), 5000))
-        null = _simulate(moments.null_options(options), factors.tobytes(), factors.shape, count)
-        scores, inflation = moments.scores_among(null, t), 1 + len(panel) / count
-    note = f"{factors.shape[1]} common factor{'s' * (factors.shape[1] != 1)}"
-    return combining.standardised_fisher(scores, inflation, asymptotic)._replace(note=note)
+    if published.applies(options) and not options.detrend:
+        return published.mackinnon(t, "none"), 1.0, True
+    count = min(moments.simulation_size(len(factors)), max(50 * len(panel), 5000))
+    null = _simulate(moments.null_options(options), factors.tobytes(), factors.shape, count)
+    return moments.scores_among(null, t), 1 + len(panel) / count, False
+
+
+def _panic(panel: PanelStatistics) -> Verdict:
+    """Pool the p-values of the idiosyncratic components into Choi's Pm."""
+    count = panel["factors"].shape[1]
+    note = f"{count} common factor{'s' * (count != 1)}"
+    return combining.standardised_fisher(*_scores(panel))._replace(note=note)
+
+
+def per_series(panel: PanelStatistics) -> Arrays:
+    """Give the ADF statistic of each idiosyncratic component, its p-value and its lags."""
+    return {
+        "panic": panel["idiosyncratic_t"],
+        "panic_pvalue": scipy.special.ndtr(_scores(panel)[0]),
+        "panic_lags": panel["idiosyncratic_lags"],
+    }
 
 
 def _factor_adf(panel: PanelStatistics) -> Verdict:
@@ -164,17 +184,22 @@ def _factor_adf(panel: PanelStatistics) -> Verdict:
     length, count = panel["factors"].shape
     if count != 1:
         raise NotApplicable(f"it needs one factor, and there are {count}; set their number to 1")
-    t = _adf_of_sums(panel["factors"], panel.options, deterministic=True)
+    t = _adf_of_sums(panel["factors"], panel.options, deterministic=True)[0]
     factor = replace(panel, arrays={"t": t, "nobs": np.array([length], float)})
     return Verdict(t[0], combining.adf_pvalues(factor)[0])
 
 
-def _describe(used: Settings, of_factor: bool = False) -> list[str]:
-    """Word the options of the test of the idiosyncratic components, or of that of the factor."""
+def describe_factors(used: Settings) -> str:
+    """Say how the number of factors was found."""
     count = used["factors"]
     factors = "chosen by Bai and Ng’s IC2" if count is None else f"set to {count}"
+    return f"the number of factors {factors}"
+
+
+def _describe(used: Settings, of_factor: bool = False) -> list[str]:
+    """Word the options of the test of the idiosyncratic components, or of that of the factor."""
     return [
-        f"the number of factors {factors}",
+        describe_factors(used),
         *wording.scaling(used),
         *combining.describe_pvalues(used, has_table=of_factor or not used["detrend"]),
     ]
@@ -190,6 +215,7 @@ PANIC = PanelTest(
     _differences,
     _estimate_factors,
     needs_dates=True,
+    combines="panic",
 )
 TESTS = {
     "panic": PANIC,
@@ -202,5 +228,6 @@ TESTS = {
         null=FACTOR_ROOT,
         describe=functools.partial(_describe, of_factor=True),
         verdict=_factor_adf,
+        combines="adf",
     ),
 }

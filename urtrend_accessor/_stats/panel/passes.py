@@ -20,7 +20,7 @@ def collect(
 ) -> Arrays:
     """Apply each collector to one slab, and keep the values of the series that take part.
 
-    The array "statuses" alone covers every series: it has a row of numbers and a row of statuses.
+    The array "statuses" alone covers every series: its rows are numbers, statuses and lengths.
     """
     slab = fit_slab(clean(raw, options, needs_dates), options, numbers, panel_size)
     adf, tested = slab.adf, slab.sample.nobs > 0
@@ -33,7 +33,7 @@ def collect(
     }
     for collector in collectors if tested.any() else ():
         arrays |= collector(slab)
-    statuses = np.array([numbers, adf["status"][: len(numbers)]])
+    statuses = np.array([numbers, *(adf[name][: len(numbers)] for name in ("status", "nobs"))], int)
     return _select(arrays, tested) | {"statuses": statuses}
 
 

@@ -111,15 +111,17 @@ def _most_lags(nobs: Floats, options: Options) -> Floats:
     return np.maximum((nobs - 8 - options.detrend) // 3, 0)
 
 
+def _cadf_lags(adf_lags: Floats, nobs: Floats, options: Options) -> Floats:
+    """Return the lags that ADF chose, as far as the length allows them in the CADF regression."""
+    return np.minimum(adf_lags, _most_lags(nobs, options))
+
+
 def _cadf_design(mean_steps: Floats, slab: FittedSlab) -> Design:
-    """Fit the CADF regressions, with the lags that ADF chose as far as the length allows.
+    """Fit the CADF regressions.
 
     `mean_steps` has the mean difference at each time point, in one row or in a row for each tile.
     """
-    y, lags = (
-        slab.sample.y,
-        np.minimum(slab.adf["lags"], _most_lags(slab.sample.nobs, slab.options)),
-    )
+    y, lags = slab.sample.y, _cadf_lags(slab.adf["lags"], slab.sample.nobs, slab.options)
     mean = slab.sample.look_up(np.cumsum(mean_steps / np.abs(mean_steps).max(), axis=1))
     design = _short_run_design(slab, lags, extra=int(lags.max()) + 2)
     design.add(mean, 1)
@@ -205,6 +207,12 @@ def _cips(panel: PanelStatistics, truncated: bool = False) -> Verdict:
     )
 
 
+def per_series(panel: PanelStatistics) -> Arrays:
+    """Give each series' CADF statistic and its lags."""
+    lags = _cadf_lags(panel["lags"], panel["nobs"], panel.options)
+    return {"cadf": panel["cadf"], "cadf_lags": lags}
+
+
 def _describe_cd(used: Settings) -> list[str]:
     lags = wording.lagged_differences(used)
     return [*wording.terms(used), f"ADF residuals with {lags}", "an asymptotic p-value"]
@@ -235,6 +243,7 @@ CIPS = PanelTest(
     _cross_section_sums,
     _augment_by_mean,
     needs_dates=True,
+    combines="cadf",
 )
 TESTS = {
     "cd": CD,

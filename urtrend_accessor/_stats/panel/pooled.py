@@ -37,8 +37,9 @@ def _tau_options(options: Options) -> Options:
 
 
 def _tau_statistics(slab: FittedSlab) -> Arrays:
-    """Collect the τ-SB statistic of each series."""
-    return {"tau": estimate(slab.sample, _tau_options(slab.options))["statistic"]}
+    """Collect the τ-SB statistic of each series, and its lags."""
+    found = estimate(slab.sample, _tau_options(slab.options))
+    return {"tau": found["statistic"], "tau_lags": found["lags"]}
 
 
 def _random_signs(options: Options, length: int) -> Floats:
@@ -137,5 +138,6 @@ TESTS = {
         _tau_statistics,
         _choose_series,
         needs_dates=True,
+        combines="tau_sb",
     )
 }

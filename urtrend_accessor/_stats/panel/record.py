@@ -144,3 +144,5 @@ class PanelTest(NamedTuple):
     """Whether the test matches the values of different series by their dates."""
     independent: bool = False
     """Whether the test assumes that the series are independent."""
+    combines: str = "adf"
+    """The statistic of each series that the test rests on, as per_series.py names it."""
