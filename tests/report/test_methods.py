@@ -20,7 +20,7 @@ def no_pictures(monkeypatch):
 
 
 def report(result):
-    return reporting.compose(View.of(result))
+    return reporting.compose([View.of(result)])
 
 
 def methods(result):

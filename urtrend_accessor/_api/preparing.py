@@ -66,7 +66,7 @@ def resolve(
     known = [name for method in methods for name in method.options]
     refuse_unknown(caller, given, list(dict.fromkeys([*known, *WHERE])))
     shared = {**given, "rng": seed_from(given.get("rng"))}
-    calls = tuple(make_options(m, _share(m, shared, methods) | dict(own)) for m, own in settings)
+    calls = tuple(make_options(m, share(m, shared, methods) | dict(own)) for m, own in settings)
     if any(call.pvalue == "asymptotic" and not call.asymptotic_holds for call in calls):
         warn(
             phrase(
@@ -77,7 +77,7 @@ def resolve(
     return calls
 
 
-def _share(method: Method, given: Mapping[str, Any], methods: list[Method]) -> dict[str, Any]:
+def share(method: Method, given: Mapping[str, Any], methods: list[Method]) -> dict[str, Any]:
     """Pick the given keywords that are meant for `method`, when it runs beside other `methods`.
 
     One name may mean different things: `lags` is a bandwidth in KPSS, and a number of lagged

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 from .._api.combined import COMPARED
 from .._base import WINDOWS, UserError, flag, phrase
 from .._read.hints import CHOICES, Hints, header_rows, known_encoding, rows_to_skip
-from .._stats import METHODS
+from .._stats import METHODS, TESTS
 from .._stats.panel import TESTS as PANEL_TESTS
 from .._version import __version__
 from .messages import OPTIONS, RECORDS
@@ -63,6 +63,10 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         )
     if args.per_series and args.panel is None:
         parser.error("--per-series needs --panel")
+    # Unit root tests are compared in one result. Beside another method, each keeps its own.
+    args.apart = len(args.test) > 1 and not TESTS.keys() >= set(args.test)
+    if args.apart and args.differences:
+        parser.error("--differences takes one --test, or several that are all unit root tests")
     if args.integration_order and len(args.test) > 1:
         parser.error("--integration-order takes one --test")
     several = args.panel is not None or args.sensitivity or args.integration_order or args.test[1:]
@@ -122,7 +126,8 @@ def _add_selection(add: Any) -> None:
 
 def _add_tests(add: Any) -> None:
     add("--test", **SEVERAL, choices=[*METHODS, "all"],
-        help=f"{', '.join(METHODS)}, or all for the first six. Default: tau_sb.")  # fmt: skip
+        help=f"{', '.join(METHODS)}, or all for the first six. Several are shown "
+             "side by side. Default: tau_sb.")  # fmt: skip
     add("--panel", nargs="*", choices=PANEL_TESTS, metavar="NAME",
         help="Test all series together: by these panel tests, or the usual ten.")  # fmt: skip
     add("--per-series", action="store_true",

@@ -11,7 +11,7 @@ from typing import Any
 import xarray as xr
 
 from .._api import combined, panel
-from .._api.preparing import resolve, run_method
+from .._api.preparing import resolve, run_method, share
 from .._base import CodeWarning, Notes, UserError, blaming, need, shell_line
 from .._read import reading
 from .._read.hints import Hints
@@ -51,24 +51,25 @@ def run(args: Namespace) -> None:
                 warnings.simplefilter("ignore", CodeWarning)
             with blaming(args.files[0], "take logs of"):
                 data = transforming.logs(data, where) if args.logs else data
-            result, view, summary = _tested(data, args, where)
+            runs = [_tested(data, args, where, tests) for tests in _batches(args)]
             beside: Any = None, None
             if args.differences:
-                beside = _tested(transforming.differences(data, where), args, where)[1:]
+                beside = _tested(transforming.differences(data, where), args, where, args.test)[1:]
+    results, views, summaries = zip(*runs, strict=True)
     origin = Origin(
         shell_line(["urtrend", *args.words]),
         as_call(used),
         {name: value for name, value in where.items() if value is not None},
         [note for note in notes if re.search("skipped|left out|^kept|^warning", note)],
     )
-    found = saving.Findings(result, view, summary, beside[0], args.pvalues, origin)
+    found = saving.Findings(results, views, summaries, beside[0], args.pvalues, origin)
     # Files come first: a reader that closes the pipe must not cost them.
     _write(found, args)
-    print(display.report(view, summary))
+    print("\n\n".join(map(display.report, views, summaries)))
     if args.differences:
         print(f"\nFirst differences. {display.report(*beside)}")
-    single_tests = (view.option("null") or view.several) and not args.on
-    if single_tests and "screen" not in args.test and (line := display.advice(summary)):
+    single_tests = (views[0].option("null") or views[0].several) and not args.on
+    if single_tests and "screen" not in args.test and (line := display.advice(summaries[0])):
         print(line)
 
 
@@ -103,9 +104,19 @@ def _read(
     return hints(args), *reading.read(hints(args), notes, open_files)
 
 
-def _tested(data: Any, args: Namespace, where: dict[str, Any]) -> tuple[Any, View, Any]:
+def _batches(args: Namespace) -> list[list[str]]:
+    """List the methods that go into each result."""
+    return [[test] for test in args.test] if args.apart else [args.test]
+
+
+def _tested(
+    data: Any, args: Namespace, where: dict[str, Any], tests: list[str]
+) -> tuple[Any, View, Any]:
     """Make the result, which records what the command did to the data, its view and summary."""
-    result = _test(data, args, given_options(args) | where | {"progress": args.progress})
+    options = given_options(args)
+    if args.apart:
+        options = share(METHODS[tests[0]], options, [METHODS[test] for test in args.test])
+    result = _test(data, args, tests, options | where | {"progress": args.progress})
     if isinstance(result, xr.Dataset):
         shown = sys.stderr.isatty() if args.progress is None else args.progress
         bar = progress_bar(shown, at_once=bool(args.progress))
@@ -143,8 +154,8 @@ def _check_options(args: Namespace) -> None:
         )
 
 
-def _test(data: Any, args: Namespace, options: dict[str, Any]) -> Any:
-    test, *others = args.test or ["tau_sb"]
+def _test(data: Any, args: Namespace, tests: list[str], options: dict[str, Any]) -> Any:
+    test, *others = tests or ["tau_sb"]
     if args.panel is not None:
         return panel(
             data, args.panel or None, per_series=args.per_series, weights=args.weights, **options
@@ -155,7 +166,7 @@ def _test(data: Any, args: Namespace, options: dict[str, Any]) -> Any:
         highest = {} if args.max_order is None else {"max_order": args.max_order}
         return combined.integration_order(data, test=test, **highest, **options)
     if others:
-        return combined.compare(data, args.test, **options)
+        return combined.compare(data, tests, **options)
     return run_method(METHODS[test], data, {"window": args.window, "step": args.step, **options})
 
 

@@ -10,25 +10,29 @@ from . import destination
 from .papers.markdown import markdown
 from .papers.model import Report, Table
 from .papers.reporting import compose
-from .view import View
+from .several import views_of
 
 TABLE_NEEDS = {".tex": ("jinja2",), ".html": ("jinja2",), ".md": (), ".docx": ("docx",)}
 REPORTS = (".html", ".docx")
 
 
-def report(result: Any, /, path: str | os.PathLike[str]) -> None:
+def report(result: Any, /, path: str | os.PathLike[str], *, weights: Any = None) -> None:
     """Write a report on a result, as one file that needs no other. A lazy result is computed.
 
-    It holds the finding, the picture, the table, each caution with its cure, what was skipped, a
-    paragraph on the methods with their sources, and the call that repeats the result.
+    It opens with what the data are and what was found. Then come the pictures, the table, each
+    caution with its cure, what was skipped, the methods with their sources, and the call that
+    repeats the result.
 
     Parameters
     ----------
     result
-        What a method of this package returned, or a selection from it.
+        What a method of this package returned, or a selection from it. A list of results on the
+        same data, such as the screen, persistence and the trend, gives one report on them all.
     path
         A name that ends in .html or .docx. A file of that name is replaced only once the new one
         is complete.
+    weights
+        As for `summary`. They weight the shares and quantiles of the text, pictures and table.
 
     Returns
     -------
@@ -47,7 +51,7 @@ def report(result: Any, /, path: str | os.PathLike[str]) -> None:
     require("report()", *TABLE_NEEDS[suffix], "matplotlib")
     try:
         destination.check(file, "the report", REPORTS, [])
-        content = compose(View.of(result, "report"))
+        content = compose(views_of(result, "report", weights))
         with staged(file) as new:
             write(new, content.table, content)
     except UserError as error:

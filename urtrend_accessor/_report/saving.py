@@ -3,7 +3,7 @@
 import functools
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,11 +12,11 @@ import pandas as pd
 
 from .._base import UserError, blaming
 from .._base.staging import staged
-from .datasets import as_dataset
 from .papers.reporting import Origin, compose
 from .papers.tabulating import tabulate
 from .pictures import save_picture
 from .reports import TABLE_NEEDS, write
+from .several import in_one_dataset, side_by_side
 from .view import View
 
 EXCEL_ROWS = 2**20
@@ -27,9 +27,10 @@ PICTURES = (".png", ".pdf", ".svg")
 class Findings:
     """What a run has found, and how its table is to show that."""
 
-    result: Any
-    view: View
-    summary: Any
+    results: Sequence[Any]
+    views: Sequence[View]
+    summaries: Sequence[Any]
+    """Each result has its view and its summary."""
     differences: View | None
     pvalues: bool
     origin: Origin
@@ -44,22 +45,22 @@ def save(found: Findings, path: Path) -> None:
 def draw(found: Findings, path: Path) -> None:
     """Write the picture of the result."""
     with staged(path) as new, blaming(path, "draw"), warnings.catch_warnings(action="ignore"):
-        save_picture(found.view, new, (9, 6))
+        save_picture(found.views, new, (9, 6))
 
 
 def report(found: Findings, path: Path) -> None:
     """Write the report on the result."""
     with staged(path) as new, warnings.catch_warnings(action="ignore"):
-        content = compose(found.view, found.differences, found.pvalues, found.origin)
+        content = compose(found.views, found.differences, found.pvalues, found.origin)
         write(new, content.table, content)
 
 
 def _paper_table(found: Findings, path: Path) -> None:
-    write(path, tabulate(found.view, found.differences, found.pvalues))
+    write(path, tabulate(found.views, found.differences, found.pvalues))
 
 
 def _text(found: Findings, path: Path, separator: str) -> None:
-    table = found.view.rows.reset_index()
+    table = side_by_side(found.views).reset_index()
     for name in table.columns[[dtype.kind == "O" for dtype in table.dtypes]]:
         table[name] = table[name].map(_as_text)
     # With both characters as the line end, a name that holds either is quoted.
@@ -75,24 +76,33 @@ def _as_text(cell: Any) -> Any:
 def _excel(found: Findings, path: Path) -> None:
     from .excel import write_sheets
 
-    view, summary = found.view, found.summary
-    if len(view.rows) >= EXCEL_ROWS:
-        raise UserError(f"{len(view.rows):,} rows do not fit an Excel sheet; write .parquet or .nc")
-    sheets = {"results": view.rows.reset_index()}
-    if found.differences is not None:
-        sheets["differences"] = found.differences.rows.reset_index()
-    if summary is not None:
-        sheets["summary"] = summary.to_frame().T if summary.ndim == 1 else summary.reset_index()
-    sheets["options"] = pd.DataFrame(view.attrs.items(), columns=["option", "value"])
-    write_sheets(sheets, view.fields, path)
+    sheets, options, fields = {}, {}, {}
+    for view, summary in zip(found.views, found.summaries, strict=True):
+        if (count := len(view.rows)) >= EXCEL_ROWS:
+            raise UserError(f"{count:,} rows do not fit an Excel sheet; write .parquet or .nc")
+        own = f"{view.method.name} " * bool(found.views[1:])
+        sheets[own.strip() or "results"] = view.rows.reset_index()
+        if found.differences is not None:
+            sheets["differences"] = found.differences.rows.reset_index()
+        if summary is not None:
+            rows = summary.to_frame().T if summary.ndim == 1 else summary.reset_index()
+            sheets[f"{own}summary"] = rows
+        options |= {own + name: value for name, value in view.attrs.items()}
+        fields |= view.fields
+    sheets["options"] = pd.DataFrame(options.items(), columns=["option", "value"])
+    write_sheets(sheets, fields, path)
+
+
+def _dataset(found: Findings) -> Any:
+    return in_one_dataset(found.results, found.views)
 
 
 WRITERS: dict[str, Callable[[Findings, Path], object]] = {
     ".csv": functools.partial(_text, separator=","),
     ".tsv": functools.partial(_text, separator="\t"),
     ".xlsx": _excel,
-    ".parquet": lambda found, path: found.view.rows.to_parquet(path),
-    ".nc": lambda found, path: as_dataset(found.result).to_netcdf(path, engine="netcdf4"),
-    ".zarr": lambda found, path: as_dataset(found.result).to_zarr(path),
+    ".parquet": lambda found, path: side_by_side(found.views).to_parquet(path),
+    ".nc": lambda found, path: _dataset(found).to_netcdf(path, engine="netcdf4"),
+    ".zarr": lambda found, path: _dataset(found).to_zarr(path),
     **dict.fromkeys(TABLE_NEEDS, _paper_table),
 }

@@ -7,6 +7,7 @@ jinja2 and python-docx are extras, so the modules that need them are imported on
 from typing import TYPE_CHECKING, Any
 
 from ..._base import FLAG, require
+from ..several import views_of
 from ..view import View
 from .tabulating import tabulate
 
@@ -14,7 +15,9 @@ if TYPE_CHECKING:
     from pandas.io.formats.style import Styler
 
 
-def table(result: Any, /, *, differences: Any = None, pvalues: bool = False) -> "Styler":
+def table(
+    result: Any, /, *, differences: Any = None, pvalues: bool = False, weights: Any = None
+) -> "Styler":
     """Make the table that journals print: series down, tests across, and a note.
 
     A grid of more than 100 cells, or a result of more than 2,000 rows, gives counts and shares.
@@ -23,11 +26,14 @@ def table(result: Any, /, *, differences: Any = None, pvalues: bool = False) -> 
     Parameters
     ----------
     result
-        What a method of this package returned, or a selection from it.
+        What a method of this package returned, or a selection from it. A list of results on the
+        same data gives one table, with the main columns of each.
     differences
         The result for the first differences of the same series, to stand beside the levels.
     pvalues
         Show p-values in the place of stars.
+    weights
+        As for `summary`. They weight the shares and quantiles, in a table that gives those.
 
     Returns
     -------
@@ -48,5 +54,7 @@ def table(result: Any, /, *, differences: Any = None, pvalues: bool = False) -> 
     require("table()", "jinja2")
     from .styler import styled
 
-    beside = None if differences is None else View.of(differences, "table")
-    return styled(tabulate(View.of(result, "table"), beside, FLAG.check("pvalues", pvalues)))
+    beside = None if differences is None else View.of(differences, "table", weights)
+    return styled(
+        tabulate(views_of(result, "table", weights), beside, FLAG.check("pvalues", pvalues))
+    )

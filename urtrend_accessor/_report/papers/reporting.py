@@ -11,6 +11,7 @@ from ..pictures import save_picture
 from ..summary import summary_rows
 from ..text import capital, label
 from ..view import View
+from . import wording
 from .model import Report
 from .repeating import call_text
 from .tabulating import require_table, sentences, tabulate
@@ -32,59 +33,63 @@ class Origin:
 
 
 def compose(
-    view: View,
+    views: Sequence[View],
     differences: View | None = None,
     pvalues: bool = False,
     origin: Origin | None = None,
 ) -> Report:
-    """Make the report on a result, and on that of the first differences if it is given."""
-    require_table(view, "report")
-    sides = {"": view} | ({"In first differences: ": differences} if differences else {})
-    say, drawn = sentences(view), [] if view.is_panel else view.parts
-    finding = [side + text for side, each in sides.items() for text in say.findings(each)]
+    """Make the report on some results, or on one result and that of the first differences."""
+    for each in views:
+        require_table(each, "report")
+    view, say = views[0], sentences(views[0])
+    sides = [(f"{wording.heading(each)}: " * bool(views[1:]), each) for each in views]
+    sides += [("In first differences: ", differences)] if differences else []
+    finding = [side + text for side, each in sides for text in say.findings(each)]
     cautions = [
         capital(f"{side}{text}. What to do: {phrase(view.cautions[caution].cure)}.")
-        for side, each in sides.items()
+        for side, each in sides
         for caution, text in say.cautions(each, MOST_NAMED).items()
     ]
-    skipped = say.skipped(view, MOST_NAMED)
-    if drawn and any(summary_rows(view).get("status_gaps", ())):
+    skipped = [*dict.fromkeys(text for each in views for text in say.skipped(each, MOST_NAMED))]
+    if not view.is_panel and any(summary_rows(view).get("status_gaps", ())):
         skipped.append(f"The option {spell('missing')} can test series that have gaps.")
     skipped += [capital(f"{label(note)}.") for note in (origin.notes if origin else ())]
+    calls = [call for each in views for call in each.calls]
     methods = [
         f"The results were computed with urtrend-accessor {view.attrs['urtrend_version']}.",
-        *dict.fromkeys(call.method.about for call in view.calls),
-        *say.nulls(view),
-        *say.options(view),
-        *[SHORTER_SEARCH] * any(c["max_lags"] and c["lags"] in LAG_RULES for c in view.calls),
+        *dict.fromkeys(call.method.about for call in calls),
+        *say.nulls(*views),
+        *dict.fromkeys(text for each in views for text in say.options(each)),
+        *[SHORTER_SEARCH] * any(c["max_lags"] and c["lags"] in LAG_RULES for c in calls),
     ]
     return Report(
         finding=finding + [NO_PROOF] * bool(say.nulls(view)),
-        pictures=list(map(_picture, drawn)),
-        table=tabulate(view, differences, pvalues),
+        pictures=[_picture(part) for each in views if not each.is_panel for part in each.parts],
+        table=tabulate(views, differences, pvalues, in_report=True),
         cautions=cautions,
         skipped=skipped,
         methods=methods,
-        references=sorted(set(say.references(view))),
-        repeat=_repeat(view, origin, differences is not None),
+        references=sorted({text for each in views for text in say.references(each)}),
+        repeat=_repeat(views, origin, differences is not None),
     )
 
 
 def _picture(view: View) -> bytes:
     file = io.BytesIO()
-    save_picture(view, file, (8, 5.5), format="png", bbox_inches="tight")
+    save_picture([view], file, (8, 5.5), format="png", bbox_inches="tight")
     return file.getvalue()
 
 
-def _repeat(view: View, origin: Origin | None, two_sides: bool) -> list[tuple[str, str]]:
-    lines = ["import numpy as np"] * bool(view.attrs.get("logs"))
+def _repeat(views: Sequence[View], origin: Origin | None, two_sides: bool) -> list[tuple[str, str]]:
+    lines = ["import numpy as np"] * bool(views[0].attrs.get("logs"))
     lines += ["import urtrend_accessor as ur", ""]
+    lines += [f"data = {origin.reading}"] if origin else []
+    calls = [call_text(view, origin.where if origin else {}) for view in views]
+    if views[1:]:
+        lines += ["results = [", *(f"    {call}," for call in calls), "]"]
+    else:
+        lines.append(f"result = {calls[0]}")
     if origin is None:
-        text = (
-            "Here data stands for what was tested. A result does not record by=, time=, dim= or "
-            "axis=, so add those if you gave them."
-        )
-        return [(text, "\n".join([*lines, f"result = {call_text(view)}"]))]
-    lines += [f"data = {origin.reading}", f"result = {call_text(view, origin.where)}"]
+        return [("Here data stands for what was tested.", "\n".join(lines))]
     python = "In Python, for the levels:" if two_sides else "In Python:"
     return [("In a terminal:", label(origin.command)), (python, "\n".join(lines))]

@@ -1,5 +1,6 @@
 """Choose the rows, the columns and the notes of a result's table."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -10,10 +11,11 @@ from ..summary import quantiles, shares, summary_rows
 from ..unpacking import UNKNOWN, Call
 from ..view import View
 from . import panels, wording
-from .model import ABSENT, SIGNS, Table
+from .model import ABSENT, SIGNS, Table, headings
 
 STARS = (0.01, 0.05, 0.1)
 LEVELS, DIFFERENCES = "Levels", "First differences"
+LENGTHS = ("", "", "T")
 Columns = dict[str, list[str]]
 """The cells under each heading."""
 Block = tuple["pd.Index[Any]", str, Columns]
@@ -37,44 +39,68 @@ def require_table(view: View, caller: str) -> None:
         )
 
 
-def tabulate(view: View, differences: View | None = None, pvalues: bool = False) -> Table:
-    """Make the table of a result, with that of the first differences beside it if it is given."""
-    sides = {"": view} if differences is None else {LEVELS: view, DIFFERENCES: differences}
-    views, cells = list(sides.values()), _Cells(pvalues)
+def tabulate(
+    results: Sequence[View],
+    differences: View | None = None,
+    pvalues: bool = False,
+    in_report: bool = False,
+) -> Table:
+    """Make the table of some results, or of one result and that of the first differences.
+
+    The notes of a table `in_report` only explain its entries, since the report says the rest.
+    """
+    view, views = results[0], [*results, *filter(None, [differences])]
     for each in views:
         require_table(each, "table")
     kinds = {(each.is_panel, each.has_windows, each.measure) for each in views}
-    if differences is not None and (len(kinds) > 1 or not view.measure):
-        raise ValueError("differences= takes a result of the same kind, and not integration_order")
-    large = any(map(wording.is_large, views))
-    blocks = [
-        (side, *block)
-        for side, each in sides.items()
-        for block in ([_shares(each)] if large else cells.of(each))
-    ]
-    index = blocks[0][1]
+    if differences is not None and (len(kinds) > 1 or not view.measure or results[1:]):
+        raise ValueError(
+            "differences= goes with one result of the same kind, and not with integration_order"
+        )
+    large, cells = any(map(wording.is_large, views)), _Cells(pvalues, brief=bool(results[1:]))
+    if large and results[1:]:
+        frame = _shares_down(results)
+    else:
+        sides = [LEVELS, DIFFERENCES] if differences else [""] * len(views)
+        blocks = [[_shares(each)] if large else cells.of(each) for each in views]
+        frame = _across(view, list(zip(sides, blocks, strict=True)), large)
+    notes = _share_notes(views) if large else list(cells.notes)
+    notes += ["T refers to the levels."] * bool(differences and "T" in headings(frame)[0])
+    marks = [f"{mark}\xa0Caution: {view.cautions[c].cause}." for c, mark in cells.marks.items()]
+    if in_report:
+        return Table(wording.heading(*results), frame, notes + marks)
+    options = [sentences(each).options(each) for each in views]
+    if differences and options[0] != options[1]:
+        said = [f"{LEVELS}.", *options[0], f"{DIFFERENCES}.", *options[1]]
+    else:
+        said = list(dict.fromkeys(note for own in options for note in own))
+    if large:
+        marks = [f"Caution: {c}." for v in results for c in wording.cautions(v, most=0).values()]
+    skipped = [note for each in views for note in sentences(each).skipped(each, 5)]
+    notes = [*sentences(view).nulls(*views), *notes, *said, *dict.fromkeys(marks + skipped)]
+    return Table(wording.heading(*results), frame, notes)
+
+
+def _across(view: View, results: list[tuple[str, list[Block]]], large: bool) -> pd.DataFrame:
+    """Set blocks of columns side by side. Each result comes with the heading of its side."""
+    index = results[0][1][0][0]
     columns: dict[tuple[str, str, str], list[str]] = {}
-    for side, rows, title, some in blocks:
-        order = _order(rows, index)
-        for head, column in some.items():
-            key = ("", "", head) if head == "T" else (side, title, head)
-            columns.setdefault(key, [column[i] for i in order])
+    for number, (side, blocks) in enumerate(results, 1):
+        taken = {key[:2] for key in columns}
+        for rows, title, some in blocks:
+            order, own = _order(rows, index), title + f" ({number})" * ((side, title) in taken)
+            for head, column in some.items():
+                cells = [column[i] for i in order]
+                # One column of lengths serves all, unless a further result used other values.
+                shared = head == "T" and (side or columns.get(LENGTHS, cells) == cells or not taken)
+                columns.setdefault(LENGTHS if shared else (side, own, head), cells)
     labels = [name or "All" * large for name in text.labels(index)]
     frame = pd.DataFrame(columns, pd.Index(labels, dtype=object), dtype=object)
     titles = {title for _, title, _ in columns if title}
-    unused: Any = [0] * (differences is None) + [1] * (len(titles) < 2)
+    unused: Any = [0] * (not results[0][0]) + [1] * (len(titles) < 2)
     frame.columns.names = [None, None, _corner(view, index, large)]
     frame.columns = frame.columns.droplevel(unused)
-    notes = sentences(view).nulls(*views) + (_share_notes(view) if large else list(cells.notes))
-    notes += ["T refers to the levels."] * (differences is not None and ("", "", "T") in columns)
-    said = {side: sentences(each).options(each) for side, each in sides.items()}
-    if differences is not None and said[LEVELS] != said[DIFFERENCES]:
-        notes += [note for side, each in said.items() for note in (f"{side}.", *each)]
-    else:
-        notes += sentences(view).options(view)
-    notes += [f"{mark}\xa0Caution: {view.cautions[c].cause}." for c, mark in cells.marks.items()]
-    notes += dict.fromkeys(note for each in views for note in sentences(each).skipped(each, 5))
-    return Table(wording.heading(view), frame, notes)
+    return frame
 
 
 def _order(rows: "pd.Index[Any]", index: "pd.Index[Any]") -> Any:
@@ -97,8 +123,10 @@ def _corner(view: View, index: "pd.Index[Any]", large: bool) -> str:
 class _Cells:
     """Writes the cells of a table, and collects the notes and the marks of cautions they need."""
 
-    def __init__(self, pvalues: bool) -> None:
+    def __init__(self, pvalues: bool, brief: bool) -> None:
         self.pvalues = pvalues
+        self.brief = brief
+        """Whether to show only the measure and the verdict of a method that is no plain test."""
         self.marks: dict[str, str] = {}
         self.notes: dict[str, None] = {}
 
@@ -110,6 +138,8 @@ class _Cells:
         """Write the length, then the numbers, then the other fields that have a heading."""
         fields = {name: field for name, field in call.fields.items() if name in rows}
         verdict = "" if view.by_rejection else view.verdict
+        if self.brief and not view.by_rejection:
+            fields = {n: f for n, f in fields.items() if n in ("nobs", view.measure, verdict)}
         columns: Columns = {}
         for name in sorted(
             fields, key=lambda n: (n != "nobs", fields[n].kind in ("count", "code"))
@@ -169,35 +199,56 @@ def _intervals(lows: Any, highs: Any, field: Field) -> list[str]:
 
 
 def _shares(view: View) -> Block:
-    """Write the summary of a result that has too many series to list."""
+    """Write the summary of a result that has too many series to list, without columns of zeros."""
     found = summary_rows(view)
     meanings = {view.meanings(call["null"]) for call in view.calls}
     heads = [text.capital(word) for word in (meanings.pop() if len(meanings) == 1 else view.words)]
+    unit = f" ({wording.unit(view)})" * bool(wording.unit(view))
     lines = []
     for _, row in found.iterrows():
         line = {"Tested": f"{row['tested']:,.0f}"}
         for head, (count, share) in zip(heads, shares(view, row), strict=True):
-            line[head] = ABSENT if pd.isna(share) else f"{count:,} ({share:.1%})"
-        for name, value in quantiles(view, row).items():
-            head = "Median" if name == "median" else f"{int(name[1:])}%"
-            line[head] = ABSENT if pd.isna(value) else text.number(value)
+            line[head] = ABSENT if pd.isna(share) else f"{count:,} ({share:.1%})" if count else "0"
+        if at := {q: _number(value) for q, value in quantiles(view, row).items()}:
+            line[f"Median {view.fields[view.measure].label}{unit}"] = at["median"]
+            line["Middle 50%"] = f"[{at['q25']}, {at['q75']}]"
+            line["Middle 90%"] = f"[{at['q05']}, {at['q95']}]"
         lines.append(
             line | {"With a caution": f"{row['tested'] - row.get('caution_none', 0):,.0f}"}
         )
     titles = {call.label: call.title for call in view.calls if view.call_axis}
-    index = found.rename(titles, level=-1).index
-    return index, "", {head: [line[head] for line in lines] for head in lines[0]}
+    columns = {head: [line[head] for line in lines] for head in lines[0]}
+    kept = {head: cells for head, cells in columns.items() if head == "Tested" or {*cells} != {"0"}}
+    return found.rename(titles, level=-1).index, "", kept
 
 
-def _share_notes(view: View) -> list[str]:
-    levels = joined(dict.fromkeys(percent(c["alpha"]) for c in view.calls if c["alpha"]))
+def _number(value: float) -> str:
+    return ABSENT if pd.isna(value) else text.number(value)
+
+
+def _shares_down(views: Sequence[View]) -> pd.DataFrame:
+    """Write the summaries of several results one under another, with a column for each variable."""
+    columns: dict[str, dict[str, str]] = {}
+    taken: set[str] = set()
+    for number, view in enumerate(views, 1):
+        index, _, some = _shares(view)
+        for at, key in enumerate(index):
+            keys = key if isinstance(key, tuple) else (key,)
+            *variable, title = keys if view.call_axis else (*keys, view.calls[0].title)
+            title += f" ({number})" * (title in taken)
+            column = columns.setdefault(text.label(tuple(variable)) or "All", {})
+            column |= {f"{title}: {h[0].lower()}{h[1:]}": cells[at] for h, cells in some.items()}
+        taken |= {call.title for call in view.calls}
+    return pd.DataFrame(columns, dtype=object).fillna(ABSENT).rename_axis(columns="Result")
+
+
+def _share_notes(views: Sequence[View]) -> list[str]:
+    view, calls = views[0], [call for each in views if each.verdict for call in each.calls]
+    levels = joined(dict.fromkeys(percent(call["alpha"]) for call in calls if call["alpha"]))
     at = f" at the {levels} level" * bool(levels)
-    said = [f"The entries count {view.noun} by their {view.verdict}{at}."] * bool(view.verdict)
-    if name := view.estimate:
-        unit = f", in {view.unit(name)}" * bool(view.unit(name))
-        said.append(f"The quantiles are those of the {view.fields[name].label}{unit}.")
-    if view.noun == "cells":
-        said.append(f"Shares are {'not ' * (view.weights is None)}weighted by area.")
-    if len({call["null"] for call in view.calls}) > 1:
-        said.append("A decision that agrees with the null means only that it was not rejected.")
-    return said + [f"Caution: {each}." for each in wording.cautions(view, most=0).values()]
+    said = [f"The entries count {view.noun} by what was found{at}."] * bool(calls)
+    if any(each.estimate for each in views):
+        said.append(f"Brackets give the spread over the {view.noun}, and are no confidence limits.")
+    if any(call["null"] for call in calls):
+        said.append("A null hypothesis that is not rejected is not thereby shown to be true.")
+    return said + wording.weighting(view)

@@ -3,6 +3,7 @@
 panels.py has the same functions for the result of `panel()`, whose rows are tests.
 """
 
+import re
 from typing import Any
 
 import pandas as pd
@@ -60,8 +61,31 @@ def rows(view: View) -> list[pd.DataFrame]:
     return [t.droplevel(axis) if t.index.nlevels > 1 else t.set_axis([""]) for t in each]
 
 
-def heading(view: View) -> str:
-    return view.title + " in moving windows" * view.has_windows
+def heading(*views: View) -> str:
+    """Name what was run, as in "Screen for a unit root, persistence and linear trend"."""
+    first, *others = dict.fromkeys(view.title for view in views)
+    # Titles that are not plain words begin with a name, which keeps its capital.
+    plain = {view.title for view in views if not view.by_rejection or view.several}
+    others = [title[0].lower() + title[1:] if title in plain else title for title in others]
+    return joined([first, *others]) + " in moving windows" * views[0].has_windows
+
+
+def unit(view: View) -> str:
+    """Put the unit of an estimate in words, as in "K per decade" or "years"."""
+    if not view.estimate:
+        return ""
+    text = view.unit(view.estimate)
+    if view.fields[view.estimate].unit == "{per}":
+        return text.removesuffix("s") + "s" * text.isalpha()
+    return re.sub(r" (\w+)-1$", r" per \1", text)
+
+
+def weighting(view: View) -> list[str]:
+    """Say how the shares are weighted. Equal weights go without saying, except in a grid."""
+    if view.weights is None:
+        return ["Each cell counts equally, whatever its area."] * (view.noun == "cells")
+    by = "area" if isinstance(view.weights, str) else "the weights that were given"
+    return [f"Shares and quantiles are weighted by {by}."]
 
 
 def nulls(*views: View) -> list[str]:

@@ -78,12 +78,15 @@ def draw(view: View, ax: "Axes | None", field: str | None = None) -> "Axes":
     return ax
 
 
-def save_picture(view: View, file: Any, size: tuple[float, float], **options: Any) -> None:
-    """Draw the variables one under another, each of `size` inches. `options` go to `savefig`."""
+def save_picture(
+    views: Sequence[View], file: Any, size: tuple[float, float], **options: Any
+) -> None:
+    """Stack a picture of `size` inches for each result and variable. `savefig` gets `options`."""
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(size[0], size[1] * len(view.parts)), layout="constrained")
-    for ax, part in zip(figure.subplots(len(view.parts), squeeze=False), view.parts, strict=True):
+    parts = [part for view in views for part in view.parts]
+    figure = Figure(figsize=(size[0], size[1] * len(parts)), layout="constrained")
+    for ax, part in zip(figure.subplots(len(parts), squeeze=False), parts, strict=True):
         draw(part, ax[0])
     figure.savefig(file, dpi=150, **options)
 
