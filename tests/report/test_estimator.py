@@ -79,7 +79,7 @@ def test_the_table_has_the_estimate_and_its_interval(method):
     large = ur.table(
         run_method(method, xr.DataArray(mixed(40, 121), dims=("time", "cell")).chunk(), {})
     ).data
-    assert large["Median"].item() == "4.00"
+    assert large.filter(like="Median span").squeeze(axis=1).item() == "4.00"
     assert not method.verdict or large["Fairly long"].item().endswith("(100.0%)")
 
 

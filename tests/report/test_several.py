@@ -33,7 +33,10 @@ def test_the_table_has_the_main_columns_of_each_result():
 
 def test_a_large_grid_has_shares_and_no_zeros():
     data = grid(60, 11, 11)
-    results = [ur.compare(data, ["adf", "kpss"]), ur.trend(data + np.arange(60)[:, None, None])]
+    results = [
+        ur.compare(data, ["adf", "kpss"]),
+        ur.trend(data + 10 * np.arange(60)[:, None, None]),
+    ]
     cells = ur.table(results, weights=np.cos(np.radians(data.lat))).data.iloc[:, 0]
     assert cells["Linear trend: rising"] == "121 (100.0%)"
     assert "Linear trend: falling" not in cells and "KPSS: tested" in cells
