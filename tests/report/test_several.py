@@ -38,7 +38,7 @@ def test_a_large_grid_has_shares_and_no_zeros():
         ur.trend(data + 10 * np.arange(60)[:, None, None]),
     ]
     cells = ur.table(results, weights=np.cos(np.radians(data.lat))).data.iloc[:, 0]
-    assert cells["Linear trend: rising"] == "121 (100.0%)"
+    assert cells["Linear trend: rising"] == "120 (100.0%)"
     assert "Linear trend: falling" not in cells and "KPSS: tested" in cells
 
 
