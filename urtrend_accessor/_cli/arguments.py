@@ -52,15 +52,10 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     args.test = [name for name in asked if name != "all"]
     if args.sensitivity and (args.test or args.integration_order):
         parser.error("--sensitivity goes with neither --test nor --integration-order")
-    if args.panel is not None and (
-        args.test
-        or args.sensitivity
-        or args.integration_order
-        or (args.plot and not args.per_series)
-    ):
-        parser.error(
-            "--panel goes with none of --test, --sensitivity, --integration-order and --plot"
-        )
+    if args.panel is not None and (args.test or args.sensitivity or args.integration_order):
+        parser.error("--panel goes with none of --test, --sensitivity and --integration-order")
+    if args.panel is not None and args.plot and not args.per_series:
+        parser.error("--panel goes with --plot only under --per-series")
     if args.per_series and args.panel is None:
         parser.error("--per-series needs --panel")
     # Unit root tests are compared in one result. Beside another method, each keeps its own.
