@@ -25,7 +25,7 @@ def test_a_table_has_a_row_for_each_column():
     assert {result[name].dtype.name for name in ("decision", "status", "caution")} == {"category"}
     row = frame.s02.urtrend.tau_sb()
     pd.testing.assert_series_equal(row, result.loc["s02"])
-    assert row.attrs == result.attrs
+    assert row.attrs == result.attrs | {"data_name": row.name}
 
 
 def test_duplicate_and_multiindex_columns():
@@ -46,6 +46,7 @@ def test_attrs_hold_every_option_as_plain_values():
         "max_lags": 5, "robust": 1, "convention": "invariant", "alpha": 0.05, "missing": "trim",
         "season": 12, "detrend": 0, "pvalue": "simulated", "adjust": "none", "n_resamples": 500,
         "rng": 0, "urtrend_version": ur.__version__, "urtrend_format": 1,
+        "data_start": "1990-01", "data_end": "1994-12",
     }  # fmt: skip
 
 

@@ -84,7 +84,8 @@ def _stored_call(data):
 def test_format_1_still_opens(tmp_path):
     shutil.unpack_archive(STORED / "format1" / "result.zarr.zip", tmp_path / "result.zarr")
     expected = _stored_call(sample())
-    del expected.attrs["urtrend_version"]
+    for later in ("data_name", "data_start", "data_end"):
+        del expected.attrs[later]
     for loaded in (
         xr.load_dataset(STORED / "format1" / "result.nc"),
         xr.load_dataset(tmp_path / "result.zarr", engine="zarr"),

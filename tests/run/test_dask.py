@@ -79,7 +79,7 @@ def test_fill_values_are_missing_in_every_block(kind, dtype, small_blocks):
     )
     where = {"axis": 1} if kind == "masked" else {"dim": "dim_1"}
     for function in (ur.tau_sb, ur.make_stationary):
-        xr.testing.assert_identical(function(data, **where), function(plain, axis=1))
+        xr.testing.assert_equal(function(data, **where), function(plain, axis=1))
 
 
 @pytest.mark.parametrize("kind", WITH_FILL_VALUES)

@@ -258,7 +258,9 @@ def _prepare_orders(
     # A line in the levels is a constant in the differences, which every test allows for.
     steps = replace(request.calls[0], detrend=method.options["detrend"].default)
     differences = (replace(steps, difference=d) for d in range(1, highest + 1))
-    return container, OrderRequest((*request.calls, *differences), request.progress)
+    return container, OrderRequest(
+        (*request.calls, *differences), request.progress, about=request.about
+    )
 
 
 def _named(argument: str, name: Any) -> HypothesisTest:

@@ -144,7 +144,8 @@ def panel(
     }
     container, request = prepare("panel", data, [(PANEL, {})], given)
     if FLAG.check("per_series", per_series):
-        return container.test(_SeriesRequest(request.calls, request.progress, tests=chosen))
+        each = _SeriesRequest(request.calls, request.progress, about=request.about, tests=chosen)
+        return container.test(each)
     tables, left_out, used = {}, {}, []
     for one in container.panels():
         settled = request.on(one.axis.calendar)
@@ -160,6 +161,8 @@ def panel(
     )
     options = {k: v for k, v in merge_settings(used).items() if k not in UNUSED}
     table.attrs = options | {
+        **request.about,
+        **container.about(),
         "weights": "none" if weights is None else weights if isinstance(weights, str) else "given",
         "left_out": json.dumps(
             left_out[None] if lone else {str(k): v for k, v in left_out.items()}, ensure_ascii=False

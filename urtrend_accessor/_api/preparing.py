@@ -17,6 +17,7 @@ from .._base import (
     warn,
     whole,
 )
+from .._data import provenance
 from .._data.opening import Container, open_container, open_drivers
 from .._run.request import Request
 from .._run.windows import Windows
@@ -55,7 +56,7 @@ def prepare(
     calls = resolve(caller, settings, given)
     where = {name: given[name] for name in WHERE if name in given}
     progress = OPTIONAL_FLAG.check("progress", where.pop("progress", None))
-    return open_container(data, where), Request(calls, progress)
+    return open_container(data, where), Request(calls, progress, about=provenance.of_call(where))
 
 
 def resolve(

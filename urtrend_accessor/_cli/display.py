@@ -1,5 +1,6 @@
 """A result and its summary, as text for a terminal."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._base import CAUTIONS, joined, phrase, printable
+from .._data.provenance import IDENTIFYING, PREFIX
 from .._report import text
 from .._report.summary import SCREEN_DOES, counted, shares, spread
 from .._report.view import View
@@ -18,7 +20,7 @@ ENDS = 10
 NAME_WIDTH = 48
 LEFT_OUT = ("reject", "rho", "block")
 """The fields of every test that only a file shows."""
-UNSAID = ("test", "null", "axis", "left_out", "logs", "season_given")
+UNSAID = ("test", "null", "axis", "left_out", "logs", "season_given", *IDENTIFYING)
 """The attrs that the heading does not list as options."""
 
 
@@ -43,7 +45,7 @@ def _heading(view: View) -> str:
     options = [
         f"{name}={value}"
         for name, value in view.attrs.items()
-        if name not in unsaid and " " not in name and "urtrend_" not in name and value != "none"
+        if name not in unsaid and not re.search(f" |urtrend_|{PREFIX}", name) and value != "none"
     ]
     return f"{title}{' of the logs' * bool(view.option('logs'))}: {', '.join(options)}"
 

@@ -58,7 +58,7 @@ class ArrowTable:
 
     def __init__(self, data: Any, frame: Any, table: Any) -> None:
         self.data, self.frame, self.table = data, frame, table
-        self.test, self.panels = table.test, table.panels
+        self.test, self.about, self.panels = table.test, table.about, table.panels
 
     def change(self, result: Any, change: Change) -> Any:
         return self._like_data(self.table.change(result, change))

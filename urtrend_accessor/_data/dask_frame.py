@@ -11,7 +11,8 @@ import pandas as pd
 from .._base import phrase
 from .._run.request import Request
 from .._stats import untested
-from .._time import as_list, find_time, is_named_time, look_up, warn_of_doubt
+from .._time import Axis, as_list, find_time, is_named_time, look_up, warn_of_doubt
+from . import provenance
 from .changing import Change
 from .logs import refuse_unknown_logs
 from .long import Doubts, LongTable, WholeTime, word_doubts
@@ -46,6 +47,16 @@ class DaskTable:
         stamps = flat[as_list(self.time)].drop_duplicates(split_out=1).to_delayed()
         self.whole = dask.delayed(_whole_time)(stamps, self.time)
 
+    def about(self) -> dict[str, str]:
+        about: dict[str, str] = self._about().compute()
+        return about
+
+    def _about(self) -> Any:
+        """Say lazily what the data are, since their period is known only once they are read."""
+        if self.by is None:
+            return self._wide().about()
+        return dask.delayed(_about_long)(self.empty, self.by, self.time, self.whole)
+
     def test(self, request: Request) -> Any:
         if request.is_joint:
             return self._gathered().test(request)
@@ -56,7 +67,7 @@ class DaskTable:
             table = self._on(LongTable.test, dask.delayed(pd.concat)(self.partitions), hidden)
         else:
             tested = [self._on(LongTable.run, part, hidden) for part in self.partitions]
-            table = dask.delayed(_join)(tested, hidden)
+            table = dask.delayed(_join)(tested, dask.delayed(Request.noting)(hidden, self._about()))
         index = self.empty.columns[:0] if self.by is None else self.layout.series_index()
         empty = WideTable(self.empty, self.time) if self.by is None else self.layout
         if request.windows:
@@ -134,6 +145,11 @@ def _whole_time(parts: Sequence[pd.DataFrame], time: Any) -> WholeTime:
     assert key is not None
     warn_of_doubt(key.reading[1])
     return WholeTime(rows, key)
+
+
+def _about_long(empty: pd.DataFrame, by: Any, time: Any, whole: WholeTime) -> dict[str, str]:
+    axis = Axis.of(whole.key.times.unique(), time, "")
+    return LongTable(empty, by, time).about() | provenance.of_period(axis.stamps, axis.calendar)
 
 
 def _join(

@@ -15,7 +15,7 @@ from pandas.api.extensions import ExtensionArray
 from .._base import DATED, Field, either, listed, phrase, spell, warn
 from .._run.request import Request, as_numpy
 from .._time import Gridded, find_dim, read_axis
-from . import cf
+from . import cf, provenance
 from .changing import RECORD, Change
 from .drivers import timeline_of
 from .logs import for_variable, refuse_unknown_logs
@@ -63,9 +63,26 @@ class Grid:
         """Name a field of the result. In a Dataset, the variable's name goes before it."""
         return field if isinstance(self.data, xr.DataArray) else f"{variable}_{field}"
 
+    def _attrs(self, variable: xr.Variable) -> dict[Any, Any]:
+        """Give a variable's attributes. A Dataset's only variable may have its units from it."""
+        shared = self.data.attrs if len(self.variables) == 1 else {}
+        return {
+            key: shared[key] for key in ("units", "long_name") if key in shared
+        } | variable.attrs
+
+    def about(self) -> dict[str, str]:
+        about = {
+            self._name(name, key): text
+            for name, variable in self.variables.items()
+            for key, text in provenance.of_variable(name, self._attrs(variable)).items()
+            if not (variable.chunks and text == getattr(variable.data, "name", ""))  # dask's own
+        }
+        period = provenance.of_period(self.axis.stamps, self.axis.calendar)
+        return about | period | provenance.of_source(self.data.attrs)
+
     def test(self, request: Request) -> xr.Dataset:
         refuse_unknown_logs(request, self.names)
-        request = request.on(self.axis.calendar)
+        request = request.on(self.axis.calendar).noting(self.about())
         if request.windows:
             request = request.over_windows(self.axis, self.labels, self.dim)
         elif any(DATED in call.method.fields for call in request.calls):
@@ -80,7 +97,7 @@ class Grid:
                 warn(doubt)
             dims = (*filter(None, [request.axis]), *series.dims[1:])
             outcomes = self._outcomes(series, for_variable(request, name, variable.attrs), counts)
-            units = request.calls[0].resolved() | {"units": variable.attrs.get("units", "")}
+            units = request.calls[0].resolved() | {"units": self._attrs(variable).get("units", "")}
             mapping = _grid_mapping(self.data, variable)
             for field, values in request.fields(outcomes).items():
                 if (key := self._name(name, field)) in fields:
@@ -272,7 +289,14 @@ class Tree:
                 f"see {spell('dim')}"
             )
 
+    def about(self) -> dict[str, str]:
+        """Give what the root says of the source, and what all groups have in common."""
+        first, *others = (grid.about() for grid in self.grids.values())
+        shared = {k: text for k, text in first.items() if all(o.get(k) == text for o in others)}
+        return provenance.of_source(self.groups["."].attrs) | shared
+
     def test(self, request: Request) -> Any:
+        request = request.noting(self.about())
         return xr.DataTree.from_dict(
             {path: grid.test(request) for path, grid in self.grids.items()}
         )

@@ -26,6 +26,7 @@ from .._time import (
     spacing_of,
     warn_of_doubt,
 )
+from . import provenance
 from .changing import Change, floats_of, with_columns
 from .columns import array_type, holds_numbers, to_array
 from .logs import refuse_unknown_logs
@@ -102,7 +103,15 @@ class LongTable:
         self.index, self.times = self.sort.index, self.sort.times
         self.spacing, self.when = spacing_of(self.times), when
 
+    def about(self) -> dict[str, str]:
+        names = [self.data.name] if self.data.ndim == 1 else self.frame.columns[self.columns]
+        stamps, attrs = self.times.stamps if self.when else None, self.data.attrs
+        variable = provenance.of_variable(names[0] if len(names) == 1 else None, attrs)
+        period = provenance.of_period(stamps, *self.spacing.calendars)
+        return variable | period | provenance.of_source(attrs)
+
     def test(self, request: Request) -> pd.DataFrame:
+        request = request.noting(self.about())
         if request.needs_one_axis:
             index = self.series_index()
             return make_table(*on_one_axis(self.panels(), request, index), index)

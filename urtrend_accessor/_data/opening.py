@@ -28,6 +28,9 @@ class Container(Protocol):
     def test(self, request: Request) -> Any:
         """Run the tests and label the result."""
 
+    def about(self) -> dict[str, str]:
+        """Say what the data are, for a result's `attrs`."""
+
     def panels(self) -> Iterator[Panel]:
         """Give, for each variable, all its series on one time axis."""
 

@@ -23,6 +23,7 @@ from .._time import (
     runs_across,
     warn_of_doubt,
 )
+from . import provenance
 from .changing import Change, floats_of, with_columns
 from .columns import array_type, column_types, holds_numbers, is_one_array, to_array
 from .logs import refuse_unknown_logs
@@ -99,7 +100,13 @@ class WideTable:
             refuse_undated(frame, key, self.series)
             warn_of_doubt(key.reading[1])
 
+    def about(self) -> dict[str, str]:
+        name, attrs = self.data.name if self.data.ndim == 1 else None, self.data.attrs
+        period = provenance.of_period(self.axis.stamps, self.axis.calendar)
+        return provenance.of_variable(name, attrs) | period | provenance.of_source(attrs)
+
     def test(self, request: Request) -> Any:
+        request = request.noting(self.about())
         lone = isinstance(self.data, pd.Series)
         labels: Any = [self.data.name] if lone else self.frame.columns.delete(self.time_columns)
         if request.needs_one_axis:

@@ -5,6 +5,7 @@ whole or a selection. The view finds the record of each method from the result's
 code that presents a result reads records and fields, and needs no method's name.
 """
 
+import json
 import re
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -27,6 +28,7 @@ from .._base import (
     Status,
     merge_settings,
 )
+from .._data import geography, provenance
 from .._stats.panel import PANEL, verdicts
 from .text import label
 from .unpacking import Call, as_stored, call_of, variables_of
@@ -116,6 +118,51 @@ class View:
         """What the result has one of for each series. A table that was stored as a grid has
         series, and not cells."""
         return "cells" if self.is_dataset and "series" not in self.data.dims else "series"
+
+    # What the data were. A result that was stored before it recorded this says nothing.
+
+    def _about(self, key: str) -> str:
+        """Look up one of the attrs about the data, for this variable if it has its own."""
+        attrs = self.data.attrs if self.is_dataset else self.attrs
+        own = f"{self.variable.rpartition('/')[2]}_{key}"
+        return str(attrs.get(own, attrs.get(key, "")))
+
+    @property
+    def subject(self) -> str:
+        """The variable's long name, or else its name."""
+        return label(self._about("data_long_name") or self._about("data_name") or self.variable)
+
+    @property
+    def subject_units(self) -> str:
+        return label(self._about("data_units"))
+
+    @property
+    def period(self) -> str:
+        """The first and the last time of the data, as in "1991-01 to 2021-12"."""
+        return " to ".join(filter(None, map(self._about, ["data_start", "data_end"])))
+
+    @property
+    def source(self) -> dict[str, str]:
+        """The attributes that identify the data, such as `source_id`."""
+        return provenance.of_source(self.data.attrs)
+
+    @property
+    def where(self) -> dict[str, Any]:
+        """The keywords by, time, dim and axis that the call was given."""
+        return dict(json.loads(self._about("data_keywords") or "{}"))
+
+    @cached_property
+    def members(self) -> list[Hashable]:
+        """The dimensions of a grid beyond its map, and beyond its axis of calls or windows.
+
+        The map is where longitude and latitude vary, or else the last two dimensions.
+        """
+        if not self.is_dataset:
+            return []
+        places = [geography.find(self.cells, what) for what in geography.NAMES]
+        placed = {dim for place in places if place is not None for dim in place.dims}
+        dims = sorted(self.cells.dims, key=lambda dim: dim in placed)
+        return dims[: -len(placed) if all(place is not None for place in places) else -2]
 
     # What was run.
 

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -49,9 +49,15 @@ class Request:
     """The windows, if any. Outcomes then have an axis of windows after that of the one call."""
     drivers: tuple[Any, ...] = ()
     """Each driver of `on`: a name to look up in the data, or a `Panel` of one series."""
+    about: Mapping[str, str] = field(default_factory=dict)
+    """What the data are, for the result's `attrs`."""
 
     is_joint: ClassVar[bool] = False
     """Whether each series' outcome depends on the other series, so that none can be put off."""
+
+    def noting(self, about: Mapping[str, str]) -> Self:
+        """Add to what the result will say about the data."""
+        return replace(self, about={**self.about, **about})
 
     def run(self, parts: Sequence[tuple[Any, Timeline]]) -> np.ndarray:
         """Compute outcomes of (call, series) for arrays in memory, each with its timeline."""
@@ -177,7 +183,7 @@ class Request:
             for label, options in zip(self.labels, each, strict=True):
                 attrs |= {f"{label} {k}": v for k, v in options.items() if k not in attrs}
             attrs["axis"] = self.axis
-        return attrs | {"urtrend_version": __version__, "urtrend_format": FORMAT}
+        return {**attrs, **self.about, "urtrend_version": __version__, "urtrend_format": FORMAT}
 
 
 @dataclass(frozen=True)
@@ -193,7 +199,7 @@ class OrderRequest(Request):
 
     def attrs(self) -> dict[str, Any]:
         levels = Request(self.calls[:1], variants=tuple(calls[:1] for calls in self.variants))
-        attrs = levels.attrs() | {"max_order": len(self.calls) - 1}
+        attrs = {**levels.attrs(), "max_order": len(self.calls) - 1, **self.about}
         if self.calls[1].pvalue_method != self.calls[0].pvalue_method:
             attrs["differences pvalue"] = self.calls[1].pvalue_method
         return attrs
