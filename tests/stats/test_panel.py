@@ -392,3 +392,10 @@ def test_the_command_gives_the_series_own_statistics(tmp_path, capsys):
     assert f"{expected['cadf'].min():.3f}" in capsys.readouterr().out
     np.testing.assert_allclose(pd.read_parquet(tmp_path / "out.parquet")["cadf"], expected["cadf"])
     assert "per_series=True" in (tmp_path / "out.html").read_text(encoding="utf-8")
+
+
+def test_panic_is_not_run_with_nearly_as_many_factors_as_series():
+    walks = np.random.default_rng(0).standard_normal((100, 4)).cumsum(axis=0)
+    refused = ur.panel(walks, ["panic"], convention="published").iloc[0]
+    assert np.isnan(refused["pvalue"]) and "too few series" in refused["note"]
+    assert ur.panel(walks, ["panic"], convention="published", factors=1)["pvalue"].notna().all()

@@ -81,7 +81,7 @@ def _estimate_factors(panel: PanelStatistics) -> Collector:
     if (count := options["factors"]) is None:  # The criterion IC2 of Bai and Ng (2002) chooses.
         rss = np.maximum(eigenvalues[::-1].cumsum()[::-1][: most + 1], SINGULAR * eigenvalues.sum())
         count = np.argmin(np.log(rss) + np.arange(most + 1) * (n + t) / (n * t) * np.log(rank))
-    if not most or count >= rank:
+    if not most or count >= rank or 2 * count > n:
         raise NotApplicable("there are too few series to tell factors from the rest")
     panel.arrays["factors"] = factors = vectors[:, :count]
     return functools.partial(_test_components, dates, factors)
