@@ -48,6 +48,7 @@ from .options import (
     merge_settings,
 )
 from .record import (
+    Account,
     Adjuster,
     Arrays,
     Floats,

@@ -60,6 +60,17 @@ class Plan(NamedTuple):
     """The block length of the τ tests."""
 
 
+class Account(NamedTuple):
+    """How a report words what a method has found, in sentences that could stand in a paper."""
+
+    done: str
+    """What was done, without a full stop. "{}" stands for the series, as in "20 series"."""
+    claims: tuple[str, ...] = ()
+    """For each word of the verdict, a clause that can go on with "in 12 series"."""
+    limit: str = ""
+    """Whole sentences on what the findings do not show."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Method:
     """A computation that gives some numbers for each series."""
@@ -69,8 +80,10 @@ class Method:
     title: str
     """The name in headings and sentences."""
     about: str
-    """Whole sentences that tell a reviewer what the method does, whatever its options are."""
+    """Whole sentences that tell a reviewer what the method does, and cite its references."""
     references: tuple[str, ...]
+    account: Account | None = None
+    """Without one, reports word a test from its null hypothesis, and others from their fields."""
     describe: Callable[[Settings], list[str]]
     """Words the options that were used, as phrases that a methods paragraph joins by commas."""
     options: Mapping[str, Option]

@@ -59,7 +59,6 @@ def run(args: Namespace) -> None:
     origin = Origin(
         shell_line(["urtrend", *args.words]),
         as_call(used),
-        {name: value for name, value in where.items() if value is not None},
         [note for note in notes if re.search("skipped|left out|^kept|^warning", note)],
     )
     found = saving.Findings(results, views, summaries, beside[0], args.pvalues, origin)

@@ -42,6 +42,17 @@ def _difference(first: View, second: View) -> str:
     """
     if list(first.variables) != list(second.variables) or first.is_dataset != second.is_dataset:
         return "their variables"
+    described = {
+        "subject": "name",
+        "subject_units": "units",
+        "period": "period",
+        "source": "source",
+    }
+    for name, words in described.items():
+        # A result that was stored before it recorded its data says nothing of them.
+        ours, theirs = getattr(first, name), getattr(second, name)
+        if ours and theirs and ours != theirs:
+            return f"their {words}: {ours} against {theirs}"
     if first.attrs.get("logs") != second.attrs.get("logs"):
         return "whether logs were taken"
     # Drivers, and the treatment of gaps, change how much of a series is used.

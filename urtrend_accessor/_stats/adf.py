@@ -23,8 +23,9 @@ def _distortion(nobs: Floats, options: Options) -> tuple[Floats, float]:
 ADF = HypothesisTest(
     name="adf",
     title="ADF",
-    about="The augmented Dickey-Fuller test regresses the change of a series on its lagged "
-    "level and on lagged changes, and tests whether the level has the coefficient 0.",
+    about="The augmented Dickey-Fuller test (ADF; Dickey and Fuller 1979; Said and Dickey 1984) "
+    "regresses the change of a series on its lagged level and on lagged changes, and tests "
+    "whether the level has the coefficient 0.",
     references=(
         "Dickey, D. A. and Fuller, W. A. (1979). Distribution of the estimators for "
         "autoregressive time series with a unit root. Journal of the American Statistical "

@@ -210,9 +210,10 @@ ON = Option(
 COINTEGRATION = HypothesisTest(
     name="cointegration",
     title="Engle-Granger",
-    about="The Engle-Granger test regresses a series on its drivers by least squares, and applies "
-    "the augmented Dickey-Fuller test without a constant to the residuals. Its null distribution "
-    "allows for the number of drivers, and assumes that each has a unit root.",
+    about="The Engle-Granger test (Engle and Granger 1987) regresses a series on its drivers by "
+    "least squares, and applies the augmented Dickey-Fuller test without a constant to the "
+    "residuals. Its null distribution allows for the number of drivers, and assumes that "
+    "each has a unit root; asymptotic p-values are those of MacKinnon (1994).",
     references=(
         "Engle, R. F. and Granger, C. W. J. (1987). Co-integration and error correction: "
         "representation, estimation, and testing. Econometrica 55, 251–276.",

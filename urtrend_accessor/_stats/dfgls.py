@@ -60,8 +60,9 @@ def _distortion(nobs: Floats, options: Options) -> tuple[Floats, float]:
 DFGLS = HypothesisTest(
     name="dfgls",
     title="DF-GLS",
-    about="DF-GLS is the augmented Dickey-Fuller test of a series whose deterministic terms "
-    "were first removed by generalised least squares.",
+    about="DF-GLS (Elliott, Rothenberg and Stock 1996; Perron and Qu 2007) is the augmented "
+    "Dickey-Fuller test of a series whose deterministic terms were first removed by "
+    "generalised least squares.",
     references=(
         "Elliott, G., Rothenberg, T. J. and Stock, J. H. (1996). Efficient tests for an "
         "autoregressive unit root. Econometrica 64, 813–836.",

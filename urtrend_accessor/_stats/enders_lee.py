@@ -91,8 +91,8 @@ def _describe(used: Settings) -> list[str]:
 ENDERS_LEE = HypothesisTest(
     name="enders_lee",
     title="Enders-Lee",
-    about="The Enders-Lee test is a Lagrange multiplier test of a unit root, in which a line "
-    "and one sine wave stand for smooth breaks of unknown form.",
+    about="The Enders-Lee test (Enders and Lee 2012) is a Lagrange multiplier test of a unit "
+    "root, in which a line and one sine wave stand for smooth breaks of unknown form.",
     references=(
         "Enders, W. and Lee, J. (2012). A unit root test using a Fourier series to "
         "approximate smooth breaks. Oxford Bulletin of Economics and Statistics 74, 574–599.",

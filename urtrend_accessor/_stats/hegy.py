@@ -196,8 +196,9 @@ FIELDS["f_seasonal"] = FIELDS["f_seasonal"]._replace(
 HEGY = HypothesisTest(
     name="hegy",
     title="HEGY",
-    about="The HEGY test regresses the seasonal difference of a series on filtered levels, each "
-    "of which keeps the unit root of one frequency, and tests their coefficients.",
+    about="The HEGY test (Hylleberg et al. 1990; Beaulieu and Miron 1993) regresses the seasonal "
+    "difference of a series on filtered levels, each of which keeps the unit root of one "
+    "frequency, and tests their coefficients.",
     references=(
         "Hylleberg, S., Engle, R. F., Granger, C. W. J. and Yoo, B. S. (1990). Seasonal "
         "integration and cointegration. Journal of Econometrics 44, 215–238.",

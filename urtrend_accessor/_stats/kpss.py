@@ -35,8 +35,8 @@ PVALUE = GENERAL["pvalue"]._replace(
 KPSS = HypothesisTest(
     name="kpss",
     title="KPSS",
-    about="The KPSS test sets the partial sums of a series’ residuals against their long-run "
-    "variance, which is estimated with Bartlett weights.",
+    about="The KPSS test (Kwiatkowski et al. 1992) sets the partial sums of a series’ residuals "
+    "against their long-run variance, which is estimated with Bartlett weights.",
     references=(
         "Kwiatkowski, D., Phillips, P. C. B., Schmidt, P. and Shin, Y. (1992). Testing the "
         "null hypothesis of stationarity against the alternative of a unit root. Journal of "

@@ -11,6 +11,7 @@ from .._base import (
     LAGS,
     PER,
     SEASON_FOUND,
+    Account,
     Arrays,
     Field,
     Floats,
@@ -164,10 +165,18 @@ AROUND = Option(
 PERSISTENCE = Method(
     name="persistence",
     title="Persistence",
-    about="The root is the sum of the autoregressive coefficients of a series whose trend and "
-    "spikes were removed. Its median-unbiased estimate and its interval come from inverting a "
-    "heteroskedasticity-robust t-ratio against its simulated quantiles at each candidate root. The "
-    "half-life is the time after which the impulse response stays under one half.",
+    about="Persistence is measured by the root, which is the sum of the autoregressive "
+    "coefficients of a series whose trend and spikes were removed. Its median-unbiased "
+    "estimate (Andrews 1993) and its interval come from inverting a heteroskedasticity- "
+    "robust t-ratio against its simulated quantiles at each candidate root (Hansen 1999), "
+    "which remains valid near a unit root (Mikusheva 2007). The half-life is the time after "
+    "which the impulse response stays under one half.",
+    account=Account(
+        done="The half-life of a shock was estimated for {}",
+        limit="A half-life describes departures from the trend that was allowed for, and a more "
+        "flexible trend tends to shorten it. An interval without an upper limit means that "
+        "the record cannot rule out a unit root, and not that there is one.",
+    ),
     references=(
         "Andrews, D. W. K. (1993). Exactly median-unbiased estimation of first order "
         "autoregressive/unit root models. Econometrica 61, 139–165.",

@@ -44,8 +44,8 @@ def _distortion(nobs: Floats, options: Options) -> tuple[Floats, float]:
 PHILLIPS_PERRON = HypothesisTest(
     name="phillips_perron",
     title="Phillips-Perron",
-    about="The Phillips-Perron test corrects the Dickey-Fuller t-ratio for serial correlation "
-    "by a long-run variance with Bartlett weights.",
+    about="The Phillips-Perron test (Phillips and Perron 1988) corrects the Dickey-Fuller t-ratio "
+    "for serial correlation by a long-run variance with Bartlett weights.",
     references=(
         "Phillips, P. C. B. and Perron, P. (1988). Testing for a unit root in time series "
         "regression. Biometrika 75, 335–346.",

@@ -194,9 +194,9 @@ def _distortion(nobs: Floats, options: Options) -> tuple[float, Floats]:
 TAU_FB = HypothesisTest(
     name="tau_fb",
     title="τ-FB",
-    about="τ-FB pools the Dickey-Fuller regressions of overlapping blocks that each span a "
-    "fixed share of the series and start from 0, which weakens a slowly varying trend. "
-    "Any lags are those of an autoregression that first removes serial correlation.",
+    about="τ-FB (Otto 2021) pools the Dickey-Fuller regressions of overlapping blocks that each "
+    "span a fixed share of the series and start from 0, which weakens a slowly varying "
+    "trend. Any lags are those of an autoregression that first removes serial correlation.",
     references=(pooled.REFERENCE,),
     describe=pooled.describe,
     options=pooled.OPTIONS | {"b": B, "block": pooled.BLOCK},

@@ -116,8 +116,8 @@ def _distortion(nobs: Floats, options: Options) -> tuple[Floats, float]:
 TAU_SB = HypothesisTest(
     name="tau_sb",
     title="τ-SB",
-    about="τ-SB pools the Dickey-Fuller regressions of short overlapping blocks, each less its "
-    "first value, which removes a slowly varying trend. Any lags are those of an "
+    about="τ-SB (Otto 2021) pools the Dickey-Fuller regressions of short overlapping blocks, each "
+    "less its first value, which removes a slowly varying trend. Any lags are those of an "
     "autoregression that first removes serial correlation.",
     references=(pooled.REFERENCE,),
     describe=pooled.describe,

@@ -18,6 +18,7 @@ from .._base import (
     GENERAL,
     PER,
     SEASON_FOUND,
+    Account,
     Adjuster,
     Arrays,
     Field,
@@ -265,15 +266,29 @@ FIELDS = {
 TREND = Method(
     name="trend",
     title="Linear trend",
-    about="The slope is that of least squares against time. Its first test reduces the number of "
-    "observations to allow for AR(1) noise. The robust test is the modified z of Harvey, Leybourne "
-    "and Taylor, which weighs the t-ratios of the levels and the differences by the evidence on a "
-    "unit root. It has a floor on the weight of the differences, and constants that were simulated "
-    "to hold its size on random walks at small levels.",
+    about="The slope is that of least squares against time. Its first test and interval reduce "
+    "the number of observations to allow for AR(1) noise (Santer et al. 2008). The robust "
+    "test, which holds with or without a unit root, is the modified z of Harvey, Leybourne "
+    "and Taylor (2007). It weighs the t-ratios of the levels and the differences by the "
+    "evidence on a unit root. Here it has a floor on the weight of the differences, and "
+    "constants that were simulated to hold its size on random walks at small levels.",
+    account=Account(
+        done="A linear trend was fitted to {} and tested",
+        claims=(
+            "no trend can be told from the noise",
+            "a rise is significant even if the noise has a unit root",
+            "a fall is significant even if the noise has a unit root",
+            "a rise is significant only if the noise is taken to be stationary",
+            "a fall is significant only if the noise is taken to be stationary",
+        ),
+        limit="A trend that is not significant may still be there, since a short or persistent "
+        "record can hide one.",
+    ),
     references=(
         "Harvey, D. I., Leybourne, S. J. and Taylor, A. M. R. (2007). A simple, robust and "
         "powerful test of the trend hypothesis. Journal of Econometrics 141, 1302–1330.",
-        "Santer, B. D. and others (2008). Consistency of modelled and observed temperature trends "
+        "Santer, B. D., Thorne, P. W., Haimberger, L. et al. (2008). "
+        "Consistency of modelled and observed temperature trends "
         "in the tropical troposphere. International Journal of Climatology 28, 1703–1722.",
     ),
     describe=_describe,

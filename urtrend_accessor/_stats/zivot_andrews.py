@@ -235,8 +235,8 @@ def _describe(used: Settings) -> list[str]:
 ZIVOT_ANDREWS = HypothesisTest(
     name="zivot_andrews",
     title="Zivot-Andrews",
-    about="The Zivot-Andrews test takes the least Dickey-Fuller t-ratio over all dates at which "
-    "the trend might break.",
+    about="The Zivot-Andrews test (Zivot and Andrews 1992) takes the least Dickey-Fuller t-ratio "
+    "over all dates at which the trend might break.",
     references=(
         "Zivot, E. and Andrews, D. W. K. (1992). Further evidence on the great crash, the "
         "oil-price shock, and the unit-root hypothesis. Journal of Business and Economic "

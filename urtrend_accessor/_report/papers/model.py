@@ -19,7 +19,7 @@ class Table:
 
     @property
     def note(self) -> str:
-        return " ".join(["Notes:", *self.notes])
+        return " ".join(["Notes:", *self.notes]) if self.notes else ""
 
     @property
     def header(self) -> list[list[tuple[str, int]]]:
@@ -33,18 +33,27 @@ class Table:
 
 @dataclass(frozen=True)
 class Report:
-    """The parts of a report, whose title is that of its table."""
+    """The parts of a report. One that is empty is left out."""
 
+    title: str
     finding: list[str]
+    """The paragraphs of the opening."""
     pictures: list[bytes]
     """Each picture is the content of a PNG file."""
     table: Table
     cautions: list[str]
     skipped: list[str]
     methods: list[str]
+    """The paragraphs on the methods."""
     references: list[str]
     repeat: list[tuple[str, str]]
     """Sentences, each with the code that it introduces."""
+
+    @property
+    def lists(self) -> dict[str, list[str]]:
+        """The lists that follow the table, under their headings."""
+        parts = {"Cautions": self.cautions, "What was skipped": self.skipped}
+        return {heading: items for heading, items in parts.items() if items}
 
 
 def headings(cells: pd.DataFrame) -> list[tuple[str, ...]]:

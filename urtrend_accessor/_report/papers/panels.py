@@ -1,6 +1,6 @@
 """The sentences of tables and reports for the result of `panel()`, whose rows are tests.
 
-These functions stand in for those of the same names in wording.py.
+These functions stand in for those of the same names in wording.py and opening.py.
 """
 
 from typing import Any
@@ -64,9 +64,9 @@ def findings(view: View) -> list[str]:
     doubts = {"dependence": ", but this assumes independent series, which these are not"}
     texts = [d + doubts.get(c, "") for d, c in zip(table.decision, table.caution, strict=True)]
     groups = grouped(zip(map(label, table.index), texts, strict=True))
-    return [f"The panel was tested as a whole,{wording.at_level(view)}."] + [
-        f"{joined(who)}: {text}." for text, who in groups.items()
-    ]
+    said = [f"{joined(who)}: {text}." for text, who in groups.items()]
+    limit = "A null hypothesis that is not rejected is not thereby shown to be true."
+    return [" ".join([f"The panel was tested as a whole,{wording.at_level(view)}.", *said, limit])]
 
 
 def cautions(view: View, most: int) -> dict[str, str]:

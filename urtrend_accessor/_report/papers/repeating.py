@@ -1,7 +1,6 @@
 """The call that gives a result again, from the options that it records."""
 
 import json
-from collections.abc import Mapping
 from typing import Any
 
 from ..._base import make_options
@@ -14,11 +13,13 @@ COMMON = ("missing", "season", "adjust")
 """`compare` takes these options only for all its tests at once."""
 
 
-def call_text(view: View, where: Mapping[str, Any] = {}) -> str:
-    """Write the call as an expression in `data`. `where` adds keywords such as `by`."""
+def call_text(view: View) -> str:
+    """Write the call as an expression in `data`."""
     function, keywords = _call(view)
     apart = {"on": "drivers"} if view.attrs.get("on_given") else {}
-    words = [f"{key}={apart.get(key, repr(value))}" for key, value in {**keywords, **where}.items()]
+    words = [
+        f"{key}={apart.get(key, repr(value))}" for key, value in (keywords | view.where).items()
+    ]
     words += ["weights=weights"] * (view.attrs.get("weights") == "given")
     data = "np.log(data)" if view.attrs.get("logs") else "data"
     return f"ur.{function}({', '.join([data, *words])})"

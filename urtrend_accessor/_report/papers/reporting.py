@@ -1,9 +1,8 @@
 """Put together what a report says."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from ..._base import phrase, spell
 from ..._stats.shared.wording import LAG_RULES
@@ -11,14 +10,14 @@ from ..pictures import save_picture
 from ..summary import summary_rows
 from ..text import capital, label
 from ..view import View
-from . import wording
+from . import opening, panels, wording
 from .model import Report
 from .repeating import call_text
 from .tabulating import require_table, sentences, tabulate
 
 MOST_NAMED = 12
+PERIOD = ("data_start", "data_end")
 SHORTER_SEARCH = "A search for lags ends sooner in any series that is too short for its limit."
-NO_PROOF = "A null hypothesis that is not rejected is not thereby shown to be true."
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,6 @@ class Origin:
     command: str
     reading: str
     """The call of `read` that gives the data."""
-    where: Mapping[str, Any]
     notes: Sequence[str]
 
 
@@ -44,7 +42,10 @@ def compose(
     view, say = views[0], sentences(views[0])
     sides = [(f"{wording.heading(each)}: " * bool(views[1:]), each) for each in views]
     sides += [("In first differences: ", differences)] if differences else []
-    finding = [side + text for side, each in sides for text in say.findings(each)]
+    findings = panels.findings if view.is_panel else opening.findings
+    paragraphs = [text for each in views for text in findings(each)]
+    for text in findings(differences) if differences else ():
+        paragraphs += [f"First differences. {text}"] * (text not in paragraphs)
     cautions = [
         capital(f"{side}{text}. What to do: {phrase(view.cautions[caution].cure)}.")
         for side, each in sides
@@ -54,24 +55,36 @@ def compose(
     if not view.is_panel and any(summary_rows(view).get("status_gaps", ())):
         skipped.append(f"The option {spell('missing')} can test series that have gaps.")
     skipped += [capital(f"{label(note)}.") for note in (origin.notes if origin else ())]
-    calls = [call for each in views for call in each.calls]
-    methods = [
-        f"The results were computed with urtrend-accessor {view.attrs['urtrend_version']}.",
-        *dict.fromkeys(call.method.about for call in calls),
-        *say.nulls(*views),
-        *dict.fromkeys(text for each in views for text in say.options(each)),
-        *[SHORTER_SEARCH] * any(c["max_lags"] and c["lags"] in LAG_RULES for c in calls),
-    ]
+    about = ", ".join(filter(None, [opening.subject(view) * (not view.parts[1:]), view.period]))
     return Report(
-        finding=finding + [NO_PROOF] * bool(say.nulls(view)),
+        title=wording.heading(*views) + f": {about}" * bool(about),
+        finding=[opening.data(view), *paragraphs],
         pictures=[_picture(part) for each in views if not each.is_panel for part in each.parts],
         table=tabulate(views, differences, pvalues, in_report=True),
         cautions=cautions,
         skipped=skipped,
-        methods=methods,
+        methods=_methods(views, differences),
         references=sorted({text for each in views for text in say.references(each)}),
         repeat=_repeat(views, origin, differences is not None),
     )
+
+
+def _methods(views: Sequence[View], differences: View | None) -> list[str]:
+    """Write a paragraph on each result's methods, and a last one with what they all share."""
+    say, calls = sentences(views[0]), [call for view in views for call in view.calls]
+    each = [
+        [*dict.fromkeys(c.method.about for c in view.calls), *say.nulls(view), *say.options(view)]
+        for view in views
+    ]
+    if differences and (other := [t for t in say.options(differences) if t not in each[0]]):
+        each[0] += ["The first differences were tested alike, but for the following.", *other]
+    shared = [text for text in each[0] if each[1:] and all(text in own for own in each)]
+    last = [
+        *shared,
+        *[SHORTER_SEARCH] * any(c["max_lags"] and c["lags"] in LAG_RULES for c in calls),
+        f"The results were computed with urtrend-accessor {views[0].attrs['urtrend_version']}.",
+    ]
+    return [*(" ".join(text for text in own if text not in shared) for own in each), " ".join(last)]
 
 
 def _picture(view: View) -> bytes:
@@ -84,12 +97,17 @@ def _repeat(views: Sequence[View], origin: Origin | None, two_sides: bool) -> li
     lines = ["import numpy as np"] * bool(views[0].attrs.get("logs"))
     lines += ["import urtrend_accessor as ur", ""]
     lines += [f"data = {origin.reading}"] if origin else []
-    calls = [call_text(view, origin.where if origin else {}) for view in views]
+    calls = [call_text(view) for view in views]
     if views[1:]:
         lines += ["results = [", *(f"    {call}," for call in calls), "]"]
     else:
         lines.append(f"result = {calls[0]}")
+    if period := views[0].period:
+        attrs = "results[0].attrs" if views[1:] else "result.attrs"
+        ends = {key: views[0].attrs[key] for key in PERIOD if key in views[0].attrs}
+        lines += [f"# The period is {period}."]
+        lines += [f"assert {attrs}[{key!r}] == {time!r}" for key, time in ends.items()]
     if origin is None:
-        return [("Here data stands for what was tested.", "\n".join(lines))]
+        return [("Here data stands for what was tested, cut to the same period.", "\n".join(lines))]
     python = "In Python, for the levels:" if two_sides else "In Python:"
     return [("In a terminal:", label(origin.command)), (python, "\n".join(lines))]

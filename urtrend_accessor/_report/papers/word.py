@@ -19,7 +19,8 @@ MARGIN = Inches(0.9)
 def write(path: Path, table: Table, report: Report | None) -> None:
     """Write a document with the table, and with the rest of a report around it if one is given."""
     document = _document(table)
-    document.add_heading(table.title, 0 if report else 2)
+    document.core_properties.title = title = (report or table).title
+    document.add_heading(title, 0 if report else 2)
     if report:
         _add_report(document, report)
     else:
@@ -34,15 +35,11 @@ def _add_report(document: Any, report: Report) -> None:
         document.add_picture(io.BytesIO(picture), width=Inches(6))
     document.add_heading("Results", 1)
     _add_table(document, report.table)
-    for heading, items in (("Cautions", report.cautions), ("What was skipped", report.skipped)):
+    parts = {**report.lists, "Methods": report.methods, "References": report.references}
+    for heading, items in parts.items():
         document.add_heading(heading, 1)
-        for text in items or ["None." if heading == "Cautions" else "Nothing."]:
-            document.add_paragraph(text, "List Bullet" if items else None)
-    document.add_heading("Methods", 1)
-    document.add_paragraph(" ".join(report.methods))
-    document.add_heading("References", 1)
-    for text in report.references:
-        document.add_paragraph(text)
+        for text in items:
+            document.add_paragraph(text, "List Bullet" if heading in report.lists else None)
     document.add_heading("To repeat it", 1)
     for text, code in report.repeat:
         document.add_paragraph(text)
@@ -63,7 +60,6 @@ def _widths(table: Table) -> list[float]:
 
 def _document(table: Table) -> Any:
     document = docx.Document()
-    document.core_properties.title = table.title
     document.core_properties.author = document.core_properties.comments = ""
     page: Any = document.sections[0]
     page.left_margin = page.right_margin = MARGIN

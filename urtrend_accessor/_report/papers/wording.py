@@ -4,23 +4,39 @@ panels.py has the same functions for the result of `panel()`, whose rows are tes
 """
 
 import re
+from dataclasses import replace
+from operator import getitem
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from ..._base import CAUTIONS, joined, percent
-from ..summary import counted, shares, spread, summary_rows
+from ..._base import CAUTIONS, driver_names, joined, percent
 from ..text import grouped, label
+from ..unpacking import Call
 from ..view import NULLS, View
 
 MOST_CELLS, MOST_ROWS = 100, 2000
 """A larger grid, or a longer table, is shown by counts and shares."""
-MOST_FINDINGS = 14
 ADJUSTMENTS = {
     "fdr_bh": "Benjamini and Hochberg (1995)",
     "fdr_by": "Benjamini and Yekutieli (2001)",
     "holm": "Holm (1979)",
 }
+SOURCES = {
+    "fdr_bh": "Benjamini, Y. and Hochberg, Y. (1995). Controlling the false discovery rate: a "
+    "practical and powerful approach to multiple testing. Journal of the Royal Statistical Society "
+    "B 57, 289–300.",
+    "fdr_by": "Benjamini, Y. and Yekutieli, D. (2001). The control of the false discovery rate in "
+    "multiple testing under dependency. Annals of Statistics 29, 1165–1188.",
+    "holm": "Holm, S. (1979). A simple sequentially rejective multiple test procedure. "
+    "Scandinavian Journal of Statistics 6, 65–70.",
+    "maic": "Ng, S. and Perron, P. (2001). Lag length selection and the construction of unit root "
+    "tests with good size and power. Econometrica 69, 1519–1554.",
+    "schwert": "Schwert, G. W. (1989). Tests for unit roots: a Monte Carlo investigation. Journal "
+    "of Business and Economic Statistics 7, 147–159.",
+}
+"""The source of each value of an option that has one."""
 STATUSES = {
     "empty": "no values",
     "too_short": "too few values",
@@ -111,7 +127,7 @@ def options(view: View) -> list[str]:
             "labelled by their end."
         )
     used = grouped((c.title, ", ".join(c.method.describe(c.settings))) for c in view.calls)
-    said += [f"{joined(who)}: {text}." for text, who in used.items() if text]
+    said += [f"Settings for {joined(who)}: {text}." for text, who in used.items() if text]
     if first["missing"] in MISSING:
         said.append(MISSING[first["missing"]])
     if first["adjust"]:
@@ -125,43 +141,24 @@ def options(view: View) -> list[str]:
 
 
 def references(view: View) -> list[str]:
-    return [text for call in view.calls for text in call.method.references]
+    """List the sources of each method, and of the options that were used."""
+    used = [call[option] for call in view.calls for option in ("adjust", "lags", "max_lags")]
+    own = [text for call in view.calls for text in call.method.references]
+    return own + [SOURCES[value] for value in used if value in SOURCES]
 
 
-def findings(view: View) -> list[str]:
-    """Say what was found, in a sentence or two for each variable and each call."""
-    found, said = summary_rows(view), []
-    if view.has_windows and len(found) > 2:
-        said.append("These are the first and the last window. Windows that overlap are dependent.")
-        ends = found.index.get_level_values(-1)
-        found = found[(ends == ends[0]) | (ends == ends[-1])]
-    said += [_finding(view, key, row) for key, row in found.head(MOST_FINDINGS).iterrows()]
-    said += ["The table has the rest."] * (len(found) > MOST_FINDINGS)
-    return said + ["The shares are weighted by area."] * (view.weights is not None)
+def drivers(call: Call) -> str:
+    """Name the drivers of a call, if it has any."""
+    return joined(map(label, driver_names(call.settings.get("on"))))
 
 
-def _finding(view: View, key: Any, row: Any) -> str:
-    call, keys = view.call_at(key), key if isinstance(key, tuple) else (key,)
-    about = label(keys[:-1] if view.call_axis else keys)
-    text = f"{call.title}{f' ({about})' * bool(about)}"
-    if not row["tested"]:
-        return f"{text} could test none of the {row['series']:,} {view.noun}."
-    counts = [
-        f"{meaning} in {count:,} ({share:.1%})"
-        for meaning, (count, share) in zip(
-            view.meanings(call["null"]), shares(view, row), strict=True
-        )
-    ]
-    text += f" {'tested' if counts else 'was estimated for'} {row['tested']:,.0f} of "
-    text += f"{row['series']:,.0f} {view.noun}"
-    if counts:
-        text += f"{at_level(view, key)}{', after adjustment' * bool(call['adjust'])}: "
-    text += f"{joined(counts)}." + "".join(f" {each}." for each in spread(view, row))
-    if around := [f"{n:,} around a {kind}" for kind, n in counted(row, "around_").items()]:
-        text += f" The {'stationary ones' if view.is_test else view.noun} are {joined(around)}."
-    if cautioned := row["tested"] - row.get("caution_none", 0):
-        text += f" There is a caution for {cautioned:,.0f} of the tested {view.noun}; see below."
-    return text
+def members(view: View) -> dict[tuple[Any, ...], View]:
+    """Give a view of each member of a variable's ensemble, under its labels."""
+    indexes, found = [view.data.get_index(dim) for dim in view.members], {}
+    for at in np.ndindex(*map(len, indexes)):
+        one = view.data.isel({dim: [i] for dim, i in zip(view.members, at, strict=True)})
+        found[tuple(map(getitem, indexes, at))] = replace(view, variables={view.variable: one})
+    return found
 
 
 def at_level(view: View, key: Any = None) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from ..._base import (
-    BREAK_TIME,
+Account,     BREAK_TIME,
     FLAG_OR_NAMES,
     GENERAL,
     SEASON_FOUND,
@@ -36,7 +36,7 @@ from ..._base import (
     percent,
 )
 from ..inference import asymptotic
-from ..shared import (
+from ..shared import roots, (
     Regression,
     Sample,
     Treated,
@@ -129,10 +129,9 @@ def _describe(used: Settings) -> list[str]:
     """Word the screen's settings for the methods paragraph."""
     logs = {0: "no logs", 1: "logs of positive series", "auto": "logs of series that compound"}
     return [
-        f"a union of tests with {logs.get(used['log'], 'logs of the series named')}",
+        logs.get(used["log"], "logs of the series named"),
         wording.seasons_where_found(used),
-        "and allowance for outliers, changing volatility and a trend; orders are decided at the "
-        f"{percent(used['alpha'])} level",
+        f"tests at the {percent(used['alpha'])} level",
     ]
 
 
@@ -171,13 +170,36 @@ FIELDS = {
 SCREEN = HypothesisTest(
     name="screen",
     title="Screen",
-    about="The screen is a union of rejections of the variance ratio tests of Nielsen and of "
-    "Sargan and Bhargava, around a constant, a line, a curve and a break. Its critical "
-    "values allow for that search. This union is the package’s own.",
+    about="The screen first replaces spikes by a running median and evens out changes in "
+    "volatility. It then applies six variance ratio tests, those of Nielsen (2009) and of "
+    "Sargan and Bhargava (1983), around a constant, a line, a polynomial of degree 5 or one "
+    "shift of level. The most significant is judged against its own simulated null "
+    "distribution, as a union of rejections (Harvey, Leybourne and Taylor 2012). The "
+    "finding joins this test to a confidence interval for the sum of the autoregressive "
+    "coefficients (Hansen 1999) around the trend with the lowest BIC. It is “shifting mean” "
+    "if that trend bends or breaks, and the test rejects or the interval lies under 0.8. "
+    "Otherwise it is “stationary” if the test rejects, and “unit root” if it does not and "
+    "the interval holds 1 and nothing under 0.8. All other series are “undecided”, as are "
+    "those whose interval reaches 0.9 while their shocks show a negative moving average, "
+    "which can hide a unit root. This combination is the package’s own, and has not been "
+    "published.",
+    account=Account(
+        done="The screen for unit roots was applied to {}",
+        claims=(
+            "shocks either last or fade too slowly to be told from a unit root",
+            "shocks die out around a constant or a straight line",
+            "shocks die out around a mean that bends or breaks",
+            "the record cannot decide whether shocks last",
+        ),
+        limit="These findings depend on the length of the record: a stationary series whose "
+        "shocks fade slowly is often classed with the unit roots or left undecided, and a "
+        "mean that bends may itself be a slow random walk.",
+    ),
     references=(
         "Harvey, D. I., Leybourne, S. J. and Taylor, A. M. R. (2012). Testing for unit roots "
         "in the presence of uncertainty over both the trend and initial condition. Journal of "
         "Econometrics 169, 188–195.",
+        roots.REFERENCE,
         "Nielsen, M. Ø. (2009). A powerful test of the autoregressive unit root hypothesis "
         "based on a tuning parameter free statistic. Econometric Theory 25, 1515–1544.",
         "Sargan, J. D. and Bhargava, A. (1983). Testing residuals from least squares "

@@ -1,0 +1,217 @@
+"""The opening of a report: what the data are and what was found, in sentences for a paper."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._base import Account, joined, percent
+from ..summary import counted, quantiles, shares, summary_rows
+from ..text import capital, label, number
+from ..unpacking import Call
+from ..view import View
+from . import wording
+
+MOST_FINDINGS, MOST_NAMED = 14, 5
+WEAK = "has little power in short records and against shocks that fade slowly"
+OF_NULLS = {
+    "unit root": (
+        ("a unit root is not rejected", "a unit root is rejected"),
+        f"A failure to reject does not show that there is a unit root: such a test {WEAK}, or "
+        "that fade around a trend which it does not allow for.",
+    ),
+    "stationary": (
+        ("stationarity is rejected", "stationarity is not rejected"),
+        "A failure to reject does not show that a series is stationary, and a rejection may come "
+        "from a trend or from shocks that fade slowly.",
+    ),
+    "random walk": (
+        ("no mean reversion is found", "a random walk is rejected in favour of mean reversion"),
+        f"A failure to find mean reversion does not show a random walk: such a test {WEAK}.",
+    ),
+    "no cointegration": (
+        ("no evidence of cointegration is found", "there is evidence of cointegration"),
+        f"A lack of evidence does not rule cointegration out: such a test {WEAK}. Nor does "
+        "cointegration show that the drivers are the cause.",
+    ),
+}
+"""For each null hypothesis, what a plain test's two decisions claim, and what they do not show."""
+
+
+def data(view: View) -> str:
+    """Say what the data are: the variable, how many series, over which period and how long."""
+    said = [_variable(part) for part in view.parts[:MOST_FINDINGS]]
+    if source := joined(f"{label(key)} {label(text)}" for key, text in view.source.items()):
+        said.append(f"The data are identified by {source}.")
+    if not view.is_panel and view.tested.size > len(view.calls):
+        said += wording.weighting(view)
+    return " ".join(said)
+
+
+def subject(view: View) -> str:
+    """Name the variable in words, as in "air temperature"."""
+    return view.subject.replace("_", " ")
+
+
+def _variable(view: View) -> str:
+    logs = "the natural logs of " * bool(view.attrs.get("logs"))
+    period = f", from {view.period}" * bool(view.period)
+    units = f" ({view.subject_units})" * bool(view.subject_units and not logs)
+    what = subject(view) + units
+    if view.is_panel:
+        return f"The data are {logs}a panel of {what or 'series'}{period}."
+    members = {dim: view.cells.sizes[dim] for dim in view.members}
+    count = len(view.labels) // int(np.prod([*members.values()]))
+    if count == 1 and not members:
+        what = what or label(view.labels[0]) or "one series"
+    elif view.noun == "cells":
+        what = f"{what or 'values'} in {count:,} grid cells"
+    else:
+        what = f"{count:,} series" + f" of {what}" * bool(what)
+    if members:
+        what += ", for each " + joined(
+            f"of {n:,} values of “{label(d)}”" for d, n in members.items()
+        )
+    said = f"The data are {logs}{what}{period}."
+    if view.has_windows or not view.tested.any():
+        return said
+    lengths = view["nobs"][view.tested]
+    span = " to ".join(dict.fromkeys(f"{n:,.0f}" for n in (lengths.min(), lengths.max())))
+    used = int(view.tested.reshape(len(view.calls), -1).any(axis=0).sum())
+    if used < len(view.labels):
+        return f"{said} Of these, {used:,} could be analysed, with {span} observations each."
+    return f"{said} {'Each series has' if used > 1 else 'There are'} {span} observations."
+
+
+def findings(view: View) -> list[str]:
+    """Write a paragraph on each variable and call, and end with what the findings do not show."""
+    found = [(part, *pair) for part in view.parts for pair in _shown(part).iterrows()]
+    said = [" ".join(_finding(*each, view)) for each in found[:MOST_FINDINGS]]
+    limits = [*dict.fromkeys(_account(view, call).limit for call in view.calls)]
+    limits += ["The table has the rest."] * (len(found) > MOST_FINDINGS)
+    limits += ["Windows that overlap are not independent."] * view.has_windows
+    call = view.calls[0]
+    if view.verdict and view.option("alpha") and not call["adjust"] and len(view.labels) > 1:
+        limits.append(
+            "The p-values are not adjusted for multiple testing, so where the null hypothesis "
+            f"holds, about {percent(call['alpha'])} of the tests reject it by chance."
+        )
+    last = " ".join(filter(None, limits))
+    return [*said, last] if said[1:] else [f"{said[0]} {last}".strip()]
+
+
+def _shown(view: View) -> pd.DataFrame:
+    """Give one variable's summary, and of many windows only the first and the last."""
+    found = summary_rows(view)
+    return found.iloc[[0, -1]] if view.has_windows and len(found) > 2 else found
+
+
+def _account(view: View, call: Call) -> Account:
+    """Find how a method's results are worded. A record need not say so itself."""
+    if call.method.account and view.verdict == call.method.verdict:
+        return call.method.account
+    claims, limit = OF_NULLS.get(call["null"], ((), ""))
+    if view.by_rejection:
+        return Account(f"The {call.title} test was applied to {{}}", claims, limit)
+    what = call.fields[view.estimate or call.method.measure].label
+    claims = tuple(f"the {view.verdict} is “{word}”" for word in view.words)
+    return Account(f"The {what} was estimated for {{}}", claims, limit)
+
+
+def _finding(view: View, key: Any, row: Any, whole: View) -> list[str]:
+    """Word one row of a variable's summary. `whole` is the result with all its variables."""
+    call, tested = view.call_at(key), int(row["tested"])
+    account, last = _account(view, call), key[-1] if isinstance(key, tuple) else key
+    which = f"{tested:,} {view.noun}" if row["series"] > 1 else "the series"
+    which += f" of {subject(view)}" * bool(whole.parts[1:])
+    which += f" in the window that ends in {label(last)}" * (view.window_axis is not None)
+    if not tested:
+        return [f"{call.title} gave no result for {which.replace('0', 'any of the', 1)}."]
+    done = account.done.replace("{}", which)
+    if drivers := wording.drivers(call):
+        done += f", with {drivers} as driver{'s' * (' and ' in drivers)}"
+    if view.verdict:
+        done += wording.at_level(view, key).replace(" at", ", at", 1)
+        done += " after adjustment for multiple testing" * bool(call["adjust"] and tested > 1)
+    rows = _named_rows(view, call)
+    said = [f"{done}.", *_estimates(view, call, row, rows)]
+    ranked = sorted(enumerate(shares(view, row)), key=lambda pair: -pair[1][0])
+    for code, (count, share) in (pair for pair in ranked if pair[1][0]):
+        where = f" in {_amount(view, count, share, tested)}" * (tested > 1)
+        if rows is not None and count <= MOST_NAMED and count < tested:
+            where += f": {joined(map(label, rows.index[rows[view.verdict] == view.words[code]]))}"
+        said.append(capital(f"{account.claims[code]}{where}."))
+    if len(trends := counted(row, "around_")) and not view.is_test:
+        kinds = [f"a {kind}" + f" in {n:,}" * bool(len(trends) > 1) for kind, n in trends.items()]
+        said.append(f"The trend that was allowed for is {joined(kinds)}.")
+    if cautioned := tested - int(row.get("caution_none", 0)):
+        who = f"{cautioned:,} of the {view.noun}" if tested > 1 else "this result"
+        said.append(f"A caution applies to {who}; see below.")
+    return said + _between_members(view, key, ranked[0][0] if ranked else None, account)
+
+
+def _amount(view: View, count: int, share: float, tested: int) -> str:
+    if count == tested:
+        return "all of them"
+    noun = view.noun.removesuffix("s") if count == 1 and view.noun != "series" else view.noun
+    of = " of the area" if isinstance(view.weights, str) else " by weight"
+    return f"{count:,} {noun} ({share:.1%}{of * (view.weights is not None)})"
+
+
+def _named_rows(view: View, call: Call) -> pd.DataFrame | None:
+    """Give the tested rows of a call, if its series have names that a sentence can list."""
+    if view.has_windows or (view.noun == "cells" and len(view.labels) > 1):
+        return None
+    rows = wording.rows(view)[view.calls.index(call)]
+    return rows[rows["status"] == "ok"]
+
+
+def _estimates(view: View, call: Call, row: Any, rows: pd.DataFrame | None) -> list[str]:
+    """Give the estimates of a few series with their intervals, or else the spread over many."""
+    if not view.estimate:
+        return []
+    field, unit = view.fields[view.estimate], f" {wording.unit(view)}".rstrip()
+    limits = [name for name in field.interval[:2] if name in view.fields]
+    level = percent(1 - call["alpha"]) if call["alpha"] else "confidence"
+    if rows is not None and len(rows) <= MOST_NAMED:
+        each = [
+            _value(own[view.estimate], unit)
+            + f" for {label(name)}" * (len(rows) > 1)
+            + f" ({level} interval {' to '.join(number(own[n]) for n in limits)})" * bool(limits)
+            for name, own in rows.iterrows()
+        ]
+        return [f"The {field.label} is {joined(each)}."]
+    said, at = [], quantiles(view, row)
+    # The columns of a table may each have another unit, and a median of those means nothing.
+    if "{units}" not in field.unit or view.subject or view.noun == "cells":
+        said.append(
+            f"The median {field.label} is {_value(at['median'], unit)}, and the middle half of "
+            f"the estimates lies between {number(at['q25'])} and {number(at['q75'])}."
+        )
+    if limits and not view.has_windows and (open_ended := np.isinf(view[limits[-1]]).sum()):
+        said.append(
+            f"The {level} interval has no upper limit in {open_ended:,} of the {view.noun}."
+        )
+    return said
+
+
+def _value(value: float, unit: str) -> str:
+    return "infinite" if value == np.inf else number(value) + unit
+
+
+def _between_members(view: View, key: Any, code: int | None, account: Account) -> list[str]:
+    """Say how far the members of an ensemble differ in the commonest finding, or in the median."""
+    if not view.members:
+        return []
+    each: Sequence[Any] = [summary_rows(one).loc[key] for one in wording.members(view).values()]
+    each = [row for row in each if row["tested"]]
+    across = f"These figures pool the values of {joined(f'“{label(d)}”' for d in view.members)}."
+    if code is None:
+        values = [quantiles(view, row)["median"] for row in each]
+        what, ends = "the median", map(number, (min(values), max(values)))
+    else:
+        values = [shares(view, row)[code][1] for row in each]
+        what = f"the share in which {account.claims[code]}"
+        ends = map("{:.1%}".format, (min(values), max(values)))
+    return [across, f"Between them, {what} ranges from {' to '.join(ends)}."]
