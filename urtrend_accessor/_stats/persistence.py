@@ -167,7 +167,7 @@ PERSISTENCE = Method(
     title="Persistence",
     about="Persistence is measured by the root, which is the sum of the autoregressive "
     "coefficients of a series whose trend and spikes were removed. Its median-unbiased "
-    "estimate (Andrews 1993) and its interval come from inverting a heteroskedasticity- "
+    "estimate (Andrews 1993) and its interval come from inverting a heteroskedasticity-"
     "robust t-ratio against its simulated quantiles at each candidate root (Hansen 1999), "
     "which remains valid near a unit root (Mikusheva 2007). The half-life is the time after "
     "which the impulse response stays under one half.",

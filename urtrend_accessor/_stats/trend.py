@@ -281,8 +281,9 @@ TREND = Method(
             "a rise is significant only if the noise is taken to be stationary",
             "a fall is significant only if the noise is taken to be stationary",
         ),
-        limit="A trend that is not significant may still be there, since a short or persistent "
-        "record can hide one.",
+        limit="A trend that is not significant may still be there: a short or persistent record "
+        "can hide one, and the test that allows for a unit root has little power against a trend "
+        "that bends.",
     ),
     references=(
         "Harvey, D. I., Leybourne, S. J. and Taylor, A. M. R. (2007). A simple, robust and "

@@ -122,7 +122,7 @@ VARIANCE_RATIO = HypothesisTest(
     name="variance_ratio",
     title="Variance ratio",
     about="The variance ratio test (Lo and MacKinlay 1988) sets the variance of long changes "
-    "against that of single steps, which a random walk keeps in proportion. It is two- "
+    "against that of single steps, which a random walk keeps in proportion. It is two-"
     "sided; a negative statistic is mean reversion.",
     references=(
         "Lo, A. W. and MacKinlay, A. C. (1988). Stock market prices do not follow random "

@@ -14,6 +14,8 @@ from ..view import View
 from . import wording
 
 MOST_FINDINGS, MOST_NAMED = 14, 5
+LONGEST = 160
+"""A longer attribute is cut to this many characters."""
 WEAK = "has little power in short records and against shocks that fade slowly"
 OF_NULLS = {
     "unit root": (
@@ -42,8 +44,8 @@ OF_NULLS = {
 def data(view: View) -> str:
     """Say what the data are: the variable, how many series, over which period and how long."""
     said = [_variable(part) for part in view.parts[:MOST_FINDINGS]]
-    if source := joined(f"{label(key)} {label(text)}" for key, text in view.source.items()):
-        said.append(f"The data are identified by {source}.")
+    if source := joined(f"{key} “{label(text, LONGEST)}”" for key, text in view.source.items()):
+        said.append(f"Their metadata give the {source}.")
     if not view.is_panel and view.tested.size > len(view.calls):
         said += wording.weighting(view)
     return " ".join(said)
@@ -85,20 +87,24 @@ def _variable(view: View) -> str:
 
 
 def findings(view: View) -> list[str]:
-    """Write a paragraph on each variable and call, and end with what the findings do not show."""
+    """Write a paragraph on each variable and call."""
     found = [(part, *pair) for part in view.parts for pair in _shown(part).iterrows()]
     said = [" ".join(_finding(*each, view)) for each in found[:MOST_FINDINGS]]
-    limits = [*dict.fromkeys(_account(view, call).limit for call in view.calls)]
-    limits += ["The table has the rest."] * (len(found) > MOST_FINDINGS)
-    limits += ["Windows that overlap are not independent."] * view.has_windows
-    call = view.calls[0]
-    if view.verdict and view.option("alpha") and not call["adjust"] and len(view.labels) > 1:
-        limits.append(
-            "The p-values are not adjusted for multiple testing, so where the null hypothesis "
-            f"holds, about {percent(call['alpha'])} of the tests reject it by chance."
-        )
-    last = " ".join(filter(None, limits))
-    return [*said, last] if said[1:] else [f"{said[0]} {last}".strip()]
+    return said + ["The table has the rest."] * (len(found) > MOST_FINDINGS)
+
+
+def limits(views: Sequence[View]) -> list[str]:
+    """Say what the findings do not show, so that a lack of power does not pass for a fact."""
+    said = [_account(view, call).limit for view in views for call in view.calls]
+    said += ["Windows that overlap are not independent."] * views[0].has_windows
+    for view in views:
+        unadjusted = view.verdict and len(view.labels) > 1 and not view.option("adjust")
+        if unadjusted and (alpha := view.option("alpha")):
+            said.append(
+                f"Without adjustment for multiple testing, up to about {percent(alpha)} of the "
+                "tests reject a true null hypothesis by chance."
+            )
+    return [*dict.fromkeys(filter(None, said))]
 
 
 def _shown(view: View) -> pd.DataFrame:
@@ -123,11 +129,12 @@ def _finding(view: View, key: Any, row: Any, whole: View) -> list[str]:
     """Word one row of a variable's summary. `whole` is the result with all its variables."""
     call, tested = view.call_at(key), int(row["tested"])
     account, last = _account(view, call), key[-1] if isinstance(key, tuple) else key
-    which = f"{tested:,} {view.noun}" if row["series"] > 1 else "the series"
+    which = f"{tested:,} {view.noun}" if tested > 1 else f"one of the {view.noun}"
+    which = which if tested and row["series"] > 1 else "the series"
     which += f" of {subject(view)}" * bool(whole.parts[1:])
     which += f" in the window that ends in {label(last)}" * (view.window_axis is not None)
     if not tested:
-        return [f"{call.title} gave no result for {which.replace('0', 'any of the', 1)}."]
+        return [f"{call.title} gave no result for {which}."]
     done = account.done.replace("{}", which)
     if drivers := wording.drivers(call):
         done += f", with {drivers} as driver{'s' * (' and ' in drivers)}"
@@ -138,22 +145,25 @@ def _finding(view: View, key: Any, row: Any, whole: View) -> list[str]:
     said = [f"{done}.", *_estimates(view, call, row, rows)]
     ranked = sorted(enumerate(shares(view, row)), key=lambda pair: -pair[1][0])
     for code, (count, share) in (pair for pair in ranked if pair[1][0]):
-        where = f" in {_amount(view, count, share, tested)}" * (tested > 1)
+        amount = _amount(view, count, share, tested)
         if rows is not None and count <= MOST_NAMED and count < tested:
-            where += f": {joined(map(label, rows.index[rows[view.verdict] == view.words[code]]))}"
-        said.append(capital(f"{account.claims[code]}{where}."))
-    if len(trends := counted(row, "around_")) and not view.is_test:
+            amount = joined(map(label, rows.index[rows[view.verdict] == view.words[code]]))
+        said.append(capital(f"in {amount}, " * (tested > 1) + f"{account.claims[code]}."))
+    if (trends := counted(row, "around_")) and not view.is_test:
         kinds = [f"a {kind}" + f" in {n:,}" * bool(len(trends) > 1) for kind, n in trends.items()]
         said.append(f"The trend that was allowed for is {joined(kinds)}.")
-    if cautioned := tested - int(row.get("caution_none", 0)):
-        who = f"{cautioned:,} of the {view.noun}" if tested > 1 else "this result"
-        said.append(f"A caution applies to {who}; see below.")
+    if met := {name: n for name, n in counted(row, "caution_").items() if name != "none"}:
+        which = f" for {sum(met.values()):,} of the {view.noun}" * (tested > 1)
+        cause = view.cautions[max(met, key=met.__getitem__)].cause
+        said.append(
+            f"Caution is needed{which}, {'most often ' * (len(met) > 1)}because of {cause}."
+        )
     return said + _between_members(view, key, ranked[0][0] if ranked else None, account)
 
 
 def _amount(view: View, count: int, share: float, tested: int) -> str:
     if count == tested:
-        return "all of them"
+        return "both" if count == 2 else "all of them"
     noun = view.noun.removesuffix("s") if count == 1 and view.noun != "series" else view.noun
     of = " of the area" if isinstance(view.weights, str) else " by weight"
     return f"{count:,} {noun} ({share:.1%}{of * (view.weights is not None)})"
@@ -172,15 +182,14 @@ def _estimates(view: View, call: Call, row: Any, rows: pd.DataFrame | None) -> l
     if not view.estimate:
         return []
     field, unit = view.fields[view.estimate], f" {wording.unit(view)}".rstrip()
-    limits = [name for name in field.interval[:2] if name in view.fields]
     level = percent(1 - call["alpha"]) if call["alpha"] else "confidence"
+    intervals = wording.intervals(field, view.fields, level)
     if rows is not None and len(rows) <= MOST_NAMED:
-        each = [
-            _value(own[view.estimate], unit)
-            + f" for {label(name)}" * (len(rows) > 1)
-            + f" ({level} interval {' to '.join(number(own[n]) for n in limits)})" * bool(limits)
-            for name, own in rows.iterrows()
-        ]
+        each = []
+        for name, own in rows.iterrows():
+            spans = [f"{k} {number(own[a])} to {number(own[b])}" for k, (a, b) in intervals.items()]
+            text = _value(own[view.estimate], unit) + f" for {label(name)}" * (len(rows) > 1)
+            each.append(text + f" ({'; '.join(spans)})" * bool(spans))
         return [f"The {field.label} is {joined(each)}."]
     said, at = [], quantiles(view, row)
     # The columns of a table may each have another unit, and a median of those means nothing.
@@ -189,10 +198,10 @@ def _estimates(view: View, call: Call, row: Any, rows: pd.DataFrame | None) -> l
             f"The median {field.label} is {_value(at['median'], unit)}, and the middle half of "
             f"the estimates lies between {number(at['q25'])} and {number(at['q75'])}."
         )
-    if limits and not view.has_windows and (open_ended := np.isinf(view[limits[-1]]).sum()):
-        said.append(
-            f"The {level} interval has no upper limit in {open_ended:,} of the {view.noun}."
-        )
+    if len(intervals) == 1 and not view.has_windows:
+        ((kind, (_, high)),) = intervals.items()
+        if count := np.isinf(view[high]).sum():
+            said.append(f"The {kind} has no upper limit in {count:,} of the {view.noun}.")
     return said
 
 
@@ -204,8 +213,8 @@ def _between_members(view: View, key: Any, code: int | None, account: Account) -
     """Say how far the members of an ensemble differ in the commonest finding, or in the median."""
     if not view.members:
         return []
-    each: Sequence[Any] = [summary_rows(one).loc[key] for one in wording.members(view).values()]
-    each = [row for row in each if row["tested"]]
+    rows = (summary_rows(one).loc[key] for one in wording.members(view).values())
+    each = [row for row in rows if row["tested"]]
     across = f"These figures pool the values of {joined(f'“{label(d)}”' for d in view.members)}."
     if code is None:
         values = [quantiles(view, row)["median"] for row in each]

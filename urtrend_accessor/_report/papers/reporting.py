@@ -44,8 +44,11 @@ def compose(
     sides += [("In first differences: ", differences)] if differences else []
     findings = panels.findings if view.is_panel else opening.findings
     paragraphs = [text for each in views for text in findings(each)]
-    for text in findings(differences) if differences else ():
-        paragraphs += [f"First differences. {text}"] * (text not in paragraphs)
+    paragraphs += [
+        f"First differences. {t}" for t in (findings(differences) if differences else ())
+    ]
+    if not view.is_panel and (limits := opening.limits([each for _, each in sides])):
+        paragraphs.append(" ".join(limits))
     cautions = [
         capital(f"{side}{text}. What to do: {phrase(view.cautions[caution].cure)}.")
         for side, each in sides

@@ -153,13 +153,10 @@ class _Cells:
             head += f" ({view.unit(name)})" if view.unit(name) else ""
             digits = 2 if view.is_test and field.pvalue else None  # as journals print statistics
             cells = columns[head] = _written(rows[name], field, digits)
-            for low, high in zip(field.interval[::2], field.interval[1::2], strict=True):
-                if low in rows and high in rows:
-                    level = percent(1 - call["alpha"]) if call["alpha"] else "confidence"
-                    kind = f"{low.removesuffix('_low')} " * (low != field.interval[0])
-                    of = f" of {field.heading.lower() or field.label}" * (name != view.measure)
-                    title = text.capital(f"{kind}{level} interval{of}")
-                    columns[title] = _intervals(rows[low], rows[high], field)
+            level = percent(1 - call["alpha"]) if call["alpha"] else "confidence"
+            for kind, (low, high) in wording.intervals(field, rows, level).items():
+                of = f" of {field.heading.lower() or field.label}" * (name != view.measure)
+                columns[text.capital(kind + of)] = _intervals(rows[low], rows[high], field)
             if (deciding := field.pvalue + "_adjusted" * bool(call["adjust"])) in rows:
                 if self.pvalues:
                     of = f" of {head.split()[-1]}" * (name != view.measure)

@@ -4,6 +4,7 @@ panels.py has the same functions for the result of `panel()`, whose rows are tes
 """
 
 import re
+from collections.abc import Container
 from dataclasses import replace
 from operator import getitem
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._base import CAUTIONS, driver_names, joined, percent
+from ..._base import CAUTIONS, Field, driver_names, joined, percent
 from ..text import grouped, label
 from ..unpacking import Call
 from ..view import NULLS, View
@@ -94,6 +95,18 @@ def unit(view: View) -> str:
     if view.fields[view.estimate].unit == "{per}":
         return text.removesuffix("s") + "s" * text.isalpha()
     return re.sub(r" (\w+)-1$", r" per \1", text)
+
+
+def intervals(field: Field, present: Container[str], level: str) -> dict[str, tuple[str, str]]:
+    """Name each interval of a field, as in "robust 95% interval", and give its two fields."""
+    return {
+        f"{low.removesuffix('_low')} " * (low != field.interval[0]) + f"{level} interval": (
+            low,
+            high,
+        )
+        for low, high in zip(field.interval[::2], field.interval[1::2], strict=True)
+        if low in present and high in present
+    }
 
 
 def weighting(view: View) -> list[str]:

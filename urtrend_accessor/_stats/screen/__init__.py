@@ -12,10 +12,11 @@ import numpy as np
 import scipy
 
 from ..._base import (
-Account,     BREAK_TIME,
+    BREAK_TIME,
     FLAG_OR_NAMES,
     GENERAL,
     SEASON_FOUND,
+    Account,
     Adjust,
     Adjuster,
     Arrays,
@@ -36,13 +37,14 @@ Account,     BREAK_TIME,
     percent,
 )
 from ..inference import asymptotic
-from ..shared import roots, (
+from ..shared import (
     Regression,
     Sample,
     Treated,
     empty_slab_like,
     exact_floor,
     pretreatment,
+    roots,
     trends,
     wording,
 )
