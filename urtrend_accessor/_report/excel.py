@@ -20,6 +20,8 @@ from .text import label
 
 FIRST_MONTH, DIGITS = (1900, 3), 15
 """Excel's calendar is right from March 1900, and its numbers keep 15 digits."""
+PORTRAIT = 100
+"""A table of more characters across is printed in landscape."""
 LINE = Side("thin")
 FORMATS = {"pvalue": "[<0.0001]0.0E+00;0.0000", "number": "0.000"}
 
@@ -109,7 +111,9 @@ def finish(sheet: Any, cells: pd.DataFrame, note: str, top: int, left: int) -> N
     for number, row in enumerate(sheet.iter_rows(top, bottom, left, right), top):
         for side, cell in zip(sides, row, strict=True):
             _keep_as_text(cell)
-            cell.alignment = Alignment(horizontal="center" if number < top + depth - 1 else side)
+            apart = side == "left" and cell.column > left  # from the numbers before it
+            spans = number < top + depth - 1
+            cell.alignment = Alignment("center") if spans else Alignment(side, indent=int(apart))
             cell.border = Border(
                 top=LINE if number == top else None,
                 bottom=LINE if number in (top + depth - 1, bottom) else None,
@@ -117,6 +121,8 @@ def finish(sheet: Any, cells: pd.DataFrame, note: str, top: int, left: int) -> N
     heads = cells.columns.get_level_values(-1)
     texts = ([head, *column] for head, (_, column) in zip(heads, cells.items(), strict=True))
     width = _fit_columns(sheet, [stub(cells), *texts], left)
+    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
+    sheet.page_setup.orientation = "landscape" if width > PORTRAIT else "portrait"
     below = sheet.cell(bottom + 1, left, note)
     below.alignment, below.font = Alignment(wrap_text=True, vertical="top"), Font(size=9)
     sheet.merge_cells(None, bottom + 1, left, bottom + 1, right)

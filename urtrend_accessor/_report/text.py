@@ -1,6 +1,7 @@
 """Labels and numbers as text, written alike in tables, pictures and the terminal."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Iterable
 from typing import Any
@@ -74,9 +75,11 @@ def pvalue(value: float, digits: int = 3) -> str:
 def number(value: float, digits: int | None = None) -> str:
     """Write a number with so many decimals, or else with at least three significant digits.
 
-    >>> number(-1.234, 2), number(0.001234), number(1234.5), number(float("inf"))
-    ('−1.23', '0.00123', '1234', '∞')
+    >>> number(-1.234, 2), number(0.001234), number(1234.5), number(7.489e11), number(math.inf)
+    ('−1.23', '0.00123', '1234', '7.49e11', '∞')
     """
+    if digits is None and 0 < abs(value) < math.inf and not 1e-5 <= abs(value) < 1e7:
+        return re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.2e}").replace("-", "−")
     if digits is None:
         digits = max(0, 2 - math.floor(math.log10(abs(value)))) if 0 < abs(value) < math.inf else 0
     return f"{value:z.{digits}f}".replace("-", "−").replace("inf", "∞")

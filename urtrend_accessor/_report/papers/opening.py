@@ -104,6 +104,8 @@ def limits(views: Sequence[View]) -> list[str]:
                 f"Without adjustment for multiple testing, up to about {percent(alpha)} of the "
                 "tests reject a true null hypothesis by chance."
             )
+        if view.option("adjust") and view.estimate and len(view.labels) > 1:
+            said.append("The intervals are not adjusted for multiple testing.")
     return [*dict.fromkeys(filter(None, said))]
 
 
@@ -143,6 +145,8 @@ def _finding(view: View, key: Any, row: Any, whole: View) -> list[str]:
         done += " after adjustment for multiple testing" * bool(call["adjust"] and tested > 1)
     rows = _named_rows(view, call)
     said = [f"{done}.", *_estimates(view, call, row, rows)]
+    if logged := counted(row, "with_").get("log"):
+        said.append(f"It took logs{f' of {logged:,} of them' * (tested > 1)}.")
     ranked = sorted(enumerate(shares(view, row)), key=lambda pair: -pair[1][0])
     for code, (count, share) in (pair for pair in ranked if pair[1][0]):
         amount = _amount(view, count, share, tested)

@@ -15,6 +15,8 @@ from .model import ABSENT, SIGNS, Table, headings
 
 STARS = (0.01, 0.05, 0.1)
 LEVELS, DIFFERENCES = "Levels", "First differences"
+MOST_MEMBERS = 50
+"""A larger ensemble is shown only as a whole."""
 LENGTHS = ("", "", "T")
 Columns = dict[str, list[str]]
 """The cells under each heading."""
@@ -75,7 +77,8 @@ def tabulate(
     else:
         said = list(dict.fromkeys(note for own in options for note in own))
     if large:
-        marks = [f"Caution: {c}." for v in results for c in wording.cautions(v, most=0).values()]
+        met = [(each, c) for each in results for c in wording.cautions(each, most=0).values()]
+        marks = [f"Caution{f' ({each.title})' * bool(results[1:])}: {c}." for each, c in met]
     skipped = [note for each in views for note in sentences(each).skipped(each, 5)]
     notes = [*sentences(view).nulls(*views), *notes, *said, *dict.fromkeys(marks + skipped)]
     return Table(wording.heading(*results), frame, notes)
@@ -195,9 +198,15 @@ def _intervals(lows: Any, highs: Any, field: Field) -> list[str]:
     return [f"[{low}, {high}]" * bool(low or high) for low, high in limits]
 
 
-def _shares(view: View) -> Block:
+def _shares(view: View, by_member: bool = True) -> Block:
     """Write the summary of a result that has too many series to list, without columns of zeros."""
     found = summary_rows(view)
+    if by_member and view.members and not view.parts[1:]:
+        each = wording.members(view)
+        if len(each) <= MOST_MEMBERS:
+            rows = {"All": found} | {text.label(k): summary_rows(one) for k, one in each.items()}
+            found = pd.concat(rows, names=[text.label(tuple(view.members))])
+            found = found if view.axis or view.variable else found.droplevel(-1)
     meanings = {view.meanings(call["null"]) for call in view.calls}
     heads = [text.capital(word) for word in (meanings.pop() if len(meanings) == 1 else view.words)]
     unit = f" ({wording.unit(view)})" * bool(wording.unit(view))
@@ -228,7 +237,7 @@ def _shares_down(views: Sequence[View]) -> pd.DataFrame:
     columns: dict[str, dict[str, str]] = {}
     taken: set[str] = set()
     for number, view in enumerate(views, 1):
-        index, _, some = _shares(view)
+        index, _, some = _shares(view, by_member=False)
         for at, key in enumerate(index):
             keys = key if isinstance(key, tuple) else (key,)
             *variable, title = keys if view.call_axis else (*keys, view.calls[0].title)

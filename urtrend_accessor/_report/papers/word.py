@@ -18,23 +18,34 @@ MARGIN = Inches(0.9)
 
 def write(path: Path, table: Table, report: Report | None) -> None:
     """Write a document with the table, and with the rest of a report around it if one is given."""
-    document = _document(table)
+    document = docx.Document()
+    document.core_properties.author = document.core_properties.comments = ""
+    page: Any = document.sections[0]
+    page.left_margin = page.right_margin = MARGIN
+    wide = Pt(8 * sum(_widths(table))) > page.page_width - 2 * MARGIN
     document.core_properties.title = title = (report or table).title
     document.add_heading(title, 0 if report else 2)
     if report:
-        _add_report(document, report)
+        _add_report(document, report, wide)
     else:
+        if wide:
+            _turn(page)
         _add_table(document, table)
     document.save(str(path))
 
 
-def _add_report(document: Any, report: Report) -> None:
+def _add_report(document: Any, report: Report, wide: bool) -> None:
+    """Add the parts of a report. Only a `wide` table gets pages in landscape."""
     for text in report.finding:
         document.add_paragraph(text)
     for picture in report.pictures:
-        document.add_picture(io.BytesIO(picture), width=Inches(6))
+        document.add_picture(io.BytesIO(picture), width=Inches(5.5))
+    if wide:
+        _turn(document.add_section())
     document.add_heading("Results", 1)
     _add_table(document, report.table)
+    if wide:
+        _turn(document.add_section())
     parts = {**report.lists, "Methods": report.methods, "References": report.references}
     for heading, items in parts.items():
         document.add_heading(heading, 1)
@@ -50,33 +61,33 @@ def _add_report(document: Any, report: Report) -> None:
 def _widths(table: Table) -> list[float]:
     """Estimate the width of each column in em, with the margins of its cells."""
     cells = table.cells
-    names = min(max(map(len, stub(cells))), 30)
+    names = min(max(map(len, stub(cells))), 45)
     heads = cells.columns.get_level_values(-1)
     return [0.7 * names + 1.5] + [
-        0.56 * max(len(head), longest(column)) + 2 * has_marks(column) + 1.6
+        0.6 * max(len(head), longest(column)) + 2 * has_marks(column) + 1.6
         for head, (_, column) in zip(heads, cells.items(), strict=True)
     ]
 
 
-def _document(table: Table) -> Any:
-    document = docx.Document()
-    document.core_properties.author = document.core_properties.comments = ""
-    page: Any = document.sections[0]
-    page.left_margin = page.right_margin = MARGIN
-    if Pt(8 * sum(_widths(table))) > page.page_width - 2 * MARGIN:
-        page.orientation = WD_ORIENT.LANDSCAPE
-        page.page_width, page.page_height = page.page_height, page.page_width
-    return document
+def _turn(page: Any) -> None:
+    """Turn a section's pages from portrait to landscape, or back."""
+    page.page_width, page.page_height = page.page_height, page.page_width
+    page.orientation = WD_ORIENT(page.page_width > page.page_height)
 
 
 def _add_table(document: Any, table: Table) -> None:
     widths, header = _widths(table), table.header
-    em = min(Pt(10), (document.sections[0].page_width - 2 * MARGIN) / sum(widths))
+    em = min(Pt(10), (document.sections[-1].page_width - 2 * MARGIN) / sum(widths))
     style = document.styles.add_style("Table text", 1)
     style.font.size, style.paragraph_format.space_after = Pt(int(2 * em / Pt(1)) / 2), Pt(1)
     style.paragraph_format.space_before, style.paragraph_format.line_spacing = Pt(1), 1
     grid = document.add_table(0, len(widths))
     grid.autofit = False
+    margins = OxmlElement("w:tblCellMar")  # they shrink with the type, or narrow columns would wrap
+    for side in ("w:left", "w:right"):
+        twips = str(int(10 * em / Pt(1)))
+        margins.append(OxmlElement(side, {qn("w:w"): twips, qn("w:type"): "dxa"}))
+    grid._tbl.tblPr.insert_element_before(margins, "w:tblLook")
     for column, width in zip(grid.columns, widths, strict=True):
         column.width = int(em * width)
     columns = [column for _, column in table.cells.items()]

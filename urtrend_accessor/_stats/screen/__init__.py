@@ -163,8 +163,9 @@ FIELDS = {
         "code",
         finding.FINDINGS,
         heading="Finding",
-        note="Shocks die out if the finding is stationary or shifting mean, and last if it is unit "
-        "root. A shifting mean bends or breaks, by design or by chance.",
+        note="Shocks die out if the finding is stationary or shifting mean. If it is unit root, "
+        "they last or fade too slowly to tell. A shifting mean bends or breaks, by design or by "
+        "chance.",
     ),
     "break_time": BREAK_TIME._replace(as_text=True),
 }
@@ -193,7 +194,7 @@ SCREEN = HypothesisTest(
             "shocks die out around a mean that bends or breaks",
             "the record cannot decide whether shocks last",
         ),
-        limit="These findings depend on the length of the record: a stationary series whose "
+        limit="The screen’s findings depend on the length of the record: a stationary series whose "
         "shocks fade slowly is often classed with the unit roots or left undecided, and a "
         "mean that bends may itself be a slow random walk.",
     ),
