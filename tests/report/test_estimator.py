@@ -117,7 +117,7 @@ def test_the_report_and_the_command(method, tmp_path, monkeypatch, capsys):
         assert main(f"data.csv --test span -o {output}".split()) == 0
     shown, page = capsys.readouterr().out, Path("r.html").read_text("utf-8")
     assert "span_high" in shown and "inf" in shown and "median span is 4.50 year" in shown
-    assert ("2 long (50.0%)" in shown) == ("long in 2 (50.0%)" in page) == bool(method.verdict)
+    assert ("2 long (50.0%)" in shown) == ("the finding is “long”" in page) == bool(method.verdict)
     assert all(text in page for text in (method.about, "Euclid", "ur.span(data"))
     assert "null" not in shown and "hypothesis" not in page
     stored = xr.load_dataset("o.nc")

@@ -88,7 +88,7 @@ def test_the_call_repeats_the_results_and_checks_the_period():
     long = DATA.rename_axis(index="when", columns="id").stack().rename("x").reset_index()
     results = [f(long, by="id", time="when") for f in (ur.screen, ur.persistence, ur.trend)]
     ((_, code),) = report(results).repeat
-    assert code.count("by='id', time='when'") == 3 and "2001-01 to 2007-12" in code
+    assert code.count("time='when', by='id'") == 3 and "2001-01 to 2007-12" in code
     exec(code, scope := {"data": long})
     for again, result in zip(scope["results"], results, strict=True):
         pd.testing.assert_frame_equal(again, result, check_exact=True)

@@ -145,7 +145,7 @@ def test_a_browser_sorts_and_searches(tmp_path):
     command = ["chromium", *flags.split(), f"--user-data-dir={tmp_path / 'user'}", page.as_uri()]
     dom = subprocess.check_output(command, encoding="utf-8", timeout=60)
     title, order, found = html.unescape(dom).split("@@")[1:4]
-    assert title == "ADF test of a unit root"
+    assert title == "ADF test of a unit root: 1990-01 to 1996-08"
     assert order.split(";") == list(result.sort_values("statistic").index)
     assert found == NAMES[2]
     assert not re.search(r'(src|href)="(?!data:)', page.read_text("utf-8"))
@@ -155,7 +155,7 @@ def test_the_report_of_a_lone_series(tmp_path):
     row = ur.adf(DATA["s02"])
     assert row["reject"]
     row.urtrend.report(tmp_path / "report.html")
-    assert "unit root rejected in 1 (100.0%)" in (tmp_path / "report.html").read_text("utf-8")
+    assert "level. A unit root is rejected." in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_a_failed_report_leaves_what_was_there(tmp_path, monkeypatch):
