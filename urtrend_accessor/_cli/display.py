@@ -137,8 +137,12 @@ def _value(value: Any) -> str:
 def _summary(view: View, summary: Any) -> str:
     if isinstance(summary, pd.Series):
         return "\n".join(_summary_lines(view, summary))
-    lines = [f"The first and the last of {len(summary):,} windows:"] * view.has_windows
-    for key, row in (summary.iloc[[0, -1]] if view.has_windows else summary).iterrows():
+    lines = []
+    if view.window_axis is not None:
+        ends = summary.index.get_level_values(-1)
+        lines.append(f"The first and the last of {ends.nunique():,} windows:")
+        summary = summary[ends.isin(ends[[0, -1]])]
+    for key, row in summary.iterrows():
         lines += [printable(text.label(key)) + ":", *(f"  {s}" for s in _summary_lines(view, row))]
     return "\n".join(lines)
 
@@ -150,7 +154,7 @@ def _summary_lines(view: View, row: Any) -> list[str]:
         )
 
     pairs = zip(view.words, shares(view, row), strict=True)
-    found = ", ".join(f"{count:,} {word} ({share:.1%})" for word, (count, share) in pairs)
+    found = ", ".join(f"{count:,} {word} ({share:.1%})" for word, (count, share) in pairs if count)
     tested = f"{row['tested']:,.0f} of {row['series']:,.0f} series tested"
     cure = " (--missing can test those with gaps)" * bool(row["status_gaps"])
     further = {

@@ -1,6 +1,7 @@
 """The containers of xarray objects and arrays: a series for each cell of each variable."""
 
 import itertools
+import json
 import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator
@@ -80,9 +81,18 @@ class Grid:
         period = provenance.of_period(self.axis.stamps, self.axis.calendar)
         return about | period | provenance.of_source(self.data.attrs)
 
+    def _labelled_dims(self) -> dict[str, str]:
+        """Record the dimensions by whose loss a result is known to have been reduced."""
+        labelled = {dim for dim, index in self.data.indexes.items() if len(index) > 1} - {self.dim}
+        return {
+            self._name(name, "data_dims"): json.dumps(sorted(map(str, dims)))
+            for name, variable in self.variables.items()
+            if (dims := labelled & {*variable.dims})
+        }
+
     def test(self, request: Request) -> xr.Dataset:
         refuse_unknown_logs(request, self.names)
-        request = request.on(self.axis.calendar).noting(self.about())
+        request = request.on(self.axis.calendar).noting(self.about() | self._labelled_dims())
         if request.windows:
             request = request.over_windows(self.axis, self.labels, self.dim)
         elif any(DATED in call.method.fields for call in request.calls):

@@ -18,8 +18,7 @@ def of_rows(labels: "pd.Index[Any]", weights: Any) -> Floats:
         )
     if isinstance(weights, pd.Series | dict):
         weights = pd.Series(weights)
-        if weights.index.nlevels == 1 < labels.nlevels and weights.index.name in labels.names:
-            labels = labels.get_level_values(weights.index.name)
+        labels = labels_for(labels, weights.index)
         weights = (weights if weights.index.equals(labels) else weights.reindex(labels)).to_numpy()
     elif np.shape(weights) != (len(labels),):
         raise ValueError(
@@ -28,15 +27,35 @@ def of_rows(labels: "pd.Index[Any]", weights: Any) -> Floats:
     return np.asarray(weights, float)
 
 
+def labels_for(labels: "pd.Index[Any]", given: "pd.Index[Any]") -> "pd.Index[Any]":
+    """Choose the level of a table's labels that the index `given` names, or else keep them all."""
+    named = given.nlevels == 1 < labels.nlevels and given.name in labels.names
+    return labels.get_level_values(given.name) if named else labels  # type: ignore[arg-type]
+
+
 def of_cells(like: xr.DataArray, weights: Any) -> xr.DataArray:
-    """Align a DataArray of weights with the grid `like`, or make weights from the cells' areas."""
+    """Align a DataArray of weights with the grid `like`, or make weights from the cells' areas.
+
+    A masked cell, whose weight is NaN, weighs nothing. A cell that the weights lack gets NaN.
+    """
     if isinstance(weights, str) and weights == "area":
         return areas(like)
     if not isinstance(weights, xr.DataArray):
         raise TypeError('weights must be a DataArray, or "area" for the areas of the cells')
     if not set(weights.dims) <= set(like.dims):
         raise ValueError(f"weights may have only the result's dimensions, {list(like.dims)}")
-    return weights.reindex_like(like)
+    return aligned(weights.fillna(0), like)
+
+
+def aligned(array: xr.DataArray, like: xr.DataArray) -> xr.DataArray:
+    """Put an array on the grid `like`, whose coordinates may have been stored less precisely."""
+    for dim in array.indexes.keys() & like.indexes.keys():
+        own, wanted = array[dim].to_numpy(), like[dim].to_numpy()
+        if own.dtype.kind == wanted.dtype.kind == "f" and own.dtype != wanted.dtype:
+            exact = dict(zip(wanted.astype(np.float32).tolist(), wanted.tolist(), strict=True))
+            near = [exact.get(float(np.float32(x)), x) for x in own]
+            array = array.assign_coords({dim: np.array(near, float)})
+    return array.reindex_like(like)
 
 
 def check(weights: Floats) -> Floats:

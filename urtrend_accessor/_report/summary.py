@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._base import as_word, spell, warn
+from .._base import FLAG, as_word, spell, warn
 from .._data import weights as weighing
 from .._stats.inference.multiple import simes
+from .grouping import split
 from .text import number
 from .view import Call, View
 
@@ -37,7 +38,9 @@ SCREEN_DOES = {
 """For each caution of another test, what the screen would do about it."""
 
 
-def summary(result: Any, /, weights: Any = None) -> "pd.Series[Any] | pd.DataFrame":
+def summary(
+    result: Any, /, weights: Any = None, *, by: Any = None, zeros: bool = True
+) -> "pd.Series[Any] | pd.DataFrame":
     """Count what was found in all the series of a result. A lazy result is computed.
 
     Parameters
@@ -46,7 +49,15 @@ def summary(result: Any, /, weights: Any = None) -> "pd.Series[Any] | pd.DataFra
         What a method of this package returned, or a selection from it.
     weights
         A weight for each series: a Series for a table, and for a grid a DataArray or "area".
-        They weight the shares and quantiles; the counts and the p-value stay as they are.
+        They weight the shares and quantiles; the counts and the p-value stay as they are. A cell
+        whose weight is NaN weighs nothing.
+    by
+        Gives a row for each group. It names a dimension, coordinate, index level or field; or it
+        is a mask of regions for a grid, or a Series or dict from label to group for a table. A
+        series whose group is NaN is left out. A list groups by several of those.
+    zeros
+        If False, leave out the counts that are zero throughout, and their shares. That is easier
+        to read; the default has the same entries whatever was found, which suits a program.
 
     Returns
     -------
@@ -55,8 +66,8 @@ def summary(result: Any, /, weights: Any = None) -> "pd.Series[Any] | pd.DataFra
         series. A test adds `simes_pvalue` for `simes_null`, usually "every series has a unit
         root", which is valid for positively dependent series. `screen` adds counts by order and by
         trend, and of what it allowed for. A method that is not a test adds the quantiles of its
-        estimate. If the result has several tests, settings, windows or variables, the summary is
-        a DataFrame with a row for each.
+        estimate. If the result has several tests, settings, windows, variables or groups, the
+        summary is a DataFrame with a row for each.
 
     References
     ----------
@@ -69,29 +80,42 @@ def summary(result: Any, /, weights: Any = None) -> "pd.Series[Any] | pd.DataFra
     >>> found = ur.summary(ur.adf(noise))
     >>> found["tested"], found["share_stationary"]
     (3, 1.0)
+    >>> ur.summary(ur.adf(noise), by={0: "north", 1: "north", 2: "south"})["stationary"].to_dict()
+    {'north': 2, 'south': 1}
     """
     view = View.of(result, "summary", weights)
     if view.is_panel:
         raise ValueError("the result of panel() is already a verdict on the whole panel")
-    return summarise(view)
+    found = summarise(view, by=by)
+    return found if FLAG.check("zeros", zeros) else _without_zeros(found)
 
 
-def summarise(view: View, quiet: bool = False) -> "pd.Series[Any] | pd.DataFrame":
-    """Summarise each variable and each call or window. If `quiet`, do not warn about Simes."""
+def _without_zeros(found: Any) -> Any:
+    """Leave out each count that is zero in every row of a summary, and the share beside it."""
+    none = [
+        name
+        for name, values in found.items()
+        if np.asarray(values).dtype.kind == "i" and not np.any(values) and name != "tested"
+    ]
+    unsaid = [*none, *(f"share_{name}" for name in none)]
+    return found.drop(unsaid, axis=found.ndim - 1, errors="ignore")
+
+
+def summarise(view: View, quiet: bool = False, by: Any = None) -> "pd.Series[Any] | pd.DataFrame":
+    """Summarise each variable, group, and call or window. If `quiet`, do not warn about Simes."""
     if view.verdict and view.verdict not in view.fields:
         view.require_whole("summary")
     rows: dict[Any, dict[str, Any]] = {}
     doubtful = False
     for part in view.parts:
-        axis, variable = part.axis, (("variable", part.variable),) * bool(part.variable)
+        variable = (("variable", part.variable),) * bool(part.variable)
         shown = [part.verdict, part.measure, "decision", "status", "caution", "pvalue", "nobs"]
         table = part.table(dict.fromkeys([*shown, *BY_VALUE, *IF_FOUND]))
         table = table.assign(weight=1.0 if view.weights is None else _weights(part))
-        groups: Any = [(None, table)] if axis is None else table.groupby(level=axis, sort=False)
-        for label, some in groups:
-            call = part.call_at(label)
+        for key, some in split(part, table, by):
+            call = part.call_at(key[-1][1] if key and part.axis is not None else None)
             row = _summary_of(part, call, some[some["status"].notna().to_numpy()])  # not masked
-            rows[variable if axis is None else (*variable, (axis, label))] = row
+            rows[*variable, *key] = row
             doubtful |= "asymptotic" in str(call["pvalue"]) and _rests_on_short_series(some, row)
     if doubtful and not quiet:
         warn(
@@ -197,7 +221,4 @@ def _weights(view: View) -> Any:
     """Give each row of the view's table its weight."""
     if view.is_dataset:
         return view.flat(weighing.of_cells(view.data["status"], view.weights))
-    labels = view.data.index
-    if labels.nlevels > 1 and view.axis is not None:
-        labels = labels.droplevel(view.axis)
-    return weighing.of_rows(labels, view.weights)
+    return weighing.of_rows(view.row_labels, view.weights)

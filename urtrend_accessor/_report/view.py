@@ -30,6 +30,7 @@ from .._base import (
 )
 from .._data import geography, provenance
 from .._stats.panel import PANEL, verdicts
+from .reductions import refuse_reduced
 from .text import label
 from .unpacking import Call, as_stored, call_of, variables_of
 
@@ -75,7 +76,10 @@ class View:
             raise ValueError(
                 f"this result has format {version}; upgrade urtrend-accessor to read it"
             )
-        return cls(found, attrs, weights)
+        view = cls(found, attrs, weights)
+        for part in view.parts if view.is_dataset else ():
+            refuse_reduced(part.data, part._about("data_dims"))
+        return view
 
     def require_whole(self, caller: str, *of_test: str) -> None:
         """Refuse a result that has lost its attrs, or the fields that a presentation leads with.
@@ -320,6 +324,12 @@ class View:
                 columns[name] = pd.Series(values).map(str, na_action="ignore").to_numpy()
         along = None if self.axis is None else self.flat(self.data[self.axis])
         return pd.DataFrame(columns, None if along is None else pd.Index(along, name=self.axis))
+
+    @property
+    def row_labels(self) -> "pd.Index[Any]":
+        """The label of the series in each row of a table, without its call or window."""
+        index: pd.Index[Any] = self.data.index
+        return index.droplevel(self.axis) if index.nlevels > 1 and self.axis is not None else index
 
     @cached_property
     def rows(self) -> pd.DataFrame:
