@@ -186,7 +186,7 @@ def test_masked_and_undecoded_fill_values_are_missing():
         ur.tau_sb(da.from_array(masked.astype(int), 30)),
         ur.tau_sb(undecoded, dim="dim_0"),
     ):
-        xr.testing.assert_identical(result.compute(), expected)
+        xr.testing.assert_equal(result.compute(), expected)
 
 
 def test_nothing_to_test():

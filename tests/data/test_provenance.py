@@ -43,6 +43,7 @@ def test_every_container_and_method_records_the_data(call, data, where, subject)
 @pytest.mark.parametrize(
     ("index", "period"),
     [
+        (pd.period_range("1959Q1", periods=48, freq="Q"), "1959Q1 to 1970Q4"),
         (pd.date_range("1959", periods=48, freq="QS"), "1959Q1 to 1970Q4"),
         (pd.date_range("1959-12", periods=48, freq="3MS"), "1959-12 to 1971-09"),
         (pd.date_range("1901", periods=48, freq="YS"), "1901 to 1948"),
@@ -53,6 +54,12 @@ def test_every_container_and_method_records_the_data(call, data, where, subject)
 def test_the_period_is_as_fine_as_the_data(index, period):
     view = View.of(ur.adf(WIDE["a"].set_axis(index)))
     assert (view.subject, view.period) == ("a", period)
+
+
+def test_the_period_of_a_table_leaves_out_its_empty_ends():
+    padded = WIDE.reindex(pd.date_range("1980", "2000", freq="MS", name="date"))[::-1]
+    for data in (padded, padded["a"], padded.reset_index()):
+        assert View.of(ur.adf(data)).period == "1991-01 to 1994-12"
 
 
 def test_each_variable_keeps_its_description_in_a_file(tmp_path):

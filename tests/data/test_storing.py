@@ -84,7 +84,7 @@ def _stored_call(data):
 def test_format_1_still_opens(tmp_path):
     shutil.unpack_archive(STORED / "format1" / "result.zarr.zip", tmp_path / "result.zarr")
     expected = _stored_call(sample())
-    for later in ("data_name", "data_start", "data_end"):
+    for later in ("data_name", "data_start", "data_end", "data_dims"):
         del expected.attrs[later]
     for loaded in (
         xr.load_dataset(STORED / "format1" / "result.nc"),

@@ -30,7 +30,7 @@ def _estimate(sample, plan, options):
     span = sample.nobs / 10
     high = np.where(span < 5, span + 1, np.inf)
     found = {"span": span, "span_low": span - 1, "span_high": high}
-    return found | ({"finding": (span - 3).clip(0, 2)} if options.method.verdict else {})
+    return found | ({"finding": (span // 1 - 3).clip(0, 2)} if options.method.verdict else {})
 
 
 PLAIN = Method(

@@ -6,6 +6,7 @@ import pytest
 import xarray as xr
 
 import urtrend_accessor as ur
+from urtrend_accessor._cli import main
 
 COORDS = {"member": ["r1", "r2", "r3"], "lat": [10.1, 30.1, 50.1, 70.1], "lon": np.arange(5.0)}
 
@@ -141,3 +142,10 @@ def test_zeros_can_be_left_out(result):
     pd.testing.assert_series_equal(short, whole[whole != 0])
     by_member = ur.summary(result.where(result.reject), by="member", zeros=False)
     assert not {"unit_root", "share_unit_root"} & set(by_member)
+
+
+def test_the_command_summarises_by_member(data, result, tmp_path, capsys):
+    data.to_netcdf(tmp_path / "runs.nc")
+    main([str(tmp_path / "runs.nc"), "--test", "adf", "--summary-by", "member"])
+    count = int(result.reject.sel(member="r2").sum())
+    assert f"r2:\n  19 of 20 series tested: {19 - count} unit root" in capsys.readouterr().out

@@ -130,6 +130,7 @@ def _add_tests(add: Any) -> None:
     add(
         "--weights", choices=["area"], help="Weight a grid's cells in the shares and in pooled_tau."
     )
+    add("--summary-by", **SEVERAL, help="Summarise by these dimensions, coordinates or keys.")
     add("--log", action=argparse.BooleanOptionalAction,
         help="Test natural logs. By default only the screen takes them.")  # fmt: skip
     add("--differences", action="store_true", help="Test the first differences too.")

@@ -124,7 +124,7 @@ def _tested(
     done = {"logs": int(args.logs), "start": args.start, "end": args.end}
     result.attrs |= {name: value for name, value in done.items() if value}
     view = View.of(result, weights=args.weights)
-    return result, view, None if view.is_panel else summarise(view)
+    return result, view, None if view.is_panel else summarise(view, by=args.summary_by or None)
 
 
 def _check_files(args: Namespace) -> None:

@@ -148,8 +148,10 @@ def _whole_time(parts: Sequence[pd.DataFrame], time: Any) -> WholeTime:
 
 
 def _about_long(empty: pd.DataFrame, by: Any, time: Any, whole: WholeTime) -> dict[str, str]:
-    axis = Axis.of(whole.key.times.unique(), time, "")
-    return LongTable(empty, by, time).about() | provenance.of_period(axis.stamps, axis.calendar)
+    axis = Axis.of(times := whole.key.times.unique(), time, "")
+    return LongTable(empty, by, time).about() | provenance.of_period(
+        axis.stamps, [axis.calendar], next(iter(times), None)
+    )
 
 
 def _join(

@@ -76,18 +76,21 @@ class Grid:
             self._name(name, key): text
             for name, variable in self.variables.items()
             for key, text in provenance.of_variable(name, self._attrs(variable)).items()
-            if not (variable.chunks and text == getattr(variable.data, "name", ""))  # dask's own
         }
-        period = provenance.of_period(self.axis.stamps, self.axis.calendar)
+        period = provenance.of_period(self.axis.stamps, [self.axis.calendar])
         return about | period | provenance.of_source(self.data.attrs)
 
     def _labelled_dims(self) -> dict[str, str]:
         """Record the dimensions by whose loss a result is known to have been reduced."""
-        labelled = {dim for dim, index in self.data.indexes.items() if len(index) > 1} - {self.dim}
+        along = {  # a stacked dimension counts as its levels
+            str(key): self.data[key].dims[0]
+            for key, index in self.data.indexes.items()
+            if len(index) > 1 and key in index.names
+        }
         return {
-            self._name(name, "data_dims"): json.dumps(sorted(map(str, dims)))
+            self._name(name, "data_dims"): json.dumps(sorted(keys))
             for name, variable in self.variables.items()
-            if (dims := labelled & {*variable.dims})
+            if (keys := [key for key, dim in along.items() if dim in {*variable.dims} - {self.dim}])
         }
 
     def test(self, request: Request) -> xr.Dataset:

@@ -107,7 +107,9 @@ class LongTable:
         names = [self.data.name] if self.data.ndim == 1 else self.frame.columns[self.columns]
         stamps, attrs = self.times.stamps if self.when else None, self.data.attrs
         variable = provenance.of_variable(names[0] if len(names) == 1 else None, attrs)
-        period = provenance.of_period(stamps, *self.spacing.calendars)
+        period = provenance.of_period(
+            stamps, self.spacing.calendars, next(iter(self.labels[:1]), None)
+        )
         return variable | period | provenance.of_source(attrs)
 
     def test(self, request: Request) -> pd.DataFrame:

@@ -1,10 +1,12 @@
 """Record in a result's `attrs` what the data were, as plain text that every format stores."""
 
 import json
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._time import Calendar, Stamps
 
@@ -14,6 +16,8 @@ IDENTIFYING = (
     "institution_id", "product_version", "doi",
 )  # fmt: skip
 """The attributes of CF, ACDD and CMIP that say whose data these are. They keep their names."""
+DASK_NAME = re.compile(r"-[0-9a-f]{32}$")
+"""The end of the name that xarray gives an unnamed dask array."""
 PREFIX = "data_"
 """The other attrs about the data begin so; in a Dataset's result, after the variable's name."""
 
@@ -37,6 +41,7 @@ def of_source(attrs: Mapping[Any, Any]) -> dict[str, str]:
 def of_variable(name: Any, attrs: Mapping[Any, Any]) -> dict[str, str]:
     """Record a variable's name, long name and units."""
     name = ", ".join(map(str, name)) if isinstance(name, tuple) else name
+    name = None if DASK_NAME.search(str(name)) else name
     said = {"data_long_name": attrs.get("long_name"), "data_units": attrs.get("units")}
     return _as_text({"data_name": name, **said})
 
@@ -55,27 +60,34 @@ def _as_text(attrs: Mapping[str, Any]) -> dict[str, str]:
     }
 
 
-def of_period(stamps: Stamps | None, *calendars: Calendar) -> dict[str, str]:
-    """Record the first and the last of some sorted stamps, as finely as their calendars count."""
+def of_period(
+    stamps: Stamps | None, calendars: Sequence[Calendar], label: Any = None
+) -> dict[str, str]:
+    """Record the first and the last of some sorted stamps, as finely as their calendars count.
+
+    `label` is any one of the times. A stamp alone does not show that it stands for a quarter.
+    """
     if stamps is None or not len(stamps.ticks):
         return {}
     ends = [stamps.spell(i) for i in (0, len(stamps.ticks) - 1)]
     if calendars and all(calendar.unit == "months" for calendar in calendars):
         step = np.gcd.reduce([calendar.step for calendar in calendars])
-        ends = [_period_of(end, step) for end in ends]
+        quarters = isinstance(label, pd.Period) and label.freqstr == "Q-DEC"
+        ends = [_period_of(end, step, quarters) for end in ends]
     elif calendars and all(calendar.days >= 1 for calendar in calendars):
         ends = [end.partition(" ")[0] for end in ends]
     return {"data_start": ends[0], "data_end": ends[1]}
 
 
-def _period_of(date: str, months: int) -> str:
+def _period_of(date: str, months: int, quarters: bool) -> str:
     """Name the year, quarter or month of a date in data that step by so many `months`.
 
-    Steps of three months may be seasons, so only the first or last day of a quarter names one.
+    Steps of three months may be seasons, so unless they are known to be `quarters`, only the
+    first or last day of a quarter names one.
     """
     year, month, day = date.partition(" ")[0].rsplit("-", 2)
     if months % 12 == 0:
         return year
-    if months == 3 and (int(month) % 3, day) in ((1, "01"), (0, "30"), (0, "31")):
+    if months == 3 and (quarters or (int(month) % 3, day) in ((1, "01"), (0, "30"), (0, "31"))):
         return f"{year}Q{(int(month) + 2) // 3}"
     return f"{year}-{month}"

@@ -16,6 +16,7 @@ from .._time import (
     Flags,
     Ragged,
     Spacing,
+    Stamps,
     find_time,
     own_batches,
     passed_over,
@@ -102,8 +103,25 @@ class WideTable:
 
     def about(self) -> dict[str, str]:
         name, attrs = self.data.name if self.data.ndim == 1 else None, self.data.attrs
-        period = provenance.of_period(self.axis.stamps, self.axis.calendar)
+        label = (
+            self.times[0] if isinstance(self.times, pd.PeriodIndex) and len(self.times) else None
+        )
+        period = provenance.of_period(self._stamps_with_values(), [self.axis.calendar], label)
         return provenance.of_variable(name, attrs) | period | provenance.of_source(attrs)
+
+    def _stamps_with_values(self) -> Stamps | None:
+        """Give the time stamps without those of any empty rows at either end."""
+        if (stamps := self.axis.stamps) is None or not len(rows := self.axis.rows):
+            return None
+        if self._in_rows(rows[[0, -1]])[:, self.series].any(axis=1).all():
+            return stamps
+        present = self.frame.notna().to_numpy()[:, self.series].any(axis=1)
+        return stamps[present[rows[rows >= 0]]]
+
+    def _in_rows(self, rows: Integers) -> Any:
+        """Flag the values that are present in some rows."""
+        some = self.data.to_numpy()[rows, None] if self.data.ndim == 1 else self.frame.take(rows)
+        return np.asarray(pd.notna(some))
 
     def test(self, request: Request) -> Any:
         request = request.noting(self.about())
@@ -166,9 +184,7 @@ class WideTable:
             return np.ones(len(positions), bool)
         # Most columns have values in the two middle rows, which spares a pass over the table.
         pair = rows[len(rows) // 2 :][:2]
-        some = self.data.to_numpy()[pair] if self.data.ndim == 1 else self.frame.take(pair)
-        absent: Any = np.asarray(pd.isna(some)).reshape(2, -1).any(axis=0)
-        sparse: Flags = absent[positions] | (pair.min() < 0)
+        sparse: Flags = ~self._in_rows(pair).all(axis=0)[positions] | (pair.min() < 0)
         for start in range(0, len(left := np.flatnonzero(sparse)), WIDE):
             block = left[start : start + WIDE]
             present = self.frame.iloc[:, positions[block]].notna().to_numpy()[rows]

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._base import listed, spell
+from .._base import either, listed, spell
 from .._data.weights import aligned, labels_for
 from .view import View
 
@@ -32,7 +32,7 @@ def split(view: View, table: pd.DataFrame, by: Any) -> Iterator[tuple[Any, pd.Da
     for i, grouping in enumerate(groupings):
         keys = keys.join(grouping.rename(i), how="inner")
     if keys.empty and by is not None:
-        raise ValueError(f"{spell('by')} puts no series in any group")
+        raise ValueError("there are no series in any group")
     names = [grouping.name for grouping in groupings]
     for labels, some in keys.groupby(list(keys), observed=True):
         yield tuple(zip(names, labels, strict=True)), table.iloc[some.index]
@@ -63,7 +63,7 @@ def _by_name(view: View, name: Hashable) -> "pd.Series[Any]":
         return _grouping(view.table([str(name)]).iloc[:, 0].array, name)
     if name not in known:
         raise ValueError(
-            f"{spell('by', name)} names nothing in this result; choose "
+            f"{spell(either('by', 'summary_by'), name)} names nothing in this result; choose "
             + f"from {listed(known)}, or " * bool(known)
             + "a field"
         )

@@ -26,7 +26,8 @@ def refuse_reduced(data: xr.Dataset, tested_dims: str) -> None:
     lost = [dim for dim in had if dim not in data.coords]
     lost = lost if len(lost) > len({*status.dims} - {*had}) else []  # else they were renamed
     over = f" over {listed(lost)}" * bool(lost)
-    if _has_impossible_codes(data) or (lost and (status.dtype != np.int8 or _contradicts(data))):
+    retyped = status.dtype != np.int8 and status.notnull().all()  # and not by a mask
+    if _has_impossible_codes(data) or (lost and (retyped or _contradicts(data))):
         raise ValueError(
             f"this result was averaged or otherwise reduced{over}, so its p-values and codes "
             f"belong to no series. {CURE}"
