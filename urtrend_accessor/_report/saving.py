@@ -76,7 +76,8 @@ def _as_text(cell: Any) -> Any:
 def _excel(found: Findings, path: Path) -> None:
     from .excel import write_sheets
 
-    sheets, options, fields = {}, {}, {}
+    sheets: dict[str, pd.DataFrame] = {}
+    options: dict[str, Any] = {}
     for view, summary in zip(found.views, found.summaries, strict=True):
         if (count := len(view.rows)) >= EXCEL_ROWS:
             raise UserError(f"{count:,} rows do not fit an Excel sheet; write .parquet or .nc")
@@ -88,8 +89,8 @@ def _excel(found: Findings, path: Path) -> None:
             rows = summary.to_frame().T if summary.ndim == 1 else summary.reset_index()
             sheets[f"{own}summary"] = rows
         options |= {own + name: value for name, value in view.attrs.items()}
-        fields |= view.fields
     sheets["options"] = pd.DataFrame(options.items(), columns=["option", "value"])
+    fields = {name: field for view in found.views for name, field in view.fields.items()}
     write_sheets(sheets, fields, path)
 
 

@@ -68,7 +68,7 @@ def _difference(first: View, second: View) -> str:
     return ""
 
 
-def _lengths(view: View) -> "pd.Series[float]":
+def _lengths(view: View) -> "pd.Series[Any]":
     """Give the length of each series by its label; NaN if it was not tested."""
     lengths = np.where(view.tested, view["nobs"], np.nan).reshape(len(view.calls), -1)
     return pd.Series(np.fmax.reduce(lengths), view.labels)

@@ -98,7 +98,8 @@ def limits(views: Sequence[View]) -> list[str]:
     said = [_account(view, call).limit for view in views for call in view.calls]
     said += ["Windows that overlap are not independent."] * views[0].has_windows
     for view in views:
-        unadjusted = view.verdict and len(view.labels) > 1 and not view.option("adjust")
+        tests = any(field.kind == "pvalue" for field in view.fields.values())
+        unadjusted = tests and len(view.labels) > 1 and not view.option("adjust")
         if unadjusted and (alpha := view.option("alpha")):
             said.append(
                 f"Without adjustment for multiple testing, up to about {percent(alpha)} of the "
@@ -123,8 +124,8 @@ def _account(view: View, call: Call) -> Account:
     if view.by_rejection:
         return Account(f"The {call.title} test was applied to {{}}", claims, limit)
     what = call.fields[view.estimate or call.method.measure].label
-    claims = tuple(f"the {view.verdict} is “{word}”" for word in view.words)
-    return Account(f"The {what} was estimated for {{}}", claims, limit)
+    plain = tuple(f"the {view.verdict} is “{word}”" for word in view.words)
+    return Account(f"The {what} was estimated for {{}}", plain, limit)
 
 
 def _finding(view: View, key: Any, row: Any, whole: View) -> list[str]:

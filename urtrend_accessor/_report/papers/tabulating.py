@@ -253,6 +253,7 @@ def _share_notes(views: Sequence[View]) -> list[str]:
     levels = joined(dict.fromkeys(percent(call["alpha"]) for call in calls if call["alpha"]))
     at = f" at the {levels} level" * bool(levels)
     said = [f"The entries count {view.noun} by what was found{at}."] * bool(calls)
+    said += filter(None, (each.fields[each.verdict].note for each in views if each.verdict))
     if any(each.estimate for each in views):
         said.append(f"Brackets give the spread over the {view.noun}, and are no confidence limits.")
     if any(call["null"] for call in calls):

@@ -72,7 +72,8 @@ def _widths(table: Table) -> list[float]:
 def _turn(page: Any) -> None:
     """Turn a section's pages from portrait to landscape, or back."""
     page.page_width, page.page_height = page.page_height, page.page_width
-    page.orientation = WD_ORIENT(page.page_width > page.page_height)
+    across = page.page_width > page.page_height
+    page.orientation = WD_ORIENT.LANDSCAPE if across else WD_ORIENT.PORTRAIT
 
 
 def _add_table(document: Any, table: Table) -> None:
@@ -84,9 +85,9 @@ def _add_table(document: Any, table: Table) -> None:
     grid = document.add_table(0, len(widths))
     grid.autofit = False
     margins = OxmlElement("w:tblCellMar")  # they shrink with the type, or narrow columns would wrap
-    for side in ("w:left", "w:right"):
+    for edge in ("w:left", "w:right"):
         twips = str(int(10 * em / Pt(1)))
-        margins.append(OxmlElement(side, {qn("w:w"): twips, qn("w:type"): "dxa"}))
+        margins.append(OxmlElement(edge, {qn("w:w"): twips, qn("w:type"): "dxa"}))
     grid._tbl.tblPr.insert_element_before(margins, "w:tblLook")
     for column, width in zip(grid.columns, widths, strict=True):
         column.width = int(em * width)

@@ -114,7 +114,7 @@ def weighting(view: View) -> list[str]:
     if view.weights is None:
         return ["Each cell counts equally, whatever its area."] * (view.noun == "cells")
     by = "area" if isinstance(view.weights, str) else "the weights that were given"
-    return [f"Shares and quantiles are weighted by {by}."]
+    return [f"Shares and quantiles refer to the {view.noun} analysed, and are weighted by {by}."]
 
 
 def nulls(*views: View) -> list[str]:
