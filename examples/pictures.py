@@ -41,7 +41,8 @@ def load_macro():
 
 
 def load_air():
-    return xr.load_dataset(Path(iris_sample_data.path) / "A1B_north_america.nc").air_temperature
+    file = xr.load_dataset(Path(iris_sample_data.path) / "A1B_north_america.nc")
+    return file.air_temperature.assign_attrs(long_name="Air temperature in scenario A1B")
 
 
 def figure(width, height):
@@ -50,34 +51,25 @@ def figure(width, height):
 
 def pictures():
     macro, air = load_macro(), load_air()
-    table, cells = macro.urtrend.tau_sb(), air.urtrend.screen(adjust="fdr_bh")
+    warming = air.sel(time=slice("2000", None)).urtrend.trend(per="decade")
     for name, result, height in [
-        ("table", table, 4),
+        ("table", macro.urtrend.tau_sb(), 4),
+        ("half-lives", macro.urtrend.persistence(), 4.2),
         ("compare", macro.urtrend.compare(), 4.2),
-        ("orders", macro.urtrend.integration_order(), 3.8),
+        ("map", warming, 6),
     ]:
         yield name, result.urtrend.plot(figure(6.6, height).add_subplot()).figure
-
-    yield "map", cells.urtrend.plot(figure(6.6, 5.2).add_subplot(), weights="area").figure
-
-    stations = air.stack(place=["latitude", "longitude"]).to_pandas().iloc[:, ::7]
-    stations.columns = [f"{lat:.0f}°N {360 - lon:.0f}°W" for lat, lon in stations.columns]
-    yield "many", stations.urtrend.screen().urtrend.plot(figure(7.2, 5).add_subplot()).figure
 
     panels = figure(8, 6.4).subplot_mosaic("AA;BC", height_ratios=[1, 1.25])
     yield "diagnose", macro["inflation"].urtrend.diagnose(list(panels.values()))[0].figure
 
     levels = macro.assign(**{name: np.exp(macro[name]) for name in LOGGED.values()})
     levels["GDP growth"] = 400 * macro["GDP"].diff()
-    left, right = figure(12, 4.9).subplots(1, 2, width_ratios=[1, 1.45])
-    for ax, result, title in [
-        (left, levels.urtrend.screen(), "US economy, 1959–2009"),
-        (right, air.urtrend.screen(), "Simulated North American air temperature, 1860–2099"),
-    ]:
-        result.urtrend.plot(ax)
-        lines = ax.texts[-1].get_text().count("\n") + 1  # of the counts under the title
-        ax.set_title(title, loc="left", pad=10 + 11 * lines, fontsize=11, fontweight="bold")
-    yield "readme", left.figure
+    left, right = figure(12, 5.8).subplots(1, 2, width_ratios=[1, 1.3])
+    findings = levels.urtrend.screen()
+    findings.attrs["data_long_name"] = "US economy"
+    findings.urtrend.plot(left)
+    yield "readme", warming.urtrend.plot(right).figure
 
 
 def main(arguments=None):
@@ -87,7 +79,7 @@ def main(arguments=None):
     folder.mkdir(parents=True, exist_ok=True)
     for name, picture in pictures():
         path = folder / f"{name}.png"
-        picture.savefig(path, dpi=130)
+        picture.savefig(path, dpi=130, bbox_inches="tight")
         # A palette makes the file a third of the size.
         Image.open(path).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(path)
         print(path)

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from helpers import grid, mixed, monthly, untested_is_fine
-from test_pictures import by_place, drawn, marked, names, painted, words
+from test_pictures import by_place, drawn, marked, names, painted
 
 import urtrend_accessor as ur
 from urtrend_accessor._api.preparing import run_method
@@ -90,7 +90,8 @@ def test_intervals_are_drawn_as_intervals(method):
     (lines,) = ax.collections
     low, high = np.array(lines.get_segments())[:, :, 0].T
     assert list(low) == [2, 3, 4, 5] and list(high[:2]) == [4, 5]
-    assert 6 < high[2] == high[3] < ax.get_xlim()[1] and "∞" in words(ax)
+    assert 6 < high[2] == high[3] < ax.get_xlim()[1]
+    assert (ax.get_xticks()[-1], ax.get_xticklabels()[-1].get_text()) == (high[3], "∞")
 
 
 def test_a_grid_is_a_map_of_the_estimate(method):
@@ -99,7 +100,9 @@ def test_a_grid_is_a_map_of_the_estimate(method):
     assert len(set(by_place(result.span).values())) > 1
     assert painted(drawn(result, weights="area"))[0] == by_place(result.span)
     result["span"][2, 2] = np.inf
-    assert painted(drawn(result))[0].keys() == by_place(result.span).keys()
+    ax = drawn(result)
+    assert by_place(result.span).keys() - painted(ax)[0].keys() == {(20, 0)}
+    assert (20, 0) in painted(ax, "blank")[0] and ax.get_legend().texts[-1].get_text() == "∞"
 
 
 def test_windows(method):

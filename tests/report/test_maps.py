@@ -79,7 +79,8 @@ def test_the_variance_ratio_has_a_third_colour_for_steps_that_persist():
     result["statistic"][:] = [[-3, -1.97, -1.95], [1.95, 1.97, 3]]
     result["critical_value"][:] = -1.96
     mesh = drawn(result).collections[0]
-    assert list(mesh.norm(mesh.get_array().ravel()).clip(0, 11) // 4) == [0, 0, 1, 1, 2, 2]
+    red, green, blue, _ = mesh.to_rgba(mesh.get_array().ravel()).T
+    assert list(np.select([blue > red, blue < green], [0, 1], 2)) == [0, 0, 1, 1, 2, 2]
 
 
 def test_after_adjusting_only_significant_cells_have_dots():
@@ -127,8 +128,6 @@ def test_breaks_are_mapped_where_the_null_is_rejected(calendar):
         years = xr.date_range("1950", periods=60, freq="YS", calendar=calendar, use_cftime=model)
     result = ur.zivot_andrews(data.assign_coords(time=years), lags=0, **FEW)
     assert pd.notna(result.break_time).all()
-    grey = {(10, 10): 0}
     expected = {(0, 0): 1969, (10, 0): 1969, (0, 10): 1989}
-    assert painted(drawn(result, field="break_time"))[0] == expected | grey
-    with pytest.raises(ValueError, match="zivot_andrews"):
-        drawn(ur.tau_sb(data), field="break_time")
+    ax = drawn(result, field="break_time")
+    assert painted(ax)[0] == expected and list(painted(ax, "blank")[0]) == [(10, 10)]

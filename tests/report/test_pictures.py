@@ -48,10 +48,10 @@ def words(ax):
     return " ".join([ax.get_title("left"), *(text.get_text() for text in ax.texts)])
 
 
-def painted(ax):
+def painted(ax, label="values"):
     """The value at the middle of each visible cell, and the width of the widest."""
     values, widest = {}, 0
-    for mesh in (c for c in ax.collections if isinstance(c, QuadMesh)):
+    for mesh in (c for c in ax.collections if isinstance(c, QuadMesh) and c.get_label() == label):
         corners, array = np.asarray(mesh.get_coordinates()), mesh.get_array()
         for i, j in np.argwhere(~np.ma.getmaskarray(array)):
             four = corners[i : i + 2, j : j + 2].reshape(4, 2)
@@ -183,7 +183,8 @@ def test_compared_grids_and_stored_results(tmp_path, table):
     result = xr.load_dataset(tmp_path / "r.nc")
     votes = result.b_decision.sum("test", skipna=False)
     assert painted(drawn(result, variable="b"))[0] == by_place(votes)
-    assert "a: KPSS test of stationarity" in words(drawn(result.sel(test="kpss"), variable="a"))
+    title = drawn(result.sel(test="kpss"), variable="a").get_title("left")
+    assert title == "a, 1990-01 to 1994-12\nKPSS test of stationarity"
     with pytest.raises(ValueError, match="variable="):
         drawn(result)
     ur.sensitivity(table).to_parquet(tmp_path / "r.parquet")
@@ -196,8 +197,8 @@ def test_errors_name_the_cure(table):
     for data in (table, table.s01, grid(), grid().to_dataset()):
         with pytest.raises(ValueError, match=r"tau_sb\(\).urtrend.plot"):
             drawn(data)
-    with pytest.raises(ValueError, match="select first"):
-        drawn(ur.tau_sb(grid().expand_dims(depth=2)))
+    with pytest.raises(ValueError, match=r"no field 'p'.* pvalue"):
+        drawn(ur.tau_sb(table), field="p")
     with pytest.raises(ValueError, match="select a cell"):
         diagnosed(grid())
     for status, series in {
@@ -253,8 +254,8 @@ def test_the_screen_is_drawn_with_its_transforms_outliers_and_trend():
     frame = pd.DataFrame({"walk": noise.cumsum(), "line": noise + t + 30 * (t == 50)})
     ax = frame.urtrend.screen().urtrend.plot()
     assert [label.get_text() for label in ax.child_axes[0].get_yticklabels()] == [
-        "remove line",
         "difference",
+        "remove line",
     ]
     top, left, _ = frame["line"].urtrend.diagnose(test="screen")
     lines = {line.get_label(): line for line in top.lines}

@@ -142,5 +142,5 @@ def test_the_map_is_centred_and_marks_both_strengths():
     dots = {c.get_label(): len(c.get_offsets()) for c in ax.collections}
     assert low == -high
     assert dots["rising or falling"] == result.finding.isin([1, 2]).sum() > 0
-    assert dots["rising if stationary or falling if stationary"] == (result.finding > 2).sum() > 0
+    assert dots["rising or falling if stationary"] == (result.finding > 2).sum() > 0
     assert {"95% interval", "Robust 95% interval"} <= set(ur.table(result).data.columns)

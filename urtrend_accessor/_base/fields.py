@@ -81,7 +81,7 @@ def coefficient_fields(drivers: Sequence[str]) -> dict[str, Field]:
     note = "Coef. is the least-squares coefficient of a driver, in the units of the data."
     return {
         f"coefficient_{name.replace('/', '_')}": Field(
-            f"coefficient of {name}", heading=f"Coef. {name}", note=note
+            f"coefficient of {name}", heading=f"Coef. {name}", note=note, signed=True
         )
         for name in drivers
     }

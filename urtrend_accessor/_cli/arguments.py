@@ -41,6 +41,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     add("--report", type=Path, metavar="FILE", help="Write a report: .html or .docx.")
     add("--pvalues", action="store_true", help="In a table for a paper, p-values and not stars.")
     add("--plot", type=Path, metavar="FILE", help="Draw the result: .png, .pdf or .svg.")
+    add("--field", metavar="NAME", help="With --plot, the field to draw, such as pvalue.")
     add("--progress", action=argparse.BooleanOptionalAction,
         help="Show a progress bar; by default, for long work in a terminal.")  # fmt: skip
     add("--version", action="version", version=f"urtrend {__version__}")
@@ -56,6 +57,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         parser.error("--panel goes with none of --test, --sensitivity and --integration-order")
     if args.panel is not None and args.plot and not args.per_series:
         parser.error("--panel goes with --plot only under --per-series")
+    if args.field and not args.plot:
+        parser.error("--field needs --plot")
     if args.per_series and args.panel is None:
         parser.error("--per-series needs --panel")
     # Unit root tests are compared in one result. Beside another method, each keeps its own.

@@ -1,6 +1,7 @@
 """One run of the command: check, read, test, write, print."""
 
 import contextlib
+import functools
 import re
 import sys
 import warnings
@@ -74,7 +75,8 @@ def run(args: Namespace) -> None:
 
 def _write(found: saving.Findings, args: Namespace) -> None:
     """Write each file that was asked for, the result first. One that fails costs no other."""
-    files = (args.output, saving.save), (args.plot, saving.draw), (args.report, saving.report)
+    draw = functools.partial(saving.draw, field=args.field)
+    files = (args.output, saving.save), (args.plot, draw), (args.report, saving.report)
     failures = []
     for path, write in files:
         if not path:

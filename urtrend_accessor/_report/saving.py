@@ -42,10 +42,10 @@ def save(found: Findings, path: Path) -> None:
         WRITERS[path.suffix.lower()](found, new)
 
 
-def draw(found: Findings, path: Path) -> None:
-    """Write the picture of the result."""
+def draw(found: Findings, path: Path, field: str | None = None) -> None:
+    """Write the picture of the result, or of one of its fields."""
     with staged(path) as new, blaming(path, "draw"), warnings.catch_warnings(action="ignore"):
-        save_picture(found.views, new, (9, 6))
+        save_picture(found.views, new, (9, 6), field)
 
 
 def report(found: Findings, path: Path) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from ..._base import DATED, Rule, require
+from ..._base import Rule, require
 from ..view import View
 
 if TYPE_CHECKING:
@@ -16,11 +16,10 @@ def plot(
 ) -> "Axes":  # fmt: skip
     """Draw the picture that fits a result, and return its axes. A lazy result is computed.
 
-    A table shows its statistics in order against the critical value. A grid shows a map of the
-    statistic, whose colours break at the critical value, with rejections stippled and untested
-    cells blank. `compare` and `sensitivity` show their decisions, and `integration_order` its
-    orders. Windows show the statistic over time, or for many series the share that is stationary.
-    An estimate is drawn with its interval, or as a map.
+    A table gives a chart with a row for each series, a grid gives a map, and windows give lines
+    over time. A test shows its statistic against the critical value, a map of the screen shows its
+    finding, and an estimate is drawn with its interval. An ensemble has a panel for each of up to
+    six members, and beyond that shows how far they agree.
 
     Parameters
     ----------
@@ -31,7 +30,7 @@ def plot(
     variable
         Which variable to draw, if a Dataset of several was tested.
     field
-        "break_time" maps the breaks of `zivot_andrews`, in the cells where it rejects.
+        Any field of the result to draw instead, such as "pvalue", or a column that you added.
     weights
         For a map, "area" or a DataArray. The heading then also gives the weighted share.
 
@@ -50,45 +49,43 @@ def plot(
     require("plot()", "matplotlib")
     from matplotlib.axes import Axes
 
+    from . import wording
+
     if ax is not None and not isinstance(ax, Axes):
         raise TypeError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
-    if field not in (None, DATED):
-        raise ValueError(f"field must be {DATED!r} or None, not {field!r}")
     view = _chosen(View.of(result, "plot", weights), variable)
-    if (field is not None or weights is not None) and not view.is_map:
-        raise ValueError("field= and weights= apply to a map, which needs a grid of two dimensions")
+    if weights is not None and not (wording.is_grid(view) and view.window_axis is None):
+        raise ValueError("weights= can apply to a map only, which needs a grid of two dimensions")
     return draw(view, ax, field)
 
 
 def draw(view: View, ax: "Axes | None", field: str | None = None) -> "Axes":
     """Draw one variable of a result: over time if it has windows, and else as a map or as rows."""
-    from . import fonts, maps, rolling, rows
+    from . import fonts, maps, rolling, rows, wording
 
     _require_picture(view)
-    if view.window_axis is not None:
-        ax = rolling.draw(view, ax)
-    elif view.is_dataset and view.cells.ndim > 2:
-        raise ValueError(
-            f"a map has two dimensions, and this result has {list(view.cells.dims)}; "
-            f"select first, as in result.isel({{{view.cells.dims[0]!r}: 0}})"
-        )
-    else:
-        ax = maps.draw(view, ax, field) if view.is_map else rows.draw(view, ax)
-    fonts.fit([ax])
-    return ax
+    kind = rolling if view.window_axis is not None else maps if wording.is_grid(view) else rows
+    drawn: Axes = kind.draw(view, ax, field)
+    fonts.fit([drawn])
+    return drawn
 
 
 def save_picture(
-    views: Sequence[View], file: Any, size: tuple[float, float], **options: Any
-) -> None:
-    """Stack a picture of `size` inches for each result and variable. `savefig` gets `options`."""
+    views: Sequence[View], file: Any, size: tuple[float, float], field: str | None = None,
+    **options: Any,
+) -> None:  # fmt: skip
+    """Stack a picture of `size` inches for each result and variable. `savefig` gets `options`.
+
+    Results that lack the `field` are left out, unless all do.
+    """
     from matplotlib.figure import Figure
 
+    views = [view for view in views if field in view.fields] or views
     parts = [part for view in views for part in view.parts]
     figure = Figure(figsize=(size[0], size[1] * len(parts)), layout="constrained")
     for ax, part in zip(figure.subplots(len(parts), squeeze=False), parts, strict=True):
-        draw(part, ax[0])
-    figure.savefig(file, dpi=150, **options)
+        draw(part, ax[0], field)
+    figure.savefig(file, dpi=150, **{"bbox_inches": "tight", **options})
 
 
 def _require_picture(view: View) -> None:

@@ -11,6 +11,8 @@ from ..._base import Floats, Integers
 from ..._data.geography import find, means, spans
 
 LENGTHS = ("m", "km", "metres", "meters", "degrees")
+FLATTEST = 0.15
+"""The least height of a map, as a share of its width."""
 
 
 @dataclass(frozen=True)
@@ -38,11 +40,15 @@ class Cells:
 
     @property
     def aspect(self) -> float:
-        """The length of a unit of y in units of x, at the middle; 0 if they are not comparable."""
+        """The length of a unit of y in units of x, at the middle; 0 if they are not comparable.
+
+        A thin band of latitudes is stretched, or its cells could not be seen.
+        """
         if not self.geographic:
             return float(self.same_units)
         south, north = np.clip([self.y.edges.min(), self.y.edges.max()], -90, 90)
-        return 1 / np.cos(np.deg2rad((south + north) / 2))
+        true = 1 / np.cos(np.deg2rad((south + north) / 2))
+        return float(max(true, FLATTEST * np.ptp(self.x.edges) / np.ptp(self.y.edges)))
 
     def arrange(self, values: np.ndarray) -> Floats:
         """Arrange a field as (y, x), in the order of the map."""

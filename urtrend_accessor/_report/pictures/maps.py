@@ -1,5 +1,6 @@
 """Pictures of a grid."""
 
+import itertools
 import math
 import sys
 from typing import Any
@@ -8,19 +9,20 @@ import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, QuadMesh
-from matplotlib.colors import ListedColormap
+from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
-from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
-from ..._base import Floats
+from ..._base import Field, Floats, Status
 from ..._data import weights as weighing
 from ..text import capital
 from ..view import View
-from . import coasts, layers, style, wording
+from . import coasts, layers, scales, style, wording
 from .cells import Cells, locate, torn, wrap
 from .layers import Layer
+from .readings import Reading, read
 
+MOST_PANELS = 6
+"""An ensemble with more members than this is shown by how far they agree."""
 DOT_PITCH = 4.5
 """The least distance between dots, in points. Closer ones would hide the colours."""
 FEW_DOTS = 500
@@ -28,48 +30,123 @@ FEW_DOTS = 500
 
 
 def draw(view: View, ax: Axes | None, field: str | None) -> Axes:
-    """Draw the map of a result whose cells lie on two dimensions."""
-    title, notes, grid = wording.title(view), wording.notes(view), view.cells
-    layer, cells = layers.choose(view, field), locate(grid)
-    if view.weights is not None:
+    """Draw the map of a result, or a panel for each of its members."""
+    grid = view.cells.isel(dict.fromkeys(wording.ensemble(view), 0), drop=True)
+    cells, (layer, names) = locate(grid), _panels(view, field)
+    notes = wording.notes(view)
+    if view.weights is not None and len(names) == 1:
         notes[1:1] = _share(layer, grid, view.weights)
-    if ax is None:
-        shape = cells.aspect * np.ptp(cells.y.edges) / np.ptp(cells.x.edges) or 0.6
-        ax = style.new_figure(7.2, 2 + 5.5 * float(np.clip(shape, 0.2, 0.9))).add_subplot()
-    where = _transform(ax, cells)
-    if layer.grey is not None:
-        grey = np.where(layer.grey, 0.0, np.nan)
-        _paint(ax, cells, grey, where, cmap=ListedColormap([style.MUTED]))
-    mesh = _paint(ax, cells, layer.values, where, cmap=layer.colours, norm=layer.norm)
+    shape = cells.aspect * np.ptp(cells.y.edges) / np.ptp(cells.x.edges) or 0.6
+    columns = min(len(names), 1 if shape < 0.3 else 2 if shape < 0.6 or len(names) == 4 else 3)
+    tall = (shape + 0.05 * columns) * math.ceil(len(names) / columns) / columns
+    new = ax is None
+    ax = ax or style.new_figure(8, 6.5).add_subplot()
+    drop = 14 if _transform(ax, cells) else 22 if cells.geographic else 36
+    panels = _divide(ax, len(names), columns, tall) if names[1:] else [ax]
+    if len(layer.scale.ticks) and np.isfinite(layer.values).any():
+        name = layer.name if names[1:] or not names[0] else f"{names[0]}, {layer.name}"
+        scales.colour_bar(ax, layer.scale, layer.values, name, drop)
+        drop += scales.BAR_HEIGHT - 6
+    for i, (panel, name) in enumerate(zip(panels, names, strict=True)):
+        marks = _map(panel, cells, grid, layer, i)
+        if panel is not ax:
+            panel.set_title(name, fontsize=style.SMALL, pad=3, parse_math=False)
+            panel.tick_params(labelleft=i % columns == 0, labelbottom=i + columns >= len(names))
+    style.heading(ax, wording.title(view, field), notes)
+    style.legend(ax, [*_keys(view, layer), *marks], drop)
+    if new:
+        style.trim_figure(ax)
+    return ax
+
+
+def _panels(view: View, field: str | None) -> tuple[Layer, list[str]]:
+    """Make a layer whose arrays have the shape (panel, row, column), and name the panels."""
+    status = view["status"]
+    outer = [view.axis] * (view.several and field is not None)
+    sizes = {dim: view.data.sizes[dim] for dim in (*outer, *view.cells.dims)}
+    along = [*outer, *wording.ensemble(view)]
+
+    def stacked(values: Any) -> Any:
+        array = xr.Variable(list(sizes), values.reshape(*sizes.values())).transpose(*along, ...)
+        return array.to_numpy().reshape(-1, *array.shape[-2:])
+
+    count = math.prod(sizes[dim] for dim in along)
+    if count > MOST_PANELS:
+        if field is None and view.several:
+            votes = layers.choose(view, None)
+            reading, status = Reading("", Field(votes.name), votes.values), votes.status
+        else:
+            reading = read(view, field or view.estimate or view.verdict)
+        reading = reading._replace(values=stacked(reading.values))
+        return layers.agreement(reading, stacked(status), wording.members(view, along))
+    layer = layers.choose(view, field)
+    marks = [(name, stacked(found)) for name, found in layer.marks]
+    layer = layer._replace(values=stacked(layer.values), status=stacked(layer.status), marks=marks)
+    labels = [
+        [f"{dim} {name}" for name in wording.labels(view.data.get_index(dim))] for dim in along
+    ]
+    return layer, [", ".join(names) for names in itertools.product(*labels)]
+
+
+def _divide(ax: Axes, count: int, columns: int, tall: float) -> list[Axes]:
+    """Fill the axes with panels, and leave only their heading and their legend visible."""
+    ax.set_axis_off()
+    ax.set(aspect="auto", box_aspect=tall)
+    ax.apply_aspect()
+    rows, projection = math.ceil(count / columns), getattr(ax, "projection", None)
+    width, height = 1 / columns, 1 / rows
+    title = 0.05 / tall
+    return [
+        ax.inset_axes(
+            (column * width, 1 - (row + 1) * height, 0.96 * width, height - title),
+            projection=projection,
+        )
+        for row, column in (divmod(i, columns) for i in range(count))
+    ]
+
+
+def _map(ax: Axes, cells: Cells, grid: xr.DataArray, layer: Layer, panel: int) -> list[Artist]:
+    """Draw one panel of a layer, and return the legend's entries for its dots."""
+    where, blanks = _transform(ax, cells), layer.blanks[panel]
+    values = np.where(np.isnan(blanks), layer.values[panel], np.nan)
+    _paint(ax, cells, values, where, label="values", **layer.scale.keywords)
+    if (blanks > layers.MASKED).any():
+        colours = scales.of_words(layers.BLANKS).keywords
+        _paint(ax, cells, np.where(blanks, blanks, np.nan), where, label="blank", **colours)
     if not where:
         _frame(ax, cells, grid)
     ax.apply_aspect()  # the dots and the words are spaced for the room that is left
     if cells.geographic:
         _coast(ax, cells, where)
-    handles: list[Artist] = [style.key(words, "s", colour, size=8) for words, colour in layer.keys]
-    if layer.grey is None and layer.found is not None:
-        handles += _stipple(ax, cells, layer.finding, layer.found, where)
-    if layer.weaker:
-        handles += _stipple(ax, cells, *layer.weaker, where, hollow=True)
-    if not np.isnan(layer.values).all():
-        handles += _colour_bar(ax, mesh, layer, wording.critical_name(view))
-    style.heading(ax, title, notes)
-    style.legend(ax, handles, drop=14 if where else 18 if cells.geographic else 32)
-    return ax
+    marks = enumerate(layer.marks)
+    return [_stipple(ax, cells, name, found[panel], where, i > 0) for i, (name, found) in marks]
+
+
+def _keys(view: View, layer: Layer) -> list[Artist]:
+    """Explain the colours that a colour bar does not."""
+    names = "no data (masked)", "could not be tested", layer.no_value, "∞"
+    found = np.isin(range(len(names)), layer.blanks)
+    blanks = itertools.compress(zip(names, layers.BLANKS, strict=True), found)
+    keys: list[Artist] = [style.swatch(*key) for key in (*layer.keys, *blanks)]
+    if layer.scale.critical:
+        keys.append(style.key(wording.critical_name(view), "|", "black", size=9))
+        keys[-1].set(markeredgewidth=2)
+    return keys
 
 
 def _share(layer: Layer, grid: xr.DataArray, weights: Any) -> list[str]:
-    """Say which share of the weight lies in the cells that the layer singles out."""
-    if layer.found is None:
-        return ["Quantiles are weighted"]
-    tested = ~np.isnan(layer.values) | (False if layer.grey is None else layer.grey)
+    """Say which share of the weight lies in the cells with a dot, or in those of each word."""
+    tested = layer.status[0] == Status.ok
     spread = weighing.of_cells(grid, weights).variable.set_dims(grid.sizes)
     weight = weighing.check(spread.to_numpy().astype(float)[tested])
-    if not weight.any():
-        return []
-    share = np.average(layer.found[tested], weights=weight)
+    words = [(word, layer.values == code) for code, (word, _) in enumerate(layer.keys)]
+    parts = [
+        f"{name} in {np.average(found[0][tested], weights=weight):.1%}"
+        for name, found in layer.marks[:1] or words
+        if weight.any() and found.any()
+    ]
     whole = "area" if isinstance(weights, str) else "weight"
-    return [f"{capital(layer.finding)} in {share:.1%} of the tested {whole}"]
+    return [f"{capital(', '.join(parts))} of the tested {whole}"] if parts else []
 
 
 def _transform(ax: Axes, cells: Cells) -> dict[str, Any]:
@@ -87,25 +164,23 @@ def _transform(ax: Axes, cells: Cells) -> dict[str, Any]:
     return {"transform": PlateCarree()}
 
 
-def _paint(
-    ax: Axes, cells: Cells, field: Floats, where: dict[str, Any], **colours: Any
-) -> QuadMesh:
-    def mesh(x: Floats, hidden: Any = False) -> QuadMesh:
+def _paint(ax: Axes, cells: Cells, field: Floats, where: dict[str, Any], **colours: Any) -> None:
+    def mesh(x: Floats, hidden: Any = False) -> None:
         shown = np.ma.masked_where(np.isnan(values) | hidden, values)
-        return ax.pcolormesh(x, y, shown, shading="flat", rasterized=True, **colours, **where)
+        ax.pcolormesh(x, y, shown, shading="flat", rasterized=True, **colours, **where)
 
     values, x = cells.arrange(field), cells.x.edges
     y = np.clip(cells.y.edges, -90, 90) if cells.geographic else cells.y.edges
     if x.ndim == 1 or not (seam := torn(x)).any():
-        return mesh(x)
+        mesh(x)
+        return
     # A cell across the seam would smear over the whole map: draw it whole at each end instead.
     # On cartopy's axes the two ends are the same place.
-    whole = mesh(x, seam)
+    mesh(x, seam)
     for end in [x.max()] if where else [x.min(), x.max()]:
         mesh(moved := wrap(x, end), ~seam | torn(moved))
     if not where:
         ax.set_xlim(min(x.min(), cells.x.centres.min()), max(x.max(), cells.x.centres.max()))
-    return whole
 
 
 def _frame(ax: Axes, cells: Cells, grid: xr.DataArray) -> None:
@@ -153,13 +228,8 @@ def _coast(ax: Axes, cells: Cells, where: dict[str, Any]) -> None:
 
 
 def _stipple(
-    ax: Axes,
-    cells: Cells,
-    name: str,
-    found: np.ndarray,
-    where: dict[str, Any],
-    hollow: bool = False,
-) -> list[Artist]:
+    ax: Axes, cells: Cells, name: str, found: np.ndarray, where: dict[str, Any], hollow: bool
+) -> Artist:
     """Put a dot or a ring on each `found` cell, or on a lattice of them if the grid is fine."""
     chosen = cells.arrange(found) == 1
     room = 0.85 * np.array(style.extent(ax)[::-1])
@@ -181,26 +251,4 @@ def _stipple(
     )
     if strides.max() > 1:
         name += f" (1 cell in {strides.prod():,} shown)"
-    return [style.key(name, "o", "black", hollow, size=3.5)]
-
-
-def _colour_bar(ax: Axes, mesh: QuadMesh, layer: Layer, critical_name: str) -> list[Artist]:
-    low, high = mesh.get_clim()
-    below, above = (layer.values < low).any(), (layer.values > high).any()
-    extend = ("neither", "min", "max", "both")[below + 2 * above]
-    place: dict[str, Any] = {"ax": ax, "pad": 0.025, "aspect": 24}
-    if ax.get_aspect() != "auto":  # a map may not fill its space, and only an inset has its height
-        inches = ax.figure.dpi_scale_trans + ScaledTranslation(1, 0, ax.transAxes)  # type: ignore[arg-type]
-        beside = blended_transform_factory(inches, ax.transAxes)
-        place = {"cax": ax.inset_axes((0.12, 0, 0.15, 1), transform=beside)}
-    bar = ax.figure.colorbar(mesh, extend=extend, **place)
-    style.name_axes(bar.ax, "", layer.name)
-    bar.minorticks_off()
-    if layer.ticks:
-        crowded = layer.critical and 1.6 * style.SMALL * len(layer.ticks) > style.extent(ax)[1]
-        places, labels = zip(*layer.ticks[:: 2 if crowded else 1], strict=True)
-        bar.set_ticks(places, labels=labels)
-    else:
-        bar.ax.ticklabel_format(axis="y", useOffset=False, style="plain")
-    lines = [bar.ax.axhline(at, color="black", lw=2, label=critical_name) for at in layer.critical]
-    return [*lines[:1]]
+    return style.key(name, "o", "black", hollow, size=3.5)

@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.ticker import MaxNLocator
 
-from ..._base import DECISIONS, Floats, Integers
+from ..._base import DECISIONS, Floats, Integers, percent
 from ..view import View
-from . import style, wording
+from . import scales, style, wording
+from .readings import Reading, leading, read, with_limits
 from .style import STATIONARY
 
 MOST_NAMED = 60
@@ -22,23 +23,26 @@ CROWDED = 3.5
 """The size of a mark where the rows are too many to name."""
 
 
-def draw(view: View, ax: Axes | None) -> Axes:
-    title, notes = wording.title(view), wording.notes(view)
+def draw(view: View, ax: Axes | None, field: str | None) -> Axes:
     if ax is None:
         count = len(view.labels)
-        size = (6.4, 2.1 + 0.17 * count) if count <= MOST_NAMED else (7.6, 5.4)
+        size = (6.4, 2.3 + 0.17 * count) if count <= MOST_NAMED else (7.6, 5.4)
         ax = style.new_figure(*size).add_subplot()
-    if view.several:
+    name = field or leading(view)
+    if view.several and field is None:
         _decisions(ax, view)
+    elif view.is_test and name == view.measure and not view.several:
+        _statistics(ax, view)
     else:
-        (_statistics if view.is_test else _estimates if view.estimate else _verdicts)(ax, view)
-    style.heading(ax, title, notes)
+        reading = read(view, name)
+        (_words if reading.field.words else _numbers)(ax, view, reading)
+    style.heading(ax, wording.title(view, field), wording.notes(view))
     return ax
 
 
 def _statistics(ax: Axes, view: View) -> None:
     """Draw the statistic of each series against its critical value."""
-    style.name_axes(ax, wording.measure_name(view), "")
+    style.name_axes(ax, wording.field_name(view, view.measure), "")
     ax.update_datalim([(0, 1)])  # or a lone statistic would always look far from critical
     x = view[view.measure]
     order, size = _dots(ax, view, x, "statistic")
@@ -57,22 +61,19 @@ def _statistics(ax: Axes, view: View) -> None:
     if size == CROWDED:
         distance = np.abs((-np.abs(x) if two_sided else x)[order] - critical)
         _name_borderline(ax, view, order, x[order], distance, f"Nearest to the\n{name}")
-    elif "transform" in view.fields:
-        words = np.array(view.fields["transform"].words)[view["transform"][order].astype(int)]
-        right, fontsize = ax.secondary_yaxis("right"), min(style.SMALL, 1.1 * size)
-        right.set_yticks(np.arange(len(order)) + 1, words, fontsize=fontsize, color=style.GREY)
-        right.tick_params(length=0)
-        right.spines[:].set_visible(False)
     style.legend(ax, [*handles, *_caution_key(view)])
 
 
-def _estimates(ax: Axes, view: View) -> None:
-    """Draw the estimate of each series, with its interval as a line."""
-    style.name_axes(ax, wording.measure_name(view), "")
-    x, *limits = style.measure_and_limits(ax, "x", view)
-    order, size = _dots(ax, view, x, view.fields[view.measure].label)
-    handles = _verdict_keys(view)
-    field, ranks = view.fields[view.measure], np.arange(len(order)) + 1
+def _numbers(ax: Axes, view: View, reading: Reading) -> None:
+    """Draw a number for each series, with its interval as a line."""
+    field = reading.field
+    style.name_axes(ax, field.label, "")
+    values = with_limits(view, reading)
+    if not reading.logarithmic:
+        values = _within_reach(ax, values)
+    x, *limits = style.number_axis(ax, "x", values, reading.logarithmic)
+    order, size = _dots(ax, view, x, wording.label(reading.name).replace("_", " "))
+    handles, ranks = _verdict_keys(view), np.arange(len(order)) + 1
     for i in range(0, len(limits), 2):  # a second interval is drawn wider and paler
         name = f"{field.interval[i].removesuffix('_low')} " * bool(i) + wording.interval_name(view)
         colour, width = (style.MUTED, size / 1.6) if i else (style.GREY, size / 5)
@@ -80,22 +81,53 @@ def _estimates(ax: Axes, view: View) -> None:
         handles.append(ax.hlines(ranks, *ends, colour, lw=width, zorder=1.9 - i / 20, label=name))
     if field.signed:
         ax.axvline(0, color=style.INK, lw=0.8)
+    elif field.kind == "pvalue":
+        ax.set_xscale("symlog", linthresh=0.001, linscale=0.5)
+        ax.set_xticks(scales.PVALUES, map(style.tick_label, scales.PVALUES))
+        if alpha := view.option("alpha"):
+            level = f"{percent(alpha)} level"
+            handles.append(ax.axvline(alpha, color=style.INK, lw=1, ls="--", label=level))
+    elif field.kind in ("count", "time"):
+        ax.xaxis.set_major_locator(
+            MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5])
+        )
+        ax.xaxis.set_major_formatter(lambda tick, _: style.tick_label(tick))
     style.legend(ax, [*handles, *_caution_key(view)])
 
 
-def _verdicts(ax: Axes, view: View) -> None:
-    """Put each series in the column of its verdict, for a method that has no measure to draw."""
+def _within_reach(ax: Axes, values: Floats) -> Floats:
+    """Let intervals run out of the frame if they are so wide that they would hide all the rest."""
+    x, widths = values[0][np.isfinite(values[0])], np.abs(values[1:] - values[0])
+    if not np.isfinite(widths).any():
+        return values
+    reach = np.ptp(x) + 3 * np.median(widths[np.isfinite(widths)])
+    if not (widths[np.isfinite(widths)] > 2 * reach).any():
+        return values
+    return np.clip(values, *ax.set_xlim(x.min() - reach, x.max() + reach))
+
+
+def _words(ax: Axes, view: View, reading: Reading) -> None:
+    """Put each series in the column of its word."""
+    name, field, codes = reading
     style.name_axes(ax, "", "")
-    codes, ranking = view[view.verdict], view.method.measure
-    order, size = _dots(ax, view, codes, ranking)
-    pvalues = [view[name][order] for name, field in view.fields.items() if field.kind == "pvalue"]
-    if size == CROWDED and pvalues:
-        distance = np.fmin.reduce(np.abs(np.array(pvalues) - view.option("alpha")))
+    leads = name == view.verdict and not view.several
+    ranking = view.method.measure if leads and not view.measure else wording.label(name)
+    apart = np.linspace(-0.3, 0.3, len(view.calls))[:, None] if view.several else 0
+    order, size = _dots(ax, view, codes + apart, ranking)
+    pvalues = [name for name, field in view.fields.items() if field.kind == "pvalue"]
+    if size == CROWDED and pvalues and leads and not view.measure:
+        distance = np.fmin.reduce([abs(view[p][order] - view.option("alpha")) for p in pvalues])
         _name_borderline(ax, view, order, codes[order], distance, f"Nearest to\nanother {ranking}")
-    counts = [f"{word}\n{(codes == i).sum():,} series" for i, word in enumerate(view.words)]
-    ax.set_xticks(range(len(counts)), counts)
+    if size > CROWDED and leads and "transform" in view.fields:
+        words = np.array(view.fields["transform"].words)[view["transform"][order].astype(int)]
+        right, fontsize = ax.secondary_yaxis("right"), min(style.SMALL, 1.1 * size)
+        right.set_yticks(np.arange(len(order)) + 1, words, fontsize=fontsize, color=style.GREY)
+        right.tick_params(length=0)
+        right.spines[:].set_visible(False)
+    counts = [f"{word}\n({(codes == i).sum():,})" for i, word in enumerate(field.words)]
     ax.set_xlim(-0.5, len(counts) - 0.5)
-    style.legend(ax, _caution_key(view), drop=26)
+    drop = _name_columns(ax, counts)
+    style.legend(ax, [*([] if leads else _verdict_keys(view)), *_caution_key(view)], drop + 6)
 
 
 def _decisions(ax: Axes, view: View) -> None:
@@ -112,6 +144,7 @@ def _decisions(ax: Axes, view: View) -> None:
         np.arange(len(order) + 1) + 0.5,
         np.ma.masked_invalid(decision),
         cmap=ListedColormap(list(style.FILLS)),
+        label="values",
         vmin=0,
         vmax=1,
         edgecolors="white" if named else "none",
@@ -142,41 +175,42 @@ def _decisions(ax: Axes, view: View) -> None:
     ax.set_xlim(-0.5, len(view.calls) - 0.3)
     ax.spines[:].set_visible(False)
     ax.tick_params(length=0)
-    style.legend(ax, handles, drop=_name_calls(ax, view))
+    titles = zip(wording.labels(call.title for call in view.calls), view.calls, strict=True)
+    names = [name + " (null: stationary)" * (call["null"] == "stationary") for name, call in titles]
+    style.legend(ax, handles, drop=_name_columns(ax, names))
 
 
-def _name_calls(ax: Axes, view: View) -> float:
+def _name_columns(ax: Axes, names: list[str]) -> float:
     """Label the columns, and return the points that their labels take."""
-    names = [
-        title + " (null: stationary)" * (call["null"] == "stationary")
-        for title, call in zip(wording.labels(c.title for c in view.calls), view.calls, strict=True)
-    ]
-    stacked = [name.replace(" ", "\n", 2) for name in names]
+    stacked = [name.replace(" ", "\n") for name in names]
     widest = max(len(word) for name in stacked for word in name.split("\n"))
     if 0.55 * style.SMALL * widest < style.extent(ax)[0] / len(names):
         ax.set_xticks(range(len(names)), stacked, parse_math=False)
         return 1.25 * style.SMALL * max(name.count("\n") + 1 for name in stacked) + 4
+    names = [name.replace("\n", " ") for name in names]
     ax.set_xticks(range(len(names)), names, rotation=90, parse_math=False)
     return 0.58 * style.SMALL * max(map(len, names)) + 4
 
 
 def _dots(ax: Axes, view: View, x: Floats, ranking: str) -> tuple[Integers, float]:
-    """Rank the tested series by `x`, and mark each there with the look of its verdict.
+    """Rank the series by `x`, and mark each there with the look of its verdict, or of its call.
 
     Return the series in that order, and the size of a mark.
     """
-    tested = np.flatnonzero(view.tested)
-    order = tested[np.lexsort([view["caution"][tested], x[tested]])]
+    x, codes, caution = np.atleast_2d(x, _codes(view), view["caution"] > 0)
+    least = np.fmin.reduce(x)
+    shown = np.flatnonzero(~np.isnan(least))
+    order = shown[np.lexsort([caution[0, shown], codes[0, shown], least[shown]])]
     size = _lay_out(ax, view, order, f"series, ranked by {ranking}")
     if size > CROWDED:
         ax.grid(axis="y", color=style.FAINT, lw=0.6)
         ax.set_axisbelow(True)
-    codes, caution = _codes(view)[order], view["caution"][order] > 0
+    x, codes, caution = x[:, order], codes[:, order], caution[:, order]
     for code, (name, marker, colour) in enumerate(_kinds(view)):
         for which, face, note in ((~caution, colour, ""), (caution, "white", ", caution")):
-            if len(rows := np.flatnonzero((codes == code) & which)):
+            if (chosen := (codes == code) & which).any():
                 looks = {"color": colour, "mfc": face, "label": name + note, "mew": size / 5.5}
-                style.marks(ax, x[order[rows]], rows + 1, marker, size, **looks)
+                style.marks(ax, x[chosen], chosen.nonzero()[1] + 1, marker, size, **looks)
     return order, size
 
 
@@ -230,18 +264,25 @@ def _name_borderline(
 
 
 def _codes(view: View) -> Floats:
-    """Give the code of each series' verdict. Without a verdict, all series are of one kind."""
-    return view[view.verdict] if view.verdict else np.zeros(len(view.labels))
+    """Give each mark its kind: its call if there are several, or else its verdict. The last kind
+    is for a series that was not tested."""
+    if view.several:
+        return np.indices(view.tested.shape, float)[0]
+    return np.where(view.tested, view[view.verdict] if view.verdict else 0, len(_kinds(view)) - 1)
 
 
 def _kinds(view: View) -> list[tuple[str, str, Any]]:
     """List the name, the marker and the colour of each of the `_codes`."""
-    pairs = zip(wording.verdicts(view), style.looks(view), strict=True)
-    return [(name, *look) for name, look in pairs] or [("estimate", "o", style.COLOURS[1])]
+    names = wording.labels(c.title for c in view.calls) if view.several else wording.verdicts(view)
+    names = names or ["estimate"]
+    kinds = [(name, *look) for name, look in zip(names, style.looks(names), strict=True)]
+    return [*kinds, ("not tested", "x", style.INK)]
 
 
 def _verdict_keys(view: View) -> list[Artist]:
-    kinds = _kinds(view)
+    kinds = _kinds(view)[:-1]
+    if len(kinds) > 2:
+        kinds = [kind for code, kind in enumerate(kinds) if (_codes(view) == code).any()]
     return [style.key(*kind) for kind in (kinds[::-1] if len(kinds) == 2 else kinds)]
 
 

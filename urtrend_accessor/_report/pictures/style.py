@@ -11,17 +11,18 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.transforms import ScaledTranslation
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.transforms import BboxTransformFrom, ScaledTranslation
 
 from ..._base import DECISIONS, Floats
-from ..view import View
 
 INK, GREY, FAINT = "#222222", "#666666", "#e4e4e4"
 COLOURS = ("#e69f00", "#0072b2")
 MARKERS = ("D", "o")
 """The colours and markers of "unit root" and "stationary". Okabe and Ito's orange and blue differ
 in lightness too."""
-PALETTE = ("#0072b2", "#009e73", "#e69f00", "#999999", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
+PALETTE = ("#0072b2", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
 """The colours of a field that has more than two words."""
 LOOKS = {
     "unit root": ("D", COLOURS[0]),
@@ -41,46 +42,82 @@ FILLS = ("#f6d79b", COLOURS[1])
 SMALL = 8.5
 
 
-def looks(view: View) -> list[tuple[str, Any]]:
-    """Choose a marker and a colour for each code of the verdict."""
-    count = len(view.words)
-    if not view.measure:  # orders of integration, which darken as they rise
+def looks(words: Sequence[str]) -> list[tuple[str, Any]]:
+    """Choose a marker and a colour for each word of a field."""
+    count = len(words)
+    if LOOKS.keys() >= set(words):
+        return [LOOKS[word] for word in words]
+    if words[0] == "I(0)":  # orders of integration, which darken as they rise
         higher = colormaps["YlOrBr"](np.linspace(0.4, 0.8, count - 1))
         return [("o", COLOURS[1]), *(("D", tuple(colour)) for colour in higher)]
-    if LOOKS.keys() >= set(view.words):
-        return [LOOKS[word] for word in view.words]
-    markers, colours = (MARKERS, COLOURS) if count == 2 else ("osDX^vP", PALETTE)
-    pairs = zip(itertools.cycle(markers), itertools.cycle(colours))
-    return list(itertools.islice(pairs, count))
+    if count == 2:
+        return list(zip(MARKERS, COLOURS, strict=True))
+    many = map(tuple, colormaps["turbo"](np.linspace(0.05, 0.95, count)))
+    return list(zip(itertools.cycle("osDX^vP"), PALETTE[:count] if count <= len(PALETTE) else many))
 
 
-def measure_and_limits(ax: Axes, side: str, view: View) -> Floats:
-    """Stack the measure and the limits of its interval, if it has one, as `clipped` gives them."""
-    names = [view.measure, *view.fields[view.measure].interval]
-    whole = all(name in view.fields for name in names)
-    return clipped(ax, side, np.array([view[name] for name in (names if whole else names[:1])]))
+def tick_label(value: float) -> str:
+    return f"{value:z.10g}".replace("-", "−").replace("inf", "∞")
 
 
-def clipped(ax: Axes, side: str, values: Floats) -> Floats:
-    """Move infinite values just beyond the finite ones, to a line that is labelled "∞".
+def round_logarithms(low: float, high: float, most: int) -> Floats:
+    """Give round numbers such as 1, 2, 5, 10, 20 that just span a range, or else fewer of them."""
+    powers = 10.0 ** np.arange(np.floor(np.log10(low)) - 1, np.ceil(np.log10(high)) + 2)
+    for digits in ((1, 2, 3, 5), (1, 2, 5), (1, 3), (1,)):
+        values = np.outer(powers, digits).ravel()
+        values = values[values.searchsorted(low, "right") - 1 : values.searchsorted(high) + 1]
+        if len(values) <= most:
+            break
+    return values
 
-    `side` is "x" or "y": the axis along which the values will be drawn.
+
+def number_axis(ax: Axes, side: str, values: Floats, logarithmic: bool) -> Floats:
+    """Prepare the "x" or the "y" axis for these values, and return where to draw them.
+
+    A value that the scale cannot hold, which is ∞, or 0 on a logarithmic scale, goes beyond a
+    dotted line that ends the scale, to a tick of its own.
     """
-    finite = values[np.isfinite(values)]
-    low, high = (finite.min(), finite.max()) if finite.size else (0.0, 0.0)
-    margin = 0.15 * (high - low or abs(high) or 1)
-    for infinite, at, name in ((-np.inf, low - margin, "−∞"), (np.inf, high + margin, "∞")):
-        if (values == infinite).any():
-            line = (ax.axvline if side == "x" else ax.axhline)(at, color=GREY, lw=0.6, ls=":")
-            spot = (at, 0) if side == "x" else (1, at)
-            ax.annotate(name, spot, (3, 3), line.get_transform(), "offset points", color=GREY)
-    return np.clip(values, low - margin, high + margin)
+    least = 0 if logarithmic else -np.inf
+    axis, held = getattr(ax, f"{side}axis"), values[(values > least) & (values < np.inf)]
+    if not (logarithmic or np.isinf(values).any()):
+        return values
+    low, high = (held.min(), held.max()) if held.size else (1.0, 1.0)
+    if logarithmic:
+        ax.set(**{f"{side}scale": "log"})
+        ticks = round_logarithms(low / 1.01, high * 1.01, 10)
+    else:
+        ticks = np.array(MaxNLocator(6).tick_values(low - (low == high), high))
+    forward, back = (np.log, np.exp) if logarithmic else (np.array, np.array)
+    ends = forward(ticks[[0, -1]])
+    gap = 0.06 * np.ptp(ends) * np.array([-1, 1])
+    labels = {tick: tick_label(tick) for tick in ticks}
+    for end, beyond in enumerate([least, np.inf]):
+        if (values == beyond).any():
+            line = ax.axvline if side == "x" else ax.axhline
+            line(back(ends + gap)[end], color=INK, lw=0.8, ls=":")
+            labels[back(ends + 2 * gap)[end]] = tick_label(beyond)
+    axis.set_ticks(sorted(labels), [labels[tick] for tick in sorted(labels)])
+    axis.set_minor_locator(NullLocator())
+    return np.clip(values, *back(ends + 2 * gap))
 
 
 def new_figure(width: float, height: float) -> Figure:
     from matplotlib import pyplot
 
     return pyplot.figure(figsize=(width, height), layout="constrained")
+
+
+def trim_figure(ax: Axes) -> None:
+    """Cut a new figure to its axes and their lettering.
+
+    Constrained layout alone leaves too little room around axes whose shape is fixed.
+    """
+    figure: Any = ax.figure
+    whole = figure.get_tightbbox().padded(0.08)
+    inner = ax.bbox.transformed(figure.dpi_scale_trans.inverted()).frozen()
+    figure.set_size_inches(whole.size)
+    ax.set_position(inner.transformed(BboxTransformFrom(whole)))
+    ax.set_in_layout(True)
 
 
 def extent(ax: Axes) -> tuple[float, float]:
@@ -90,7 +127,9 @@ def extent(ax: Axes) -> tuple[float, float]:
 
 
 def heading(ax: Axes, title: str, notes: Sequence[str]) -> None:
-    lines = _wrapped(notes, max(int(extent(ax)[0] / (0.6 * SMALL)), 36))
+    width = max(extent(ax)[0], 280)
+    lines = _wrapped(notes, int(width / (0.54 * SMALL)))
+    title = "\n".join(textwrap.fill(line, int(width / 6.8)) for line in title.split("\n"))
     ax.annotate(
         "\n".join(lines),
         (0, 1),
@@ -122,7 +161,9 @@ def legend(ax: Axes, handles: Sequence[Artist], drop: float = 32) -> None:
     if not handles:
         return
     widths = [0.55 * SMALL * len(str(handle.get_label())) + 30 for handle in handles]
-    columns = len(handles) if sum(widths) < 0.9 * extent(ax)[0] else 2
+    columns = len(handles)
+    while columns > 1 and sum(map(max, np.array_split(widths, columns))) > max(extent(ax)[0], 300):
+        columns -= 1
     under = ax.transAxes + ScaledTranslation(0, -drop / 72, ax.figure.dpi_scale_trans)
     box = ax.legend(
         handles,
@@ -145,6 +186,11 @@ def key(label: str, marker: str, colour: Any, hollow: bool = False, size: float 
     """Make an entry for a legend."""
     face = "white" if hollow else colour
     return Line2D([], [], ls="", marker=marker, color=colour, mfc=face, ms=size, label=label)
+
+
+def swatch(label: str, colour: Any) -> Patch:
+    """Make an entry for a legend that explains a filled area."""
+    return Patch(facecolor=colour, edgecolor=GREY, lw=0.5, label=label)
 
 
 def marks(ax: Axes, x: Any, y: Any, marker: str, size: float, **appearance: Any) -> Line2D:
