@@ -10,12 +10,16 @@ FILE, VARIABLE = Path(iris_sample_data.path) / "A1B_north_america.nc", "air_temp
 OUTPUT = Path("output")
 
 with ur.read(FILE) as grid:
-    result = grid[VARIABLE].urtrend.screen(adjust="fdr_bh").compute()
-share = result.urtrend.summary(weights="area")["share_finding_shifting_mean"]
+    air = grid[VARIABLE].load()
+share = air.urtrend.screen(adjust="fdr_bh").urtrend.summary("area")["share_finding_shifting_mean"]
 print(f"{share:.0%} of the area has shocks that die out around a shifting mean.")
 
+century = air.sel(time=slice("2000", None))  # one slope would describe the whole run badly
+warming = century.urtrend.trend(per="decade")
+answers = [century.urtrend.screen(adjust="fdr_bh"), century.urtrend.persistence(), warming]
+
 OUTPUT.mkdir(exist_ok=True)
-result.urtrend.plot().figure.savefig(OUTPUT / "map.png")
-result.urtrend.report(OUTPUT / "report.html")
-result.to_netcdf(OUTPUT / "result.nc")
-print(f"A map, a report and the result are in {OUTPUT}")
+warming.urtrend.plot().figure.savefig(OUTPUT / "map.png")
+ur.report(answers, OUTPUT / "report.html", weights="area")
+warming.to_netcdf(OUTPUT / "result.nc")
+print(f"A map of the trend, a report and the result are in {OUTPUT}")
