@@ -73,8 +73,10 @@ def test_each_variable_keeps_its_description_in_a_file(tmp_path):
 
 
 def test_a_lone_variable_takes_the_units_of_its_dataset():
-    found = ur.trend(xr.Dataset({"sst": GRID.drop_attrs()}, attrs={"units": "degC"}))
-    assert View.of(found).subject_units == "degC"
+    found = ur.trend(
+        xr.Dataset({"sst": GRID.drop_attrs().assign_attrs(source="ships")}, attrs={"units": "degC"})
+    )
+    assert (View.of(found).subject_units, found.attrs["source"]) == ("degC", "ships")
     assert found["sst_slope"].attrs["units"].startswith("degC")
 
 

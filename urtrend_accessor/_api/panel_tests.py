@@ -160,9 +160,8 @@ def panel(
         else pd.concat(tables.values(), keys=list(map(str, tables)), names=["variable"])
     )
     options = {k: v for k, v in merge_settings(used).items() if k not in UNUSED}
+    options |= request.noting(container.about()).about
     table.attrs = options | {
-        **request.about,
-        **container.about(),
         "weights": "none" if weights is None else weights if isinstance(weights, str) else "given",
         "left_out": json.dumps(
             left_out[None] if lone else {str(k): v for k, v in left_out.items()}, ensure_ascii=False

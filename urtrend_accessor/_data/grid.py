@@ -78,7 +78,9 @@ class Grid:
             for key, text in provenance.of_variable(name, self._attrs(variable)).items()
         }
         period = provenance.of_period(self.axis.stamps, [self.axis.calendar])
-        return about | period | provenance.of_source(self.data.attrs)
+        first, *others = self.variables.values()
+        source = self.data.attrs if others else first.attrs | self.data.attrs
+        return about | period | provenance.of_source(source)
 
     def _labelled_dims(self) -> dict[str, str]:
         """Record the dimensions by whose loss a result is known to have been reduced."""

@@ -1,11 +1,11 @@
 """Record in a result's `attrs` what the data were, as plain text that every format stores."""
 
 import json
+import math
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from .._time import Calendar, Stamps
@@ -71,7 +71,7 @@ def of_period(
         return {}
     ends = [stamps.spell(i) for i in (0, len(stamps.ticks) - 1)]
     if calendars and all(calendar.unit == "months" for calendar in calendars):
-        step = np.gcd.reduce([calendar.step for calendar in calendars])
+        step = math.gcd(*(calendar.step for calendar in calendars))
         quarters = isinstance(label, pd.Period) and label.freqstr == "Q-DEC"
         ends = [_period_of(end, step, quarters) for end in ends]
     elif calendars and all(calendar.days >= 1 for calendar in calendars):
