@@ -62,6 +62,12 @@ def test_the_period_of_a_table_leaves_out_its_empty_ends():
         assert View.of(ur.adf(data)).period == "1991-01 to 1994-12"
 
 
+@pytest.mark.filterwarnings("ignore::urtrend_accessor.UntestedWarning")
+def test_a_stray_series_does_not_change_how_the_period_is_written():
+    stray = pd.DataFrame({"date": MONTHS[[3]], "country": "d", "gdp": 1.0})
+    assert ur.adf(pd.concat([LONG, stray]), **KEYS).attrs["data_end"] == "1994-12"
+
+
 def test_each_variable_keeps_its_description_in_a_file(tmp_path):
     rain = GRID.copy().drop_attrs().assign_attrs(units="mm")
     data = xr.Dataset({"tas": GRID, "pr": rain}, attrs={"source_id": "CESM2", "history": "long"})

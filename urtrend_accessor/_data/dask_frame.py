@@ -148,9 +148,9 @@ def _whole_time(parts: Sequence[pd.DataFrame], time: Any) -> WholeTime:
 
 
 def _about_long(empty: pd.DataFrame, by: Any, time: Any, whole: WholeTime) -> dict[str, str]:
-    axis = Axis.of(times := whole.key.times.unique(), time, "")
+    axis = Axis.of(whole.key.times.unique(), time, "")
     return LongTable(empty, by, time).about() | provenance.of_period(
-        axis.stamps, [axis.calendar], next(iter(times), None)
+        axis.stamps, axis.calendar, next(iter(whole.key.values), None)
     )
 
 

@@ -77,7 +77,7 @@ class Grid:
             for name, variable in self.variables.items()
             for key, text in provenance.of_variable(name, self._attrs(variable)).items()
         }
-        period = provenance.of_period(self.axis.stamps, [self.axis.calendar])
+        period = provenance.of_period(self.axis.stamps, self.axis.calendar)
         first, *others = self.variables.values()
         source = self.data.attrs if others else first.attrs | self.data.attrs
         return about | period | provenance.of_source(source)

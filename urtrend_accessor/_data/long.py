@@ -15,6 +15,7 @@ from .._time import (
     Doubt,
     Flags,
     Key,
+    Ragged,
     as_list,
     as_times,
     batches,
@@ -105,12 +106,14 @@ class LongTable:
 
     def about(self) -> dict[str, str]:
         names = [self.data.name] if self.data.ndim == 1 else self.frame.columns[self.columns]
-        stamps, attrs = self.times.stamps if self.when else None, self.data.attrs
-        variable = provenance.of_variable(names[0] if len(names) == 1 else None, attrs)
-        period = provenance.of_period(
-            stamps, self.spacing.calendars, next(iter(self.labels[:1]), None)
-        )
-        return variable | period | provenance.of_source(attrs)
+        stamps, attrs = self.times.stamps, self.data.attrs
+        about = provenance.of_variable(names[0] if len(names) == 1 else None, attrs)
+        if self.when and (count := len(stamps.ticks)):
+            together = spacing_of(Ragged(stamps, np.arange(count), np.array([count])))
+            about |= provenance.of_period(
+                stamps, together.calendars[together.code[0]], self.labels[0]
+            )
+        return about | provenance.of_source(attrs)
 
     def test(self, request: Request) -> pd.DataFrame:
         request = request.noting(self.about())

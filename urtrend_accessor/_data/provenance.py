@@ -1,9 +1,8 @@
 """Record in a result's `attrs` what the data were, as plain text that every format stores."""
 
 import json
-import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -60,21 +59,18 @@ def _as_text(attrs: Mapping[str, Any]) -> dict[str, str]:
     }
 
 
-def of_period(
-    stamps: Stamps | None, calendars: Sequence[Calendar], label: Any = None
-) -> dict[str, str]:
-    """Record the first and the last of some sorted stamps, as finely as their calendars count.
+def of_period(stamps: Stamps | None, calendar: Calendar, label: Any = None) -> dict[str, str]:
+    """Record the first and the last of some sorted stamps, as finely as their calendar counts.
 
     `label` is any one of the times. A stamp alone does not show that it stands for a quarter.
     """
     if stamps is None or not len(stamps.ticks):
         return {}
     ends = [stamps.spell(i) for i in (0, len(stamps.ticks) - 1)]
-    if calendars and all(calendar.unit == "months" for calendar in calendars):
-        step = math.gcd(*(calendar.step for calendar in calendars))
+    if calendar.unit == "months":
         quarters = isinstance(label, pd.Period) and label.freqstr == "Q-DEC"
-        ends = [_period_of(end, step, quarters) for end in ends]
-    elif calendars and all(calendar.days >= 1 for calendar in calendars):
+        ends = [_period_of(end, calendar.step, quarters) for end in ends]
+    elif calendar.days >= 1:
         ends = [end.partition(" ")[0] for end in ends]
     return {"data_start": ends[0], "data_end": ends[1]}
 

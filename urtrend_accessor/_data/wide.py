@@ -106,7 +106,7 @@ class WideTable:
         label = (
             self.times[0] if isinstance(self.times, pd.PeriodIndex) and len(self.times) else None
         )
-        period = provenance.of_period(self._stamps_with_values(), [self.axis.calendar], label)
+        period = provenance.of_period(self._stamps_with_values(), self.axis.calendar, label)
         return provenance.of_variable(name, attrs) | period | provenance.of_source(attrs)
 
     def _stamps_with_values(self) -> Stamps | None:
@@ -115,7 +115,7 @@ class WideTable:
             return None
         if self._in_rows(rows[[0, -1]])[:, self.series].any(axis=1).all():
             return stamps
-        present = self.frame.notna().to_numpy()[:, self.series].any(axis=1)
+        present: Any = self.frame.notna().to_numpy()[:, self.series].any(axis=1)
         return stamps[present[rows[rows >= 0]]]
 
     def _in_rows(self, rows: Integers) -> Any:
