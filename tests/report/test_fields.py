@@ -10,6 +10,7 @@ from helpers import grid, mixed, monthly, untested_is_fine
 from test_pictures import by_place, dots, drawn, marked, painted, words
 
 import urtrend_accessor as ur
+from urtrend_accessor._cli import main
 
 pytestmark = untested_is_fine
 
@@ -116,3 +117,12 @@ def test_many_members_show_how_far_they_agree():
     rising = 100 * (result.finding == 1).sum("member") / result.finding.count("member")
     shown = panels(drawn(result, field="finding"))["finding: rising"]
     assert painted(shown)[0] == pytest.approx(by_place(rising)) and rising.any()
+
+
+def test_the_command_draws_a_field(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monthly(mixed(60, 3)).to_csv("a.csv")
+    line = ["a.csv", "--test", "adf", "trend", "--plot", "p.svg", "--field"]
+    assert main([*line, "robust_pvalue"]) == 0
+    assert "robust p-value" in (tmp_path / "p.svg").read_text(encoding="utf-8")
+    assert main([*line, "nothing"]) == 2 and "choose --field from" in capsys.readouterr().err

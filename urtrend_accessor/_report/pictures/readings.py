@@ -58,13 +58,15 @@ def read(view: View, name: str) -> Reading:
         field = field._replace(kind="time", label=field.label + " (year)" * dated)
         flat = flat.map({time: _year(time) for time in flat.dropna().unique() if str(time)})
     elif not field.words and kind in ("string", "mixed", "mixed-integer", "bytes"):
-        codes, words = pd.factorize(flat, sort=True)
-        field, flat = field._replace(words=tuple(words)), pd.Series(codes).where(codes >= 0)
+        codes, texts = pd.factorize(flat, sort=True)
+        field, flat = field._replace(words=tuple(texts)), pd.Series(codes).where(codes >= 0)
     values = np.where(view.tested | (name in OF_UNTESTED), _shaped(view, name, flat), np.nan)
     if field.kind == "time" and view.by_rejection:  # the test names a date even for a random walk
         values[view["reject"] != 1] = np.nan
     if name not in view.calls[0].fields:
-        field = field._replace(signed=bool((values < 0).any()))
+        # A variable that was computed from a field of codes may have kept that field's words.
+        coded = np.isin(values[~np.isnan(values)], range(len(field.words))).all()
+        field = field._replace(signed=bool((values < 0).any()), words=field.words if coded else ())
     if name == "status" and wording.is_grid(view):  # a map shows these cells as masked
         values[values == Status.empty] = np.nan
     own = name == view.verdict and not view.several

@@ -1,5 +1,6 @@
 """Pictures of a table, with a row for each series."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -122,9 +123,10 @@ def _words(ax: Axes, view: View, reading: Reading) -> None:
         words = np.array(view.fields["transform"].words)[view["transform"][order].astype(int)]
         right, fontsize = ax.secondary_yaxis("right"), min(style.SMALL, 1.1 * size)
         right.set_yticks(np.arange(len(order)) + 1, words, fontsize=fontsize, color=style.GREY)
+        right.set_ylabel("what makes it stationary", fontsize=style.SMALL, color=style.GREY)
         right.tick_params(length=0)
         right.spines[:].set_visible(False)
-    counts = [f"{word}\n({(codes == i).sum():,})" for i, word in enumerate(field.words)]
+    counts = [f"{word} ({(codes == i).sum():,})" for i, word in enumerate(field.words)]
     ax.set_xlim(-0.5, len(counts) - 0.5)
     drop = _name_columns(ax, counts)
     style.legend(ax, [*([] if leads else _verdict_keys(view)), *_caution_key(view)], drop + 6)
@@ -182,12 +184,11 @@ def _decisions(ax: Axes, view: View) -> None:
 
 def _name_columns(ax: Axes, names: list[str]) -> float:
     """Label the columns, and return the points that their labels take."""
-    stacked = [name.replace(" ", "\n") for name in names]
-    widest = max(len(word) for name in stacked for word in name.split("\n"))
-    if 0.55 * style.SMALL * widest < style.extent(ax)[0] / len(names):
-        ax.set_xticks(range(len(names)), stacked, parse_math=False)
-        return 1.25 * style.SMALL * max(name.count("\n") + 1 for name in stacked) + 4
-    names = [name.replace("\n", " ") for name in names]
+    room = int(style.extent(ax)[0] / len(names) / (0.66 * style.SMALL))
+    stacked = [textwrap.wrap(name, max(room, 1), break_long_words=False) or [""] for name in names]
+    if max(len(line) for lines in stacked for line in lines) <= 1.2 * room:
+        ax.set_xticks(range(len(names)), map("\n".join, stacked), parse_math=False)
+        return 1.25 * style.SMALL * max(map(len, stacked)) + 4
     ax.set_xticks(range(len(names)), names, rotation=90, parse_math=False)
     return 0.58 * style.SMALL * max(map(len, names)) + 4
 
@@ -197,7 +198,8 @@ def _dots(ax: Axes, view: View, x: Floats, ranking: str) -> tuple[Integers, floa
 
     Return the series in that order, and the size of a mark.
     """
-    x, codes, caution = np.atleast_2d(x, _codes(view), view["caution"] > 0)
+    x, codes = np.atleast_2d(x), np.atleast_2d(_codes(view))
+    caution = np.atleast_2d(view["caution"]) > 0
     least = np.fmin.reduce(x)
     shown = np.flatnonzero(~np.isnan(least))
     order = shown[np.lexsort([caution[0, shown], codes[0, shown], least[shown]])]

@@ -41,7 +41,7 @@ class Scale(NamedTuple):
 
 
 def of_words(colours: Sequence[Any]) -> Scale:
-    return Scale(np.arange(len(colours) + 1) - 0.5, list(colours), np.empty(0))
+    return Scale(np.arange(-0.5, len(colours), dtype=float), list(colours), np.empty(0))
 
 
 def of_shares() -> Scale:
@@ -87,7 +87,7 @@ def of_statistics(values: Floats, critical: Sequence[float]) -> Scale:
         ("RdPu", 0.35, 0.65),
     )
     sides = zip(shades, counts, strict=False)
-    colours = [colormaps[name](np.linspace(*ends, count)) for (name, *ends), count in sides]
+    colours = [colormaps[name](np.linspace(a, b, count)) for (name, a, b), count in sides]
     return Scale(edges, np.vstack(colours), ticks, critical)
 
 

@@ -53,6 +53,8 @@ def field_name(view: View, name: str) -> str:
     if view.is_test and name == view.measure and not view.several:
         return f"{view.method.title} statistic"
     unit = _per(view.unit(name)) if view.fields[name].unit else ""
+    if view.fields[name].unit == "{per}" and unit:
+        unit = f"{unit.removesuffix('s')}s"
     if view.is_dataset and not view.fields[name].label:
         unit = view.data[name].attrs.get("units", "")
     return (view.fields[name].label.partition(";")[0] or label(name)) + f" ({unit})" * bool(unit)
