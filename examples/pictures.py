@@ -65,7 +65,9 @@ def pictures():
 
     levels = macro.assign(**{name: np.exp(macro[name]) for name in LOGGED.values()})
     levels["GDP growth"] = 400 * macro["GDP"].diff()
-    left, right = figure(12.4, 5.8).subplots(1, 2, width_ratios=[1, 1.45])
+    left, right = figure(12.4, 5.8).subplots(
+        1, 2, width_ratios=[1, 1.45], gridspec_kw={"wspace": 0.06}
+    )
     findings = levels.urtrend.screen()
     findings.attrs["data_long_name"] = "US economy"
     findings.urtrend.plot(left)

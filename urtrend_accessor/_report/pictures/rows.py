@@ -126,7 +126,7 @@ def _words(ax: Axes, view: View, reading: Reading) -> None:
         right.set_ylabel("what makes it stationary", fontsize=style.SMALL, color=style.GREY)
         right.tick_params(length=0)
         right.spines[:].set_visible(False)
-    counts = [f"{word} ({(codes == i).sum():,})" for i, word in enumerate(field.words)]
+    counts = [f"{word}\n({(codes == i).sum():,})" for i, word in enumerate(field.words)]
     ax.set_xlim(-0.5, len(counts) - 0.5)
     drop = _name_columns(ax, counts)
     style.legend(ax, [*([] if leads else _verdict_keys(view)), *_caution_key(view)], drop + 6)
@@ -185,10 +185,12 @@ def _decisions(ax: Axes, view: View) -> None:
 def _name_columns(ax: Axes, names: list[str]) -> float:
     """Label the columns, and return the points that their labels take."""
     room = int(style.extent(ax)[0] / len(names) / (0.66 * style.SMALL))
-    stacked = [textwrap.wrap(name, max(room, 1), break_long_words=False) or [""] for name in names]
-    if max(len(line) for lines in stacked for line in lines) <= 1.2 * room:
+    wrap = textwrap.TextWrapper(max(room, 1), break_long_words=False).wrap
+    stacked = [[line for part in name.split("\n") for line in wrap(part)] for name in names]
+    if max((len(line) for lines in stacked for line in lines), default=0) <= 1.2 * room:
         ax.set_xticks(range(len(names)), map("\n".join, stacked), parse_math=False)
         return 1.25 * style.SMALL * max(map(len, stacked)) + 4
+    names = [name.replace("\n", " ") for name in names]
     ax.set_xticks(range(len(names)), names, rotation=90, parse_math=False)
     return 0.58 * style.SMALL * max(map(len, names)) + 4
 

@@ -115,6 +115,7 @@ def trim_figure(ax: Axes) -> None:
     figure: Any = ax.figure
     whole = figure.get_tightbbox().padded(0.08)
     inner = ax.bbox.transformed(figure.dpi_scale_trans.inverted()).frozen()
+    whole.x0 = min(whole.x0, inner.x0 + inner.x1 - whole.x1)  # the layout centres a narrow map
     figure.set_size_inches(whole.size)
     ax.set_position(inner.transformed(BboxTransformFrom(whole)))
     ax.set_in_layout(True)
