@@ -65,8 +65,10 @@ def test_ticks_are_round_and_apart_and_centred(size):
     assert bar(ax).get_xlabel() == "slope (K per decade)"
 
 
-def test_a_new_figure_holds_all_its_lettering():
-    figure = ur.plot(ur.tau_sb(grid())).figure
+@pytest.mark.parametrize("columns", [2, 7])
+def test_a_new_figure_holds_all_its_lettering(columns):
+    data = grid().isel(lon=slice(columns)).assign_attrs(long_name="Temperature of the sea surface")
+    figure = ur.plot(ur.tau_sb(data)).figure
     figure.draw_without_rendering()
     assert all(figure.bbox_inches.contains(*corner) for corner in figure.get_tightbbox().corners())
 

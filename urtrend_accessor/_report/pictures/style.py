@@ -110,15 +110,14 @@ def new_figure(width: float, height: float) -> Figure:
 def trim_figure(ax: Axes) -> None:
     """Cut a new figure to its axes and their lettering.
 
-    Constrained layout alone leaves too little room around axes whose shape is fixed.
+    This replaces constrained layout, which leaves too little room around axes whose shape is fixed.
     """
     figure: Any = ax.figure
     whole = figure.get_tightbbox().padded(0.08)
     inner = ax.bbox.transformed(figure.dpi_scale_trans.inverted()).frozen()
-    whole.x0 = min(whole.x0, inner.x0 + inner.x1 - whole.x1)  # the layout centres a narrow map
+    figure.set_layout_engine("none")
     figure.set_size_inches(whole.size)
     ax.set_position(inner.transformed(BboxTransformFrom(whole)))
-    ax.set_in_layout(True)
 
 
 def extent(ax: Axes) -> tuple[float, float]:
