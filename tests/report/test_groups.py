@@ -1,5 +1,7 @@
 """Summaries of ensembles and regions, against the literal arithmetic."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -138,7 +140,8 @@ def test_a_selection_is_not_taken_for_a_reduction(result):
 
 def test_zeros_can_be_left_out(result):
     whole, short = ur.summary(result), ur.summary(result, zeros=False)
-    assert whole["status_gaps"] == 0
+    assert whole["status_gaps"] == 0 and "status_gaps" not in repr(whole)
+    assert repr(short) in repr(whole) and type(pickle.loads(pickle.dumps(whole))) is pd.Series
     pd.testing.assert_series_equal(short, whole[whole != 0])
     by_member = ur.summary(result.where(result.reject), by="member", zeros=False)
     assert not {"unit_root", "share_unit_root"} & set(by_member)

@@ -56,8 +56,8 @@ def summary(
         is a mask of regions for a grid, or a Series or dict from label to group for a table. A
         series whose group is NaN is left out. A list groups by several of those.
     zeros
-        If False, leave out the counts that are zero throughout, and their shares. That is easier
-        to read; the default has the same entries whatever was found, which suits a program.
+        If False, leave out the counts that are zero throughout, and their shares. By default they
+        are there for a program to read, though a summary that is a Series does not print them.
 
     Returns
     -------
@@ -87,7 +87,23 @@ def summary(
     if view.is_panel:
         raise ValueError("the result of panel() is already a verdict on the whole panel")
     found = summarise(view, by=by)
-    return found if FLAG.check("zeros", zeros) else _without_zeros(found)
+    if not FLAG.check("zeros", zeros):
+        return _without_zeros(found)
+    return _Summary(found) if found.ndim == 1 else found
+
+
+class _Summary(pd.Series):  # type: ignore[type-arg]
+    """A Series that prints no counts of zero, while a program can still read them.
+
+    Whatever is selected or copied from it, or unpickled, is a plain Series.
+    """
+
+    def __repr__(self) -> str:
+        shown = _without_zeros(whole := pd.Series(self))
+        return f"{shown!r}\n({len(whole) - len(shown)} entries of zero are not shown)"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pd.Series, (pd.Series(self),)
 
 
 def _without_zeros(found: Any) -> Any:
