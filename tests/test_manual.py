@@ -116,6 +116,13 @@ def test_links_lead_somewhere(page):
     assert page.name == "README.md" or f"docs/{page.name}" in PAGES[0].read_text(encoding="utf-8")
 
 
+def test_the_code_names_only_pages_that_exist():
+    folders = ("urtrend_accessor", "benchmarks", "examples", "tools", "tests")
+    files = [file for folder in folders for file in (ROOT / folder).rglob("*.py")]
+    named = set(re.findall(r"docs/([\w-]+\.md)", "".join(f.read_text("utf-8") for f in files)))
+    assert named and named <= {page.name for page in PAGES}
+
+
 def undocumented(text):
     """The public names that have no entry in `text`. A word in a sentence is not an entry."""
     entries, options = {}, set()
