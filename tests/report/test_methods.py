@@ -39,7 +39,12 @@ def methods(result):
         ("hadri_pooled", {}, "Null hypothesis", "moments lags"),
         ("ips", PUBLISHED, "0 lags, published moments", "simulated"),
         ("choi", PUBLISHED, "MacKinnon", "moments"),
-        ("panic", PUBLISHED | {"detrend": True}, "simulated ADF p-values", "MacKinnon"),
+        (
+            "panic",
+            PUBLISHED | {"detrend": True, "factors": 1},
+            "simulated ADF p-values",
+            "MacKinnon",
+        ),
         ("panic_factor", PUBLISHED | {"detrend": True, "factors": 1}, "MacKinnon", "simulated"),
     ],
 )

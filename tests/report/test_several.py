@@ -51,6 +51,12 @@ def test_results_of_different_data_are_refused(other, why):
         ur.table([ur.adf(DATA), ur.adf(other)])
 
 
+def test_an_ensemble_has_a_report_with_its_pictures(tmp_path):
+    members = xr.concat([grid(60), -grid(60)], "member")
+    ur.report([ur.adf(members), ur.trend(members)], tmp_path / "r.html", weights="area")
+    assert (tmp_path / "r.html").read_text("utf-8").count("<img") == 2
+
+
 @pytest.mark.parametrize("source", ["a.csv", "a.nc"])
 def test_the_command_runs_several_methods(source, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._base import Account, joined, percent
-from ..summary import counted, quantiles, shares, summary_rows
+from ..summary import counted, quantiles, shares, summarise, summary_rows
 from ..text import capital, label, number
 from ..unpacking import Call
 from ..view import View
@@ -53,7 +53,8 @@ def data(view: View) -> str:
 
 def subject(view: View) -> str:
     """Name the variable in words, as in "air temperature"."""
-    return view.subject.replace("_", " ")
+    group = label(view.variable.rpartition("/")[0])
+    return view.subject.replace("_", " ") + f" of the group {group}" * bool(group)
 
 
 def _variable(view: View) -> str:
@@ -82,7 +83,8 @@ def _variable(view: View) -> str:
     span = " to ".join(dict.fromkeys(f"{n:,.0f}" for n in (lengths.min(), lengths.max())))
     used = int(view.tested.reshape(len(view.calls), -1).any(axis=0).sum())
     if used < len(view.labels):
-        return f"{said} Of these, {used:,} could be analysed, with {span} observations each."
+        these = f"the {len(view.labels):,} series" if members else "these"
+        return f"{said} Of {these}, {used:,} could be analysed, with {span} observations each."
     return f"{said} {'Each series has' if used > 1 else 'There are'} {span} observations."
 
 
@@ -132,7 +134,7 @@ def _finding(view: View, key: Any, row: Any, whole: View) -> list[str]:
     """Word one row of a variable's summary. `whole` is the result with all its variables."""
     call, tested = view.call_at(key), int(row["tested"])
     account, last = _account(view, call), key[-1] if isinstance(key, tuple) else key
-    which = f"{tested:,} {view.noun}" if tested > 1 else f"one of the {view.noun}"
+    which = f"{tested:,} {wording.noun(view)}" if tested > 1 else f"one of the {wording.noun(view)}"
     which = which if tested and row["series"] > 1 else "the series"
     which += f" of {subject(view)}" * bool(whole.parts[1:])
     which += f" in the window that ends in {label(last)}" * (view.window_axis is not None)
@@ -152,13 +154,13 @@ def _finding(view: View, key: Any, row: Any, whole: View) -> list[str]:
     for code, (count, share) in (pair for pair in ranked if pair[1][0]):
         amount = _amount(view, count, share, tested)
         if rows is not None and count <= MOST_NAMED and count < tested:
-            amount = joined(map(label, rows.index[rows[view.verdict] == view.words[code]]))
+            amount = joined(map(_name, rows.index[rows[view.verdict] == view.words[code]]))
         said.append(capital(f"in {amount}, " * (tested > 1) + f"{account.claims[code]}."))
     if (trends := counted(row, "around_")) and not view.is_test:
         kinds = [f"a {kind}" + f" in {n:,}" * bool(len(trends) > 1) for kind, n in trends.items()]
         said.append(f"The trend that was allowed for is {joined(kinds)}.")
     if met := {name: n for name, n in counted(row, "caution_").items() if name != "none"}:
-        which = f" for {sum(met.values()):,} of the {view.noun}" * (tested > 1)
+        which = f" for {sum(met.values()):,} of the {wording.noun(view)}" * (tested > 1)
         cause = view.cautions[max(met, key=met.__getitem__)].cause
         said.append(
             f"Caution is needed{which}, {'most often ' * (len(met) > 1)}because of {cause}."
@@ -166,10 +168,15 @@ def _finding(view: View, key: Any, row: Any, whole: View) -> list[str]:
     return said + _between_members(view, key, ranked[0][0] if ranked else None, account)
 
 
+def _name(key: Any) -> str:
+    """Name a series in a sentence, within quotes if the name has a comma."""
+    return f"“{name}”" if "," in (name := label(key)) else name
+
+
 def _amount(view: View, count: int, share: float, tested: int) -> str:
     if count == tested:
         return "both" if count == 2 else "all of them"
-    noun = view.noun.removesuffix("s") if count == 1 and view.noun != "series" else view.noun
+    noun = wording.noun(view).replace("cells", "cell" if count == 1 else "cells")
     of = " of the area" if isinstance(view.weights, str) else " by weight"
     return f"{count:,} {noun} ({share:.1%}{of * (view.weights is not None)})"
 
@@ -193,7 +200,7 @@ def _estimates(view: View, call: Call, row: Any, rows: pd.DataFrame | None) -> l
         each = []
         for name, own in rows.iterrows():
             spans = [f"{k} {number(own[a])} to {number(own[b])}" for k, (a, b) in intervals.items()]
-            text = _value(own[view.estimate], unit) + f" for {label(name)}" * (len(rows) > 1)
+            text = _value(own[view.estimate], unit) + f" for {_name(name)}" * (len(rows) > 1)
             each.append(text + f" ({'; '.join(spans)})" * bool(spans))
         return [f"The {field.label} is {joined(each)}."]
     said, at = [], quantiles(view, row)
@@ -206,7 +213,7 @@ def _estimates(view: View, call: Call, row: Any, rows: pd.DataFrame | None) -> l
     if len(intervals) == 1 and not view.has_windows:
         ((kind, (_, high)),) = intervals.items()
         if count := np.isinf(view[high]).sum():
-            said.append(f"The {kind} has no upper limit in {count:,} of the {view.noun}.")
+            said.append(f"The {kind} has no upper limit in {count:,} of the {wording.noun(view)}.")
     return said
 
 
@@ -218,8 +225,10 @@ def _between_members(view: View, key: Any, code: int | None, account: Account) -
     """Say how far the members of an ensemble differ in the commonest finding, or in the median."""
     if not view.members:
         return []
-    rows = (summary_rows(one).loc[key] for one in wording.members(view).values())
-    each = [row for row in rows if row["tested"]]
+    found = pd.DataFrame(summarise(view, True, view.members))
+    if view.axis is not None:
+        found = found.xs(key[-1] if isinstance(key, tuple) else key, level=view.axis)
+    each = [row for _, row in found.iterrows() if row["tested"]]
     across = f"These figures pool the values of {joined(f'“{label(d)}”' for d in view.members)}."
     if code is None:
         values = [quantiles(view, row)["median"] for row in each]

@@ -58,7 +58,8 @@ def compose(
     if not view.is_panel and any(summary_rows(view).get("status_gaps", ())):
         skipped.append(f"The option {spell('missing')} can test series that have gaps.")
     skipped += [capital(f"{label(note)}.") for note in (origin.notes if origin else ())]
-    about = ", ".join(filter(None, [opening.subject(view) * (not view.parts[1:]), view.period]))
+    named = [{opening.subject(p) for p in view.parts}, {p.period for p in view.parts}]
+    about = ", ".join(text for texts in named if len(texts) == 1 for text in texts if text)
     return Report(
         title=wording.heading(*views) + f": {about}" * bool(about),
         finding=[opening.data(view), *paragraphs],

@@ -1,13 +1,15 @@
 """Choose the rows, the columns and the notes of a result's table."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from ..._base import DECISIONS, Field, joined, percent
 from .. import text
-from ..summary import quantiles, shares, summary_rows
+from ..summary import quantiles, shares, summarise, summary_rows
 from ..unpacking import UNKNOWN, Call
 from ..view import View
 from . import panels, wording
@@ -17,6 +19,8 @@ STARS = (0.01, 0.05, 0.1)
 LEVELS, DIFFERENCES = "Levels", "First differences"
 MOST_MEMBERS = 50
 """A larger ensemble is shown only as a whole."""
+NOTHING = {"0", ABSENT, f"[{ABSENT}, {ABSENT}]"}
+"""A column of shares that holds only these is left out."""
 LENGTHS = ("", "", "T")
 Columns = dict[str, list[str]]
 """The cells under each heading."""
@@ -202,11 +206,7 @@ def _shares(view: View, by_member: bool = True) -> Block:
     """Write the summary of a result that has too many series to list, without columns of zeros."""
     found = summary_rows(view)
     if by_member and view.members and not view.parts[1:]:
-        each = wording.members(view)
-        if len(each) <= MOST_MEMBERS:
-            rows = {"All": found} | {text.label(k): summary_rows(one) for k, one in each.items()}
-            found = pd.concat(rows, names=[text.label(tuple(view.members))])
-            found = found if view.axis or view.variable else found.droplevel(-1)
+        found = _with_members(replace(view, variables={"": view.data}))
     meanings = {view.meanings(call["null"]) for call in view.calls}
     heads = [text.capital(word) for word in (meanings.pop() if len(meanings) == 1 else view.words)]
     unit = f" ({wording.unit(view)})" * bool(wording.unit(view))
@@ -224,8 +224,20 @@ def _shares(view: View, by_member: bool = True) -> Block:
         )
     titles = {call.label: call.title for call in view.calls if view.call_axis}
     columns = {head: [line[head] for line in lines] for head in lines[0]}
-    kept = {head: cells for head, cells in columns.items() if head == "Tested" or {*cells} != {"0"}}
+    kept = {
+        head: cells for head, cells in columns.items() if head == "Tested" or {*cells} - NOTHING
+    }
     return found.rename(titles, level=-1).index, "", kept
+
+
+def _with_members(view: View) -> pd.DataFrame:
+    """Summarise an ensemble as a whole, and then each member unless there are too many."""
+    whole = summary_rows(view)
+    if math.prod(view.cells.sizes[dim] for dim in view.members) > MOST_MEMBERS:
+        return whole
+    keys: list[Any] = [pd.Index(["All"] * len(whole), name=dim) for dim in view.members]
+    whole = whole.set_index(keys + [whole.index] * (view.axis is not None))
+    return pd.concat([whole, pd.DataFrame(summarise(view, True, view.members))])
 
 
 def _number(value: float) -> str:
@@ -252,10 +264,12 @@ def _share_notes(views: Sequence[View]) -> list[str]:
     view, calls = views[0], [call for each in views if each.verdict for call in each.calls]
     levels = joined(dict.fromkeys(percent(call["alpha"]) for call in calls if call["alpha"]))
     at = f" at the {levels} level" * bool(levels)
-    said = [f"The entries count {view.noun} by what was found{at}."] * bool(calls)
+    said = [f"The entries count {wording.noun(view)} by what was found{at}."] * bool(calls)
     said += filter(None, (each.fields[each.verdict].note for each in views if each.verdict))
     if any(each.estimate for each in views):
-        said.append(f"Brackets give the spread over the {view.noun}, and are no confidence limits.")
+        said.append(
+            f"Brackets give the spread over the {wording.noun(view)}, and are no confidence limits."
+        )
     if any(call["null"] for call in calls):
         said.append("A null hypothesis that is not rejected is not thereby shown to be true.")
     return said + wording.weighting(view)

@@ -5,11 +5,8 @@ panels.py has the same functions for the result of `panel()`, whose rows are tes
 
 import re
 from collections.abc import Container
-from dataclasses import replace
-from operator import getitem
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ..._base import CAUTIONS, Field, driver_names, joined, percent
@@ -87,6 +84,11 @@ def heading(*views: View) -> str:
     return joined([first, *others]) + " in moving windows" * views[0].has_windows
 
 
+def noun(view: View) -> str:
+    """Name what is counted. A cell of an ensemble holds a series for each member."""
+    return "series" if view.members else view.noun
+
+
 def unit(view: View) -> str:
     """Put the unit of an estimate in words, as in "K per decade" or "years"."""
     if not view.estimate:
@@ -114,7 +116,7 @@ def weighting(view: View) -> list[str]:
     if view.weights is None:
         return ["Each cell counts equally, whatever its area."] * (view.noun == "cells")
     by = "area" if isinstance(view.weights, str) else "the weights that were given"
-    return [f"Shares and quantiles refer to the {view.noun} analysed, and are weighted by {by}."]
+    return [f"Shares and quantiles refer to the {noun(view)} analysed, and are weighted by {by}."]
 
 
 def nulls(*views: View) -> list[str]:
@@ -165,15 +167,6 @@ def drivers(call: Call) -> str:
     return joined(map(label, driver_names(call.settings.get("on"))))
 
 
-def members(view: View) -> dict[tuple[Any, ...], View]:
-    """Give a view of each member of a variable's ensemble, under its labels."""
-    indexes, found = [view.data.get_index(dim) for dim in view.members], {}
-    for at in np.ndindex(*map(len, indexes)):
-        one = view.data.isel({dim: [i] for dim, i in zip(view.members, at, strict=True)})
-        found[tuple(map(getitem, indexes, at))] = replace(view, variables={view.variable: one})
-    return found
-
-
 def at_level(view: View, key: Any = None) -> str:
     """Name the significance level of a call, if its method has one."""
     alpha = view.call_at(key)["alpha"]
@@ -199,9 +192,9 @@ def _who(view: View, field: str, word: str, most: int) -> str:
         return ""
     marked = [part[field] == words.index(word) for part in view.parts]
     count = sum(int((has.any(axis=0) if view.several else has).sum()) for has in marked)
-    noun = "windows" if view.has_windows else view.noun
-    said = f"{count:,} {noun.removesuffix('s') if count == 1 and noun != 'series' else noun}"
-    if not count or noun != "series" or is_large(view) or not most:
+    things = "windows" if view.has_windows else noun(view)
+    said = f"{count:,} {things.removesuffix('s') if count == 1 and things != 'series' else things}"
+    if not count or things != "series" or is_large(view) or not most:
         return said * bool(count)
     names = dict.fromkeys(label(key) for t in rows(view) for key in t.index[t[field] == word])
     return f"{said} ({joined(names, most)})" if any(names) else said

@@ -173,7 +173,8 @@ FIELDS = {
 SCREEN = HypothesisTest(
     name="screen",
     title="Screen",
-    about="The screen first replaces spikes by a running median and evens out changes in "
+    about="After taking any logs and removing any seasons, "
+    "the screen replaces spikes by a running median and evens out changes in "
     "volatility. It then applies six variance ratio tests, those of Nielsen (2009) and of "
     "Sargan and Bhargava (1983), around a constant, a line, a polynomial of degree 5 or one "
     "shift of level. The most significant is judged against its own simulated null "
