@@ -70,6 +70,8 @@ def test_the_command_runs_several_methods(source, tmp_path, monkeypatch, capsys)
     assert "Linear trend" in out and "ADF" in out
     stored = xr.load_dataset("o.nc") if source == "a.nc" else pd.read_parquet("o.parquet")
     assert ur.table(stored).data.equals(ur.table(expected).data)
+    with pytest.raises(ValueError, match="several methods"):
+        ur.summary(stored)
     slopes = np.ravel(expected[0]["sst_slope" if source == "a.nc" else "slope"])
     np.testing.assert_allclose(pd.read_csv("o.csv")["trend_slope"], slopes)
     np.testing.assert_allclose(pd.read_excel("o.xlsx", "trend", engine="openpyxl")["slope"], slopes)

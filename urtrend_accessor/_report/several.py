@@ -8,10 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from .datasets import as_dataset
-from .view import View
-
-HELD = "urtrend_results"
-"""The attribute that names the methods whose results one file holds."""
+from .view import HELD, View
 
 
 def views_of(results: Any, caller: str, weights: Any = None) -> list[View]:

@@ -34,6 +34,8 @@ from .reductions import refuse_reduced
 from .text import label
 from .unpacking import Call, as_stored, call_of, variables_of
 
+HELD = "urtrend_results"
+"""The attribute that names the methods, in a file that holds the results of several."""
 NULLS = {
     "unit root": "a unit root",
     "stationary": "stationarity",
@@ -62,6 +64,11 @@ class View:
     @classmethod
     def of(cls, result: Any, caller: str = "this", weights: Any = None) -> Self:
         """Open a result, and compute it if it is lazy. `caller` is named if it is no result."""
+        if held := getattr(result, "attrs", {}).get(HELD):
+            raise ValueError(
+                f"this holds the results of several methods ({held}), which only table() and "
+                f"report() take, and not in a list; for {caller}(), store one method's result alone"
+            )
         if isinstance(result, pd.Series):
             row, result = result, result.to_frame("" if result.name is None else result.name).T
             result.attrs = row.attrs
