@@ -113,7 +113,7 @@ def trim_figure(ax: Axes) -> None:
     This replaces constrained layout, which leaves too little room around axes whose shape is fixed.
     """
     figure: Any = ax.figure
-    whole = figure.get_tightbbox().padded(0.08)
+    whole = figure.get_tightbbox().padded(0.2, 0.08)  # text is wider at some resolutions
     inner = ax.bbox.transformed(figure.dpi_scale_trans.inverted()).frozen()
     figure.set_layout_engine("none")
     figure.set_size_inches(whole.size)
