@@ -225,7 +225,7 @@ def _between_members(view: View, key: Any, code: int | None, account: Account) -
     """Say how far the members of an ensemble differ in the commonest finding, or in the median."""
     if not view.members:
         return []
-    found = pd.DataFrame(summarise(view, True, view.members))
+    found: Any = summarise(view, True, view.members)
     if view.axis is not None:
         found = found.xs(key[-1] if isinstance(key, tuple) else key, level=view.axis)
     each = [row for _, row in found.iterrows() if row["tested"]]
