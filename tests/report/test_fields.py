@@ -1,6 +1,7 @@
 """Pictures of any field, and of ensembles."""
 
 import itertools
+import re
 
 import numpy as np
 import pandas as pd
@@ -128,3 +129,13 @@ def test_the_command_draws_a_field(tmp_path, monkeypatch, capsys):
     assert main([*line, "robust_pvalue"]) == 0
     assert "robust p-value" in (tmp_path / "p.svg").read_text(encoding="utf-8")
     assert main([*line, "nothing"]) == 2 and "choose --field from" in capsys.readouterr().err
+
+
+def test_a_picture_words_its_units_and_takes_no_median_across_unlike_columns():
+    table = monthly(mixed(60, 9))
+    assert re.search(r"median half-life is \S+ years,", words(drawn(ur.persistence(table))))
+    slopes = ur.trend(table)
+    assert "median" not in words(drawn(slopes))
+    slopes.attrs["logs"] = 1  # as the command records it; growth rates do share a unit
+    said = words(drawn(slopes))
+    assert said.startswith("Linear trend, in logs, ") and "median slope" in said

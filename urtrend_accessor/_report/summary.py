@@ -166,7 +166,7 @@ def quantiles(view: View, row: Any) -> dict[str, float]:
 
 def spread(view: View, row: Any) -> list[str]:
     """Give the median and the quartiles of an estimate, from a row of the summary."""
-    if not (found := quantiles(view, row)) or pd.isna(found["median"]):
+    if not (found := quantiles(view, row)) or pd.isna(found["median"]) or not view.is_commensurable:
         return []
     median = f"{number(found['median'])} {view.unit(view.measure)}".strip()
     return [

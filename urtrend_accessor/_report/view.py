@@ -302,10 +302,19 @@ class View:
         return MEANINGS.get(null, DECISIONS) if self.words == DECISIONS else self.words
 
     def unit(self, name: str) -> str:
-        """The unit of a field. A rate of data without units is, say, "per decade"."""
+        """The unit of a field in words, such as "years", "K per decade" or "per decade"."""
         stored = self.data[name].attrs.get("units") if self.is_dataset else None
-        unit = stored or self.fields[name].units({"units": "", **self.attrs})
-        return re.sub(r"^(?:1 )?(\w+)-1$", r"per \1", unit)
+        unit: str = stored or self.fields[name].units({"units": "", **self.attrs})
+        if self.fields[name].unit == "{per}":
+            return unit.removesuffix("s") + "s" * unit.isalpha()
+        is_rate = self.fields[name].unit.endswith("{per}-1")
+        return re.sub(r"(?:^1 )?(\w+)-1$", r"per \1", unit) if is_rate else unit
+
+    @property
+    def is_commensurable(self) -> bool:
+        """Whether the estimates share a unit. The slopes of columns need not, unless of logs."""
+        one_variable = self.subject or self.noun == "cells" or self.attrs.get("logs")
+        return bool(one_variable) or "{units}" not in self.fields[self.estimate].unit
 
     # The values, as tables.
 

@@ -82,7 +82,7 @@ def save_picture(
 
     views = [view for view in views if field in view.fields] or views
     parts = [part for view in views for part in view.parts]
-    figure = Figure(figsize=(size[0], size[1] * len(parts)), layout="constrained")
+    figure = Figure(figsize=(size[0], size[1] * len(parts)), layout="compressed")
     for ax, part in zip(figure.subplots(len(parts), squeeze=False), parts, strict=True):
         draw(part, ax[0], field)
     figure.savefig(file, dpi=150, **{"bbox_inches": "tight", **options})

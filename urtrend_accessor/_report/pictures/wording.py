@@ -52,17 +52,10 @@ def field_name(view: View, name: str) -> str:
     """Name a field, with its unit, for an axis or a colour bar."""
     if view.is_test and name == view.measure and not view.several:
         return f"{view.method.title} statistic"
-    unit = _per(view.unit(name)) if view.fields[name].unit else ""
-    if view.fields[name].unit == "{per}" and unit:
-        unit = f"{unit.removesuffix('s')}s"
+    unit = view.unit(name) if view.fields[name].unit else ""
     if view.is_dataset and not view.fields[name].label:
         unit = view.data[name].attrs.get("units", "")
     return (view.fields[name].label.partition(";")[0] or label(name)) + f" ({unit})" * bool(unit)
-
-
-def _per(said: str) -> str:
-    """Write a rate such as "K decade-1" in words."""
-    return re.sub(r" (\w+)-1(?=,|$)", r" per \1", said)
 
 
 def members(view: View, dims: Sequence[Any]) -> str:
@@ -110,7 +103,7 @@ def title(view: View, field: str | None = None) -> str:
         said += f" ({label(call.title.removeprefix(call.method.title + ' '))})"
     if field is not None and field != view.verdict:
         said += f": {field_name(view, field).partition(' (')[0]}"
-    period = f", {view.period}" * bool(view.period)
+    period = ", in logs" * bool(view.attrs.get("logs")) + f", {view.period}" * bool(view.period)
     if not (subject := text.label(view.subject or view.variable, 2 * LONGEST_LABEL)):
         return said + period
     if "_" in subject and subject.islower():  # a standard name, such as air_temperature
@@ -139,7 +132,7 @@ def notes(view: View) -> list[str]:
         found = ((word, (view[view.verdict] == i).sum()) for i, word in enumerate(view.words))
         said[0] += ": " + ", ".join(f"{n:,} {word}" for word, n in found if n)
     if view.estimate and tested.sum() >= FEWEST_FOR_QUARTILES:
-        said += map(_per, spread(view, summary_rows(view).iloc[0]))
+        said += spread(view, summary_rows(view).iloc[0])
         said += ["Quantiles are weighted"] * (view.weights is not None)
     if view.by_rejection and "around" in view.fields:
         kinds = ["", *(f"around a {kind}" for kind in view.fields["around"].words)]

@@ -130,8 +130,9 @@ LOG = Option(
 def _describe(used: Settings) -> list[str]:
     """Word the screen's settings for the methods paragraph."""
     logs = {0: "no logs", 1: "logs of positive series", "auto": "logs of series that compound"}
+    taken = "no further logs" if used["logs"] else logs.get(used["log"], "logs of the series named")
     return [
-        logs.get(used["log"], "logs of the series named"),
+        taken,
         wording.seasons_where_found(used),
         f"tests at the {percent(used['alpha'])} level",
     ]
