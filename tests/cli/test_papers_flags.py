@@ -110,3 +110,30 @@ def test_cautions_lead_to_the_screen(capsys):
     DATA.add(np.arange(72), axis=0).to_csv("steep.csv")
     assert urtrend("steep.csv") == 0
     assert "--test screen would allow for trends" in capsys.readouterr().out.splitlines()[-1]
+
+
+def test_logs_of_a_grid_keep_its_name_and_lose_its_units(capsys):
+    positive = np.exp(grid() / 10).assign_attrs(long_name="Rainfall", units="mm")
+    positive.to_dataset(name="pr").assign_attrs(units="mm").to_netcdf("grid.nc")
+    assert urtrend("grid.nc --log --test trend --weights area --plot map.svg -o out.nc") == 0
+    assert "Rainfall, in logs, " in Path("map.svg").read_text(encoding="utf-8")
+    assert "mm" not in xr.load_dataset("out.nc").pr_slope.attrs.get("units", "")
+    assert "Shares and quantiles are weighted" in capsys.readouterr().out
+
+
+def test_a_wrong_field_is_refused_before_the_file_is_read(capsys):
+    assert urtrend("wide.csv --test trend --plot p.png --field half_life -o out.csv") == 2
+    assert "choose --field from" in capsys.readouterr().err and not Path("out.csv").exists()
+
+
+def test_a_table_says_when_only_the_screen_took_logs():
+    assert urtrend("wide.csv --log --test screen trend -o all.md") == 0
+    said = Path("all.md").read_text(encoding="utf-8")
+    assert "Screen: no further logs" in said and "took logs" not in said
+    table = ur.table([ur.screen(DATA, log=True), ur.trend(DATA)])
+    assert "Screen took logs of 3 of the series, while the other" in table.to_html()
+
+
+def test_the_report_on_a_panel_counts_its_series():
+    assert urtrend("long.csv --by id --panel ips --report panel.html") == 0
+    assert "a panel of 3 series of x," in Path("panel.html").read_text(encoding="utf-8")

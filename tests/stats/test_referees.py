@@ -128,7 +128,8 @@ def test_steps_with_momentum_reject_a_random_walk_but_are_not_stationary():
     frame = monthly(np.c_[series(300, 1, ar=0.5), series(300, 1, rho=0.5)])
     result = frame.urtrend.variance_ratio()
     assert result["reject"].all() and list(result["decision"]) == ["unit root", "stationary"]
-    assert result.urtrend.plot().get_title("left").startswith("Variance ratio test of a random walk,")
+    title = result.urtrend.plot().get_title("left")
+    assert title.startswith("Variance ratio test of a random walk,")
     lags = frame.urtrend.compare(["variance_ratio", "kpss"], lags=4)["lags"]
     assert (lags == 4).all()
 

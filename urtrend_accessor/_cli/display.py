@@ -164,6 +164,7 @@ def _summary_lines(view: View, row: Any) -> list[str]:
         "Allowed for": counts("with_"),
     }
     lines = [tested + f": {found}" * bool(found and row["tested"]), *spread(view, row)]
+    lines += ["Shares and quantiles are weighted"] * (view.weights is not None)
     lines += [f"{what}: {said}" for what, said in further.items() if said]
     for name, count in counted(row, "caution_").items():
         _, cause, cure = CAUTIONS[name]

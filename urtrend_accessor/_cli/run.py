@@ -153,6 +153,11 @@ def _check_options(args: Namespace) -> None:
         resolve(
             " or ".join(m.name for m in methods), [(m, {}) for m in methods], given_options(args)
         )
+    if args.field and args.panel is None and not args.integration_order:
+        known = [*dict.fromkeys(name for method in methods for name in method.all_fields)]
+        known += ["coefficient_DRIVER"] * bool(args.on)
+        if args.field not in known and not (args.on and args.field.startswith("coefficient_")):
+            raise UserError(f"no field {args.field!r}; choose --field from {', '.join(known)}")
 
 
 def _test(data: Any, args: Namespace, tests: list[str], options: dict[str, Any]) -> Any:

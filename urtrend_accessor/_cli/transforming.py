@@ -10,6 +10,7 @@ from .._api.preparing import prepare
 from .._base import UserError, listed
 from .._data import cf
 from .._data.changing import RECORD, Change, difference, order_words
+from .._data.provenance import IDENTIFYING
 from .._stats import METHODS
 
 
@@ -34,8 +35,15 @@ def logs(data: Any, where: dict[str, Any]) -> Any:
         )
     if not isinstance(data, xr.Dataset):
         return np.log(data)
-    # Without their attributes, since a valid range does not hold for the logs.
-    return data.assign({name: (v.dims, np.log(v.data)) for name, v in values.items()})
+    logged = {name: (v.dims, np.log(v.data), _of_logs(v.attrs)) for name, v in values.items()}
+    data = data.assign(logged)
+    data.attrs = {key: value for key, value in data.attrs.items() if key != "units"}
+    return data
+
+
+def _of_logs(attrs: dict[Any, Any]) -> dict[Any, Any]:
+    """Keep what names a variable. Its units and its valid range do not hold for its logs."""
+    return {key: attrs[key] for key in ("long_name", *IDENTIFYING) if key in attrs}
 
 
 def differences(data: Any, where: dict[str, Any]) -> Any:

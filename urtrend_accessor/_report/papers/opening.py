@@ -63,7 +63,10 @@ def _variable(view: View) -> str:
     units = f" ({view.subject_units})" * bool(view.subject_units and not logs)
     what = subject(view) + units
     if view.is_panel:
-        return f"The data are {logs}a panel of {what or 'series'}{period}."
+        most = f"{view.data['N'].max():,.0f} series"
+        alike = view.data["N"].nunique() == 1
+        size = f"{'up to ' * (not alike)}{most}{f' of {what}' * bool(what)}"
+        return f"The data are {logs}a panel of {size}{period}."
     members = {dim: view.cells.sizes[dim] for dim in view.members}
     count = len(view.labels) // int(np.prod([*members.values()]))
     if count == 1 and not members:
@@ -204,8 +207,7 @@ def _estimates(view: View, call: Call, row: Any, rows: pd.DataFrame | None) -> l
             each.append(text + f" ({'; '.join(spans)})" * bool(spans))
         return [f"The {field.label} is {joined(each)}."]
     said, at = [], quantiles(view, row)
-    # The columns of a table may each have another unit, and a median of those means nothing.
-    if "{units}" not in field.unit or view.subject or view.noun == "cells":
+    if view.is_commensurable:
         said.append(
             f"The median {field.label} is {_value(at['median'], unit)}, and the middle half of "
             f"the estimates lies between {number(at['q25'])} and {number(at['q75'])}."

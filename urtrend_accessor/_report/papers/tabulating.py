@@ -71,6 +71,7 @@ def tabulate(
         blocks = [[_shares(each)] if large else cells.of(each) for each in views]
         frame = _across(view, list(zip(sides, blocks, strict=True)), large)
     notes = _share_notes(views) if large else list(cells.notes)
+    notes += wording.unshared_logs(results)
     notes += ["T refers to the levels."] * bool(differences and "T" in headings(frame)[0])
     marks = [f"{mark}\xa0Caution: {view.cautions[c].cause}." for c, mark in cells.marks.items()]
     if in_report:

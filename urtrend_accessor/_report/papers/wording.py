@@ -3,8 +3,7 @@
 panels.py has the same functions for the result of `panel()`, whose rows are tests.
 """
 
-import re
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from typing import Any
 
 import pandas as pd
@@ -91,12 +90,18 @@ def noun(view: View) -> str:
 
 def unit(view: View) -> str:
     """Put the unit of an estimate in words, as in "K per decade" or "years"."""
-    if not view.estimate:
-        return ""
-    text = view.unit(view.estimate)
-    if view.fields[view.estimate].unit == "{per}":
-        return text.removesuffix("s") + "s" * text.isalpha()
-    return re.sub(r" (\w+)-1$", r" per \1", text)
+    return view.unit(view.estimate) if view.estimate else ""
+
+
+def unshared_logs(views: Sequence[View]) -> list[str]:
+    """Warn that one of several results is of logs that its method took, and the others are not."""
+    return [
+        f"{view.method.title} took logs of {count:,} of the {noun(view)}, while the other results "
+        "are of the data as they were given."
+        for view in views
+        if views[1:] and "log" in view.fields
+        if (count := sum(int((part["log"] == 1).sum()) for part in view.parts))
+    ]
 
 
 def intervals(field: Field, present: Container[str], level: str) -> dict[str, tuple[str, str]]:
