@@ -55,7 +55,6 @@ CALLS = {
 @pytest.mark.parametrize("flags", CALLS)
 def test_a_table_gives_the_result_of_the_library(flags):
     expected = CALLS[flags](TABLE.rename_axis(columns="series"))
-    expected.attrs["data_keywords"] = '{"time": "time"}'
     assert (
         urtrend(f"table.csv -o out.parquet {flags}") == urtrend(f"table.csv -o o.nc {flags}") == 0
     )
@@ -72,7 +71,6 @@ def test_a_table_gives_the_result_of_the_library(flags):
 @pytest.mark.parametrize("flags", CALLS)
 def test_a_grid_gives_the_result_of_the_library(flags):
     expected = CALLS[flags](GRID.chunk()).compute()
-    expected.attrs["data_keywords"] = '{"dim": "time"}'
     assert urtrend(f"grid.nc -o out.zarr {flags}") == urtrend(f"grid.nc -o o.parquet {flags}") == 0
     xr.testing.assert_identical(xr.load_dataset("out.zarr", engine="zarr"), expected)
     cell = pd.read_parquet("o.parquet").query("lat == 30 and lon == 20")
@@ -113,7 +111,7 @@ def test_several_files_and_zarr_are_one_grid(capsys):
     GRID.assign(other=GRID.sst * 2).chunk(time=7).to_zarr("in.zarr")
     for source in ("b.nc a.nc", "in.zarr --variable sst"):
         assert urtrend(f"{source} -o out.nc") == 0
-        xr.testing.assert_identical(xr.load_dataset("out.nc"), ur.tau_sb(GRID, dim="time"))
+        xr.testing.assert_identical(xr.load_dataset("out.nc"), ur.tau_sb(GRID))
     assert "20 of 35 rows are shown" in capsys.readouterr().out
     GRID.isel(time=slice(30, None)).assign_coords(lon=GRID.lon + 1).to_netcdf("shifted.nc")
     for source in ("a.nc a.nc", "b.nc grid.nc", "a.nc shifted.nc"):

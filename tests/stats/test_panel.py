@@ -215,7 +215,7 @@ def test_the_command(tmp_path, capsys, suffix):
     if suffix == "parquet":
         stored, expected = pd.read_parquet(tmp_path / "out.parquet"), frame.urtrend.panel(**QUICK)
         pd.testing.assert_frame_equal(stored, expected)
-        assert stored.attrs == expected.attrs | {"data_keywords": '{"time": "time"}'}
+        assert stored.attrs == expected.attrs
 
 
 def test_no_default_verdict_depends_on_the_unit_of_a_series():

@@ -118,6 +118,8 @@ def _tested(
     if args.apart:
         options = share(METHODS[tests[0]], options, [METHODS[test] for test in args.test])
     result = _test(data, args, tests, options | where | {"progress": args.progress})
+    if not (where.get("by") or args.dim):  # a call in Python finds the time without a keyword
+        result.attrs.pop("data_keywords", None)
     if isinstance(result, xr.Dataset):
         shown = sys.stderr.isatty() if args.progress is None else args.progress
         bar = progress_bar(shown, at_once=bool(args.progress))
