@@ -105,8 +105,8 @@ def test_computed_floats_are_rounded_and_typed_ones_are_not():
 
 def test_a_slope_without_units_is_per_decade():
     array = DATA["s00"].rename_axis("time").to_xarray()
-    for data, unit in [(DATA, "per "), (array, "per "), (array.assign_attrs(units="K"), "K ")]:
-        assert View.of(ur.trend(data, per="decade")).unit("slope").startswith(unit + "decade")
+    for data, unit in [(DATA, ""), (array, ""), (array.assign_attrs(units="K"), "K ")]:
+        assert View.of(ur.trend(data, per="decade")).unit("slope") == unit + "per decade"
 
 
 def test_a_picture_advises_the_screen_only_for_unit_root_tests():
