@@ -54,7 +54,8 @@ class FittedSlab(NamedTuple):
         size = np.sqrt(np.nansum(steps**2, axis=0) / (self.sample.nobs - 1))
         # A difference of rounded values has an error of 0.41 units in the last place. A series that
         # seldom moves has no larger steps than that, so the fit must also explain nearly all of it.
-        decimals = np.minimum(_last_place(steps, self.options.period) / 2, size / 10)
+        decimals, explained = np.zeros_like(size), share <= 0.01
+        decimals[explained] = _last_place(steps[:, explained], self.options.period) / 2
         error = np.maximum(self.sample.noise / self.sample.scale, decimals)
         return (share < SINGULAR) | (np.sqrt(share) * size <= error)
 

@@ -105,8 +105,10 @@ class Sample:
         """Put a slab's values back at their time points, as (time point, series), with NaN
         between."""
         assert self.time_points is not None
-        out = np.full((len(self.timeline.rows), len(self.nobs)), np.nan)
-        row, series = np.nonzero(np.arange(len(out))[:, None] < self.nobs)
+        inside, last = np.arange(len(self.timeline.rows))[:, None] < self.nobs, self.nobs - 1
+        if ((self.time_point_of(last) == last) | (last < 0)).all():  # no value has moved
+            return np.where(inside, by_row(slab)[: len(inside)], np.nan)
+        out, (row, series) = np.full(inside.shape, np.nan), np.nonzero(inside)
         out[by_row(self.time_points)[row, series].astype(np.intp), series] = by_row(slab)[
             row, series
         ]
