@@ -192,3 +192,11 @@ def test_several_tests_read_lazy_data_once(function):
     watched = data.copy(data=data.data.map_blocks(read, meta=data.data._meta))
     function(watched, **FEW).compute(scheduler="synchronous")
     assert sum(values_read) == data.size
+
+
+def test_a_comparison_of_a_grid_is_held_in_memory_once():
+    result = ur.compare(np.random.default_rng(0).normal(size=(60, 50)), ["adf", "kpss"])
+    assert np.may_share_memory(result["statistic"].data, result["pvalue"].data)
+    before = result.copy(deep=True)
+    result["statistic"].data[...] = 0
+    xr.testing.assert_identical(result.drop_vars("statistic"), before.drop_vars("statistic"))

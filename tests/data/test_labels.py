@@ -109,3 +109,37 @@ def test_help_shows_every_option(test):
     parameters = inspect.signature(method).parameters
     assert parameters["alpha"].default == 0.05
     assert all(f"\n{name}\n" in method.__doc__ for name in parameters)
+
+
+MONTHS = pd.date_range("1950", periods=120, freq="MS")
+INDEXES = {
+    "dates": pd.DatetimeIndex(MONTHS.to_numpy()),
+    "zoned dates, newest first": MONTHS.tz_localize("Asia/Tokyo")[::-1],
+    "periods": MONTHS.to_period(),
+    "text": pd.Index(list(MONTHS.strftime("%Y-%m")), dtype=object),
+    "years, newest first": pd.Index(np.arange(2000, 1880, -1)),
+    "row numbers, newest first": pd.Index(np.arange(9120, 9000, -1)),
+    "named steps, newest first": pd.Index(np.arange(120, 0, -1), name="t"),
+    "durations, newest first": pd.to_timedelta(np.arange(120, 0, -1), "h"),
+}
+
+
+@pytest.mark.parametrize("index", INDEXES.values(), ids=INDEXES)
+@pytest.mark.parametrize("shift", [0, 9])
+@pytest.mark.parametrize("empty_rows", [0, 5])
+def test_a_series_gets_the_row_of_its_table(index, shift, empty_rows):
+    values = np.random.default_rng(0).normal(size=120) + shift * (np.arange(120) > 70)
+    values[:empty_rows] = np.nan
+    lone = pd.Series(values, index)
+    row, table = lone.urtrend.screen(), lone.to_frame().urtrend.screen()
+    assert (row["around"] == "constant") == (shift == 0)
+    assert list(map(repr, row)) == [repr(table[field].tolist()[0]) for field in table]
+    assert row.attrs == table.attrs
+
+
+def test_a_repeated_call_shares_nothing_with_the_last():
+    lone = pd.Series(np.random.default_rng(0).normal(size=120), MONTHS)
+    lone.urtrend.adf(lags=1).attrs["lags"] = 7
+    assert lone.urtrend.adf(lags=1).attrs["lags"] == 1
+    with pytest.raises(ValueError, match="lags must be"):
+        lone.urtrend.adf(lags=True)  # which equals 1

@@ -35,7 +35,9 @@ def run_method(method: Method, data: Any, keywords: Mapping[str, Any]) -> Any:
     if "on" in method.options:
         given["on"], drivers = open_drivers(given.get("on"), given)
     container, request = prepare(method.name, data, [(method, {})], given)
-    return container.test(replace(request, windows=windows, drivers=tuple(drivers)))
+    if windows or drivers:
+        request = replace(request, windows=windows, drivers=tuple(drivers))
+    return container.test(request)
 
 
 def _windows(method: Method, window: Any, step: Any) -> Windows | None:

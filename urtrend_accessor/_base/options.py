@@ -1,8 +1,10 @@
 """The options that methods share, and one frozen, checked description of a call."""
 
+import functools
 import json
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from types import MappingProxyType
 from typing import Any, Literal, get_args
 
 from .fields import Field, coefficient_fields
@@ -14,6 +16,8 @@ MIN_LENGTH = Method.shortest
 BOOTSTRAP_RESAMPLES = 1999
 FOLLOW_THE_AXIS = ("season", "season_given", "per", "pvalue", "n_resamples")
 """The settings that may differ between the time axes of one call."""
+KEPT = 128
+"""How many sets of options are remembered, for a program that repeats a call on many series."""
 
 Missing = Literal["trim", "drop", "longest", "interpolate", "raise"]
 Season = int | Literal["auto"] | None
@@ -108,6 +112,7 @@ class Options:
     def __getitem__(self, name: str) -> Any:
         return getattr(self, name) if name in GENERAL else dict(self.own)[name]
 
+    @functools.lru_cache(maxsize=KEPT)  # noqa: B019
     def on(self, period: int, dated: bool) -> "Options":
         """Settle what depends on the time axis, from its period and whether it has dates."""
         season = self.season if self.season != "auto" else period if period > 1 else None
@@ -182,7 +187,8 @@ class Options:
         adjusted = self.season or (self.detrend and not self.test.limit_detrends)
         return self.test.limit is not None and not adjusted
 
-    def resolved(self) -> dict[str, str | int | float]:
+    @functools.lru_cache(maxsize=KEPT)  # noqa: B019
+    def resolved(self) -> MappingProxyType[str, str | int | float]:
         """The method, its options and any null, as values that every file format can store."""
         values = {"test": self.method.name} | {name: self[name] for name in self.method.options}
         if isinstance(self.method, HypothesisTest):
@@ -193,7 +199,7 @@ class Options:
             values["neighbours"] = self.neighbours
         if self.n_resamples is None and self.pvalue_method in ("simulated", "bootstrap"):
             values["n_resamples"] = BOOTSTRAP_RESAMPLES if self.pvalue == "bootstrap" else "auto"
-        return {name: _storable(value) for name, value in values.items()}
+        return MappingProxyType({name: _storable(value) for name, value in values.items()})
 
 
 def merge_settings(each: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
@@ -221,12 +227,20 @@ def make_options(method: Method, given: Mapping[str, Any]) -> Options:
     """Check what the user gave and fill in the rest."""
     refuse_unknown(method.name, given, list(method.options))
     given = {**given, "rng": seed_from(given.get("rng"))}
-    values = {name: option.default for name, option in GENERAL.items()} | method.settle(
-        {
-            name: option.rule.check(name, given[name]) if name in given else option.default
-            for name, option in method.options.items()
-        }
-    )
+    checked = {
+        name: option.rule.check(name, given[name])
+        for name, option in method.options.items()
+        if name in given
+    }
+    return _with_defaults(method, **checked)
+
+
+@functools.lru_cache(maxsize=KEPT, typed=True)
+def _with_defaults(method: Method, /, **checked: Any) -> Options:
+    """Complete the options that were given. Checking has made them plain, hashable values."""
+    defaults = {name: option.default for name, option in method.options.items()}
+    values = {name: option.default for name, option in GENERAL.items()}
+    values |= method.settle(defaults | checked)
     if isinstance(method, HypothesisTest) and values["pvalue"] not in ("auto", *method.pvalues):
         allowed = " or ".join(map(repr, method.pvalues))
         raise ValueError(f"{method.name} has no {spell('pvalue', values['pvalue'])}; use {allowed}")

@@ -85,7 +85,7 @@ def name_as_text(name: Any) -> str:
 
 def driver_names(stored: str | None) -> list[str]:
     """Read the option `on` as a result records it. A method without that option has no drivers."""
-    return json.loads(stored or "[]")
+    return json.loads(stored) if stored else []
 
 
 def whole(least: int, *words: str | None, most: float = math.inf) -> Rule:
@@ -103,8 +103,8 @@ OPTIONAL_FLAG = Rule((None,), bool, described="True, False")
 
 def seed_from(rng: Rng) -> int:
     """One integer, so that every block and worker draws the same numbers, and attrs can say so."""
-    if type(rng) is int and rng >= 0:
-        return rng
+    if rng is None or (type(rng) is int and rng >= 0):
+        return rng or 0
     if isinstance(rng, np.random.RandomState):
         return int(rng.randint(2**31 - 1))
     if isinstance(rng, np.random.Generator | np.random.SeedSequence | np.random.BitGenerator):
@@ -112,7 +112,7 @@ def seed_from(rng: Rng) -> int:
     rule = replace(
         whole(0, None), described="a seed of at least 0" + either(", a numpy Generator", "")
     )
-    return int(rule.check("rng", rng) or 0)
+    return int(rule.check("rng", rng))
 
 
 def refuse_unknown(caller: str, given: Iterable[str], known: Sequence[str]) -> None:

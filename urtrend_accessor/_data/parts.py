@@ -17,8 +17,6 @@ from .logs import refuse_unknown_logs, run_with_logs
 from .panel import Panel
 from .untested import report, tally
 
-_NO_TIMES: "pd.Index[Any]" = pd.Index([])
-
 
 class Part(NamedTuple):
     """Some series of a table that share a calendar and a dtype, as one array."""
@@ -33,9 +31,9 @@ class Part(NamedTuple):
 
     def rows_at(self, points: np.ndarray) -> np.ndarray:
         """Find the table's row at one time point of each series; NaN where `points` is NaN."""
-        at = np.nan_to_num(points).astype(np.intp)
+        at = np.fmax(points, 0).astype(np.intp)
         if isinstance(self.times, Axis):
-            return np.where(np.isnan(points), np.nan, np.r_[self.times.rows, 0][at])
+            return np.where(np.isnan(points), np.nan, self.times.rows[at])
         assert self.rows is not None
         table = self.times.lay_out(self.rows().astype(float))
         return np.where(np.isnan(points), np.nan, table[at, np.arange(table.shape[1])])
@@ -49,8 +47,8 @@ class Tested:
     calendars: list[Calendar]
     code: Integers
     """Each series' position in `calendars`; −1 if the series holds no numbers."""
-    times: "pd.Index[Any]"
-    """Time labels. In the outcomes, `break_time` is a position among them."""
+    times: Any = None
+    """If the outcomes have a `break_time`, the time labels among which it is a position."""
 
     @classmethod
     def join(cls, some: Sequence["Tested"], order: Integers) -> "Tested":
@@ -60,10 +58,11 @@ class Tested:
             codes.append(np.where(tested.code < 0, -1, tested.code + len(calendars)))
             calendars += tested.calendars
         outcomes = np.concatenate([tested.outcomes for tested in some], axis=1)
-        if DATED in (outcomes.dtype.names or ()):
+        times = some[0].times
+        if times is not None:
             starts = np.cumsum([0, *(len(tested.times) for tested in some)])[:-1]
             outcomes[DATED] += np.repeat(starts, [len(tested.code) for tested in some])
-        times = some[0].times.append([tested.times for tested in some[1:]])
+            times = times.append([tested.times for tested in some[1:]])
         return cls(outcomes[:, order], calendars, np.concatenate(codes)[order], times)
 
     def conclude(
@@ -82,11 +81,12 @@ class Tested:
 
     def _settle(self, request: Request, label: Callable[[int], str]) -> Request:
         """Resolve `season="auto"` by the calendars of the series that were long enough to test."""
-        request = replace(request, times=self.times)
+        if self.times is not None:
+            request = replace(request, times=self.times)
         if not self.calendars:
             return request
-        if not request.has_auto:
-            return request.checked()
+        if len(self.calendars) == 1 or not request.has_auto:
+            return request.on(self.calendars[0])
         code = np.where(self.outcomes["nobs"].max(axis=0) >= MIN_LENGTH, self.code, -1)
         used = [self.calendars[i] for i in np.unique(code) if i >= 0] or self.calendars
         settled = request.on(*used)
@@ -113,24 +113,25 @@ def run(parts: Sequence[Part], request: Request, index: Any, times: "pd.Index[An
         code[part.series] = i
         settled = request.on_each([part.times.calendar])
         alike.setdefault(settled.period, (settled, []))[1].append(part)
-    whole = len(parts) == 1 and np.array_equal(parts[0].series, np.arange(count))
-    outcomes = untested(request.calls, 0 if whole else count, Status.not_numeric)
+    whole = len(parts) == 1 and (count == 1 or np.array_equal(parts[0].series, np.arange(count)))
+    outcomes: Any = None if whole else untested(request.calls, count, Status.not_numeric)
     for period, (settled, some) in alike.items():
         arrays = [(part.values, part.times.timeline(period)) for part in some]
-        series = np.concatenate([part.series for part in some])
-        labels = (index[i] for i in series)
+        labels = (index[i] for part in some for i in part.series)
         found = run_with_logs(functools.partial(Request.run, parts=arrays), settled, labels)
         if whole:
             outcomes = found
         else:
-            outcomes[:, series] = found
+            outcomes[:, np.concatenate([part.series for part in some])] = found
     if DATED not in (outcomes.dtype.names or ()):
-        return Tested(outcomes, calendars, code, _NO_TIMES)
+        return Tested(outcomes, calendars, code)
+    if np.isnan(breaks := outcomes[DATED]).all():
+        return Tested(outcomes, calendars, code, times[:0])
     for part in parts:
-        outcomes[DATED][:, part.series] = part.rows_at(outcomes[DATED][:, part.series])
-    known = ~np.isnan(outcomes[DATED])
-    rows, outcomes[DATED][known] = np.unique(outcomes[DATED][known], return_inverse=True)
-    return Tested(outcomes, calendars, code, times[rows.astype(np.intp)])
+        breaks[:, part.series] = part.rows_at(breaks[:, part.series])
+    known = ~np.isnan(breaks)
+    rows, breaks[known] = np.unique(breaks[known], return_inverse=True)
+    return Tested(outcomes, calendars, code, times.take(rows.astype(np.intp)))
 
 
 def on_one_axis(

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from .._base import name_as_text
 from .._time import Calendar, Stamps
 
 IDENTIFYING = (
@@ -39,7 +40,7 @@ def of_source(attrs: Mapping[Any, Any]) -> dict[str, str]:
 
 def of_variable(name: Any, attrs: Mapping[Any, Any]) -> dict[str, str]:
     """Record a variable's name, long name and units."""
-    name = ", ".join(map(str, name)) if isinstance(name, tuple) else name
+    name = name_as_text(name) if isinstance(name, tuple) else name
     name = None if DASK_NAME.search(str(name)) else name
     said = {"data_long_name": attrs.get("long_name"), "data_units": attrs.get("units")}
     return _as_text({"data_name": name, **said})

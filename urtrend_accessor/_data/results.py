@@ -35,15 +35,14 @@ def make_row(outcomes: np.ndarray, request: Request, name: Any) -> Any:
     """Make the result for a lone series: its row, or a row for each call."""
     if request.axis:
         return make_table(outcomes, request, pd.RangeIndex(1)).droplevel(0)
-    values = {field: array.tolist()[0] for field, array in request.fields(outcomes).items()}
-    described = request.described
+    values, described = request.row(outcomes), request.described
     for field, value in values.items():
         if words := described[field].words:
             values[field] = np.nan if math.isnan(value) else words[int(value)]
         elif described[field].kind == "count":
             values[field] = pd.NA if math.isnan(value) else int(value)
     cells = np.fromiter(values.values(), object, len(values))
-    row = pd.Series(cells, _index(tuple(values)).view(), dtype=object, name=name, copy=False)
+    row = pd.Series(cells, _index(tuple(values)).view(), dtype=cells.dtype, name=name, copy=False)
     row.attrs = request.attrs()  # type: ignore[assignment]
     return row
 

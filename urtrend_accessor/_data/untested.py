@@ -47,30 +47,32 @@ def tally(outcomes: np.ndarray, request: Request, label: Callable[[int], object]
     `label` names a series, given its position.
     """
     status = outcomes["status"].copy()
-    # No option helps a series that is shorter than the method allows at all.
-    hopeless = outcomes["nobs"] < request.calls[0].method.shortest
-    status[(status == Status.too_short) & hopeless] = Status.ok
-    reasons = CURES if (status != Status.ok).any() else ()
-    counts = Counter({reason: int((status == reason).any(axis=0).sum()) for reason in reasons})
-    if counts[Status.gaps] and request.calls[0].missing == "raise":
+    counts: Counter[int] = Counter()
+    if np.count_nonzero(status):  # only "ok" is 0
+        # No option helps a series that is shorter than the method allows at all.
+        hopeless = outcomes["nobs"] < request.calls[0].method.shortest
+        status[(status == Status.too_short) & hopeless] = Status.ok
+        counts += Counter({reason: int((status == reason).any(axis=0).sum()) for reason in CURES})
+    if Status.gaps in counts and request.calls[0].missing == "raise":
         first = label(int((status[0] == Status.gaps).argmax()))
         raise ValueError(
             f"{spell('missing', 'raise')}, and {counts[Status.gaps]} series have gaps, the first "
             f"being {first}; {spell('missing', 'trim')} tests the others"
         )
-    if (coded := (outcomes["signs"] & Sign.code).any(axis=0)).any() and not request.in_task:
+    if np.count_nonzero(signs := outcomes["signs"] & Sign.code) and not request.in_task:
+        coded = signs.any(axis=0)
         _, cause, cure = CAUTIONS["missing_code"]
         warn(
             f"{coded.sum()} series, the first being {label(int(coded.argmax()))}, were tested "
             f"with {cause}; {phrase(cure)}",
             CodeWarning,
         )
-    return +counts
+    return counts
 
 
 def report(request: Request, counts: Counter[int], *notes: str) -> None:
     """Warn once with the counts from `tally` and any `notes`, unless the request is quiet."""
-    reasons = [f"{counts[reason]} {cures()[reason]}" for reason in CURES if counts[reason]]
+    reasons = [f"{counts[reason]} {cures()[reason]}" for reason in CURES if counts.get(reason)]
     sentences = [f"{counts.total()} series left untested: {'; '.join(reasons)}."] if reasons else []
     if (sentences or notes) and not request.quiet:
         warn(" ".join([*sentences, *notes]), UntestedWarning)

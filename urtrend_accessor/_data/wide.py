@@ -22,6 +22,7 @@ from .._time import (
     passed_over,
     refuse_undated,
     runs_across,
+    time_of_series,
     warn_of_doubt,
 )
 from . import provenance
@@ -64,42 +65,46 @@ class _Columns:
         return np.asarray, (np.asarray(self),)
 
 
-def _as_frame(series: "pd.Series[Any]") -> pd.DataFrame:
-    """Make a table whose one column is labelled 0, in half the time that `to_frame(0)` takes."""
-    unnamed = series.copy(deep=False)
-    unnamed.name = None
-    return unnamed.to_frame()
-
-
 class WideTable:
     """The container of a wide DataFrame or of a lone Series.
 
     `series` has the positions of the columns that are not the time. `labels` has each row's time as
-    the user wrote it, and `times` has the same as dates or numbers.
+    the user wrote it, and `times` has the same as dates or numbers. `complete` marks a Series
+    of numbers without missing values, which can have no empty ends and no frequency of its own.
     """
 
     def __init__(self, data: "pd.DataFrame | pd.Series[Any]", time: Any) -> None:
         self.data: Any = data
-        lone = isinstance(data, pd.Series)
-        self.frame = frame = _as_frame(data) if isinstance(data, pd.Series) else data
-        key = find_time(frame.iloc[:, :0] if lone and data.dtype.kind in "MO" else frame, time)
+        lone, index = data.ndim == 1, data.index
+        if lone and time is None and not isinstance(index, pd.MultiIndex):
+            key = time_of_series(index)
+        else:
+            dates = lone and data.dtype.kind in "MO"  # a Series is not its own time
+            key = find_time(self.frame.iloc[:, :0] if dates else self.frame, time)
         self.time_columns = list(key.columns) if key else []
-        self.series = np.arange(frame.shape[1])
+        self.series = np.arange(1 if lone else data.shape[1])
         if self.time_columns:
             self.series = np.delete(self.series, self.time_columns)
-        if key is None and runs_across(frame):
+        if not (key or lone) and runs_across(self.frame):
             warn("the columns look like dates, but time must run down; test the transpose, .T")
-        self.times = frame.index if key is None else key.times
+        self.times = index if key is None else key.times
         if key and self.times.name is not key.name:
             self.times = self.times.rename(key.name)
-        self.labels = frame.index if key is None else key.values
-        if not (key and len(frame)):
-            self.axis = Axis.plain(len(frame), "" if key or lone else passed_over(frame))
+        self.labels = index if key is None else key.values
+        if not (key and len(index)):
+            self.axis = Axis.plain(len(index), "" if key or lone else passed_over(self.frame))
         else:
             cure = f"if the table is in long format, name its series with {spell('by')}"
             self.axis = Axis.of(key.times, key.name, cure)
-            refuse_undated(frame, key, self.series)
+            refuse_undated(data, key, self.series)
             warn_of_doubt(key.reading[1])
+        numbers = lone and isinstance(data.dtype, np.dtype) and data.dtype.kind in "fiu"
+        self.complete = numbers and time is None and not np.count_nonzero(np.isnan(data.values))
+
+    @functools.cached_property
+    def frame(self) -> pd.DataFrame:
+        """The data as a table. Most calls on a Series do without, since it is slow to make."""
+        return self.data.to_frame(0) if self.data.ndim == 1 else self.data  # type: ignore[no-any-return]
 
     def about(self) -> dict[str, str]:
         name, attrs = self.data.name if self.data.ndim == 1 else None, self.data.attrs
@@ -113,7 +118,7 @@ class WideTable:
         """Give the time stamps without those of any empty rows at either end."""
         if (stamps := self.axis.stamps) is None or not len(rows := self.axis.rows):
             return None
-        if self._in_rows(rows[[0, -1]])[:, self.series].any(axis=1).all():
+        if self.complete or self._in_rows(rows[[0, -1]])[:, self.series].any(axis=1).all():
             return stamps
         present: Any = self.frame.notna().to_numpy()[:, self.series].any(axis=1)
         return stamps[present[rows[rows >= 0]]]
@@ -159,6 +164,9 @@ class WideTable:
     def _parts(self) -> Iterator[Part]:
         """Group the numeric columns by dtype, and set apart those of another frequency."""
         lone = self.data.ndim == 1
+        if self.complete and (kind := array_type(self.data.dtype)) is not None:
+            yield Part(self.series, self._values(self.series, kind), self.axis)
+            return
         codes, dtypes = (np.zeros(1, int), [self.data.dtype]) if lone else column_types(self.frame)
         codes, types = codes[self.series], [array_type(dtype) for dtype in dtypes]
         for kind in dict.fromkeys(kind for kind in types if kind is not None):
@@ -215,6 +223,8 @@ class WideTable:
 
     def _values(self, positions: Integers, dtype: np.dtype[Any]) -> Any:
         """Give some columns as an array if that needs no copy, and else as a `_Columns`."""
+        if self.data.ndim == 1:
+            return to_array(self.data, dtype)[:, None]
         frame = self.frame
         whole = len(positions) == frame.shape[1] > WIDE and frame.iloc[:, 0].dtype == dtype
         return (

@@ -1,6 +1,7 @@
 """What was asked for: one or more tests, and how their outcomes become a result's fields."""
 
 import functools
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Self
@@ -152,10 +153,23 @@ class Request:
         """
         each = self._of_each_call(outcomes, own=not self.several)
         if self.several:
-            return {name: np.stack([fields[name] for fields in each]) for name in each[0]}
+            # The outcomes hold little else, so copies of their members would double the memory.
+            members = () if hasattr(outcomes, "dask") else outcomes.dtype.names
+            return {
+                name: outcomes[name] if name in members else np.stack([one[name] for one in each])
+                for name in each[0]
+            }
         if DATED in each[0] and self.times is not None:
             each[0][DATED] = _labels_at(self.times, each[0][DATED], self.described[DATED].as_text)
         return each[0]
+
+    def row(self, outcomes: np.ndarray) -> dict[str, Any]:
+        """Give the `fields` of one series and one call as plain values."""
+        undated = self if self.times is None else replace(self, times=None)
+        row = {name: values.item() for name, values in undated.fields(outcomes).items()}
+        if DATED in row and self.times is not None:
+            row[DATED] = _label_at(self.times, row[DATED], self.described[DATED].as_text)
+        return row
 
     def _of_each_call(self, outcomes: Any, own: bool) -> list[Arrays]:
         """Make the fields of each call; if `own`, also those that only its method has."""
@@ -212,11 +226,20 @@ def _labels_at(times: "pd.Index[Any]", positions: Any, as_text: bool) -> Any:
     """
     places = np.where(np.isnan(positions), -1, positions).astype(np.intp)
     flat: Any = times.to_flat_index()
-    values = pd.array(flat, "Int64") if times.dtype.kind in "iu" else flat.array
+    values = pd.array(flat, pd.Int64Dtype()) if times.dtype.kind in "iu" else flat.array
     if not hasattr(places, "dask") and places.ndim == 1 and not (as_text and times.dtype == object):
         return values.take(places, allow_fill=True)
     labels = as_numpy(values.take(np.r_[: len(times), -1], allow_fill=True))
     return looked_up(storable(labels) if as_text else labels, places)
+
+
+def _label_at(times: "pd.Index[Any]", position: float, as_text: bool) -> Any:
+    """Look up one time label. Most series have no break, and pandas is slow to say so."""
+    if math.isnan(position) and isinstance(times, pd.DatetimeIndex):
+        return pd.NaT
+    if math.isnan(position) and times.dtype.kind in "iu":
+        return pd.NA
+    return _labels_at(times, np.array([position]), as_text).tolist()[0]
 
 
 def storable(times: np.ndarray) -> np.ndarray:

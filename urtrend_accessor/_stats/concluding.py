@@ -29,8 +29,6 @@ def fields_of(outcomes: Any, options: Options, adjust: Adjuster, own: bool = Tru
     """
     method = options.method
     found = {name: outcomes[name] for name in (*method.numbers, "nobs", "status")}
-    if own:
-        found = {name: values.copy() for name, values in found.items()}
     stationary: Any = True
     if isinstance(method, HypothesisTest):
         found |= _decide(found, options, adjust)
@@ -39,8 +37,14 @@ def fields_of(outcomes: Any, options: Options, adjust: Adjuster, own: bool = Tru
         found |= method.conclude(found, options, adjust)
     stationary = found.get("stationary", stationary)
     found["caution"] = looked_up(CAUTION_CODES, 2 * outcomes["signs"].astype(np.intp) + stationary)
-    names = options.fields if own else TEST_FIELDS | COMMON_FIELDS
-    return {name: found[name] for name in names if name in found}
+    if not own:
+        return {name: found[name] for name in TEST_FIELDS | COMMON_FIELDS if name in found}
+    return {name: _detached(found[name]) for name in options.fields if name in found}
+
+
+def _detached(values: Any) -> Any:
+    """Copy a view, which would keep all of the outcomes in memory."""
+    return values if getattr(values, "base", None) is None else values.copy()
 
 
 def _decide(found: Arrays, options: Options, adjust: Adjuster) -> Arrays:

@@ -19,6 +19,7 @@ from .finding import (
     passed_over,
     refuse_undated,
     runs_across,
+    time_of_series,
     warn_of_doubt,
 )
 from .labels import (

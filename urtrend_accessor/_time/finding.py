@@ -135,6 +135,12 @@ def find_time(
     return constant
 
 
+def time_of_series(index: "pd.Index[Any]") -> Key | None:
+    """Give what `find_time` would for a Series with a flat index, without making a table of it."""
+    key = Key(index, index.name, level=0)
+    return key if index.dtype.kind in "Mm" or _is_named(key) or _dated(key) else None
+
+
 def _candidates(
     frame: pd.DataFrame, keys: Sequence[Key], loosely: bool
 ) -> Iterator[tuple[list[Key], list[Key]]]:
@@ -376,10 +382,10 @@ def runs_across(frame: pd.DataFrame) -> bool:
     return len(periods_among(labels.tolist())) > 6
 
 
-def refuse_undated(frame: pd.DataFrame, key: Key, columns: Any) -> None:
+def refuse_undated(data: "pd.DataFrame | pd.Series[Any]", key: Key, columns: Any) -> None:
     """Refuse rows that have no time but have values in `columns`. Empty ones are passed over."""
     if key.values.hasnans:
-        undated = frame.iloc[np.flatnonzero(key.values.isna()), columns]
+        undated = pd.DataFrame(data).iloc[np.flatnonzero(key.values.isna()), columns]
         if (count := undated.notna().any(axis=1).sum()) > 0:
             raise ValueError(f"{count} rows have values but no time; drop them or fill in the time")
 

@@ -80,7 +80,8 @@ def as_times(
         labels = pd.Index(np.asarray(labels))
     if labels.dtype.kind in "Mm" or isinstance(labels, pd.PeriodIndex):
         return _without_drift(labels), ""
-    codes, distinct = labels.factorize()
+    rising = labels.dtype == np.int64 and (labels.values[1:] > labels.values[:-1]).all()
+    codes, distinct = (np.arange(len(labels)), labels) if rising else labels.factorize()
     times, note = _read_distinct(distinct, name, dayfirst, from_1904)
     if (unread := times.isna()).any():
         at = int(np.isin(codes, np.flatnonzero(unread)).argmax())
@@ -138,7 +139,7 @@ def _without_drift(times: "pd.Index[Any]") -> "pd.Index[Any]":
     if not isinstance(times, pd.DatetimeIndex) or times.unit == "s":
         return times
     ticks, second = times.asi8, {"ms": 10**3, "us": 10**6, "ns": 10**9}[times.unit]  # type: ignore[attr-defined]
-    if not (ticks[:: -(len(ticks) // 100 + 1)] % second).any():  # which spares a pass over all
+    if not np.count_nonzero(ticks[:: -(len(ticks) // 100 + 1)] % second):  # spares a pass over all
         return times
     for unit in (60 * second, second):
         drift = np.where(times.isna(), 0, (ticks + unit // 2) % unit - unit // 2)

@@ -1,6 +1,5 @@
 """Time labels of every kind as integers, for one series (`Stamps`) or for many (`Ragged`)."""
 
-import calendar
 import datetime
 import functools
 from dataclasses import dataclass, replace
@@ -23,6 +22,8 @@ MONTH_STARTS = {
     366: np.cumsum(_MONTH_LENGTHS) - _MONTH_LENGTHS + (np.arange(12) > 1),
 }
 SECONDS = 86400
+_PER_DAY = {"D": 1} | {unit: SECONDS * 1000**i for i, unit in enumerate(("s", "ms", "us", "ns"))}
+"""The ticks in a day, for each unit that dates come in."""
 
 
 @dataclass(frozen=True)
@@ -84,14 +85,16 @@ class Stamps:
 
     def spell(self, i: int) -> str:
         """Write stamp `i` as a date and time, for a message."""
-        clock, tick = self.clock, self.ticks[i : i + 1]
-        if not clock.per_day:
+        if not (clock := self.clock).per_day:
             return str(self.order[i])
-        year, month = divmod(int(clock.months(tick)[0]), 12)
-        day = clock.day_of_year(tick)[0]
-        leap = clock.year_days or 365 + calendar.isleap(1970 + year)
-        date = f"{1970 + year:04}-{month + 1:02}-{day - MONTH_STARTS[leap][month] + 1:02}"
-        seconds = int(tick[0]) % clock.per_day * SECONDS // clock.per_day
+        days, rest = divmod(int(self.ticks[i]), clock.per_day)
+        if clock.year_days:
+            year, month = divmod(int(clock.months(self.ticks[i])), 12)
+            day = days % clock.year_days - MONTH_STARTS[clock.year_days][month]
+            date = f"{1970 + year:04}-{month + 1:02}-{day + 1:02}"
+        else:
+            date = str(np.datetime64(days, "D"))
+        seconds = rest * SECONDS // clock.per_day
         return f"{date} {datetime.timedelta(seconds=seconds)}" if seconds else date
 
 
@@ -113,15 +116,15 @@ def read_stamps(times: "pd.Index[Any]", name: Any) -> Stamps:
     if times.dtype.kind != "M":
         return _from_numbers(times.to_numpy(), name)
     if isinstance(times.dtype, np.dtype):
-        return _from_datetime64(times.to_numpy())
+        return _from_datetime64(times.values)
     index = pd.DatetimeIndex(times)
     local = _from_datetime64(index.tz_localize(None).to_numpy())
     return replace(local, order=index.asi8, zoned=True) if index.tz else local  # type: ignore[attr-defined]
 
 
 def _from_datetime64(dates: Any) -> Stamps:
-    per_day = np.timedelta64(1, "D") // np.ones(1, dates.dtype.str.replace("M", "m", 1))[0]
-    return Stamps(dates.view(np.int64), dates.view(np.int64), Clock(int(per_day)))
+    ticks = dates.view(np.int64)
+    return Stamps(ticks, ticks, Clock(_PER_DAY[np.datetime_data(dates.dtype)[0]]))
 
 
 def _from_months(year: Any, month: Any) -> Stamps:
@@ -161,7 +164,7 @@ def _from_numbers(values: Any, name: Any) -> Stamps:
         months = (values.astype(float) - float(values.min())) * 12
         if np.abs(months - np.round(months)).max() < 0.15:
             return _from_months(0, np.round(months) + np.floor(float(values.min()) * 12 + 1.15))
-    elif (values % 1 == 0).all():
+    elif values.max() >= 10**5 and (values % 1 == 0).all():
         whole = values.astype(np.int64)
         for scale in (1, 100):
             year, month = np.divmod(whole // scale, 100)
