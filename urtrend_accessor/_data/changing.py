@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._base import Floats, Integers, Options, Timeline
+from .._base import Floats, Integers, Options, Timeline, name_as_text
 from .._run.blocks import read_slabs
 from .._run.request import Request
 from .._run.values import as_floats, on_time_points
@@ -63,7 +63,7 @@ class Change:
         for name, code, status in zip(
             names, self.codes(result), np.atleast_1d(result["status"]), strict=True
         ):
-            key = ", ".join(map(str, name)) if isinstance(name, tuple) else str(name)
+            key = name_as_text(name)
             while key in done:
                 key += "'"
             if status != "not_numeric":

@@ -12,6 +12,7 @@ import xarray as xr
 from .._base import Floats, Integers, listed, warn
 from .._stats import reversible
 from .._stats.reversible import Block, Design, Transform
+from .._stats.shared.slabs import width_for
 from .._time import Stamps
 from .._time.ruler import Ruler
 from .panel import Panel
@@ -20,7 +21,7 @@ TIME, KEY, TERM, SERIES = "urtrend_time", "urtrend_key", "urtrend_term", "urtren
 """Names of dimensions that no user's grid has. `KEY` runs along the fields of a `Transform`."""
 PAST = "urtrend_past"
 """The time dimension of the known levels, where they stand beside new values."""
-BLOCK = 2**18
+BLOCK = 2**17
 """The number of values that are transformed at a time."""
 
 
@@ -393,15 +394,17 @@ def _apply_block(
     new, old, keys, coefficients = map(_columns, (values, levels, keys, coefficients))
     out, (wrong, infinite) = np.empty_like(new), np.zeros((2, len(own)), bool)
     (new_rows, new_points), (old_rows, old_points) = _placed(given), _placed(known)
-    most = max(BLOCK // len(given), 1)
+    width = width_for(len(given))
+    most = max(BLOCK // len(given) // width, 1) * width
     for start in range(0, len(own), most):
         some, fitted = slice(start, start + most), _as_slice(own[start : start + most])
         block = Block(design, keys[:, fitted], coefficients[:, fitted])
         y = block.lay_out(new[new_rows, some], new_points, len(given))
         past = block.lay_out(old[:, fitted][old_rows], old_points, len(given))
         flags = block.inverse(y, past, later) if inverse else block.forward(y, past)
-        out[new_rows, some], wrong[some] = y[new_points, : block.count], flags[: block.count]
-        infinite[some] = inverse and np.isinf(out[new_rows, some]).any(axis=0)
+        made = y[new_points, : block.count].astype(out.dtype, copy=False)
+        out[new_rows, some], wrong[some] = made, flags[: block.count]
+        infinite[some] = inverse and np.isinf(made).any(axis=0)
     out[np.setdiff1d(np.arange(len(new)), given)] = np.nan
     infinite[infinite] = ~np.isinf(new[:, infinite]).any(axis=0)
     for message, flags in (NO_START if inverse else NO_LOG, wrong), (OVERFLOW, infinite):

@@ -115,7 +115,8 @@ class Block:
         self.growth = self._by_lag(stride * growth)
         lags = period * seasonal, *(stride * (order > d) for d in range(order.max()))
         self.differences = [step for lag in lags for step in self._by_lag(lag)]
-        self.coefficients = self.lay_out(coefficients) if coefficients.any() else None
+        self.coefficients = self.lay_out(coefficients)
+        self.tiles_with_terms = np.unique(np.flatnonzero(coefficients.any(axis=0)) // self.width)
 
     def lay_out(self, values: np.ndarray, rows: Any = slice(None), length: int = 0) -> Floats:
         """Copy values into `rows` of a new array, whose columns fill whole tiles. The rest is NaN.
@@ -148,9 +149,9 @@ class Block:
 
     def _add_terms(self, y: Floats, sign: float) -> None:
         """Add the line and the seasonal means, or with the `sign` −1 subtract them."""
-        if self.coefficients is not None:
-            coefficients, time = self._tiled(self.coefficients), self.design.time[None]
-            _add_terms(self._tiled(y), time.astype(float), self.design.means, coefficients, sign)
+        if (tiles := self.tiles_with_terms[None]).size:
+            time, means = self.design.time[None].astype(float), self.design.means
+            _add_terms(self._tiled(y), tiles, time, means, self._tiled(self.coefficients), sign)
 
     def forward(self, y: Floats, known: Floats) -> np.ndarray:
         """Transform `y`, whose missing lags come from the `known` levels.
@@ -172,16 +173,20 @@ class Block:
         are `later` than the training sample: that would hand a forecast its own outcome.
         Flag the series with a value for which there is nothing to start from.
         """
-        stages, absent = [self.lay_out(known[:, : self.count])], np.isnan(z)
+        stages, absent = [allocate(*z.shape)], np.isnan(z)
+        np.copyto(stages[0], known)
         self.rescale(stages[0])
         self._add_terms(stages[0], -1.0)
-        for lag, which in self.differences:
-            stages.append(allocate(*z.shape))
-            _difference(self._tiled(stages[-2]), which, lag, False, self._tiled(stages[-1]))
-        lost = absent & np.isnan(stages.pop())
+        # The last stage only tells which holes the transform makes, so it ends with the last hole.
+        holes = np.flatnonzero(absent[:, : self.count].any(axis=1)).max(initial=0) + 1
+        for step, (lag, which) in enumerate(self.differences, 1):
+            before = stages[-1][:holes] if step == len(self.differences) else stages[-1]
+            stages.append(allocate(*before.shape))
+            _difference(self._tiled(before), which, lag, False, self._tiled(stages[-1]))
+        lost = absent[:holes] & np.isnan(stages.pop()[:holes])
         if later.any():
-            begun = np.arange(len(z))[:, None] >= absent.argmin(axis=0)
-            outcome = begun & ~lost & later[:, None]
+            outcome = (np.arange(len(z))[:, None] >= absent.argmin(axis=0)) & later[:, None]
+            outcome[:holes] &= ~lost
             for starts in (*stages, known):
                 np.copyto(starts, np.nan, where=outcome)
         for lag, which in reversed(self.differences):
@@ -192,7 +197,7 @@ class Block:
         z[:, self.logged] = np.exp(z[:, self.logged])
         wrong: Any = (np.isnan(z) > absent).any(axis=0)
         # The levels that the transform itself loses, at the start and after a gap, are put back.
-        np.copyto(z, known, where=lost)
+        np.copyto(z[:holes], known[:holes], where=lost)
         return wrong
 
 
@@ -226,11 +231,16 @@ def _accumulate(y: Slab, which: Tile, lag: int, relative: bool, starts: Slab) ->
 
 
 @kernel
-def _add_terms(y: Slab, time: Source, means: Indices, coefficients: Tiles, sign: float) -> None:
-    """Add `sign` times the line and the seasonal means. `means` is as in `Design`."""
+def _add_terms(
+    y: Slab, tiles: Indices, time: Source, means: Indices, coefficients: Tiles, sign: float
+) -> None:
+    """Add `sign` times the line and the seasonal means to the tiles in the one row of `tiles`.
+
+    `means` is as in `Design`.
+    """
     for t in range(len(y)):
         now, intercept, slope = y[t], coefficients[0], coefficients[1]
-        for k in range(len(now)):
+        for k in tiles[0]:
             total = intercept[k] + time[0, t] * slope[k]
             for i in range(len(means)):
                 total += coefficients[means[i, t]][k]
