@@ -60,3 +60,18 @@ def test_one_ragged_line_is_refused_without_the_careful_path(tmp_path, monkeypat
     with pytest.raises(ValueError) as quick:
         ur.read(path)
     assert str(quick.value) == str(careful.value)
+
+
+@pytest.mark.parametrize("name", ["NZ", "NA"])
+def test_a_name_that_looks_missing_stays_a_name_among_many_columns(tmp_path, monkeypatch, name):
+    names = [name if i == 30 else f"country {i}" for i in range(60)]
+    values = np.random.default_rng(2).normal(size=(60, bulk.MANY_COLUMNS)).round(2)
+    values[31, 7] = np.nan
+    table = pd.DataFrame(values, names, range(1900, 1900 + bulk.MANY_COLUMNS))
+    table.to_csv(path := tmp_path / "a.csv", index_label="name", na_rep="NA")
+    for constant, value in {"MIN_BYTES": 0, "HEAD": (400, 8), "TAIL": (300, 4)}.items():
+        monkeypatch.setattr(bulk, constant, value)
+    monkeypatch.setattr(delimited, "read", None)
+    data = ur.read(path)
+    assert data.columns.tolist() == names
+    np.testing.assert_array_equal(data, values.T)

@@ -431,7 +431,7 @@ def could_be_measured(times: "pd.Index[Any]") -> bool:
 
 def periods_among(names: Sequence[Any]) -> list[int]:
     """Find the positions of the periods in a header whose time runs across the columns."""
-    found = [i for i, name in enumerate(names) if could_be_time(name)]
-    found = [i for i in found if re.search(r"\d\d", as_text(names[i]))]
+    has_digits = re.compile(r"\d\d").search
+    found = [i for i, name in enumerate(names) if has_digits(as_text(name)) and could_be_time(name)]
     labels = [names[i] for i in found]
     return found if len(labels) > 2 and (spells_dates(labels) or counts_time(labels)) else []

@@ -98,26 +98,31 @@ def frequency_of(label: Any) -> str | None:
     text = as_text(label).strip()
     if re.fullmatch(r"\d+\.\d+", text):
         return None
+    if ISO.fullmatch(text):
+        return "day"
     for pattern, months in PERIODS:
         if re.fullmatch(pattern, text, re.I):
             return {12: "year", 6: "half", 3: "quarter", 1: "month"}[months]
     named = re.fullmatch(r"\d{4}\W*([^\W\d]+)\.?|([^\W\d]+)\W*\d{4}", text)
-    if named and month_or_season(named[1] or named[2]):
-        return "month"
-    return "day" if ISO.fullmatch(text) else None
+    return "month" if named and month_or_season(named[1] or named[2]) else None
 
 
 def _readings(text: "pd.Series[str]", dayfirst: bool | None) -> Iterator[Dates]:
     """Read the text in each spelling that fits a sample of it."""
-    sample = text.iloc[:: len(text) // 16 + 1]
+    step = len(text) // 16 + 1
+    some = text.iloc[::step].tolist()
+
+    def fits(pattern: str) -> bool:
+        return 2 * sum(map(bool, map(re.compile(pattern, re.I).fullmatch, some))) >= len(some)
+
     for pattern, months in PERIODS:
-        if sample.str.fullmatch(pattern, case=False).mean() >= 0.5:
+        if fits(pattern):
             parts = text.str.extract(f"(?i)^{pattern}$").astype(float)
             yield month_starts(parts["year"], (parts.get("part", 1) - 1) * months + 1)
             return
-    if sample.str.fullmatch(r"(?i)\d{4}[-_/. ]?([KE]?W|wk)[- ]?\d\d?").mean() >= 0.5:
+    if fits(r"\d{4}[-_/. ]?([KE]?W|wk)[- ]?\d\d?"):
         yield _parse(text.str.replace(YEAR_AND_WEEK, r"\1W\3 1", regex=True), "%GW%V %u")
-    elif sample.str.match(r"\d{4}-\d\d-\d\d|\d{8}$").mean() >= 0.5:
+    elif fits(r"(?s)\d{4}-\d\d-\d\d.*|\d{8}"):
         # Without a clock change in between, the local time keeps both the order and the date.
         local = _parse(
             text.str.replace(r"(?<=:\d\d)(Z|\s?[+-]\d\d:?\d\d)$", "", regex=True), "ISO8601"
@@ -127,7 +132,9 @@ def _readings(text: "pd.Series[str]", dayfirst: bool | None) -> Iterator[Dates]:
         text = text.str.replace(r"^(\d\d?)([A-Za-z]{3})(\d\d)", r"\1 \2 \3", regex=True)
         text = text.str.replace(WORD, _in_english, regex=True)
         text = text.str.replace(r"[-/., ]+", " ", regex=True).str.strip()
-        sample = text[sample.index]
+        sample = text.iloc[::step]
+        if not any(" " in label for label in sample):  # each of the `DATES` has several parts
+            return
         excluded = {None: "?", True: "%m %d", False: "%d %m"}[dayfirst]
         for date, clock in product(DATES, CLOCKS if sample.str.contains(":").any() else [""]):
             if not date.startswith(excluded) and np.isnat(_parse(sample, date + clock)).mean() < 1:

@@ -99,8 +99,8 @@ def _split_packed_keys(labels: pd.DataFrame) -> pd.DataFrame:
     columns: dict[Any, Any] = {}
     for name, column in labels.items():
         names = str(name).split("\\")[0].split(",")
-        parts = [as_text(cell).split(",") for cell in column]
-        if len(names) > 1 and all(len(part) == len(names) for part in parts):
+        if len(names) > 1 and all(as_text(cell).count(",") + 1 == len(names) for cell in column):
+            parts = [as_text(cell).split(",") for cell in column]
             columns |= dict(pd.DataFrame(parts, labels.index, names, object).items())
         else:
             columns[name] = column
@@ -118,8 +118,10 @@ def _shortest_key(labels: pd.DataFrame) -> list[str]:
 
 def _chosen_rows(labels: pd.DataFrame, names: list[str]) -> Any:
     """Mark the rows that have one of `names` among their labels, or all if there are no names."""
+    if not names:
+        return np.ones(len(labels), bool)
     text = labels.map(as_text)
     for name in names:
         if not (text == name).any(axis=None):
             raise UserError(f"{spell_text('columns', name)} is in none of {listed(labels.columns)}")
-    return text.isin(names).any(axis=1).to_numpy() if names else np.ones(len(labels), bool)
+    return text.isin(names).any(axis=1).to_numpy()

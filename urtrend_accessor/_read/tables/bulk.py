@@ -35,6 +35,7 @@ HEAD, TAIL = (2**15, 16), (2**13, 8)
 CHUNK_ROWS, CHUNK_CELLS = 2**12, (2**20, 2**23)
 """A chunk has this many rows, as far as the least and the most cells allow: pandas spends as long
 on each of its columns as on some thousand cells."""
+MANY_COLUMNS = 100
 MAX_REMOVED_LINES = 10**5
 MARKS = ("NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL", "None", ".", "..", "...", ":")
 """Marks for missing values that are accepted in the middle of a file, even if neither end has them.
@@ -153,11 +154,24 @@ def _read_rows(source: Source, file: BinaryIO, offsets: range, plan: _Plan) -> p
     """Parse the rows between two byte offsets, or return None if they do not all fit the plan."""
     counts = _count(file, offsets, "\n\0" + plan.sample.separator + "." * (plan.decimal == ","))
     refuse_past(source, counts["\n"] * len(plan.kinds), MAX_TYPED_CELLS, "cells")
-    file.seek(offsets.start)
-    try:
-        return _parse(file, plan, counts)
-    except (ValueError, TypeError, OverflowError):
-        return None
+    for marks in _marks_to_try(plan):
+        file.seek(offsets.start)
+        with contextlib.suppress(ValueError, TypeError, OverflowError):
+            return _parse(file, plan, counts, marks)
+    return None
+
+
+def _marks_to_try(plan: _Plan) -> list[Any]:
+    """List the ways to tell pandas the marks for missing values, the quickest first.
+
+    One list for all columns is quicker than a list for each series, by far if they are many. It
+    fails on a label such as "NA", which is not missing.
+    """
+    marks, kinds = list(plan.marks), list(plan.kinds.values())
+    if "text" not in kinds:
+        return [marks]
+    for_each = {i: marks for i, kind in enumerate(kinds) if kind == "value"}
+    return [marks, for_each] if len(for_each) >= MANY_COLUMNS else [for_each]
 
 
 def _copy_data_lines(
@@ -279,7 +293,7 @@ def _count(file: BinaryIO, offsets: range, characters: str) -> Counter[str]:
     return counts
 
 
-def _parse(file: BinaryIO, plan: _Plan, counts: Counter[str]) -> pd.DataFrame | None:
+def _parse(file: BinaryIO, plan: _Plan, counts: Counter[str], marks: Any) -> pd.DataFrame | None:
     """Parse the rows with pandas, chunk by chunk, from the file's current position.
 
     `counts` comes from `_count`. It exposes the malformed rows that pandas accepts, for which the
@@ -289,14 +303,13 @@ def _parse(file: BinaryIO, plan: _Plan, counts: Counter[str]) -> pd.DataFrame | 
     numeric = [i for i, kind in enumerate(kinds) if kind == "value"]
     values = np.empty((len(numeric), length))
     labels: dict[int, list[Any]] = {i: [] for i, kind in enumerate(kinds) if kind != "value"}
-    types, marks = {"value": np.dtype(float), "whole": np.int64}, list(plan.marks)
+    types = {"value": np.dtype(float), "whole": np.int64}
     options: dict[str, Any] = {
         "sep": r"\s+" if separator == " " else separator,
         "dtype": {
             i: types.get(kind, "category" if plan.by else object) for i, kind in enumerate(kinds)
         },
-        # One list is quicker, but a label such as "NA" is not missing.
-        "na_values": dict.fromkeys(numeric, marks) if "text" in kinds else marks,
+        "na_values": marks,
         "chunksize": int(np.clip(CHUNK_ROWS * len(kinds), *CHUNK_CELLS)) // len(kinds) + 1,
         "nrows": length,
         "decimal": plan.decimal,

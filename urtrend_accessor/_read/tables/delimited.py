@@ -8,6 +8,7 @@ import io
 import re
 from collections.abc import Container, Iterator
 from dataclasses import replace
+from itertools import filterfalse
 
 import numpy as np
 
@@ -134,8 +135,8 @@ def _guess_separator(text: str) -> str:
         """Return whether a separator splits most lines, and how many characters stay legible."""
         rows = list(csv.reader(sample, delimiter=separator, skipinitialspace=True))
         cells = [cell.strip() for row in rows if len(row) > 1 for cell in row]
-        cells = [cell for cell in cells if not re.search(r"[\t;|]", cell)]
-        size = sum(len(cell) for cell in cells if is_number(cell) or could_be_time(cell))
+        whole = filterfalse(re.compile(r"[\t;|]").search, cells)
+        size = sum(len(cell) for cell in whole if is_number(cell) or could_be_time(cell))
         return size > 0 and 2 * sum(len(row) > 1 for row in rows) > sum(map(bool, rows)), size
 
     # Spaces occur within dates, numbers and names: they separate only if nothing else does.
@@ -153,7 +154,7 @@ def _split_rows(lines: list[str], separator: str) -> Iterator[tuple[int, list[Ce
         if reader.line_num > number and any(_holds_rows(cell, separator) for cell in row):
             problem = f"row {number} opens a quote that it does not close"
             raise Refusal(problem, [number], skipping([number]))
-        yield number, [cell.strip() for cell in row]
+        yield number, [*map(str.strip, row)]
         number = reader.line_num + 1
 
 

@@ -81,7 +81,7 @@ def _row_range(numbers: Any) -> str:
 
 def find_layout(whole: Sheet, hints: Hints, notes: Notes) -> Layout:
     """Choose one table of a sheet, and find its rows of names and of data."""
-    if not any(map(is_number, whole.cells[: 10 * TOP].ravel())):
+    if not any(map(is_number, whole.cells[: 10 * TOP].ravel()[::-1])):
         raise Refusal(f"found no numbers in {hints.files[0]}", whole.rows[:2])
     if hints.header is None:
         whole = _without_footer(whole, notes)
@@ -129,7 +129,7 @@ def _column_names(header: Any) -> list[str]:
     if len(header) > 1 and all(header[-1, start:] != "") and _has_repeats(header[-1, start:]):
         for row in header[:-1, start:]:  # a merged cell that was saved as text leaves blanks
             row[:] = row[np.maximum.accumulate(np.arange(len(row)) * (row != ""))]
-    parts = [[part for part, _ in groupby(map(as_text, column))] for column in header.T]
+    parts = [[part for part, _ in groupby(map(as_text, column))] for column in header.T.tolist()]
     names = [" ".join(" ".join(column).split()) for column in parts]
     if len(header) and is_named_time(corner := header[-1, 0]):
         names[0] = as_text(corner)  # what stands above it is the title

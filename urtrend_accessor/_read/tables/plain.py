@@ -59,11 +59,9 @@ def _kind(text: str) -> int:
 
 def values_of(cells: Any, kinds: NDArray[np.int8]) -> Floats:
     """Convert the plain numbers among cells of the given `kinds`, and give NaN for the others."""
-    values, plain = np.full(cells.shape, np.nan), kinds < GAP
-    numbers = cells[plain].tolist()
-    if (kinds == COMMA).any():
-        numbers = " ".join(map(str, numbers)).replace(",", ".").split()
-    values[plain] = np.fromiter(map(float, numbers), float, len(numbers))
+    values, point, comma = np.full(cells.shape, np.nan), kinds <= POINT, kinds == COMMA
+    values[point] = cells[point].astype(float)
+    values[comma] = np.array(" ".join(cells[comma].tolist()).replace(",", ".").split(), float)
     return values
 
 

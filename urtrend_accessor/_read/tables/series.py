@@ -220,7 +220,7 @@ def _why_no_series(frame: pd.DataFrame, name: str, stamps: Any, long: bool) -> s
         return "with neither name nor values"
     if long and frame[name].iloc[:100].nunique() <= 1 and frame[name].nunique() <= 1:
         return "with one value throughout"
-    if not unnamed and not any(map(is_named_time, [name, *name.split()[:1]])):
+    if not unnamed and not any(map(is_named_time, {name, *name.split()[:1]})):
         return None
     values = pd.to_numeric(frame[name], errors="coerce").to_numpy(float)
     if unnamed:
