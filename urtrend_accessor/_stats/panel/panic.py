@@ -46,13 +46,16 @@ def _standardise(steps: Floats, options: Options) -> Floats:
 def _differences(slab: FittedSlab) -> Arrays:
     """Collect the matrix X of differences if the series are few, and else the product XX′.
 
-    "sum_present" counts the series that have a difference at each time point.
+    XX′ is symmetric, so only its lower triangle is kept. "sum_present" counts the series that have
+    a difference at each time point.
     """
     steps = slab.differences()
     x, counts = _standardise(steps, slab.options), {"sum_present": (~np.isnan(steps)).sum(axis=1)}
     if slab.panel_size <= min(len(x), LARGEST):
         return counts | {"x": x}
-    return counts | {"sum_xx": x @ x.T} if len(x) <= LARGEST else counts
+    if len(x) > LARGEST:
+        return counts
+    return counts | {"sum_xx": (x @ x.T)[np.tri(len(x), dtype=bool)]}
 
 
 def _principal_components(panel: PanelStatistics, dates: np.ndarray) -> tuple[Floats, Floats]:
@@ -62,7 +65,9 @@ def _principal_components(panel: PanelStatistics, dates: np.ndarray) -> tuple[Fl
         return singular_values**2, vectors
     if "sum_xx" not in panel.arrays:
         raise NotApplicable(f"it takes at most {LARGEST:,} series or at most {LARGEST:,} dates")
-    eigenvalues, vectors = np.linalg.eigh(panel["sum_xx"][np.ix_(dates, dates)])
+    lower = np.zeros((len(dates), len(dates)))
+    lower[np.tri(len(dates), dtype=bool)] = panel["sum_xx"]
+    eigenvalues, vectors = np.linalg.eigh(lower[np.ix_(dates, dates)], UPLO="L")
     return eigenvalues[::-1], vectors[:, ::-1]
 
 
