@@ -80,6 +80,13 @@ def test_a_list_names_the_series(container):
         BY_NAME[container](log=["b", "c"])
 
 
+def test_named_series_keep_their_places_among_columns_of_several_types():
+    frame = pd.DataFrame(GROWTH[:, :5], columns=list("abcde")).astype({"b": "f4", "e": "f4"})
+    found = ur.screen(frame, log=["a", "e"])["statistic"]
+    for name, column in frame.items():
+        assert found[name] == pytest.approx(ur.screen(column, log=name in "ae")["statistic"])
+
+
 def test_named_logs_are_carried_out_and_reported(tmp_path):
     changed = ur.make_stationary(FRAME, test="screen", log=["b", 3])
     np.testing.assert_allclose(changed["b"], np.log(FRAME["b"]).diff(), atol=1e-12)

@@ -70,7 +70,7 @@ class Timeline:
             raise IndexError(f"this timeline has the period {self.period}, and not {period}")
         return self.season
 
-    def of(self, series: slice) -> "Timeline":
+    def of(self, series: slice | Integers) -> "Timeline":
         """The timeline of some of the series."""
         if self.shared and (self.places is None or len(self.places) == 1):
             return self

@@ -1,13 +1,14 @@
 """Settle the screen's option `log` where it depends on labels: a list of names, or the units."""
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._base import Options, listed, name_as_text, spell
+from .._run.eager import Part
 from .._run.request import Request
 
 TEMPERATURE = re.compile(
@@ -46,19 +47,39 @@ def for_variable(request: Request, name: Hashable, attrs: Mapping[Any, Any]) -> 
 
 
 def run_with_logs(
-    run: Callable[[Request], np.ndarray], request: Request, labels: Iterable[Hashable]
+    run: Callable[[Request, Sequence[Part]], np.ndarray],
+    request: Request,
+    parts: Sequence[Part],
+    labels: Iterable[Hashable],
 ) -> np.ndarray:
-    """Give the outcomes of `run(request)`, whose last axis is along the series in `labels`.
+    """Give the outcomes of `run(request, parts)`, whose last axis is along the series in `labels`.
 
-    If `log` is a list, all series are run with logs and without, and each takes its own outcome.
+    If `log` is a list, the series that it names are run apart from the others.
     """
-    lists = [call.logged for call in request.calls]
-    if all(names is None for names in lists):
-        return run(request)
-    found = {}
-    for log in (True, False):
-        calls = [call if call.logged is None else call.with_log(log) for call in request.calls]
-        found[log] = run(replace(request, calls=tuple(calls)))
-    own = [_names(label) for label in labels]
-    named = np.array([[not each.isdisjoint(names or ()) for each in own] for names in lists], bool)
-    return np.where(named, found[True], found[False])
+    if all(call.logged is None for call in request.calls):
+        return run(request, parts)
+    lists = [call.logged or () for call in request.calls]
+    named = [[not own.isdisjoint(names) for names in lists] for own in map(_names, labels)]
+    choices, choice = np.unique(np.reshape(named, (-1, len(lists))), axis=0, return_inverse=True)
+    if len(choices) < 2:
+        return run(_with_logs(request, choices.any(axis=0)), parts)
+    found = [
+        run(_with_logs(request, logs), _some(parts, choice.ravel() == i))
+        for i, logs in enumerate(choices)
+    ]
+    order = np.argsort(choice.ravel(), kind="stable")
+    return np.concatenate(found, axis=-1)[..., np.argsort(order)]
+
+
+def _with_logs(request: Request, logs: Any) -> Request:
+    """Replace each call's list of names by its flag in `logs`."""
+    pairs = zip(request.calls, logs.tolist(), strict=True)
+    calls = (call if call.logged is None else call.with_log(log) for call, log in pairs)
+    return replace(request, calls=tuple(calls))
+
+
+def _some(parts: Sequence[Part], chosen: np.ndarray) -> list[Part]:
+    """Select the `chosen` series, which are counted through all the parts."""
+    ends = np.cumsum([values.shape[1] for values, _ in parts])
+    pairs = zip(parts, map(np.flatnonzero, np.split(chosen, ends[:-1])), strict=True)
+    return [(values[:, at], timeline.of(at)) for (values, timeline), at in pairs if len(at)]

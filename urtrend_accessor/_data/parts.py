@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._base import DATED, MIN_LENGTH, Integers, Status, spell, warn
+from .._base import DATED, MIN_LENGTH, Integers, Status, Timeline, spell, warn
 from .._run.request import Request
 from .._stats import untested
 from .._time import Axis, Batch, Calendar, stamps_of
@@ -118,7 +118,7 @@ def run(parts: Sequence[Part], request: Request, index: Any, times: "pd.Index[An
     for period, (settled, some) in alike.items():
         arrays = [(part.values, part.times.timeline(period)) for part in some]
         labels = (index[i] for part in some for i in part.series)
-        found = run_with_logs(functools.partial(Request.run, parts=arrays), settled, labels)
+        found = run_with_logs(Request.run, settled, arrays, labels)
         if whole:
             outcomes = found
         else:
@@ -132,6 +132,10 @@ def run(parts: Sequence[Part], request: Request, index: Any, times: "pd.Index[An
     known = ~np.isnan(breaks)
     rows, breaks[known] = np.unique(breaks[known], return_inverse=True)
     return Tested(outcomes, calendars, code, times.take(rows.astype(np.intp)))
+
+
+def _run_array(request: Request, arrays: Sequence[tuple[Any, Timeline]]) -> Any:
+    return request.run_array(*arrays[0])
 
 
 def on_one_axis(
@@ -153,9 +157,8 @@ def on_one_axis(
         request = request.on(one.axis.calendar)
         request = request.over_windows(one.axis, one.times, name) if request.windows else request
         timeline = timeline_of(one, request, functools.partial(named_in_table, panels, one))
-        test = functools.partial(type(request).run_array, values=one.values, timeline=timeline)
         labels = index[len(found) :: len(index) // max(one.values.shape[1], 1) or 1]
-        found.append(run_with_logs(test, request, labels))
+        found.append(run_with_logs(_run_array, request, [(one.values, timeline)], labels))
     if one.axis.notice:
         warn(one.axis.notice)
     outcomes = np.stack(found, axis=-1).reshape(len(request.labels) if request.windows else 1, -1)
