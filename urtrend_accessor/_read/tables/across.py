@@ -1,5 +1,6 @@
 """Arrange a table that has a series in each row, so that time runs across its columns."""
 
+from dataclasses import replace
 from itertools import takewhile
 from typing import Any
 
@@ -44,7 +45,7 @@ def series_in_rows(table: Table, periods: list[str], hints: Hints, notes: Notes)
     notes.append(f"a series in each row, named by {listed(keys.columns)}")
     notes += [f"skipped columns: {listed(others)}"] * bool(others)
     keep = _chosen_rows(labels.frame, hints.columns)
-    values = read_numbers(frame.loc[keep, periods], table, hints, notes)
+    values = read_numbers(replace(table, frame=frame[keep]), periods, hints, notes)
     names = keys[keep].astype(str).set_index(list(keys.columns)).index
     data = pd.DataFrame(values.to_numpy().T, stamps.rename("time"), names)
     warn_of_codes(data, notes, "series")

@@ -252,8 +252,8 @@ def _plan(sample: Table, hints: Hints, encoding: str) -> _Plan | None:
     periods = [names[i] for i in positions]
     across = hints.series_in is None and runs_across(names, positions)
     cells = dict(zip(names, map(set, frame.to_numpy().T.tolist()), strict=True))
-    others = frame.drop(columns=[*by, *sample.find(hints.columns, "columns")])
-    when = sample.find(hints.time, "time") or ([] if across else time_columns(others))
+    others = frame.columns.drop([*by, *sample.find(hints.columns, "columns")])
+    when = sample.find(hints.time, "time") or ([] if across else time_columns(sample, others))
     labels = {*by, *when, *filter(is_named_time, names), *({*names} - {*periods} if across else ())}
     numeric = {name: cells[name] for name in names if name not in labels}
     mark, doubt = (hints.decimal, "") if hints.decimal else find_decimal(numeric, sample.separator)

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..._base import UserError, listed, quoted, refuse_past
+from ..._base import Floats, UserError, listed, quoted, refuse_past
 from ..._time import as_text
 from ..hints import skipper, spell_text
+from .plain import kinds_of, values_of
 from .refusals import LEAVE_OUT, Cure, Refusal, skipping
 
 MAX_BYTES = 100 * 10**6
@@ -93,6 +94,21 @@ class Table:
     """The transformation code of each column, as FRED-MD and FRED-QD give it under the names."""
     skipped: Sequence[int] = ()
     """The numbers of the rows that the option `skip` left out, in ascending order."""
+    _plain: dict[str, tuple[Any, Any]] = field(default_factory=dict, init=False, repr=False)
+    """What `plain` has found for each column. A table that `replace` makes starts without it."""
+
+    def plain(self, names: list[str]) -> tuple[NDArray[np.int8], Floats]:
+        """Give the kinds and the plain numbers of some raw columns, as new arrays of (row, column).
+
+        Several steps ask for them, so each column is looked at only once.
+        """
+        if new := [name for name in names if name not in self._plain]:
+            kinds = kinds_of(cells := self.frame[new].to_numpy())
+            pairs = zip(kinds.T, values_of(cells, kinds).T, strict=True)
+            self._plain.update(zip(new, pairs, strict=True))
+        found, shape = [self._plain[name] for name in names], (len(names), len(self.frame))
+        kinds = np.array([column for column, _ in found], np.int8).reshape(shape)
+        return kinds.T, np.reshape([column for _, column in found], shape).T
 
     def find(self, names: Sequence[str], option: str) -> list[str]:
         """Look up the columns that were given to `option`, by name or else by number from 1."""

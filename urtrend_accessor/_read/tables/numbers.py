@@ -12,7 +12,7 @@ import pandas as pd
 from ..._base import Notes, listed, quoted
 from ..hints import Hints
 from .cells import Cell, Table, cell_error
-from .plain import COMMA, GAP, MISSING, NUMBER, OTHER, POINT, columns_of_cells, kinds_of, values_of
+from .plain import COMMA, GAP, MISSING, NUMBER, OTHER, POINT, columns_of_cells
 from .refusals import Cure, Refusal
 
 DASHES = re.compile(r"[-–—−]+")
@@ -98,11 +98,11 @@ def holds_numbers(column: "pd.Series[Any]", hints: Hints) -> bool:
     return 2 * sum(meant) >= len(meant)
 
 
-def text_columns(frame: pd.DataFrame, hints: Hints) -> list[str]:
-    """Name the columns for which `holds_numbers` is false."""
+def text_columns(frame: pd.DataFrame, table: Table, hints: Hints) -> list[str]:
+    """Name the columns of `frame`, some of those of `table`, for which `holds_numbers` is false."""
     raw = columns_of_cells(frame)
     numeric = np.array([dtype.kind in "iuf" for dtype in frame.dtypes], bool)
-    numeric[raw] = (kinds_of(frame.loc[:, raw].to_numpy()) != OTHER).all(axis=0)
+    numeric[raw] = (table.plain(frame.columns[raw].tolist())[0] != OTHER).all(axis=0)
     return [name for name in frame.columns[~numeric] if not holds_numbers(frame[name], hints)]
 
 
@@ -129,8 +129,9 @@ def find_decimal(columns: Mapping[Any, Collection[Cell]], separator: str) -> tup
     return None, doubt
 
 
-def read_numbers(frame: pd.DataFrame, table: Table, hints: Hints, notes: Notes) -> pd.DataFrame:
-    """Convert `frame`, the part of `table` that holds series, to numbers with one decimal mark."""
+def read_numbers(table: Table, names: list[str], hints: Hints, notes: Notes) -> pd.DataFrame:
+    """Convert the columns `names`, which hold series, to numbers with one decimal mark."""
+    frame = table.frame[names]
     hints = replace(hints, na=[*hints.na, *(c for c in table.codes if c not in hints.zero)])
     raw = frame.loc[:, columns_of_cells(frame)]
     if not (decimal := hints.decimal or table.decimal):
@@ -143,7 +144,7 @@ def read_numbers(frame: pd.DataFrame, table: Table, hints: Hints, notes: Notes) 
         notes.append("numbers have a decimal comma")
     hints, marks, flags = replace(hints, decimal=decimal or "point"), Counter[str](), set[str]()
     if raw.shape[1]:
-        read = pd.DataFrame(_read_columns(raw, hints, marks, flags), raw.index, raw.columns)
+        read = pd.DataFrame(_read_columns(raw, table, hints, marks, flags), raw.index, raw.columns)
         frame = pd.concat([frame.drop(columns=raw.columns), read], axis=1)[frame.columns]
     for mark in hints.na:  # by value too, so that -999 also finds -999.0
         if (code := getattr(read_cell(mark), decimal or "point", None)) is not None:
@@ -157,17 +158,19 @@ def read_numbers(frame: pd.DataFrame, table: Table, hints: Hints, notes: Notes) 
     return frame
 
 
-def _read_columns(frame: pd.DataFrame, hints: Hints, marks: Counter[str], flags: set[str]) -> Any:
+def _read_columns(
+    frame: pd.DataFrame, table: Table, hints: Hints, marks: Counter[str], flags: set[str]
+) -> Any:
     """Convert columns of cells to an array of floats, as `_read_column` does for one.
 
     The columns that have only plain numbers and missing values are converted together.
     """
     cells = frame.to_numpy()
-    kinds = kinds_of(cells)
+    kinds, values = table.plain(frame.columns.tolist())
     kinds[kinds == (POINT if hints.decimal == "comma" else COMMA)] = OTHER
     for given, kind in ((hints.na, GAP), (hints.zero, OTHER)):
         kinds[np.isin(cells, np.array(given, object))] = kind
-    values, odd = values_of(cells, kinds), (kinds == OTHER).any(axis=0)
+    values[kinds >= GAP], odd = np.nan, (kinds == OTHER).any(axis=0)
     for i in np.flatnonzero((kinds >= GAP).any(axis=0)).tolist():
         if odd[i]:
             values[:, i] = _read_column(frame.iloc[:, i], hints, marks, flags)

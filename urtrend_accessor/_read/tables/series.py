@@ -67,7 +67,7 @@ def arrange(table: Table, hints: Hints, notes: Notes) -> tuple[pd.DataFrame, dic
 
 def _rows_have_times(frame: pd.DataFrame, periods: list[str]) -> bool:
     """Whether the first column holds times, so that a header of 2001, 2002 … names series."""
-    names = time_columns(frame.drop(columns=periods).iloc[:, :1])
+    names = time_columns(Table(frame), frame.columns.drop(periods)[:1])
     return len(frame) > 2 and any(
         frame[name].is_unique and all(map(could_be_time, frame[name])) for name in names
     )
@@ -82,8 +82,8 @@ def _series_in_columns(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame
         return _series_in_columns(stacked[0], replace(hints, time=stacked[1], by=by), notes)
     if (average := is_annual_average(frame, table.find(hints.time, "time"), notes)).any():
         table = replace(table, frame=(frame := frame[~average]))
-    others = frame.drop(columns=[*by, *table.find(hints.columns, "columns")])
-    when = table.find(hints.time, "time") or time_columns(others)
+    others = frame.columns.drop([*by, *table.find(hints.columns, "columns")])
+    when = table.find(hints.time, "time") or time_columns(table, others)
     if len(when) > 5 or set(when) & set(by):
         raise UserError(
             f"{spell('time')} takes a time, or its parts from the year to the minute, "
@@ -123,8 +123,8 @@ def _series_in_columns(table: Table, hints: Hints, notes: Notes) -> pd.DataFrame
     warn_of_similar_names(keys, notes)
     if index.has_duplicates:
         keep = rows_without_repeats(table, by, when, labels, index, notes)
-        frame, index = frame[keep], index[keep]
-    values = read_numbers(frame[names], table, hints, notes)
+        table, index = replace(table, frame=frame[keep]), index[keep]
+    values = read_numbers(table, names, hints, notes)
     warn_of_codes(values, notes)
     if not by:
         return values.set_axis(index).rename_axis(columns="series")
@@ -171,7 +171,7 @@ def _value_columns(
 ) -> tuple[list[str], list[str]]:
     """Return the names of the columns to test and of the columns of text, leaving out `taken`."""
     rest = table.frame.drop(columns=taken)
-    labels = text_columns(rest, hints)
+    labels = text_columns(rest, table, hints)
     if hints.columns:
         names = table.find(hints.columns, "columns")
         if unfit := [n for n in names if n in taken or table.frame[n].dtype.kind == "M"]:

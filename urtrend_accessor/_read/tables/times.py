@@ -24,27 +24,28 @@ from ..._time import (
     month_starts,
     parse_dates,
 )
-from .cells import cell_error
-from .plain import OTHER, columns_of_cells, kinds_of, values_of
+from .cells import Table, cell_error
+from .plain import OTHER, columns_of_cells
 from .refusals import Cure, Refusal
 
 
-def time_columns(frame: pd.DataFrame) -> list[str]:
-    """Find the time: one column, or a year with its month or quarter and day, or no column."""
-    frame = frame.loc[:, ~_only_measured(frame)]
+def time_columns(table: Table, among: Any) -> list[str]:
+    """Find the time `among` some columns: one, a year with its smaller parts, or none."""
+    frame = table.frame[among]
+    frame = frame.loc[:, ~_only_measured(frame, table)]
     with _time_errors_for_file(frame, None):
         key = find_time(frame.reset_index(drop=True), None, loosely=True)
     return [frame.columns[position] for position in key.columns] if key else []
 
 
-def _only_measured(frame: pd.DataFrame) -> Any:
+def _only_measured(frame: pd.DataFrame, table: Table) -> Any:
     """Mark the columns of plain numbers that neither name nor values could make part of a time."""
     unnamed = ~np.array(list(map(may_hold_time, frame.columns.tolist())), bool)
     raw = unnamed & columns_of_cells(frame)
     typed = unnamed & (frame.dtypes.to_numpy() == np.dtype(float))
     measured = np.zeros_like(unnamed)
-    kinds = kinds_of(cells := frame.loc[:, raw].to_numpy())
-    measured[raw] = (kinds != OTHER).all(axis=0) & ~may_count_time(values_of(cells, kinds))
+    kinds, values = table.plain(frame.columns[raw].tolist())
+    measured[raw] = (kinds != OTHER).all(axis=0) & ~may_count_time(values)
     measured[typed] = ~may_count_time(frame.loc[:, typed].to_numpy(float))
     return measured
 

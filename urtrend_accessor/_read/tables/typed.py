@@ -51,7 +51,8 @@ def _without_row_labels(
         return frame  # to drop a column would change the numbers of the others
     rest = frame.drop(columns=labels)
     with contextlib.suppress(UserError):  # several times, which are refused later
-        if not (hints.time or time_columns(rest)) and set(time_columns(frame)) & set(labels):
+        timed = hints.time or time_columns(Table(rest), rest.columns)
+        if not timed and set(time_columns(Table(frame), frame.columns)) & set(labels):
             return frame
     notes.append("skipped the index, which only labels the rows")
     return rest
