@@ -4,7 +4,7 @@ from math import inf, nan
 
 from numpy import uintp
 
-from .compiling import Indices, Lanes, PerSeries, Slab, Source, Tile, helper, kernel
+from .compiling import Indices, Lanes, PerSeries, Slab, Source, Tile, Tiles, helper, kernel
 from .lanes import (
     STRIPE,
     anywhere,
@@ -20,69 +20,28 @@ from .lanes import (
     zeros,
 )
 
-COUNT, LOW, HIGH, AT_LOW, AT_HIGH, REPEATS, LONGEST, RUN, LATEST, TALLY_ROWS = range(10)
-"""The rows of a tally: a series' number of values; its minimum and maximum, and how often each
-occurs; how many values repeat the one before, in all, in the longest run and in the latest run;
-and the latest value."""
+COUNT, LOW, HIGH, REPEATS, LATEST, FIRST, LAST, SCALE, SURVEY_ROWS = range(9)
+"""The rows of a survey, which has a column for each series. `shared/raw.py` explains them."""
 
 
 @helper
-def _start_tally(sums: Tile) -> None:
-    for row in range(TALLY_ROWS):
-        sums[row] = 0.0
-    sums[LOW], sums[HIGH], sums[LATEST] = inf, -inf, nan
+def _start_tally(found: Tiles, k: int) -> None:
+    found[COUNT][k] = found[REPEATS][k] = 0.0
+    found[LOW][k], found[HIGH][k], found[LATEST][k] = inf, -inf, nan
 
 
 @helper
-def _tally(y: Tile, rows: int, sums: Tile) -> None:
-    """Add the first `rows` of y to the tally `sums`, passing over NaN."""
-    n, low, high, at_low, at_high = sums[COUNT], sums[LOW], sums[HIGH], sums[AT_LOW], sums[AT_HIGH]
-    repeats, longest, run, latest = sums[REPEATS], sums[LONGEST], sums[RUN], sums[LATEST]
+def _tally(y: Tile, rows: int, found: Tiles, k: int) -> None:
+    """Add the first `rows` of y to the survey of tile k, passing over NaN."""
+    n, low, high = found[COUNT][k], found[LOW][k], found[HIGH][k]
+    repeats, latest = found[REPEATS][k], found[LATEST][k]
     for t in range(rows):
         value = y[t]
-        present, same = value == value, value == latest
-        at_low = where(value < low, 1.0, where(value == low, at_low + 1, at_low))
-        at_high = where(value > high, 1.0, where(value == high, at_high + 1, at_high))
-        n, low, high = where(present, n + 1, n), minimum(value, low), maximum(value, high)
-        run = where(same, run + 1, where(present, 0.0, run))
-        repeats = where(same, repeats + 1, repeats)
-        longest, latest = maximum(run, longest), where(present, value, latest)
-    sums[COUNT], sums[LOW], sums[HIGH], sums[AT_LOW], sums[AT_HIGH] = n, low, high, at_low, at_high
-    sums[REPEATS], sums[LONGEST], sums[RUN], sums[LATEST] = repeats, longest, run, latest
-
-
-@kernel
-def load(slab: Slab, source: Source, rows: Indices, width: int, tally: Slab) -> None:
-    """Copy `source[rows]` into tiles, reading it in memory order. A negative row gives NaN.
-
-    `rows` has the shape (stripes, STRIPE). Each stripe is added to `tally` while it is in the
-    processor's cache, which saves `survey` a pass over the values.
-    """
-    time_stride, series_stride = abs(source.strides[0]), abs(source.strides[1])
-    adjacent = (
-        source.shape[1] // width
-        if time_stride > series_stride and source.strides[1] == source.itemsize
-        else 0
-    )
-    for k in range(len(slab)):
-        _start_tally(tally[k])
-    for stripe in range(len(rows)):
-        for k in range(adjacent):
-            y = slab[k] + stripe * STRIPE
-            for t in range(STRIPE):
-                row = rows[stripe, t]
-                y[t] = read_adjacent(source, row, k, slab) if row >= 0 else nan
-            _tally(y, STRIPE, tally[k])
-
-    stripes_at_once = 1 if time_stride > series_stride else len(rows)
-    for start in range(0, len(rows), stripes_at_once):
-        for k in range(adjacent, len(slab)):
-            for stripe in range(start, start + stripes_at_once):
-                y = slab[k] + stripe * STRIPE
-                for t in range(STRIPE):
-                    row = rows[uintp(stripe), uintp(t)]
-                    y[t] = read(source, row, k, slab) if row >= 0 else nan
-                _tally(y, STRIPE, tally[k])
+        n, low, high = where(value == value, n + 1, n), minimum(value, low), maximum(value, high)
+        repeats = where(value == latest, repeats + 1, repeats)
+        latest = where(value == value, value, latest)
+    found[COUNT][k], found[LOW][k], found[HIGH][k] = n, low, high
+    found[REPEATS][k], found[LATEST][k] = repeats, latest
 
 
 @helper
@@ -95,35 +54,50 @@ def _missing_run(y: Tile, n: Lanes, t: int, step: int) -> Lanes:
     return rows
 
 
-@kernel
-def survey(
-    slab: Slab,
-    length: int,
-    tally: Slab,
-    tallied: bool,
-    count: PerSeries,
-    first: PerSeries,
-    last: PerSeries,
-    scale: PerSeries,
-    spread: PerSeries,
-) -> None:
-    """Find each series' number of values, its first and last row, and a scale for it.
+@helper
+def _end_tally(y: Tile, length: int, found: Tiles, k: int) -> None:
+    """Complete the survey of tile k with each series' first and last row, and its scale."""
+    n, largest = found[COUNT][k], maximum(-found[LOW][k], found[HIGH][k])
+    found[SCALE][k] = 0.5 / power_of_two(maximum(largest, 1e-300))
+    found[FIRST][k] = _missing_run(y, n, 0, 1)
+    found[LAST][k] = where(n > 0, length - 1 - _missing_run(y, n, length - 1, -1), 0.0)
 
-    The scale brings the largest magnitude to between ½ and 1. It is a power of two, so it changes
-    no digit, and it keeps the fourth powers of 1e±150 in range. It is 0 if a value is infinite.
-    `spread` is the range of the scaled values. Unless `tallied`, `tally` is not read.
+
+@kernel
+def load(slab: Slab, source: Source, rows: Indices, width: int, found: Tiles) -> None:
+    """Copy the `rows` of `source` into tiles, reading it in memory order, and survey them.
+
+    A negative row gives NaN. Each stripe is surveyed while it is in the processor's cache.
     """
+    length, by_time = rows.shape[1], abs(source.strides[0]) > abs(source.strides[1])
+    adjacent = source.shape[1] // width if by_time and source.strides[1] == source.itemsize else 0
     for k in range(len(slab)):
-        y = slab[k]
-        n, low, high = zeros(y), zeros(y) + inf, zeros(y) - inf
-        if tallied:
-            n, low, high = tally[k][COUNT], tally[k][LOW], tally[k][HIGH]
-        for t in range(0 if tallied else length):
-            n, low, high = where(y[t] == y[t], n + 1, n), minimum(y[t], low), maximum(y[t], high)
-        factor = 0.5 / power_of_two(maximum(maximum(-low, high), 1e-300))
-        count[k], scale[k], spread[k] = n, factor, high * factor - low * factor
-        first[k] = _missing_run(y, n, 0, 1)
-        last[k] = where(n > 0, length - 1 - _missing_run(y, n, length - 1, -1), 0.0)
+        _start_tally(found, k)
+    at_once = STRIPE if by_time else length
+    for start in range(0, length, at_once):
+        count = min(at_once, length - start)
+        for k in range(len(slab)):
+            y = slab[k] + start
+            for t in range(count):
+                row = rows[0, uintp(start + t)]
+                if row < 0:
+                    y[t] = nan
+                elif k < adjacent:
+                    y[t] = read_adjacent(source, row, k, slab)
+                else:
+                    y[t] = read(source, row, k, slab)
+            _tally(y, count, found, k)
+    for k in range(len(slab)):
+        _end_tally(slab[k], length, found, k)
+
+
+@kernel
+def survey(slab: Slab, length: int, found: Tiles) -> None:
+    """Survey a slab that is already filled."""
+    for k in range(len(slab)):
+        _start_tally(found, k)
+        _tally(slab[k], length, found, k)
+        _end_tally(slab[k], length, found, k)
 
 
 @kernel
@@ -159,8 +133,8 @@ def mask_driver(slab: Slab, driver: Source, first: PerSeries, out: Slab) -> None
 
 
 @kernel
-def keep_longest(slab: Slab, length: int, tally: Slab) -> None:
-    """Keep and tally only the longest unbroken run of each series. The latest run wins a tie."""
+def keep_longest(slab: Slab, length: int) -> None:
+    """Keep only the longest unbroken run of each series. The latest run wins a tie."""
     for k in range(len(slab)):
         y = slab[k]
         run = best = end = zeros(y)
@@ -170,8 +144,6 @@ def keep_longest(slab: Slab, length: int, tally: Slab) -> None:
             best = maximum(run, best)
         for t in range(length):
             y[t] = where((end - best < t) & (end >= t), y[t], nan)
-        _start_tally(tally[k])
-        _tally(y, length, tally[k])
 
 
 @kernel

@@ -34,6 +34,7 @@ Lanes: TypeAlias = Any
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _INT, _FLOAT = np.dtype(np.int64), np.dtype(float)
+_PRECISIONS = {"f": "float32", "d": "float64"}
 _compiling = threading.Lock()
 _new_helpers: list[Callable[..., Any]] = []
 
@@ -47,21 +48,13 @@ def helper(function: Callable[..., Any]) -> Any:
     return function
 
 
-def _fits(array: NDArray[Any], kind: str, tiles: int, width: int) -> bool:
-    """Say whether `array` has the dtype, layout and shape that its annotation, `kind`, promises."""
-    if array.dtype != (_INT if kind == "indices" else _FLOAT) or not array.flags.c_contiguous:
-        return False
-    if kind == "per series":
-        return array.shape == (tiles * width,)
-    if kind in ("slab", "tiles"):
-        return array.shape[2:] == (width,) and (kind == "tiles" or len(array) == tiles)
-    return array.ndim == (2 if kind == "indices" else 1)
-
-
 class kernel:
-    """Compile a loop over a slab. It is serial, releases the GIL and writes into its arguments."""
+    """Compile a loop over a slab. It is serial, releases the GIL and writes into its arguments.
 
-    def __init__(self, function: Callable[..., None]) -> None:
+    It may also return a bool, which spares its caller a search through the arrays.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
         functools.update_wrapper(self, function)
         self.function = function
         hints = get_type_hints(function, include_extras=True)
@@ -70,21 +63,31 @@ class kernel:
         self.compiled: dict[tuple[int, str], Any] = {}
         self.source = self.kinds.index("source") if "source" in self.kinds else 0
         self.arrays = [
-            (i, k) for i, k in enumerate(self.kinds) if isinstance(k, str) and k != "source"
+            (i, kind, _INT if kind == "indices" else _FLOAT)
+            for i, kind in enumerate(self.kinds)
+            if isinstance(kind, str) and kind != "source"
         ]
 
-    def __call__(self, *args: Any) -> None:
+    def __call__(self, *args: Any) -> Any:
         # The compiled code checks no dtype, layout or shape, so they are checked here.
         tiles, _, width = args[0].shape
-        for i, kind in self.arrays:
-            if not _fits(args[i], kind, tiles, width):
+        lanes = (tiles * width,)
+        for i, kind, dtype in self.arrays:
+            shape = (array := args[i]).shape
+            if kind == "per series":
+                fits = shape == lanes
+            elif kind in ("slab", "tiles"):
+                fits = shape[2:] == (width,) and (kind == "tiles" or shape[0] == tiles)
+            else:
+                fits = len(shape) == (2 if kind == "indices" else 1)
+            if not (fits and array.dtype == dtype and array.flags.c_contiguous):
                 raise TypeError(f"{self.function.__name__}: argument {i} is not a fitting {kind}")
-        variant = width, {"f": "float32", "d": "float64"}[args[self.source].dtype.char]
+        variant = width, _PRECISIONS[args[self.source].dtype.char]
         if variant not in self.compiled:
             with _compiling, _announced():
                 if variant not in self.compiled:
                     self.compiled[variant] = self._compile(*variant)
-        self.compiled[variant][0](*args)
+        return self.compiled[variant][0](*args)
 
     def _compile(self, width: int, precision: str) -> tuple[Any, Any]:
         """Return the compiled function, and the dispatcher that owns its machine code.

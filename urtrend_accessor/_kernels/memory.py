@@ -32,9 +32,13 @@ _buffers = _Buffers()
 def allocate(*shape: int) -> NDArray[np.float64]:
     """Return an uninitialised array of float64 that starts on a cache line."""
     size = math.prod(shape)
-    memory = np.empty(size + 8) if not SMALL <= size < MOST_KEPT else _borrow(size + 8)
+    return (_borrow(size) if SMALL <= size < MOST_KEPT else _aligned(size)).reshape(shape)
+
+
+def _aligned(size: int) -> NDArray[np.float64]:
+    memory = np.empty(size + 8)
     start = -ctypes.addressof(ctypes.c_char.from_buffer(memory.data)) % 64 // 8
-    return memory[start : start + size].reshape(shape)
+    return memory[start : start + size]
 
 
 def _borrow(size: int) -> NDArray[np.float64]:
@@ -43,12 +47,14 @@ def _borrow(size: int) -> NDArray[np.float64]:
     Every view of the array refers to it, so the buffer is free again once the array is gone.
     """
     kept = _buffers.kept
-    entry = next((e for e in kept if size <= len(e[0]) <= 2 * size and e[1]() is None), None)
-    if entry is None:
-        entry = [np.empty(size).data, None]
+    for entry in kept:
+        if size <= len(entry[0]) <= 2 * size and entry[1]() is None:
+            break
+    else:
+        entry = [_aligned(size).data, None]
         if size + sum(len(buffer) for buffer, _ in kept) > MOST_KEPT:
             kept[:] = [e for e in kept if e[1]() is not None]
         if size + sum(len(buffer) for buffer, _ in kept) <= MOST_KEPT:
             kept[:] = sorted([*kept, entry], key=lambda e: len(e[0]))
-    entry[1] = weakref.ref(array := np.frombuffer(entry[0]))
+    entry[1] = weakref.ref(array := np.frombuffer(entry[0], float, size))
     return array

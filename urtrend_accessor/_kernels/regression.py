@@ -4,13 +4,15 @@ Its columns, in order: a constant, any further terms, y_{t−1}, then d_{t−i} 
 Taking out the slope keeps the normal equations well conditioned under a strong drift.
 """
 
-from math import inf, log, nan
+from math import exp, inf, log, nan
 
-from .compiling import PerSeries, Slab, Tile, helper, kernel
+from .compiling import Lanes, PerSeries, Slab, Tile, helper, kernel
 from .lanes import fma, highest, maximum, where, zeros
 
 SINGULAR = 1e-11
 """A column with less than this share of its sum of squares unexplained is taken as dependent."""
+FIXED, AIC, BIC, MAIC = range(4)
+"""The criteria by which `regress` can choose the number of lags."""
 
 
 @helper
@@ -123,6 +125,26 @@ def add_terms(
                 _six_lags(term, d + (-5 - i), length, g + ((count + 2 + i) * size + e + 1), size)
 
 
+@helper
+def _least_loss(fits: Tile, n: Lanes, most: Lanes, criterion: int) -> Lanes:
+    """Choose up to `most` lags from nested `fits` on n rows. Ties go to the smaller number.
+
+    The criteria are compared as their exponentials, which spares a logarithm for each fit.
+    """
+    penalty = (log(n) if criterion == BIC else zeros(fits) + 2) / n
+    per_lag, factor = exp(penalty), zeros(fits) + 1
+    least, best = zeros(fits) + inf, zeros(fits)
+    for p in range(highest(most) + 1):
+        rss, phi = fits[3 * p], fits[3 * p + 1]
+        loss, factor = rss * factor, factor * per_lag
+        if criterion == MAIC:
+            tau = where(rss > 0, phi * phi / fits[2] * n / rss, 0.0)
+            loss = log(loss) + penalty * tau
+        better = (loss < least) & (most >= p)
+        least, best = where(better, loss, least), where(better, p, best)
+    return best
+
+
 @kernel
 def regress(
     slab: Slab,
@@ -131,107 +153,89 @@ def regress(
     count: int,
     gram: Slab,
     size: int,
-    order: PerSeries,
+    most: PerSeries,
+    criterion: int,
     no_constant: bool,
     offset: PerSeries,
     noise: PerSeries,
     scratch: Tile,
     fits: Slab,
     beta: Slab,
+    order: PerSeries,
     rss: PerSeries,
     phi: PerSeries,
     inverse: PerSeries,
 ) -> None:
-    """Fit 0 … `order` lags, all on the rows t > order, by one Gaussian elimination.
+    """Fit 0 … `most` lags, all on the rows t > most, by one Gaussian elimination.
 
+    Unless the `criterion` is FIXED, choose an order from those fits, and do the same with it.
     `fits` gets three rows for each number of lags: the residual sum of squares, the coefficient
     of the level, and its entry of (X′X)⁻¹. They are NaN from a linearly dependent column on, and
-    an exact fit has a sum of 0. `rss`, `phi` and `inverse` get those three numbers for the largest
-    fit, and `beta` its coefficients. With `no_constant`, the fit has no deterministic terms, and
-    takes y + `offset` for the level. `noise` is the size of the rounding errors in each series.
+    an exact fit has a sum of 0. `order`, `rss`, `phi`, `inverse` and `beta` describe the largest
+    fit. With `no_constant`, the fit has no deterministic terms, and takes y + `offset` for the
+    level. `noise` is the size of the rounding errors in each series.
     """
     level = count + 1
+    start = level if no_constant else 0
     x, tolerance, a = scratch, scratch + (size + 1), scratch + 2 * (size + 1)
     for k in range(len(slab)):
-        y, p, g, z = slab[k], order[k], gram[k], terms[k if count else 0]
+        y, p, g, z = slab[k], most[k], gram[k], terms[k if count else 0]
         end = maximum(nobs[k] - 1, 0.0)
-        slope = (y[end] - y[0]) / end
-        max_order = highest(p)
-        # Δy goes after its lags. Then comes a unit vector, whose remainder tracks the level.
-        response = level + max_order + 1
-        unit, m = response + 1, response + 2
-        for i in range(unit):
-            u = i if i <= level else i + 1 if i < response else level + 1
-            for j in range(i + 1):
-                v = j if j <= level else j + 1 if j < response else level + 1
-                a[i * m + j] = g[u * size + v if u > v else v * size + u]
-            tolerance[i] = SINGULAR * a[i * m + i] + end * noise[k] * noise[k]
-        for j in range(m):
-            a[unit * m + j] = 1.0 if j == level else 0.0
-
-        x[0] = 1.0
-        for t in range(1, max_order + 1):
-            for e in range(count):
-                x[e + 1] = z[t * count + e]
-            x[level] = y[t - 1]
-            for i in range(max_order + 1):
-                step = y[t - i] - y[t - i - 1] - slope if t > i else 0.0
-                x[level + i if i else response] = step
+        slope, response, m = (y[end] - y[0]) / end, 0, 0
+        for turn in range(1 if criterion == FIXED else 2):
+            if turn:
+                p = _least_loss(fits[k], end - p, p, criterion)
+            max_order = highest(p)
+            # Δy goes after its lags. Then comes a unit vector, whose remainder tracks the level.
+            response = level + max_order + 1
+            unit, m = response + 1, response + 2
             for i in range(unit):
+                u = i if i <= level else i + 1 if i < response else level + 1
                 for j in range(i + 1):
-                    a[i * m + j] -= where(p >= t, x[i] * x[j], 0.0)
+                    v = j if j <= level else j + 1 if j < response else level + 1
+                    a[i * m + j] = g[u * size + v if u > v else v * size + u]
+                tolerance[i] = SINGULAR * a[i * m + i] + end * noise[k] * noise[k]
+            for j in range(m):
+                a[unit * m + j] = 1.0 if j == level else 0.0
 
-        start = level if no_constant else 0
-        if no_constant:
-            for i in range(level, unit):
-                x[i] = offset[k] if i == level else slope
-                for j in range(level, i + 1):
-                    a[i * m + j] += x[i] * a[j * m] + x[j] * (a[i * m] + x[i] * a[0])
-                tolerance[i] += SINGULAR * x[i] * x[i] * a[0]
+            x[0] = 1.0
+            for t in range(1, max_order + 1):
+                for e in range(count):
+                    x[e + 1] = z[t * count + e]
+                x[level] = y[t - 1]
+                for i in range(max_order + 1):
+                    step = y[t - i] - y[t - i - 1] - slope if t > i else 0.0
+                    x[level + i if i else response] = step
+                for i in range(unit):
+                    for j in range(i + 1):
+                        a[i * m + j] -= where(p >= t, x[i] * x[j], 0.0)
 
-        for c in range(start, response):
-            pivot = where(a[c * m + c] > tolerance[c], 1 / a[c * m + c], nan)
-            for i in range(c + 1, m):
-                ratio = a[i * m + c] * pivot
-                for j in range(c + 1, i + 1):
-                    a[i * m + j] -= ratio * a[j * m + c]
-            if c >= level:
-                remainder, out = a[response * m + response], fits[k] + 3 * (c - level)
-                out[0] = where(remainder <= tolerance[response], 0.0, remainder)
-                out[1], out[2] = -a[unit * m + response], -a[unit * m + unit]
+            if no_constant:
+                for i in range(level, unit):
+                    x[i] = offset[k] if i == level else slope
+                    for j in range(level, i + 1):
+                        a[i * m + j] += x[i] * a[j * m] + x[j] * (a[i * m] + x[i] * a[0])
+                    tolerance[i] += SINGULAR * x[i] * x[i] * a[0]
 
+            for c in range(start, response):
+                pivot = where(a[c * m + c] > tolerance[c], 1 / a[c * m + c], nan)
+                for i in range(c + 1, m):
+                    ratio = a[i * m + c] * pivot
+                    for j in range(c + 1, i + 1):
+                        a[i * m + j] -= ratio * a[j * m + c]
+                if c >= level:
+                    remainder, out = a[response * m + response], fits[k] + 3 * (c - level)
+                    out[0] = where(remainder <= tolerance[response], 0.0, remainder)
+                    out[1], out[2] = -a[unit * m + response], -a[unit * m + unit]
+
+        order[k], b = p, beta[k]
         rss[k], phi[k], inverse[k] = fits[k][3 * p], fits[k][3 * p + 1], fits[k][3 * p + 2]
-
-        b = beta[k]
         for from_end in range(response - start):
             c = response - 1 - from_end
             total = a[response * m + c]
             for j in range(c + 1, response):
                 total -= where(p >= j - level, a[j * m + c] * b[j], 0.0)
             b[c] = where(p >= c - level, total / a[c * m + c], 0.0)
-
-
-@kernel
-def least_loss(
-    fits: Slab,
-    nobs: PerSeries,
-    max_lags: PerSeries,
-    bayesian: bool,
-    modified: bool,
-    order: PerSeries,
-) -> None:
-    """Choose the lag order with the least BIC, AIC or modified AIC from the `fits` of `regress`."""
-    for k in range(len(fits)):
-        fit, n = fits[k], nobs[k] - 1 - max_lags[k]
-        penalty = (log(n) if bayesian else 2.0) / n
-        least, best = zeros(fit) + inf, 0.0
-        for p in range(highest(max_lags[k]) + 1):
-            rss, phi = fit[3 * p], fit[3 * p + 1]
-            tau = where(rss > 0, phi * phi / fit[2] * n / rss, 0.0) if modified else 0.0
-            loss = log(rss) + penalty * (tau + p)
-            better = (loss < least) & (max_lags[k] >= p)
-            least, best = where(better, loss, least), where(better, p, best)
-        order[k] = best
 
 
 @kernel

@@ -12,7 +12,7 @@ def _plan(nobs: Floats, options: Options) -> Plan:
 
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     model = Regression(sample, sample.y, plan.most, line(sample.y) if options.detrend else None)
-    return model.t_ratio(model.choose(plan.rule))
+    return model.t_ratio(model.best(plan.rule))
 
 
 def _distortion(nobs: Floats, options: Options) -> tuple[Floats, float]:

@@ -164,14 +164,14 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     plain = replace(options, season=None, detrend=False)
     residuals = clean(raw._replace(signs=None if neighbours else 0), plain)
     model = Regression(residuals, residuals.y, plan.most * (residuals.nobs > 0))
-    found = model.t_ratio(model.choose(plan.rule, residuals.origin), residuals.origin)
+    found = model.t_ratio(model.best(plan.rule, residuals.origin))
     for i, size in enumerate(sample.timeline.driver_sizes):
         found[COEFFICIENTS[i]] = beta[i] / size / sample.scale
     if neighbours:
         return found
     signs = sample.signs & (Sign.of_values | Sign.seasonal)
     signs = signs | _residual_signs(residuals, found, options)
-    unexplained = replace(sample, nobs=sample.nobs * (explained < LITTLE))
+    unexplained = sample.but(nobs=sample.nobs * (explained < LITTLE))
     undriven = _adf_pvalue(unexplained, options.detrend) < CLEARLY
     return found | {"signs": signs | Sign.undriven * undriven}
 
@@ -188,7 +188,7 @@ def _adf_pvalue(sample: Sample, detrend: bool) -> Any:
     """The asymptotic p-value of ADF on the series themselves, without their drivers."""
     assert ADF.limit
     options = make_options(ADF, {"detrend": detrend, "pvalue": "asymptotic"})
-    alone = replace(sample, shared={}, expendable=False)
+    alone = sample.but(shared={}, expendable=False)
     return ADF.limit(ADF.estimate(*admit(alone, options), options), options)[0]
 
 

@@ -38,11 +38,11 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     y, nobs, lags = sample.y, sample.nobs, plan.most
     if not isinstance(options["lags"], int):  # chosen on OLS-detrended data: Perron and Qu (2007)
         search = Regression(sample, y, lags)
-        lags = search.choose(plan.rule, -search.mean)
+        lags = search.best(plan.rule, -search.mean).lags
     detrended = empty_slab_like(y)
     _gls_detrend(y, nobs, 13.5 if options.detrend else 7.0, options.detrend, detrended)
     model = Regression(sample, detrended, lags)
-    found = model.t_ratio(lags, np.zeros_like(nobs))
+    found = model.t_ratio(model.fit(lags, np.zeros_like(nobs)))
     # A series that its lags and a constant fit exactly has no noise, whatever GLS left of its mean.
     return found | {"statistic": np.where(model.fit(lags).rss > 0, found["statistic"], np.nan)}
 

@@ -68,7 +68,7 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     _fourier_detrend(y, sample.nobs, np.sin(angle), np.cos(angle), waves, detrended)
     # Δy and ΔS differ by terms that are in the regression, so ΔS gives the same t-ratio.
     model = Regression(sample, detrended, plan.most, waves)
-    return model.t_ratio(model.choose(plan.rule))
+    return model.t_ratio(model.best(plan.rule))
 
 
 K = Option(

@@ -5,7 +5,6 @@ Those *outcomes* have the shape (call, series), and a member for each of the met
 
 import functools
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -52,16 +51,16 @@ def fill_in(outcomes: np.ndarray, raw: Raw, calls: Sequence[Options]) -> None:
         sample = samples[step]
         found = estimate(sample, options, steps.count(step) == 1 and not locate)
         for name, values in found.items():
-            out[name] = values[: len(out)]
-        own = out["status"] == Status.ok
-        if options.pvalue_method == "simulated" and np.ndim(sample.gaps):
-            # The simulations that series share do not cover the worst patterns of gaps.
-            if (own := own & (out["gaps"] > simulated.noisiest(options.period))).any():
-                sample = clean(raw.again(), options, locate=True)
-        elif options.pvalue != "bootstrap":
+            out[name] = values[: len(out)] if isinstance(values, np.ndarray) else values
+        with_gaps = isinstance(sample.gaps, np.ndarray) and options.pvalue_method == "simulated"
+        if not with_gaps and options.pvalue != "bootstrap":
             continue
+        own = out["status"] == Status.ok
+        # The simulations that series share do not cover the worst patterns of gaps.
+        if with_gaps and (own := own & (out["gaps"] > simulated.noisiest(options.period))).any():
+            sample = clean(raw.again(), options, locate=True)
         if len(which := np.flatnonzero(own)):
-            sample = replace(sample, nobs=sample.nobs * (found["status"] == Status.ok))
+            sample = sample.but(nobs=sample.nobs * (found["status"] == Status.ok))
             inferred = sequential.infer(sample, raw.timeline, options, found["statistic"], which)
             out["pvalue"][which], out["critical_value"][which] = inferred
 

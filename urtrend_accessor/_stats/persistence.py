@@ -1,6 +1,5 @@
 """How long shocks last: the root and the half-life of each series, with confidence intervals."""
 
-from dataclasses import replace
 from math import inf, log
 
 import numpy as np
@@ -89,7 +88,7 @@ def _plan(nobs: Floats, options: Options) -> Plan:
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     treated = pretreatment.treat(sample, options.period, False, options["season_given"])
     y, score = pretreatment.without_marked_spikes(treated), -scipy.special.ndtri(options.alpha / 2)
-    shorter = replace(sample, nobs=treated.nobs)
+    shorter = sample.but(nobs=treated.nobs)
     best = trends.simplest(y, treated.nobs, penalty=step_scale.clustering(y, treated.nobs))
     found = around_best = roots.around(shorter, y, best, plan, score)
     if options["around"] != "auto":

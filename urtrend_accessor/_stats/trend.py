@@ -6,7 +6,6 @@ trend for a walk. docs/trend.md has the formulas.
 """
 
 import functools
-from dataclasses import replace
 from pathlib import Path
 from statistics import NormalDist
 from typing import NamedTuple
@@ -121,9 +120,7 @@ def _fit_line(
 def _dfgls(sample: Sample, residuals: Floats) -> Floats:
     """DF-GLS with a trend, and lags by the modified AIC up to Schwert's limit."""
     options = make_options(DFGLS, {"detrend": True, "lags": "maic", "max_lags": "schwert"})
-    return DFGLS.estimate(*admit(replace(sample, y=residuals, shared={}), options), options)[
-        "statistic"
-    ]
+    return DFGLS.estimate(*admit(sample.but(y=residuals, shared={}), options), options)["statistic"]
 
 
 def gather(sample: Sample, y: Floats, time: Floats) -> tuple[Evidence, Floats, Floats]:

@@ -57,8 +57,8 @@ def _model(sample: Sample, timeline: Timeline, options: Options) -> _Model:
     if options.pvalue == "bootstrap":
         admitted, plan = admit(sample, options)
         regression = Regression(admitted, y, plan.most)
-        order = regression.choose(plan.rule)
-        beta, residuals = regression.fit(order).beta, slabs.empty_slab_like(y)
+        fit = regression.best(plan.rule)
+        order, beta, residuals = fit.lags, fit.beta, slabs.empty_slab_like(y)
         resampling.sieve_shocks(y, nobs, order, beta, residuals)
         used = np.arange(1, regression.top + 1)[:, None] <= order
         theta = stabilise(np.where(used, slabs.by_row(beta)[2:-1], 0.0))

@@ -20,18 +20,9 @@ from .verdicts import CAUTIONS, TESTS
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     """Fit the ADF regression, and also return the residual variance and ρ's precision for LLC."""
     model = Regression(sample, sample.y, plan.most, line(sample.y) if options.detrend else None)
-    lags = model.choose(plan.rule)
-    rss, phi, inverse = model.fit(lags)[:3]
-    variance = np.where(rss > 0, rss, np.nan) / (
-        sample.nobs - 1 - lags - model.coefficients(lags, None)
-    )
-    return {
-        "statistic": phi / np.sqrt(variance * inverse),
-        "lags": lags,
-        "rho": 1 + phi,
-        "variance": variance,
-        "precision": 1 / (variance * inverse),
-    }
+    fit = model.best(plan.rule)
+    variance = model.variance(fit)
+    return model.t_ratio(fit) | {"variance": variance, "precision": 1 / (variance * fit.inverse)}
 
 
 OPTIONS = {name: option for name, option in LAGGED.items() if name not in ("pvalue", "adjust")} | {

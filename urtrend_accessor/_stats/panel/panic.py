@@ -119,7 +119,7 @@ def _adf_of_sums(steps: Floats, options: Options, deterministic: bool) -> tuple[
     sample, plan = admit(load(steps.cumsum(axis=0), Timeline.plain(len(steps)), options), options)
     model = Regression(sample, sample.y, plan.most, line(sample.y) if options.detrend else None)
     origin = None if deterministic else sample.origin  # Without a constant, the level matters.
-    fit = model.t_ratio(model.choose(plan.rule, origin), origin)
+    fit = model.t_ratio(model.best(plan.rule, origin))
     t, rows = fit["statistic"], len(steps) - 1 - fit["lags"]
     if published.applies(options):  # Its residual variance is the RSS over the number of rows.
         t = t * np.sqrt(rows / (rows - fit["lags"] - 1 - deterministic - options.detrend))

@@ -63,8 +63,8 @@ def _score_of_differences(sample: Sample, treated: Treated) -> Floats:
     """
     steps, nobs = empty_slab_like(treated.y), np.maximum(treated.nobs - 1, 0)
     np.subtract(treated.y[:, 1:], treated.y[:, :-1], out=steps[:, :-1])
-    model = Regression(replace(sample, nobs=nobs), steps, exact_floor(4 * (nobs / 100) ** 0.25))
-    statistic = model.t_ratio(model.choose(LagRule("bic")))["statistic"]
+    model = Regression(sample.but(nobs=nobs), steps, exact_floor(4 * (nobs / 100) ** 0.25))
+    statistic = model.t_ratio(model.best(LagRule("bic")))["statistic"]
     return asymptotic.classic("adf_constant").score(statistic)
 
 
@@ -94,7 +94,7 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
         "outliers": treated.outliers,
         "volatility": union_members.volatile,
     }
-    evidence = finding.evidence(replace(sample, nobs=treated.nobs), treated.y, trend, options)
+    evidence = finding.evidence(sample.but(nobs=treated.nobs), treated.y, trend, options)
     return found | evidence | {"signs": pretreatment.remaining_signs(sample, options.period)}
 
 

@@ -11,8 +11,9 @@ from .lags import EXACT_CUT, LAGGED, MAX_LAGS, TRENDED, Lags, MaxLags, always_de
 from .lengths import exact_floor, lag_limit, lag_plan, plan_for, schwert
 from .pooled import prewhiten
 from .pretreatment import Treated, treat
+from .raw import Raw, as_raw, read
 from .regression import Regression, line
-from .sample import Raw, Sample, as_raw, clean, load, read, seasonal_noise
+from .sample import Sample, clean, load, seasonal_noise
 from .seasons import moving_mean
 from .sentinels import codes_in, is_usual, may_hold_codes
 from .slabs import WIDTH, across, by_row, empty_slab_like, empty_tile, per_series

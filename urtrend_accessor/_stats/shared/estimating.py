@@ -1,7 +1,6 @@
 """Run one test on a cleaned sample, and give each series its final status."""
 
 import functools
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,28 +17,26 @@ def _common_plan(length: float, options: Options) -> Plan:
 
 def admit(sample: Sample, options: Options) -> tuple[Sample, Plan]:
     """Plan each series' lags and block, and give those that are too short the length 0."""
-    alike = (longest := sample.count.max()) == sample.count.min()
-    plan = _common_plan(longest, options) if alike else plan_for(sample.count, options)
+    alike = not np.count_nonzero(sample.count != sample.count[0])
+    plan = _common_plan(sample.count[0], options) if alike else plan_for(sample.count, options)
     nobs = sample.nobs * plan.enough
-    most, block = (np.where(nobs > 0, values, 0.0) for values in (plan.most, plan.block))
-    return replace(sample, nobs=nobs), plan._replace(most=most, block=block)
+    used = nobs > 0
+    most, block = np.where(used, plan.most, 0.0), np.where(used, plan.block, 0.0)
+    return sample.but(nobs=nobs), Plan(plan.enough, most, plan.rule, block)
 
 
 def estimate(sample: Sample, options: Options, last_use: bool = False) -> Arrays:
     """Compute each series' numbers, except p-values. A `last_use` may overwrite the sample."""
     admitted, plan = admit(sample, options)
-    admitted.expendable = last_use
-    found = options.method.estimate(admitted, plan, options)
-    is_test = isinstance(options.method, HypothesisTest)
+    admitted.expendable, method = last_use, options.method
+    found = method.estimate(admitted, plan, options)
+    is_test = isinstance(method, HypothesisTest)
     usual = sample.signs if is_test else sample.signs & (Sign.code | Sign.frozen)
-    signs, status = found.pop("signs", usual), sample.status.copy()
-    readable = (status == Status.ok) | (status == Status.degenerate)
-    status[readable & ~np.isfinite(found[options.method.numbers[0]])] = Status.degenerate
-    status[readable & ~plan.enough] = Status.too_short
-    tested = status == Status.ok
-    return {name: np.where(tested, values, np.nan) for name, values in found.items()} | {
-        "nobs": sample.count,
-        "status": status,
-        "gaps": sample.gaps * tested,
-        "signs": signs * tested,
-    }
+    signs, status, gaps = found.pop("signs", usual), sample.status, sample.gaps
+    tested = np.logical_and(admitted.nobs, np.isfinite(found[method.numbers[0]]))
+    if np.count_nonzero(tested) < len(tested):
+        failed = ~tested & ((status == Status.ok) | (status == Status.degenerate))
+        reason = np.where(plan.enough, Status.degenerate, Status.too_short).astype(np.int8)
+        found = {name: np.where(tested, values, np.nan) for name, values in found.items()}
+        signs, status, gaps = signs * tested, np.where(failed, reason, status), gaps * tested
+    return found | {"nobs": sample.count, "status": status, "gaps": gaps, "signs": signs}

@@ -1,6 +1,6 @@
 """What τ-SB and τ-FB share: their options, and pre-whitening."""
 
-from dataclasses import replace
+import functools
 from typing import Any, Literal
 
 import numpy as np
@@ -83,26 +83,23 @@ def prewhiten(sample: Sample, plan: Plan, convention: str) -> tuple[Sample, Floa
 
     `nobs` becomes 0 where the regression was singular or left no variance.
     """
-    key = (plan.rule, convention, sample.nobs.tobytes(), plan.most.tobytes())
-    if key not in sample.shared:
-        sample.shared[key] = _prewhiten(sample, plan, convention)
-    return sample.shared[key]
+    compute = functools.partial(_prewhiten, sample, plan, convention)
+    return sample.once(compute, (plan.rule, convention), plan.most)
 
 
 def _prewhiten(sample: Sample, plan: Plan, convention: str) -> tuple[Sample, Floats]:
     y, origin, nobs, most = sample.y, sample.origin, sample.nobs, plan.most
-    if not most.any():
-        return replace(sample, shared={}), most
+    if not np.count_nonzero(most):
+        return sample.but(shared={}), most
     model = Regression(sample, y, most)
     offset = None if convention == "invariant" else origin
-    lags = model.choose(plan.rule, offset, own_rows=convention == "r")
-    fits = model.fit(lags, offset)
+    fit = model.best(plan.rule, offset, own_rows=convention == "r")
     out, left = y if sample.expendable else empty_slab_like(y), np.empty_like(nobs)
     regression.autoregressive_filter(
-        y, nobs, most, lags, fits.rss, fits.beta, empty_tile(y, model.top + 1),
+        y, nobs, most, fit.lags, fit.rss, fit.beta, empty_tile(y, model.top + 1),
         sample.expendable, out, left,
     )  # fmt: skip
     if convention == "r":
-        used = np.arange(1, model.top + 1)[:, None] <= lags
-        origin = origin * (1 - sum(np.where(used, by_row(fits.beta)[2:-1], 0.0)))
-    return replace(sample, y=out, nobs=left, origin=origin, shared={}), lags
+        used = np.arange(1, model.top + 1)[:, None] <= fit.lags
+        origin = origin * (1 - sum(np.where(used, by_row(fit.beta)[2:-1], 0.0)))
+    return sample.but(y=out, nobs=left, origin=origin, shared={}), fit.lags

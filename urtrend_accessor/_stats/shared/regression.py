@@ -13,6 +13,7 @@ from .slabs import by_row, empty_slab_like, empty_tile, per_series
 class Fit(NamedTuple):
     """The least squares fit of a Dickey-Fuller regression."""
 
+    lags: Floats
     rss: Floats
     phi: Floats
     """The coefficient of the lagged level."""
@@ -22,6 +23,8 @@ class Fit(NamedTuple):
     """A slab of all coefficients."""
     nested: Floats
     """A slab of `rss`, `phi` and `inverse` for each smaller number of lags, on the same rows."""
+    spent: int
+    """The coefficients beside those of the lags."""
 
 
 class Regression:
@@ -36,57 +39,63 @@ class Regression:
         self.terms = y if terms is None else terms
         self.count = 0 if terms is None else terms.shape[1] // y.shape[1]
         self.top = top = int(most.max())
-        shared, key = sample.shared if y is sample.y else {}, ("gram", top, nobs.tobytes())
-        if key not in shared:
-            shared[key] = empty_slab_like(y, (top + 3) * (top + 8)), np.empty_like(nobs)
-            regression.cross_products(
-                y, nobs, top, empty_tile(y, y.shape[1] + 2 * top + 8), *shared[key]
-            )
-        self.gram, self.mean = shared[key]
+        compute = self._cross_products
+        self.gram, self.mean = sample.once(compute, ("gram", top)) if y is sample.y else compute()
         if terms is not None:
             size, scratch = top + 3 + self.count, empty_tile(y, 2 * y.shape[1] + top + 6)
             wider = empty_slab_like(y, size * (size + 5))
             regression.add_terms(y, nobs, top, terms, self.count, scratch, self.gram, wider)
             self.gram = wider
 
-    def fit(self, order: Floats, offset: Floats | None = None) -> Fit:
-        """Fit with `order` lags. Given `offset`, omit deterministic terms and use y + offset."""
+    def _cross_products(self) -> tuple[Floats, Floats]:
+        """Compute X′X without the further terms, and the mean of each series."""
+        y, top = self.y, self.top
+        gram, mean = empty_slab_like(y, (top + 3) * (top + 8)), np.empty_like(self.nobs)
+        scratch = empty_tile(y, y.shape[1] + 2 * top + 8)
+        regression.cross_products(y, self.nobs, top, scratch, gram, mean)
+        return gram, mean
+
+    def fit(
+        self, order: Floats, offset: Floats | None = None, criterion: int = regression.FIXED
+    ) -> Fit:
+        """Fit with `order` lags, or with as many up to `order` as a `criterion` prefers.
+
+        Given `offset`, omit the deterministic terms and use y + offset.
+        """
         y, size, bare = self.y, self.top + 3 + self.count, offset is not None
-        rss, phi, inverse = per_series(y, 3)
-        fit = Fit(
-            rss, phi, inverse, empty_slab_like(y, size), empty_slab_like(y, 3 * (self.top + 1))
-        )
+        lags, rss, phi, inverse = per_series(y, 4)
+        beta, nested = empty_slab_like(y, size), empty_slab_like(y, 3 * (self.top + 1))
         regression.regress(
-            y, self.nobs, self.terms, self.count, self.gram, size, order, bare,
+            y, self.nobs, self.terms, self.count, self.gram, size, order, criterion, bare,
             offset if bare else order, self.noise, empty_tile(y, (size + 3) ** 2),
-            fit.nested, fit.beta, rss, phi, inverse,
+            nested, beta, lags, rss, phi, inverse,
         )  # fmt: skip
-        return fit
+        return Fit(lags, rss, phi, inverse, beta, nested, 1 if bare else 2 + self.count)
 
-    def coefficients(self, order: Floats, offset: Floats | None) -> Floats:
-        return order + (1 if offset is not None else 2 + self.count)
-
-    def t_ratio(self, order: Floats, offset: Floats | None = None) -> Arrays:
-        """The Dickey-Fuller statistic."""
-        rss, phi, inverse = self.fit(order, offset)[:3]
-        variance = rss / (self.nobs - 1 - order - self.coefficients(order, offset))
-        statistic = np.where(rss > 0, phi / np.sqrt(variance * inverse), np.nan)
-        return {"statistic": statistic, "lags": order, "rho": 1 + phi}
-
-    def choose(
+    def best(
         self, rule: LagRule | None, offset: Floats | None = None, own_rows: bool = False
-    ) -> Floats:
-        """The number of lags for each series. Ties go to the smaller."""
+    ) -> Fit:
+        """Fit each series with the number of lags that `rule` chooses. Ties go to the smaller."""
         if rule is None or isinstance(name := rule.name, int) or self.top == 0:
-            return self.most
-        if name == "t-stat":
-            return self._last_significant(rule, offset)
-        if own_rows and name != "maic":
-            return self._as_in_r(name, offset)
-        nested = self.fit(self.most, -self.mean if name == "maic" else offset).nested
-        order = np.empty_like(self.most)
-        regression.least_loss(nested, self.nobs, self.most, name == "bic", name == "maic", order)
-        return order
+            lags = self.most
+        elif name == "t-stat":
+            lags = self._last_significant(rule, offset)
+        elif name == "maic":
+            lags = self.fit(self.most, -self.mean, regression.MAIC).lags
+        elif own_rows:
+            lags = self._as_in_r(name, offset)
+        else:
+            return self.fit(self.most, offset, regression.BIC if name == "bic" else regression.AIC)
+        return self.fit(lags, offset)
+
+    def variance(self, fit: Fit) -> Floats:
+        """The residual variance of a fit; NaN if it is exact."""
+        return np.where(fit.rss > 0, fit.rss, np.nan) / (self.nobs - (1 + fit.spent) - 2 * fit.lags)
+
+    def t_ratio(self, fit: Fit) -> Arrays:
+        """The Dickey-Fuller statistic of a fit."""
+        statistic = fit.phi / np.sqrt(self.variance(fit) * fit.inverse)
+        return {"statistic": statistic, "lags": fit.lags, "rho": 1 + fit.phi}
 
     def _as_in_r(self, rule: str, offset: Floats | None) -> Floats:
         """Compare lag orders as R's urtrend does, each on its own rows, which depends on the
@@ -102,8 +111,9 @@ class Regression:
     def _last_significant(self, rule: LagRule, offset: Floats | None) -> Floats:
         """Return the largest lag order whose last lag has a significant t-ratio."""
         lags, n = np.arange(1.0, self.top + 1)[:, None], self.nobs - 1 - self.most
-        rss = by_row(self.fit(self.most, offset).nested)[::3]
-        df = n - self.coefficients(lags, offset) if rule.corrected else n
+        fit = self.fit(self.most, offset)
+        rss = by_row(fit.nested)[::3]
+        df = n - lags - fit.spent if rule.corrected else n
         significant = ((rss[:-1] - rss[1:]) * df >= rule.cut**2 * rss[1:]) & (rss[:-1] > 0)
         return (lags * (significant & (lags <= self.most))).max(axis=0)
 

@@ -96,13 +96,12 @@ def _variance_inflation(
 def autoregression(sample: Sample, z: Floats, most: Floats, rule: LagRule | None) -> Autoregression:
     """Fit the residuals z of a trend, with up to `most` lagged changes."""
     model = Regression(sample, z, most)
-    lags = model.choose(rule)
-    fit, inflation = model.fit(lags), np.empty_like(lags)
+    fit, inflation = model.best(rule), np.empty_like(most)
+    lags = fit.lags
     _variance_inflation(z, sample.nobs, lags, fit.beta, empty_tile(z, z.shape[1]), inflation)
-    variance = np.where(fit.rss > 0, fit.rss, np.nan) / (sample.nobs - 3 - 2 * lags)
     used = np.arange(1, model.top + 1)[:, None] <= lags
     changes = np.where(used, by_row(fit.beta)[2:-1], 0.0)
-    error = np.sqrt(variance * fit.inverse * inflation)
+    error = np.sqrt(model.variance(fit) * fit.inverse * inflation)
     gain = (sample.nobs - 1 - lags) * np.log(fit.nested[:, 0].ravel() / fit.rss)
     return Autoregression(1 + fit.phi, error, lags, changes, gain)
 

@@ -1,36 +1,23 @@
 """From raw values to a `Sample`, the cleaned series that every method starts from.
 
-`read` copies the values into a slab (see `slabs.py`) and applies the option `missing`. `clean` then
-rescales, differences, removes seasons and trend as asked, and gives each series a status.
+`clean` rescales, differences, removes seasons and trend as asked, and gives each series a status.
 """
 
-import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base import Floats, Options, Sign, Status, Timeline
-from ..._kernels import STRIPE, Slab, cleaning, kernel, maximum, minimum, terms
+from ..._base import Floats, Options, Status, Timeline
+from ..._kernels import Slab, cleaning, kernel, maximum, minimum, terms
 from ..._kernels.compiling import Tiles
 from .differences import own_differences
-from .repeats import signs_of_repeats
-from .sentinels import has_code
-from .slabs import (
-    across,
-    allocate,
-    by_row,
-    empty_slab_like,
-    empty_tile,
-    padded_length,
-    per_series,
-    width_for,
-)
+from .raw import Raw, Survey, judge, read, survey
+from .slabs import across, by_row, empty_slab_like, empty_tile, per_series
 
-NOISE = {2: 1e-3, 4: 2e-7, 8: 1e-13}
-"""Variation below this share of a series' magnitude is rounding error, by bytes per value."""
+T = TypeVar("T")
 
 
 @kernel
@@ -78,6 +65,19 @@ class Sample:
     shared: dict[Any, Any] = field(default_factory=dict)
     """A cache of intermediate results that several tests of this sample need."""
 
+    def but(self, **changes: Any) -> "Sample":
+        """Return a copy with these fields changed, as `dataclasses.replace` does more slowly."""
+        return Sample(**vars(self) | changes)
+
+    def once(self, compute: Callable[[], T], name: Hashable, *arrays: Floats) -> T:
+        """Call `compute` only once for all tests that agree in `name`, `arrays` and `nobs`."""
+        if self.expendable:  # no other test follows
+            return compute()
+        key = name, *(array.tobytes() for array in (self.nobs, *arrays))
+        if key not in self.shared:
+            self.shared[key] = compute()
+        return cast(T, self.shared[key])
+
     def look_up(self, table: np.ndarray) -> Floats:
         """Return a slab of each value's entry in a table by time point, such as
         `Timeline.season`."""
@@ -120,69 +120,6 @@ class Sample:
         return ~np.isnan(self.on_time_axis(self.y))
 
 
-class _Survey(NamedTuple):
-    """What one pass over the raw values finds about each series."""
-
-    values: Floats
-    """The number of values."""
-    first: Floats
-    last: Floats
-    """The rows of the first and the last value."""
-    scale: Floats
-    """A power of two that brings the values to about 1, or 0 if one of them is infinite."""
-    spread: Floats
-    """The range of the scaled values."""
-    tally: Any
-    """For values that were read, a slab with the rows that `cleaning` names; else None."""
-
-    @property
-    def gapped(self) -> NDArray[np.bool_]:
-        """Whether a value is missing between the first and the last."""
-        return self.last - self.first >= np.maximum(self.values, 1)
-
-
-class Raw(NamedTuple):
-    """A slab of values as they were read, with the option `missing` applied."""
-
-    slab: Floats
-    timeline: Timeline
-    seen: _Survey
-    itemsize: int = 8
-    """The bytes of precision that the values had."""
-    signs: Any = None
-    """The bits of `Sign` that the raw values show; None if no cautions are wanted."""
-    not_numeric: NDArray[np.bool_] | None = None
-    again: Any = None
-    """A function that reads the same values anew, since cleaning overwrites them."""
-
-
-def read(
-    source: np.ndarray,
-    timeline: Timeline,
-    calls: Sequence[Options],
-    itemsize: int = 8,
-    not_numeric: NDArray[np.bool_] | None = None,
-) -> Raw:
-    """Copy `source`, an array of (time, series), into a slab with room for the lags of all
-    `calls`."""
-    length = len(timeline.rows)
-    width = width_for(length, timeline.shared)
-    slab = allocate(-(-source.shape[1] // width), padded_length(length, calls), width)
-    stripes = np.concatenate([timeline.rows, np.full(-length % STRIPE, -1)])
-    tally = empty_slab_like(slab, cleaning.TALLY_ROWS)
-    cleaning.load(slab, source, stripes.reshape(-1, STRIPE), width, tally)
-    low, high = tally[:, cleaning.LOW].ravel(), tally[:, cleaning.HIGH].ravel()
-    signs = Sign.code * has_code(source, low, high)
-    seen = _apply_gap_policy(slab, length, _survey(slab, length, tally), calls[0])
-    again = functools.partial(read, source, timeline, calls, itemsize, not_numeric)
-    return Raw(slab, timeline, seen, itemsize, signs, not_numeric, again)
-
-
-def as_raw(slab: Floats, timeline: Timeline) -> Raw:
-    """Wrap a slab that a kernel has filled, such as bootstrap series, so that it can be cleaned."""
-    return Raw(slab, timeline, _survey(slab, len(timeline.rows)))
-
-
 def load(source: np.ndarray, timeline: Timeline, options: Options, locate: bool = False) -> Sample:
     """Read and clean an array of (time, series) that is small enough to be one slab."""
     return clean(read(source, timeline, [options]), options, locate)
@@ -195,10 +132,10 @@ def clean(raw: Raw, options: Options, locate: bool = False, keep: bool = False) 
     """
     (slab, timeline, seen), period = raw[:3], options.removed_period
     length, scale, y = len(timeline.rows), seen.scale, empty_slab_like(slab) if keep else slab
-    noise = np.full(len(scale), NOISE[raw.itemsize] * 2**options.difference)
+    noise = np.full(len(scale), raw.noise * 2**options.difference)
     if altered := options.difference or period > 1 or options.detrend:
         _rescale(slab, length, seen, options, y)
-        seen = _survey(y, length) if options.difference else seen
+        seen = survey(y, length) if options.difference else seen
     drivers = [empty_slab_like(y) for _ in timeline.drivers]
     for driver, size, out in zip(timeline.drivers, timeline.driver_sizes, drivers, strict=True):
         cleaning.mask_driver(slab, driver / size, seen.first, out)
@@ -214,10 +151,7 @@ def clean(raw: Raw, options: Options, locate: bool = False, keep: bool = False) 
     )
     points = _row_numbers(y) if locate else None
 
-    codes = _statuses(raw.seen, motionless, NOISE[raw.itemsize], options)
-    if raw.not_numeric is not None:
-        codes[np.flatnonzero(raw.not_numeric)] = Status.not_numeric
-    nobs = seen.values * (codes == Status.ok)
+    codes, nobs = judge(raw, motionless, seen.values, options)
     gaps = _gap_noise(y, timeline, seen, nobs, period)
     for values in (y, *drivers) if points is None else (y, *drivers, points):
         cleaning.align(values, nobs, seen.first, seen.last, y.shape[1] - length)
@@ -234,8 +168,8 @@ def clean(raw: Raw, options: Options, locate: bool = False, keep: bool = False) 
     signs = signs.astype(np.int32)
     if raw.signs is not None:
         signs |= raw.signs
-    if signed and raw.seen.tally is not None:
-        signs |= signs_of_repeats(raw.seen.tally, roughness)
+    if signed and raw.repeats:
+        signs |= raw.repeats.signs(roughness)
     return Sample(
         y, nobs, seen.values, codes, signs, noise, scale, origin, timeline, points, gaps, drivers
     )
@@ -248,7 +182,7 @@ def _row_numbers(y: Floats) -> Floats:
     return rows
 
 
-def _rescale(slab: Floats, length: int, seen: _Survey, options: Options, out: Floats) -> None:
+def _rescale(slab: Floats, length: int, seen: Survey, options: Options, out: Floats) -> None:
     """Write the rescaled series to `out`, differenced as often as the options say.
 
     The cells of a grid share one time axis, so a series may be slower than its time points.
@@ -271,7 +205,7 @@ def seasonal_noise(slab: Floats, timeline: Timeline, period: int) -> Floats:
 
 
 def _gap_noise(
-    y: Floats, timeline: Timeline, seen: _Survey, nobs: Floats, period: int
+    y: Floats, timeline: Timeline, seen: Survey, nobs: Floats, period: int
 ) -> Floats | float:
     """Compute `Sample.gaps`, which is 0 except for series that skip time points or seasons."""
     if period == 1:
@@ -291,45 +225,11 @@ def _gap_noise(
     return np.where(broken, seasonal_noise(y, timeline, period) * nobs / (last - first + 1), 0.0)
 
 
-def _statuses(raw: _Survey, motionless: Floats, noise: float, options: Options) -> NDArray[np.int8]:
-    """Return each series' `Status`. Where several apply, the one assigned last here wins."""
-    missing, short = options.missing, raw.values < options.method.shortest
-    gapped = raw.gapped & (missing != "drop")
-    status = np.zeros(len(motionless), np.int8)
-    status[motionless > 0] = Status.degenerate
-    status[raw.spread <= noise] = Status.constant
-    status[raw.scale == 0] = Status.infinite
-    status[short] = Status.too_short
-    status[gapped if missing == "raise" else gapped & ~short] = Status.gaps
-    status[raw.values == 0] = Status.empty
-    return status
-
-
-def _survey(slab: Floats, length: int, tally: Floats | None = None) -> _Survey:
-    """Survey a slab. A `tally` from `cleaning.load` saves a pass over the values."""
-    found = per_series(slab, 5)
-    cleaning.survey(slab, length, slab if tally is None else tally, tally is not None, *found)
-    return _Survey._make([*found, tally])
-
-
-def _apply_gap_policy(slab: Floats, length: int, seen: _Survey, options: Options) -> _Survey:
-    """Carry out missing="longest" or "interpolate" in place, and return the updated survey."""
-    if options.missing == "longest" and seen.gapped.any():
-        cleaning.keep_longest(slab, length, seen.tally)
-        return _survey(slab, length, seen.tally)
-    if options.missing == "interpolate" and seen.gapped.any():
-        cleaning.interpolate(slab, length, empty_tile(slab, length))
-        # Filled values are not evidence enough to lift a series over the minimum length.
-        filled = seen.gapped & (seen.values >= options.method.shortest)
-        return seen._replace(values=np.where(filled, seen.last - seen.first + 1, seen.values))
-    return seen
-
-
 def _inspect(
     slab: Floats,
     out: Floats,
     timeline: Timeline,
-    seen: _Survey,
+    seen: Survey,
     scale: Floats,
     noise: Floats,
     signed: bool = False,
@@ -351,5 +251,5 @@ def _degenerate_without_gaps(slab: Floats, length: int, nobs: Floats, noise: Flo
     """Find the degenerate series again, now counting the differences across dropped gaps."""
     inside = np.arange(length)[:, None] < across(slab, nobs)
     copy = np.ascontiguousarray(np.where(inside, slab[:, :length], np.nan))
-    seen = _survey(copy, length)
+    seen = survey(copy, length)
     return _inspect(copy, copy, Timeline.plain(length), seen, np.ones_like(nobs), noise)[1]

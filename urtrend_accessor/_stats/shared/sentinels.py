@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import Floats
+from ..._kernels import PerSeries, Slab, Source, anywhere, kernel, maximum
 
 _NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 10) for part in range(5)]
 _LARGE = [*_NINES, 32767, 9.99e8]
@@ -23,6 +24,23 @@ def is_usual(values: Any) -> Any:
     """Mark the values that are commonly used as missing-value codes."""
     listed = CODES.take(CODES.searchsorted(values), mode="clip") == values
     return listed | ((np.abs(values) >= _FILL) & np.isfinite(values))
+
+
+@kernel
+def _any_listed(slab: Slab, low: PerSeries, high: PerSeries, codes: Source) -> bool:
+    for k in range(len(slab)):
+        least, greatest = low[k], high[k]
+        found = maximum(-least, greatest) >= _FILL
+        for i in range(codes.shape[1]):
+            found = found | (least == codes[0, i]) | (greatest == codes[0, i])
+        if anywhere(found):
+            return True
+    return False
+
+
+def may_have_code(slab: Floats, low: Floats, high: Floats) -> bool:
+    """Say quickly whether `has_code` could find anything, from the extremes of a slab's series."""
+    return bool(_any_listed(slab, low, high, CODES[None]))
 
 
 def has_code(values: np.ndarray, low: Floats, high: Floats) -> NDArray[np.bool_]:

@@ -1,0 +1,140 @@
+"""Copy values into a slab (see `slabs.py`), survey them, and apply the option `missing`."""
+
+import functools
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base import Floats, Options, Sign, Status, Timeline
+from ..._kernels import PerSeries, Slab, cleaning, kernel, maximum, where
+from .repeats import Repeats, find_repeats
+from .sentinels import has_code, may_have_code
+from .slabs import allocate, empty_tile, padded_length, per_series, width_for
+
+NOISE = {2: 1e-3, 4: 2e-7, 8: 1e-13}
+"""Variation below this share of a series' magnitude is rounding error, by bytes per value."""
+OK, EMPTY, TOO_SHORT, GAPS = Status.ok, Status.empty, Status.too_short, Status.gaps
+INFINITE, CONSTANT, DEGENERATE = Status.infinite, Status.constant, Status.degenerate
+
+
+class Survey(NamedTuple):
+    """What one pass over the values finds about each series."""
+
+    values: Floats
+    """The number of values."""
+    low: Floats
+    high: Floats
+    repeats: Floats
+    """How many values equal the one before, across any gap."""
+    latest: Floats
+    """The last value."""
+    first: Floats
+    last: Floats
+    """The rows of the first and the last value."""
+    scale: Floats
+    """A power of two that brings the largest magnitude to between ½ and 1, or 0 if that is
+    infinite. It changes no digit, and keeps the fourth powers of 1e±150 in range."""
+
+    @property
+    def gapped(self) -> NDArray[np.bool_]:
+        """Whether a value is missing between the first and the last."""
+        return self.last - self.first >= np.maximum(self.values, 1)
+
+
+class Raw(NamedTuple):
+    """A slab of values as they were read, with the option `missing` applied."""
+
+    slab: Floats
+    timeline: Timeline
+    seen: Survey
+    noise: float = NOISE[8]
+    """The share of a series' magnitude that is rounding error."""
+    signs: Any = None
+    """The bits of `Sign` that the raw values show; None if no cautions are wanted."""
+    repeats: Repeats | None = None
+    not_numeric: NDArray[np.bool_] | None = None
+    again: Any = None
+    """A function that reads the same values anew, since cleaning overwrites them."""
+
+
+def read(
+    source: np.ndarray,
+    timeline: Timeline,
+    calls: Sequence[Options],
+    itemsize: int = 8,
+    not_numeric: NDArray[np.bool_] | None = None,
+) -> Raw:
+    """Copy an array of (time, series) into a slab with room for the lags of all `calls`."""
+    length, missing = len(timeline.rows), calls[0].missing
+    width = width_for(length, timeline.shared)
+    slab = allocate(-(-source.shape[1] // width), padded_length(length, calls), width)
+    found, seen = _blank_survey(slab)
+    cleaning.load(slab, source, np.ascontiguousarray(timeline.rows)[None], width, found)
+    suspect = may_have_code(slab, seen.low, seen.high)
+    signs = Sign.code * has_code(source, seen.low, seen.high) if suspect else 0
+    if missing == "longest" and seen.gapped.any():
+        cleaning.keep_longest(slab, length)
+        seen = survey(slab, length)
+    repeats = find_repeats(slab, length, seen.values, seen.low, seen.high, seen.repeats)
+    if missing == "interpolate" and seen.gapped.any():
+        cleaning.interpolate(slab, length, empty_tile(slab, length))
+        # Filled values are not evidence enough to lift a series over the minimum length.
+        filled = seen.gapped & (seen.values >= calls[0].method.shortest)
+        seen = seen._replace(values=np.where(filled, seen.last - seen.first + 1, seen.values))
+    again = functools.partial(read, source, timeline, calls, itemsize, not_numeric)
+    return Raw(slab, timeline, seen, NOISE[itemsize], signs, repeats, not_numeric, again)
+
+
+def as_raw(slab: Floats, timeline: Timeline) -> Raw:
+    """Wrap a slab that a kernel has filled, such as bootstrap series, so that it can be cleaned."""
+    return Raw(slab, timeline, survey(slab, len(timeline.rows)))
+
+
+def survey(slab: Floats, length: int) -> Survey:
+    """Survey the first `length` rows of a slab."""
+    found, seen = _blank_survey(slab)
+    cleaning.survey(slab, length, found)
+    return seen
+
+
+def _blank_survey(slab: Floats) -> tuple[Floats, Survey]:
+    """Give the memory of a survey twice: as the kernels write it, and by name."""
+    found = per_series(slab, cleaning.SURVEY_ROWS)
+    return found.reshape(len(found), len(slab), slab.shape[2]), Survey._make(found)
+
+
+@kernel
+def _judge(
+    slab: Slab, count: PerSeries, low: PerSeries, high: PerSeries, first: PerSeries,
+    last: PerSeries, scale: PerSeries, motionless: PerSeries, left: PerSeries, noise: float,
+    shortest: int, gaps_from: float, status: PerSeries, nobs: PerSeries,
+) -> None:  # fmt: skip
+    """Gaps count in a series of at least `gaps_from` values. Of several statuses, the last wins."""
+    for k in range(len(slab)):
+        n, code = count[k], where(motionless[k] > 0, DEGENERATE, OK)
+        code = where(high[k] * scale[k] - low[k] * scale[k] <= noise, CONSTANT, code)
+        code = where(scale[k] == 0, INFINITE, code)
+        code = where(n < shortest, TOO_SHORT, code)
+        code = where((last[k] - first[k] >= maximum(n, 1.0)) & (n >= gaps_from), GAPS, code)
+        status[k] = code = where(n == 0, EMPTY, code)
+        nobs[k] = where(code == OK, left[k], 0.0)
+
+
+def judge(
+    raw: Raw, motionless: Floats, left: Floats, options: Options
+) -> tuple[NDArray[np.int8], Floats]:
+    """Give each series its `Status`, and the length `left` after cleaning, or 0 if it is unusable.
+
+    `motionless` marks the series in which cleaning found no random variation.
+    """
+    seen, shortest, (status, nobs) = raw.seen, options.method.shortest, per_series(raw.slab, 2)
+    gaps_from = {"raise": 0, "drop": np.inf}.get(options.missing, shortest)
+    _judge(
+        raw.slab, seen.values, seen.low, seen.high, seen.first, seen.last, seen.scale, motionless,
+        left, raw.noise, shortest, gaps_from, status, nobs,
+    )  # fmt: skip
+    if raw.not_numeric is not None:  # such a series is empty
+        status[np.flatnonzero(raw.not_numeric)] = Status.not_numeric
+    return status.astype(np.int8), nobs
