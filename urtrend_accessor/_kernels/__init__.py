@@ -6,7 +6,7 @@ The lanes may differ in length, block length and lag order, so sums are masked w
 values past the end of a series are arbitrary. Indices start at 0 here and at 1 in docs/method.md.
 """
 
-from .compiling import Lanes, PerSeries, Slab, Source, Tile, helper, kernel
+from .compiling import Lanes, PerSeries, Slab, Source, Tile, Tiles, helper, kernel
 from .lanes import (
     STRIPE,
     anywhere,

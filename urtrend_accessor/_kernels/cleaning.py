@@ -73,19 +73,22 @@ def load(slab: Slab, source: Source, rows: Indices, width: int, found: Tiles) ->
     adjacent = source.shape[1] // width if by_time and source.strides[1] == source.itemsize else 0
     for k in range(len(slab)):
         _start_tally(found, k)
+    in_stripes = length - length % STRIPE
+    for start in range(0, in_stripes, STRIPE):
+        for k in range(adjacent):
+            y = slab[k] + start
+            for t in range(STRIPE):
+                row = rows[0, uintp(start + t)]
+                y[t] = read_adjacent(source, row, k, slab) if row >= 0 else nan
+            _tally(y, STRIPE, found, k)
     at_once = STRIPE if by_time else length
     for start in range(0, length, at_once):
         count = min(at_once, length - start)
-        for k in range(len(slab)):
+        for k in range(adjacent if start < in_stripes else 0, len(slab)):
             y = slab[k] + start
             for t in range(count):
                 row = rows[0, uintp(start + t)]
-                if row < 0:
-                    y[t] = nan
-                elif k < adjacent:
-                    y[t] = read_adjacent(source, row, k, slab)
-                else:
-                    y[t] = read(source, row, k, slab)
+                y[t] = read(source, row, k, slab) if row >= 0 else nan
             _tally(y, count, found, k)
     for k in range(len(slab)):
         _end_tally(slab[k], length, found, k)

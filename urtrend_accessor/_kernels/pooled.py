@@ -34,7 +34,7 @@ def pooled_sums(y: Tile, nobs: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
                 y[j + 1] - y[j],
             )
             term = fma(-b * first_step, first_step, rise * rise)
-            twice_s1 = fma(2.0, rise - b * first_step, twice_s1)
+            twice_s1 += fma(-2 * b, first_step, 2 * rise)
             n, d, s2 = n + term, d + s2, s2 + fma(-first_step, twice_s1, term)
         numerator = where(blocks == stop, n, numerator)
         denominator = where(blocks == stop, d, denominator)

@@ -6,7 +6,7 @@ Taking out the slope keeps the normal equations well conditioned under a strong 
 
 from math import exp, inf, log, nan
 
-from .compiling import Lanes, PerSeries, Slab, Tile, helper, kernel
+from .compiling import Lanes, PerSeries, Slab, Tile, Tiles, helper, kernel
 from .lanes import fma, highest, maximum, where, zeros
 
 SINGULAR = 1e-11
@@ -83,7 +83,7 @@ def add_terms(
     slab: Slab,
     nobs: PerSeries,
     lags: int,
-    terms: Slab,
+    terms: Tiles,
     count: int,
     scratch: Tile,
     gram: Slab,
@@ -91,13 +91,15 @@ def add_terms(
 ) -> None:
     """Copy X′X from `gram` to `wider`, adding `count` deterministic terms after the constant.
 
-    Term e at time t is in row t·count + e of `terms`.
+    Term e at time t is in row t·count + e of `terms`, which has one tile for all series or one for
+    each.
     """
     old, size, term, d = lags + 3, lags + 3 + count, scratch, scratch + (len(slab[0]) + lags + 5)
     for t in range(lags + 6):
         scratch[len(slab[0]) + t] = 0.0
     for k in range(len(slab)):
-        y, n, z, g, length = slab[k], nobs[k], terms[k], wider[k], highest(nobs[k])
+        y, n, g, length = slab[k], nobs[k], wider[k], highest(nobs[k])
+        z = terms[k % len(terms)]
         end = maximum(n - 1, 0.0)
         slope = (y[end] - y[0]) / end
         for i in range(size * size):
@@ -149,7 +151,7 @@ def _least_loss(fits: Tile, n: Lanes, most: Lanes, criterion: int) -> Lanes:
 def regress(
     slab: Slab,
     nobs: PerSeries,
-    terms: Slab,
+    terms: Tiles,
     count: int,
     gram: Slab,
     size: int,
@@ -179,7 +181,7 @@ def regress(
     start = level if no_constant else 0
     x, tolerance, a = scratch, scratch + (size + 1), scratch + 2 * (size + 1)
     for k in range(len(slab)):
-        y, p, g, z = slab[k], most[k], gram[k], terms[k if count else 0]
+        y, p, g, z = slab[k], most[k], gram[k], terms[k % len(terms)]
         end = maximum(nobs[k] - 1, 0.0)
         slope, response, m = (y[end] - y[0]) / end, 0, 0
         for turn in range(1 if criterion == FIXED else 2):

@@ -2,7 +2,7 @@
 
 from .._base import Arrays, Floats, HypothesisTest, LagRule, Options, Plan
 from .inference import asymptotic
-from .shared import EXACT_CUT, LAGGED, Regression, Sample, lag_plan, line, wording
+from .shared import EXACT_CUT, LAGGED, Regression, Sample, lag_plan, trend_term, wording
 
 
 def _plan(nobs: Floats, options: Options) -> Plan:
@@ -11,7 +11,7 @@ def _plan(nobs: Floats, options: Options) -> Plan:
 
 
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
-    model = Regression(sample, sample.y, plan.most, line(sample.y) if options.detrend else None)
+    model = Regression(sample, sample.y, plan.most, trend_term(sample.y, options.detrend))
     return model.t_ratio(model.best(plan.rule))
 
 

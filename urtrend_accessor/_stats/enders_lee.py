@@ -14,7 +14,7 @@ from .._base import (
     Rule,
     Settings,
 )
-from .._kernels import PerSeries, Slab, highest, kernel, maximum, where
+from .._kernels import PerSeries, Slab, Tiles, fma, highest, kernel, maximum, where
 from .shared import (
     TRENDED,
     Regression,
@@ -27,26 +27,30 @@ from .shared import (
 
 
 @kernel
-def _fourier_detrend(
-    slab: Slab, nobs: PerSeries, sine: PerSeries, cosine: PerSeries, terms: Slab, out: Slab
-) -> None:
-    """Enders and Lee's S_t, with Δs_t and Δc_t interleaved in `terms`.
+def _waves(out: Slab, sine: PerSeries, cosine: PerSeries) -> None:
+    """Interleave Δs_t and Δc_t, the steps of the sine and the cosine wave.
 
-    `sine` and `cosine` are those of the angle 2πk/T, by which the wave turns at each step.
+    `sine` and `cosine` are those of the angle 2πk/T, by which the waves turn at each step.
     """
+    for k in range(len(out)):
+        z, s, c = out[k], sine[k], cosine[k]
+        for t in range(1, len(z) // 2):
+            ds, dc = s * cosine[k] + c * sine[k] - s, c * cosine[k] - s * sine[k] - c
+            z[2 * t], z[2 * t + 1], s, c = ds, dc, s + ds, c + dc
+
+
+@kernel
+def _fourier_detrend(slab: Slab, nobs: PerSeries, waves: Tiles, out: Slab) -> None:
+    """Write Enders and Lee's S_t. `waves` has one tile for all series, or one for each."""
     for k in range(len(slab)):
-        y, n, z = slab[k], nobs[k], terms[k]
-        s, c = sine[k], cosine[k]
+        y, n, z = slab[k], nobs[k], waves[k % len(waves)]
         sum_s = sum_c = ss = sc = cc = sy = cy = 0.0
         slope = (y[maximum(n - 1, 0.0)] - y[0]) / (n - 1)
         for t in range(1, highest(n)):
-            ds, dc = s * cosine[k] + c * sine[k] - s, c * cosine[k] - s * sine[k] - c
-            s, c = s + ds, c + dc
-            z[2 * t] = ds = where(n > t, ds, 0.0)
-            z[2 * t + 1] = dc = where(n > t, dc, 0.0)
+            ds, dc = where(n > t, z[2 * t], 0.0), where(n > t, z[2 * t + 1], 0.0)
             d = where(n > t, y[t] - y[t - 1] - slope, 0.0)
-            sum_s, sum_c, sy, cy = sum_s + ds, sum_c + dc, sy + ds * d, cy + dc * d
-            ss, sc, cc = ss + ds * ds, sc + ds * dc, cc + dc * dc
+            sum_s, sum_c, sy, cy = sum_s + ds, sum_c + dc, fma(ds, d, sy), fma(dc, d, cy)
+            ss, sc, cc = fma(ds, ds, ss), fma(ds, dc, sc), fma(dc, dc, cc)
         mean_s, mean_c = sum_s / (n - 1), sum_c / (n - 1)
         ss, sc, cc = ss - sum_s * mean_s, sc - sum_s * mean_c, cc - sum_c * mean_c
         on_s = (cc * sy - sc * cy) / (ss * cc - sc * sc)
@@ -63,9 +67,12 @@ def _plan(nobs: Floats, options: Options) -> Plan:
 
 
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
-    y, angle = sample.y, 2 * np.pi * options["k"] / sample.nobs
-    detrended, waves = empty_slab_like(y), empty_slab_like(y, 2 * y.shape[1])
-    _fourier_detrend(y, sample.nobs, np.sin(angle), np.cos(angle), waves, detrended)
+    y, nobs, width = sample.y, sample.nobs, sample.y.shape[2]
+    alike = ((nobs == 0) | (nobs == nobs.max())).all()  # then one tile of waves serves all
+    angle = 2 * np.pi * options["k"] / (np.full(width, nobs.max()) if alike else nobs)
+    waves, detrended = empty_slab_like(y[: len(angle) // width], 2 * y.shape[1]), empty_slab_like(y)
+    _waves(waves, np.sin(angle), np.cos(angle))
+    _fourier_detrend(y, nobs, waves, detrended)
     # Δy and ΔS differ by terms that are in the regression, so ΔS gives the same t-ratio.
     model = Regression(sample, detrended, plan.most, waves)
     return model.t_ratio(model.best(plan.rule))

@@ -54,7 +54,8 @@ def _half_life(
         level = zeros(past) + 1
         for i in range(top + 1):
             past[i] = 0.0 if i else 1.0
-        life = rate = steady = faint = zeros(past)
+        rate = steady = faint = crossed_at = from_level = at_rate = zeros(past)
+        explodes = rate > 0
         following, step = root[k] < 1, 0
         while anywhere(following) and step < LONGEST_RESPONSE:
             new = root[k] * level
@@ -65,11 +66,13 @@ def _half_life(
             steady = where((abs(rate - previous) < 1e-9) & (rate > 0) & (rate < 1), steady + 1, 0.0)
             faint = where(abs(new) < 1e-3, faint + 1, 0.0)
             crosses = following & (level >= 0.5) & ((new < 0.5) | (steady > lags[k]))
-            life = where(crosses, step + log(0.5 / level) / log(maximum(rate, 0.0)), life)
+            crossed_at, at_rate = where(crosses, step, crossed_at), where(crosses, rate, at_rate)
+            from_level = where(crosses, level, from_level)
             following = following & (steady <= lags[k]) & (faint <= lags[k])
-            life = where(following & (abs(new) > 1e9), inf, life)
-            level, following, step = new, following & (life < inf), step + 1
-        out[k] = where(following | (root[k] >= 1), inf, life)
+            explodes = explodes | (following & (abs(new) > 1e9))
+            level, following, step = new, following & ~explodes, step + 1
+        life = crossed_at + log(0.5 / from_level) / log(maximum(at_rate, 0.0))
+        out[k] = where(following | explodes | (root[k] >= 1), inf, where(from_level > 0, life, 0.0))
 
 
 def half_life(like: Floats, fit: roots.Autoregression, root: Floats) -> Floats:

@@ -5,7 +5,7 @@ import numpy as np
 from .._base import GENERAL, Arrays, Floats, HypothesisTest, LagRule, Options, Plan
 from .._kernels import PerSeries, Slab, highest, kernel, maximum
 from .inference import asymptotic
-from .shared import Regression, Sample, empty_slab_like, lag_plan, line, long_run, wording
+from .shared import Regression, Sample, empty_slab_like, lag_plan, long_run, trend_term, wording
 
 
 @kernel
@@ -27,7 +27,7 @@ def _plan(nobs: Floats, options: Options) -> Plan:
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     """Compute Z-τ, the Dickey-Fuller t-ratio corrected by the residuals' long-run variance."""
     y, n, none = sample.y, np.maximum(sample.nobs - 1, 0), np.zeros_like(sample.nobs)
-    fit = Regression(sample, y, none, line(y) if options.detrend else None).fit(none)
+    fit = Regression(sample, y, none, trend_term(y, options.detrend)).fit(none)
     _residuals(y, sample.nobs, fit.beta, options.detrend, residuals := empty_slab_like(y))
     variance, lags, _ = long_run.variance(residuals, n, options["lags"])
     short_run, error = fit.rss / n, np.sqrt(fit.inverse * fit.rss / (n - 2 - options.detrend))

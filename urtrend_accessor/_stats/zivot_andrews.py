@@ -37,6 +37,7 @@ from .shared import (
     line,
     per_series,
     steps_of,
+    trend_term,
     wording,
 )
 
@@ -180,7 +181,7 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
         taus, by_date = _search_each_date(sample, lags, options)
     else:
         if not isinstance(options["lags"], int):
-            lags = Regression(sample, y, lags, line(y)).best(plan.rule).lags
+            lags = Regression(sample, y, lags, trend_term(y)).best(plan.rule).lags
         taus = _fit(sample, lags, lags, options).taus
     statistic, start = per_series(y, 2)
     _least(taus, statistic, start)

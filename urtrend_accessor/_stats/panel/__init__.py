@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._base import Arrays, Field, Method, Option, Options, Plan, Rule, whole
 from ..adf import ADF
-from ..shared import LAGGED, Regression, Sample, line
+from ..shared import LAGGED, Regression, Sample, trend_term
 from . import per_series
 from .pooled import TAU
 from .verdicts import CAUTIONS, TESTS
@@ -19,7 +19,7 @@ from .verdicts import CAUTIONS, TESTS
 
 def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     """Fit the ADF regression, and also return the residual variance and ρ's precision for LLC."""
-    model = Regression(sample, sample.y, plan.most, line(sample.y) if options.detrend else None)
+    model = Regression(sample, sample.y, plan.most, trend_term(sample.y, options.detrend))
     fit = model.best(plan.rule)
     variance = model.variance(fit)
     return model.t_ratio(fit) | {"variance": variance, "precision": 1 / (variance * fit.inverse)}

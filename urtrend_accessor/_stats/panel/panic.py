@@ -14,7 +14,7 @@ import scipy
 from ..._base import Arrays, Floats, Options, Settings, Timeline
 from ..._kernels import SINGULAR
 from ..inference.simulated import simulated_samples
-from ..shared import Regression, admit, by_row, line, load, slabs, wording
+from ..shared import Regression, admit, by_row, load, slabs, trend_term, wording
 from . import combining, moments, published
 from .record import (
     FACTOR_ROOT,
@@ -117,7 +117,7 @@ def _adf_of_sums(steps: Floats, options: Options, deterministic: bool) -> tuple[
         detrend=options.detrend and deterministic,
     )
     sample, plan = admit(load(steps.cumsum(axis=0), Timeline.plain(len(steps)), options), options)
-    model = Regression(sample, sample.y, plan.most, line(sample.y) if options.detrend else None)
+    model = Regression(sample, sample.y, plan.most, trend_term(sample.y, options.detrend))
     origin = None if deterministic else sample.origin  # Without a constant, the level matters.
     fit = model.t_ratio(model.best(plan.rule, origin))
     t, rows = fit["statistic"], len(steps) - 1 - fit["lags"]

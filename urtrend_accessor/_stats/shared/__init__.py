@@ -12,7 +12,7 @@ from .lengths import exact_floor, lag_limit, lag_plan, plan_for, schwert
 from .pooled import prewhiten
 from .pretreatment import Treated, treat
 from .raw import Raw, as_raw, read
-from .regression import Regression, line
+from .regression import Regression, line, trend_term
 from .sample import Sample, clean, load, seasonal_noise
 from .seasons import moving_mean
 from .sentinels import codes_in, is_usual, may_hold_codes

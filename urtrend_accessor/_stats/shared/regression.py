@@ -28,7 +28,10 @@ class Fit(NamedTuple):
 
 
 class Regression:
-    """Δy on a constant, further terms, y_{t−1} and up to `most` lags. Reads the data once."""
+    """Δy on a constant, further terms, y_{t−1} and up to `most` lags. Reads the data once.
+
+    The `terms` are interleaved in a slab, or in one tile that serves all series.
+    """
 
     def __init__(
         self, sample: Sample, y: Floats, most: Floats, terms: Floats | None = None
@@ -123,3 +126,8 @@ def line(y: Floats) -> Floats:
     time = empty_slab_like(y)
     time[:] = np.arange(y.shape[1])[:, None]
     return time
+
+
+def trend_term(y: Floats, detrend: bool = True) -> Floats | None:
+    """The `terms` of a regression that has a line if `detrend` is set."""
+    return line(y[:1]) if detrend else None

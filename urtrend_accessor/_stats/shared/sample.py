@@ -11,8 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import Floats, Options, Status, Timeline
-from ..._kernels import Slab, cleaning, kernel, maximum, minimum, terms
-from ..._kernels.compiling import Tiles
+from ..._kernels import Slab, Tiles, cleaning, kernel, maximum, minimum, terms
 from .differences import own_differences
 from .raw import Raw, Survey, judge, read, survey
 from .slabs import across, by_row, empty_slab_like, empty_tile, per_series

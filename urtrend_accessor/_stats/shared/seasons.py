@@ -205,7 +205,9 @@ def fixed_cycle(y: Floats, nobs: Floats, share: Floats, positions: Positions, pe
     sharp = cycle_variance / steps.size**2 * (n - period) / (period - 1)
     smooth = 12 * squares * n / period**2 / seasonal_variance
     # With thousands of seasons, the F test would take a small error of `steps.size` for a cycle.
-    significant = (scipy.special.fdtrc(period - 1, n - period, sharp) < LEVEL) & (sharp > 1.5)
+    significant = sharp > 1.5
+    pvalues = scipy.special.fdtrc(period - 1, n[significant] - period, sharp[significant])
+    significant[significant] = pvalues < LEVEL
     found = (n > 0) & (significant | (smooth > SMOOTH_RATIO))
     if period > LONG:
         _smooth(means, _harmonics(period), (n - period) / (period - 1) / steps.size**2, scratch)

@@ -19,17 +19,18 @@ from ..._kernels import (
 from . import step_scale
 from .slabs import empty_slab_like, empty_tile
 
+Triple = tuple[Lanes, Lanes, Lanes]
+
 
 @helper
-def _sorted(a: Lanes, b: Lanes, c: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+def _sorted(a: Lanes, b: Lanes, c: Lanes) -> Triple:
     low, high = minimum(a, b), maximum(a, b)
     return minimum(low, c), maximum(low, minimum(high, c)), maximum(high, c)
 
 
 @helper
-def _median_of_nine(w: Tile) -> Lanes:
-    """Return the median of the first nine rows of `w`, by a sorting network without branches."""
-    a, b, c = _sorted(w[0], w[1], w[2]), _sorted(w[3], w[4], w[5]), _sorted(w[6], w[7], w[8])
+def _median_of_nine(a: Triple, b: Triple, c: Triple) -> Lanes:
+    """Return the median of three sorted triples, by a sorting network without branches."""
     low, high = _sorted(a[0], b[0], c[0])[2], _sorted(a[2], b[2], c[2])[0]
     return _sorted(low, _sorted(a[1], b[1], c[1])[1], high)[1]
 
@@ -57,13 +58,17 @@ def _despike(
             level[t] = y[t] - centre[k] * t
         for t in range(1, 5):
             padded[4 - t], level[last + t] = level[t], level[last - t]
-        for t in range(highest(n)):
-            away = level[t] - _median_of_nine(padded + t)
-            # The ends are mirrored, so the two outermost values lie further from their medians.
-            allowance = maximum(2 - minimum(last - t, t) / 2, 1.0)
-            spike = (abs(away) > cut * allowance * maximum(local[k][t], size[k])) & (n > t)
-            out[k][t] = y[t] - where(spike, away, 0.0)
-            found += where(spike, 1.0, 0.0)
+        for start in range(3):  # windows three rows apart share two of their sorted triples
+            w = padded + start
+            b, c = _sorted(w[0], w[1], w[2]), _sorted(w[3], w[4], w[5])
+            for t in range(start, highest(n), 3):
+                a, b, c = b, c, _sorted(level[t + 2], level[t + 3], level[t + 4])
+                away = level[t] - _median_of_nine(a, b, c)
+                # The ends are mirrored, so the two outermost values lie further from their medians.
+                allowance = maximum(2 - minimum(last - t, t) / 2, 1.0)
+                spike = (abs(away) > cut * allowance * maximum(local[k][t], size[k])) & (n > t)
+                out[k][t] = y[t] - where(spike, away, 0.0)
+                found += where(spike, 1.0, 0.0)
         count[k] = found
 
 
