@@ -20,6 +20,6 @@ from .lanes import (
     where,
     zeros,
 )
-from .memory import allocate
+from .memory import allocate, scratch
 from .pooled import first_window, pooled_sums, residuals
 from .regression import SINGULAR

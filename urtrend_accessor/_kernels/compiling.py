@@ -22,7 +22,9 @@ Slab: TypeAlias = Annotated[NDArray[Any], "slab"]
 Tiles: TypeAlias = Annotated[NDArray[Any], "tiles"]
 """Tiles are laid out like a Slab, but need not be as many as in the kernel's first argument."""
 Tile: TypeAlias = Annotated[NDArray[Any], "tile"]
-"""A Tile argument is scratch memory for one tile: flat float64, rows * lanes long."""
+"""A Tile argument is scratch memory for one tile: flat float64, rows * lanes long.
+
+A kernel has one at most, since all scratch of a thread is the same memory."""
 PerSeries: TypeAlias = Annotated[NDArray[Any], "per series"]
 """A PerSeries array has a float64 for each series. In a kernel, `[k]` gives those of tile k."""
 Source: TypeAlias = Annotated[NDArray[Any], "source"]
@@ -34,6 +36,7 @@ Lanes: TypeAlias = Any
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _INT, _FLOAT = np.dtype(np.int64), np.dtype(float)
+_DIMENSIONS = {"slab": 3, "tiles": 3, "indices": 2, "tile": 1, "per series": 1}
 _PRECISIONS = {"f": "float32", "d": "float64"}
 _compiling = threading.Lock()
 _new_helpers: list[Callable[..., Any]] = []
@@ -62,25 +65,24 @@ class kernel:
         self.kinds = [(get_args(hint) or [hint])[-1] for hint in hints.values()]
         self.compiled: dict[tuple[int, str], Any] = {}
         self.source = self.kinds.index("source") if "source" in self.kinds else 0
+        assert self.kinds.count("tile") <= 1
         self.arrays = [
-            (i, kind, _INT if kind == "indices" else _FLOAT)
+            (i, kind, _INT if kind == "indices" else _FLOAT, _DIMENSIONS[kind])
             for i, kind in enumerate(self.kinds)
-            if isinstance(kind, str) and kind != "source"
+            if kind in _DIMENSIONS
         ]
 
     def __call__(self, *args: Any) -> Any:
         # The compiled code checks no dtype, layout or shape, so they are checked here.
         tiles, _, width = args[0].shape
-        lanes = (tiles * width,)
-        for i, kind, dtype in self.arrays:
-            shape = (array := args[i]).shape
+        for i, kind, dtype, ndim in self.arrays:
+            array = args[i]
+            fits = array.ndim == ndim and array.dtype == dtype and array.flags.c_contiguous
             if kind == "per series":
-                fits = shape == lanes
-            elif kind in ("slab", "tiles"):
-                fits = shape[2:] == (width,) and (kind == "tiles" or shape[0] == tiles)
-            else:
-                fits = len(shape) == (2 if kind == "indices" else 1)
-            if not (fits and array.dtype == dtype and array.flags.c_contiguous):
+                fits = fits and len(array) == tiles * width
+            elif ndim == 3:
+                fits = fits and array.shape[2] == width and (len(array) == tiles or kind == "tiles")
+            if not fits:
                 raise TypeError(f"{self.function.__name__}: argument {i} is not a fitting {kind}")
         variant = width, _PRECISIONS[args[self.source].dtype.char]
         if variant not in self.compiled:

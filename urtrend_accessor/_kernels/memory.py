@@ -24,6 +24,7 @@ class _Buffers(threading.local):
 
     def __init__(self) -> None:
         self.kept: list[list[Any]] = []
+        self.scratch = np.empty(0)
 
 
 _buffers = _Buffers()
@@ -33,6 +34,15 @@ def allocate(*shape: int) -> NDArray[np.float64]:
     """Return an uninitialised array of float64 that starts on a cache line."""
     size = math.prod(shape)
     return (_borrow(size) if SMALL <= size < MOST_KEPT else _aligned(size)).reshape(shape)
+
+
+def scratch(size: int) -> NDArray[np.float64]:
+    """Return memory that a kernel may use while it runs. The next kernel gets the same."""
+    if size > MOST_KEPT // 16:
+        return allocate(size)
+    if size > len(_buffers.scratch):
+        _buffers.scratch = _aligned(size)
+    return _buffers.scratch[:size]
 
 
 def _aligned(size: int) -> NDArray[np.float64]:

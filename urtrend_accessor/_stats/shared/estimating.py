@@ -20,8 +20,7 @@ def admit(sample: Sample, options: Options) -> tuple[Sample, Plan]:
     alike = not np.count_nonzero(sample.count != sample.count[0])
     plan = _common_plan(sample.count[0], options) if alike else plan_for(sample.count, options)
     nobs = sample.nobs * plan.enough
-    used = nobs > 0
-    most, block = np.where(used, plan.most, 0.0), np.where(used, plan.block, 0.0)
+    most, block = np.minimum(plan.most, nobs), np.minimum(plan.block, nobs)  # 0 where `nobs` is
     return sample.but(nobs=nobs), Plan(plan.enough, most, plan.rule, block)
 
 

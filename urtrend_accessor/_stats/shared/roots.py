@@ -23,6 +23,7 @@ from ..._kernels import (
     highest,
     kernel,
     maximum,
+    minimum,
     where,
     zeros,
 )
@@ -50,8 +51,8 @@ LENGTHS = (20, 30, 45, 70, 110, 180, 300, 600, 1500, 5000)
 ROOTS = 20
 SCORES = np.array([-2.6, -1.96, -1.0, 0.0, 1.0, 1.96, 2.6])
 """The normal scores of the tabulated quantiles."""
-MOVING_AVERAGES = (-0.9, -0.8, -0.65, -0.5, -0.3, 0.3, 0.5, 0.75)
-"""The coefficients that are tried in the check for moving-average shocks."""
+MOVING_AVERAGES = ((0.0, -0.9, -0.8), (-0.65, -0.5, -0.3), (0.3, 0.5, 0.75))
+"""The coefficients that are tried in the check for moving-average shocks, three in each pass."""
 
 
 class Autoregression(NamedTuple):
@@ -154,14 +155,14 @@ def interval(fit: Autoregression, nobs: Floats, trend: Floats | int, score: floa
 
 
 @helper
-def _arma_squares(z: Tile, n: Lanes, theta: float) -> Lanes:
-    """The residual sum of squares of an ARMA(1, 1) model whose moving average is `theta`."""
-    now = before = now2 = before2 = cross = zeros(z)
-    for t in range(1, highest(n)):
-        now, before = fma(-theta, now, z[t]), fma(-theta, before, z[t - 1])
-        a, b = where(n > t, now, 0.0), where(n > t, before, 0.0)
-        now2, before2, cross = fma(a, a, now2), fma(b, b, before2), fma(a, b, cross)
-    return now2 - cross * cross / before2
+def _arma_step(state: Any, theta: float, value: Lanes, lagged: Lanes, inside: Any) -> Any:
+    """Add one row to the regression of a series on its lag, both less a moving average `theta`.
+
+    `state` holds the latest value and lag so filtered, their sums of squares and their product.
+    """
+    now = where(inside, fma(-theta, state[0], value), 0.0)
+    lag = where(inside, fma(-theta, state[1], lagged), 0.0)
+    return now, lag, fma(now, now, state[2]), fma(lag, lag, state[3]), fma(now, lag, state[4])
 
 
 @kernel
@@ -170,15 +171,19 @@ def _best_arma(
 ) -> None:
     """The sum of squares of AR(1), and the `least` of ARMA(1, 1) with the `theta` that gives it."""
     for k in range(len(slab)):
-        plain[k] = best = _arma_squares(slab[k], nobs[k], 0.0)
-        chosen = zeros(slab[k]) + nan
-        for value in MOVING_AVERAGES:
-            squares = _arma_squares(slab[k], nobs[k], value)
-            best, chosen = (
-                where(squares < best, squares, best),
-                where(squares < best, value, chosen),
-            )
-        least[k], theta[k] = best, chosen
+        z, n = slab[k], nobs[k]
+        for thetas in MOVING_AVERAGES:
+            a = b = c = zeros(z), zeros(z), zeros(z), zeros(z), zeros(z)
+            for t in range(1, highest(n)):
+                a = _arma_step(a, thetas[0], z[t], z[t - 1], n > t)
+                b = _arma_step(b, thetas[1], z[t], z[t - 1], n > t)
+                c = _arma_step(c, thetas[2], z[t], z[t - 1], n > t)
+            for i, (_, _, values, lags, product) in enumerate((a, b, c)):
+                squares = values - product * product / lags
+                if thetas[i] == 0:
+                    plain[k], least[k], theta[k] = squares, squares, nan
+                theta[k] = where(squares < least[k], thetas[i], theta[k])
+                least[k] = minimum(squares, least[k])
 
 
 def moving_average(z: Floats, nobs: Floats) -> tuple[Floats, Floats]:

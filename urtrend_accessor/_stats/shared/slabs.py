@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ..._base import Floats, Options
-from ..._kernels import PerSeries, Slab, allocate, anywhere, highest, kernel, where
+from ..._kernels import PerSeries, Slab, allocate, anywhere, highest, kernel, scratch, where
 from .lengths import lag_limit
 
 WIDTH = 8
@@ -21,8 +21,8 @@ LONG = 2**16
 
 
 def empty_tile(slab: Floats, rows: int) -> Floats:
-    """Scratch for one tile of `slab`."""
-    return allocate(rows * slab.shape[2])
+    """Scratch for one tile of `slab`. It holds nothing from one kernel to the next."""
+    return scratch(rows * slab.shape[2])
 
 
 def empty_slab_like(slab: Floats, rows: int | None = None) -> Floats:

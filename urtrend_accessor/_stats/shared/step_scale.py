@@ -1,12 +1,24 @@
 """Robust estimates of the scale of a series' steps (first differences), overall and locally."""
 
-from math import sqrt
+from math import nan, sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._base import Floats
-from ..._kernels import PerSeries, Slab, Tile, clip, highest, kernel, maximum, minimum, where, zeros
+from ..._kernels import (
+    PerSeries,
+    Slab,
+    Tile,
+    clip,
+    fma,
+    highest,
+    kernel,
+    maximum,
+    minimum,
+    where,
+    zeros,
+)
 from .slabs import empty_slab_like, empty_tile, per_series
 
 HUBER = 2.5
@@ -38,21 +50,25 @@ def _moving_share(slab: Slab, nobs: PerSeries, noise: PerSeries, share: PerSerie
 
 @kernel
 def _huber(
-    slab: Slab, nobs: PerSeries, share: PerSeries, rounds: int, centre: PerSeries, size: PerSeries
-) -> None:
+    slab: Slab, nobs: PerSeries, share: PerSeries, rounds: int, steps: Tile, centre: PerSeries,
+    size: PerSeries,
+) -> None:  # fmt: skip
     """Iterate Huber's joint estimate of location and scale, from the mean absolute deviation."""
     for k in range(len(slab)):
         y, n, total = slab[k], nobs[k], 0.0
         mean, moves = (y[maximum(n - 1, 0.0)] - y[0]) / (n - 1), share[k] * (n - 1)
         for t in range(1, highest(n)):
-            total += where(n > t, abs(y[t] - y[t - 1] - mean), 0.0)
-        scale = PER_ABSOLUTE * total / moves
+            steps[t] = step = where(n > t, y[t] - y[t - 1], nan)
+            total += where(n > t, abs(step - mean), 0.0)
+        steps[highest(n)], scale = nan, PER_ABSOLUTE * total / moves
         for _ in range(rounds):
-            total = squares = 0.0
-            for t in range(1, highest(n)):
-                step = where(n > t, clip(y[t] - y[t - 1] - mean, HUBER * scale), 0.0)
-                total, squares = total + step, squares + step * step
-            mean, scale = mean + total / (n - 1), sqrt(squares / (CLIPPED_VARIANCE * moves))
+            total = odd = even = 0.0
+            for t in range(1, highest(n), 2):  # two sums of squares, since each awaits its last
+                a, b = steps[t], steps[t + 1]
+                a = where(a == a, clip(a - mean, HUBER * scale), 0.0)
+                b = where(b == b, clip(b - mean, HUBER * scale), 0.0)
+                total, odd, even = total + (a + b), fma(a, a, odd), fma(b, b, even)
+            mean, scale = mean + total / (n - 1), sqrt((odd + even) / (CLIPPED_VARIANCE * moves))
         centre[k], size[k] = mean, scale
 
 
@@ -128,7 +144,7 @@ def typical(y: Floats, nobs: Floats, share: Floats, rounds: int = 6) -> Steps:
     The scale describes only the nonzero steps, whose share of all steps is `share`.
     """
     steps = Steps(*per_series(y, 2))
-    _huber(y, nobs, share, rounds, *steps)
+    _huber(y, nobs, share, rounds, empty_tile(y, y.shape[1] + 1), *steps)
     return steps
 
 

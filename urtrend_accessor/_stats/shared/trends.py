@@ -27,6 +27,10 @@ AROUND = ("constant", "line", "curve", "break")
 """The kinds of trend, by code. A curve is a polynomial of degree 2 or more."""
 CURVE, BREAK = AROUND.index("curve"), AROUND.index("break")
 HIGHEST_DEGREE = 5
+TERMS = 8
+"""A polynomial has at most this many coefficients."""
+FIT_ROWS = TERMS * (TERMS + 4)
+"""The rows of scratch memory that a fit of polynomials needs."""
 TRIMMED = 0.05
 """No break is sought in this share of the sample at either end."""
 
@@ -47,39 +51,53 @@ class Trend(NamedTuple):
 
 
 @helper
-def _fit_polynomial(y: Tile, n: Lanes, degree: int, weights: Tile, beta: Tile) -> None:
-    """Find the `weights` of the discrete Chebyshev polynomials up to `degree` in y.
+def _fit_polynomials(y: Tile, n: Lanes, degree: int, fits: Tile) -> None:
+    """Fit the polynomials of each degree up to `degree`, in a time x that runs from −1 to 1.
 
-    They follow p_{j+1} = x·p_j − beta_j·p_{j−1}, where time x runs from −1 to 1. They are
-    orthogonal, so the first weights are also the fit of each lower degree.
+    Row j·TERMS + i of `fits` gets the coefficient of xⁱ at the degree j. The fit is made with the
+    discrete Chebyshev polynomials p_{j+1} = x·p_j − b_j·p_{j−1}, which are orthogonal. The loop is
+    written out, since sums in variables are three times as fast as sums in a tile.
     """
-    for j in range(degree + 1):
-        weights[j], beta[j] = 0.0, j * j * (1 - j * j / (n * n)) / (4 * j * j - 1)
-    total, by_time, unit = zeros(y), zeros(y), 1 / n  # sums in variables are faster than in a tile
+    b, sums = fits + TERMS * TERMS, fits + TERMS * (TERMS + 1)
+    p, older = sums + TERMS, sums + 2 * TERMS
+    for j in range(TERMS):
+        b[j] = j * j * (1 - j * j / (n * n)) / (4 * j * j - 1)
+        p[j], older[j] = 0.0 if j else 1.0, 0.0
+    s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = time = zeros(y)
     for t in range(highest(n)):
-        x, older = (2 * t + 1 - n) * unit, where(n > t, y[t], 0.0)
-        term = x * older
-        total, by_time = total + older, by_time + term
-        for j in range(1, degree):
-            term, older = fma(x, term, -beta[j] * older), term
-            weights[j + 1] += term
-    weights[0], weights[1], squares = total / n, by_time, n
-    for j in range(1, degree + 1):
-        squares *= beta[j]
-        weights[j] /= squares
+        x, y0, time = fma(time, 2 / n, 1 / n - 1), where(n > time, y[t], 0.0), time + 1
+        y1 = x * y0
+        s0, s1 = s0 + y0, s1 + y1
+        if degree > 1:
+            y2 = fma(x, y1, -b[1] * y0)
+            y3 = fma(x, y2, -b[2] * y1)
+            y4 = fma(x, y3, -b[3] * y2)
+            y5 = fma(x, y4, -b[4] * y3)
+            y6 = fma(x, y5, -b[5] * y4)
+            s2, s3, s4, s5, s6 = s2 + y2, s3 + y3, s4 + y4, s5 + y5, s6 + y6
+            s7 += fma(x, y6, -b[6] * y5)
+    for j, total in enumerate((s0, s1, s2, s3, s4, s5, s6, s7)):
+        sums[j] = total
+    squares = n
+    for j in range(degree + 1):
+        squares *= b[j] if j else 1.0
+        weight, fit = sums[j] / squares, fits + j * TERMS
+        for i in range(TERMS):
+            fit[i] = weight * p[i] + (fits[(j - 1) * TERMS + i] if j else 0.0)
+            older[i] = (p[i - 1] if i else 0.0) - b[j] * older[i]
+        p, older = older, p
 
 
 @helper
-def _subtract_polynomial(
-    y: Tile, n: Lanes, degree: int, weights: Tile, beta: Tile, out: Tile
-) -> None:
-    """Write y less the polynomial of `_fit_polynomial` to `out`, by Clenshaw's recurrence."""
-    unit, top = 1 / n, weights[degree]
+def _subtract_polynomial(y: Tile, n: Lanes, fit: Tile, curved: bool, out: Tile) -> None:
+    """Write y less one polynomial of `_fit_polynomials` to `out`. It is a line unless `curved`."""
+    c0, c1, c2, c3, c4, c5, c6, c7 = fit[0], fit[1], fit[2], fit[3], fit[4], fit[5], fit[6], fit[7]
+    time = zeros(y)
     for t in range(highest(n)):
-        x, value, later = (2 * t + 1 - n) * unit, top, zeros(y)
-        for j in range(degree, 0, -1):
-            value, later = fma(x, value, weights[j - 1] - later), beta[j - 1] * value
-        out[t] = where(n > t, y[t] - value, 0.0)
+        x, slope = fma(time, 2 / n, 1 / n - 1), c1
+        if curved:
+            slope = fma(x, fma(x, fma(x, fma(x, fma(x, fma(x, c7, c6), c5), c4), c3), c2), c1)
+        out[t], time = where(n > time, y[t] - fma(x, slope, c0), 0.0), time + 1
 
 
 @helper
@@ -89,14 +107,16 @@ def _date_breaks(z: Tile, n: Lanes, tilt: Lanes) -> tuple[tuple[Lanes, Lanes], .
     Each comes as the first row after it and its size. `tilt` is 3 / (n² − 1) for the residuals of
     a line, and 0 for those of a constant.
     """
-    running = best = first = shift = largest = jump_first = jump = zeros(z)
+    running = best = first = shift = largest = jump_first = jump = time = zeros(z)
     for t in range(1, highest(n)):
-        running += z[t - 1]
-        size = -running * n / (t * (n - t) * (1 - tilt * t * (n - t)))
-        inside, step = (TRIMMED * n <= t) & ((1 - TRIMMED) * n >= t), abs(z[t] - z[t - 1])
+        running, time = running + z[t - 1], time + 1
+        sides = time * (n - time)
+        size = -running * n / (sides * (1 - tilt * sides))
+        inside, step = (time >= TRIMMED * n) & (time <= (1 - TRIMMED) * n), abs(z[t] - z[t - 1])
         gain, step = where(inside, -size * running, 0.0), where(inside, step, 0.0)
-        first, shift = where(gain > best, t, first), where(gain > best, size, shift)
-        jump_first, jump = where(step > largest, t, jump_first), where(step > largest, size, jump)
+        first, shift = where(gain > best, time, first), where(gain > best, size, shift)
+        jump_first = where(step > largest, time, jump_first)
+        jump = where(step > largest, size, jump)
         best, largest = maximum(gain, best), maximum(step, largest)
     return (first, shift), (jump_first, jump)
 
@@ -104,10 +124,11 @@ def _date_breaks(z: Tile, n: Lanes, tilt: Lanes) -> tuple[tuple[Lanes, Lanes], .
 @helper
 def _subtract_break(z: Tile, n: Lanes, tilt: Lanes, first: Lanes, shift: Lanes, out: Tile) -> None:
     """Write the residuals z less a level shift from `_date_breaks` to `out`."""
-    mean, slope = (n - first) / n, 2 * tilt * first * (n - first) / n
+    slope, time = 2 * shift * tilt * first * (n - first) / n, zeros(z)
+    before = shift * (n - first) / n - slope * (n - 1) / 2
     for t in range(highest(n)):
-        step = where(first <= t, 1.0, 0.0) - mean - slope * (t - (n - 1) / 2)
-        out[t] = where(n > t, z[t] - shift * step, 0.0)
+        level = fma(slope, time, where(first <= time, before - shift, before))
+        out[t], time = where(n > time, z[t] + level, 0.0), time + 1
 
 
 @helper
@@ -124,11 +145,10 @@ def _fit_ar1(z: Tile, n: Lanes) -> tuple[Lanes, Lanes]:
 def _less_trend(
     slab: Slab, nobs: PerSeries, degree: int, broken: bool, scratch: Tile, out: Slab
 ) -> None:
-    weights, beta = scratch, scratch + (degree + 2)
     for k in range(len(slab)):
         y, n, z = slab[k], nobs[k], out[k]
-        _fit_polynomial(y, n, degree, weights, beta)
-        _subtract_polynomial(y, n, degree, weights, beta, z)
+        _fit_polynomials(y, n, degree, scratch)
+        _subtract_polynomial(y, n, scratch + degree * TERMS, degree > 1, z)
         if broken:
             first, shift = _date_breaks(z, n, zeros(y))[0]
             _subtract_break(z, n, zeros(y), first, shift, z)
@@ -140,15 +160,14 @@ def _simplest(
     rho: PerSeries, residuals: Slab, degree: PerSeries, after: PerSeries,
 ) -> None:  # fmt: skip
     """Compute the fields of `Trend`. Bit i of `allowed` admits the kind AROUND[i]."""
-    top = HIGHEST_DEGREE
-    weights, beta, unbroken = scratch, scratch + (top + 1), scratch + 2 * (top + 1)
+    fits, unbroken = scratch, scratch + FIT_ROWS
     for k in range(len(slab)):
         y, n, z = slab[k], nobs[k], residuals[k]
         kind[k] = rho[k] = degree[k] = first = shift = zeros(y)
         least, tilt = zeros(y) + inf, 3 / (n * n - 1)
-        _fit_polynomial(y, n, top, weights, beta)
-        for d in range(top + 1):
-            _subtract_polynomial(y, n, d, weights, beta, unbroken)
+        _fit_polynomials(y, n, HIGHEST_DEGREE, fits)
+        for d in range(HIGHEST_DEGREE + 1):
+            _subtract_polynomial(y, n, fits + d * TERMS, d > 1, unbroken)
             breaks = _date_breaks(unbroken, n if d < 2 else zeros(y), d * tilt)
             for i in range(3 if d < 2 else 1):  # no break, and then each of the two
                 code = BREAK if i else min(d, CURVE)
@@ -162,22 +181,23 @@ def _simplest(
                     kind[k], degree[k] = where(better, code, kind[k]), where(better, d, degree[k])
                     first, shift = where(better, date, first), where(better, size, shift)
                     rho[k] = where(better, slope, rho[k])
-        for d in range(top + 1):
-            weights[d] = where(degree[k] >= d, weights[d], 0.0)
-        _subtract_polynomial(y, n, highest(degree[k]), weights, beta, z)
+        for i in range(TERMS):
+            fits[i] = fits[degree[k] * TERMS + i]
+        _subtract_polynomial(y, n, fits, highest(degree[k]) > 1, z)
         _subtract_break(z, n, degree[k] * tilt, first, shift, z)
         after[k] = where(kind[k] == BREAK, first, nan)
 
 
 def less_polynomial(y: Floats, nobs: Floats, degree: int) -> Floats:
-    """Return the residuals from a polynomial of one degree, with zeros past each series' end."""
-    _less_trend(y, nobs, degree, False, empty_tile(y, 2 * degree + 3), out := empty_slab_like(y))
+    """Return the residuals from a polynomial of degree 0 to 7, with zeros past each series' end."""
+    assert degree < TERMS
+    _less_trend(y, nobs, degree, False, empty_tile(y, FIT_ROWS), out := empty_slab_like(y))
     return out
 
 
 def less_break(y: Floats, nobs: Floats) -> Floats:
     """Return the residuals from a constant with one level shift, dated by least squares."""
-    _less_trend(y, nobs, 0, True, empty_tile(y, 3), out := empty_slab_like(y))
+    _less_trend(y, nobs, 0, True, empty_tile(y, FIT_ROWS), out := empty_slab_like(y))
     return out
 
 
@@ -192,6 +212,6 @@ def simplest(
     kind, rho, degree, after = per_series(y, 4)
     trend = Trend(kind, rho, empty_slab_like(y), degree, after)
     allowed = sum(1 << AROUND.index(name) for name in kinds)
-    scratch = empty_tile(y, y.shape[1] + 2 * HIGHEST_DEGREE + 2)
+    scratch = empty_tile(y, FIT_ROWS + y.shape[1])
     _simplest(y, nobs, allowed, penalty * np.log(nobs), scratch, *trend)
     return trend
