@@ -34,7 +34,8 @@ Indices: TypeAlias = Annotated[NDArray[Any], "indices"]
 Lanes: TypeAlias = Any
 """Lanes are one number from each series of a tile."""
 
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+"""Kernels allocate nothing, so they do without numba's runtime (NRT) and its reference counts."""
 _INT, _FLOAT = np.dtype(np.int64), np.dtype(float)
 _DIMENSIONS = {"slab": 3, "tiles": 3, "indices": 2, "tile": 1, "per series": 1}
 _PRECISIONS = {"f": "float32", "d": "float64"}

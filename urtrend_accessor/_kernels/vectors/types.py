@@ -68,15 +68,13 @@ class _ViewModel(models.StructModel):
 @unbox(TileType)
 @unbox(SlabType)
 def _unbox(kind: _VectorType, obj: Any, c: Any) -> Any:
-    """Point into the caller's array. It outlives the call, so no references need be counted."""
+    """Point into the caller's array. It outlives the call, so kernels count no references."""
     array_type = types.Array(types.float64, 3 if isinstance(kind, SlabType) else 1, "C")
     native = c.unbox(array_type, obj)
     array = c.context.make_array(array_type)(c.context, c.builder, native.value)
     shape = cgutils.unpack_tuple(c.builder, array.shape)
     if isinstance(kind, TileType):
         shape = [c.builder.sdiv(shape[0], INT64(kind.width)), INT64(1)]
-    with c.builder.if_then(c.builder.not_(native.is_error)):
-        c.context.nrt.decref(c.builder, array_type, native.value)
     view = cgutils.make_anonymous_struct(c.builder, [array.data, shape[0], shape[1]])
     return NativeValue(view, is_error=native.is_error)
 
