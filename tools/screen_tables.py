@@ -52,7 +52,8 @@ def _rung(length: int) -> tuple[Floats, Floats]:
         points = np.quantile(found.statistics, [0.5, 0.05], axis=1)
         rows.append(np.r_[np.median(found.correlation), points.ravel()])
     moments, found = np.array(rows), _draw(length, 0.0, WALKS, 0)
-    draws = union.least(found, np.broadcast_to(moments, (len(found.correlation), *moments.shape)))
+    none = np.zeros_like(found.correlation)
+    draws = union.least(found, np.array([moments, moments]), none.astype(int), none)
     return moments, smooth_quantiles(np.sort(draws))
 
 

@@ -43,16 +43,18 @@ def run(
     if len(tasks) == 1:
         return add_simulated(runner([tasks[0][1]])[0], calls, scheduled)
     ends = np.cumsum([0, *(count for count, _ in tasks)])
-    outcomes = untested(calls, ends[-1])
-    slots = [_Slot(outcomes[:, start:stop]) for start, stop in itertools.pairwise(ends)]
-    filling = [functools.partial(_fill, s, task) for s, (_, task) in zip(slots, tasks, strict=True)]
-    for slot, sent_back in zip(slots, runner(filling), strict=True):
+    outcomes = np.empty((len(calls), ends[-1]), untested(calls, 0).dtype)
+    shares = [_Share(outcomes[:, start:stop]) for start, stop in itertools.pairwise(ends)]
+    filling = [
+        functools.partial(_fill, s, task) for s, (_, task) in zip(shares, tasks, strict=True)
+    ]
+    for share, sent_back in zip(shares, runner(filling), strict=True):
         if sent_back is not None:
-            slot.write(sent_back)
+            share.write(sent_back)
     return add_simulated(outcomes, calls, scheduled)
 
 
-class _Slot:
+class _Share:
     """A block's part of the outcomes. Writing there at once saves holding all outcomes twice."""
 
     def __init__(self, part: np.ndarray) -> None:
@@ -67,11 +69,11 @@ class _Slot:
         return type(None), ()
 
 
-def _fill(slot: _Slot | None, task: Callable[[], np.ndarray]) -> np.ndarray | None:
-    """Run a task, and write its outcomes to the slot, or return them if there is none."""
-    if slot is None:
+def _fill(share: _Share | None, task: Callable[[], np.ndarray]) -> np.ndarray | None:
+    """Run a task, and write its outcomes to the share, or return them if there is none."""
+    if share is None:
         return task()
-    slot.write(task())
+    share.write(task())
     return None
 
 

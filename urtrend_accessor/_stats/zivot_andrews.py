@@ -31,6 +31,7 @@ from .shared import (
     Sample,
     across,
     always_detrended,
+    at_rows,
     empty_slab_like,
     empty_tile,
     lag_plan,
@@ -186,7 +187,7 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     statistic, start = per_series(y, 2)
     _least(taus, statistic, start)
     if by_date is not None:
-        lags = np.take_along_axis(by_date, across(y, start.astype(np.intp)), 1).ravel()
+        lags = at_rows(by_date, start)
     before = np.fmax(start - 1, 0)
     if sample.time_points is not None:
         before = sample.time_point_of(before)

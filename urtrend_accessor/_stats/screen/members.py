@@ -154,7 +154,8 @@ def _correlation_index(products: Floats, nobs: Floats, period: Floats) -> Floats
     """
     lag = np.arange(1, LAGS + 1)[:, None]
     # Seasonal means that were taken out leave the steps correlated at multiples of the period.
-    bias = np.where((period > 1) & (lag % period == 0), period / (nobs - period), 0)
+    multiple = (period > 1) & (np.floor(lag / period) * period == lag)  # `%` is slow for floats
+    bias = np.where(multiple, period / (nobs - period), 0)
     rho = products[1:-1] / products[0] + bias
     index, error = sum(DECAY ** (lag - 1) * rho), 1 / np.sqrt(nobs)
     # In a cycle, the negative lags come after clearly positive ones, which make up for them.

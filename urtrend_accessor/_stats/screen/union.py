@@ -11,7 +11,6 @@ import numpy as np
 from ..._base import Floats
 from ..inference.quantiles import Blend
 from ..inference.tails import SCORES
-from ..shared.slabs import between_rows
 from .members import LONGEST, Members
 
 LENGTHS = (20, 24, 30, 38, 48, 60, 78, 100, 140, 200, 300, 450, 700, LONGEST)
@@ -31,26 +30,32 @@ def _bracket(nobs: Floats) -> tuple[np.ndarray, Floats]:
     return below, place - below
 
 
-def least(found: Members, moments: Floats) -> Floats:
+def least(found: Members, moments: Floats, below: np.ndarray, weight: Floats) -> Floats:
     """Return the smallest standardised member statistic of each series.
 
     A statistic is standardised so that its null median is 0 and its 5% quantile is −1. Both depend
     on the short-run correlation, so they are interpolated at the series' own correlation index.
 
-    `moments` is (series, process, column), for random walks with MA(1) steps in ascending order of
-    their index. The columns are that index, the members' medians, and their 5% quantiles.
+    `moments` is (length, process, column), for random walks with MA(1) steps in ascending order of
+    their index. The columns are that index, the members' medians, and their 5% quantiles. Each
+    series lies between the length `below` and the next, which has the `weight`.
     """
-    series, index = np.arange(len(moments)), moments[..., 0]
-    left = np.clip((index < found.correlation[:, None]).sum(axis=1) - 1, 0, index.shape[1] - 2)
-    low, high = moments[series, left].T, moments[series, left + 1].T
-    share = np.clip((found.correlation - low[0]) / (high[0] - low[0]), 0, 1)
-    median, critical = np.split((low + share * (high - low))[1:], 2)
+
+    def blended(table: Floats, *where: np.ndarray) -> Floats:
+        shorter, longer = table[below, *where].T, table[below + 1, *where].T
+        return shorter + weight * (longer - shorter)
+
+    left = (blended(moments[:, 1:-1, 0]) < found.correlation).sum(axis=0)
+    low, high, count = blended(moments, left), blended(moments, left + 1), len(found.statistics)
+    share = np.minimum(np.maximum((found.correlation - low[0]) / (high[0] - low[0]), 0), 1)
+    point = low + share * (high - low)
+    median, critical = point[1 : 1 + count], point[1 + count :]
     return np.fmin.reduce((found.statistics - median) / (median - critical))
 
 
 def score(found: Members, nobs: Floats) -> Floats:
     """Return the union statistic as a score that is standard normal under a unit root."""
     below, weight = _bracket(nobs)
-    blended = between_rows(_table(MEMBERS).reshape(len(LENGTHS), -1), below, weight)
-    moments = blended.T.reshape(len(nobs), -1, 1 + 2 * len(found.statistics))
-    return Blend(SCORES, _table(UNION), below, below + 1, weight).score(least(found, moments))
+    moments = _table(MEMBERS).reshape(len(LENGTHS), -1, 1 + 2 * len(found.statistics))
+    null = Blend(SCORES, _table(UNION), below, below + 1, weight)
+    return null.score(least(found, moments, below, weight))

@@ -16,4 +16,4 @@ from .regression import Regression, line, trend_term
 from .sample import Sample, clean, load, seasonal_noise
 from .seasons import moving_mean
 from .sentinels import codes_in, is_usual, may_hold_codes
-from .slabs import WIDTH, across, by_row, empty_slab_like, empty_tile, per_series
+from .slabs import WIDTH, across, at_rows, by_row, empty_slab_like, empty_tile, per_series

@@ -11,7 +11,7 @@ from ..._base import Floats, Sign
 from . import seasons, step_scale
 from .logs import LogChoice, in_logs
 from .sample import Sample
-from .slabs import across, copy_where, empty_slab_like
+from .slabs import across, at_rows, copy_where, empty_slab_like
 from .spikes import despike
 
 LEAST_REMAINDER = 1e-9
@@ -56,7 +56,9 @@ class Treated(NamedTuple):
 def _seasons(sample: Sample, period: int) -> np.ndarray:
     """Return each time point's season. A rare season, like 29 February, joins the one before."""
     season = sample.timeline.seasons(period)
-    return np.where(season == period, np.roll(season, 1, axis=1) % period, season)
+    if not np.count_nonzero(rare := season == period):
+        return season
+    return np.where(rare, np.roll(season, 1, axis=1) % period, season)
 
 
 def _periods(sample: Sample, period: int, given: bool) -> tuple[int, ...]:
@@ -78,11 +80,11 @@ def _drift_over_gaps(sample: Sample, y: Floats) -> Floats | float:
     Left in the series, that drift would look like a level shift at every gap.
     """
     assert sample.time_points is not None
-    end = across(y, np.maximum(sample.nobs - 1, 0).astype(np.intp))
-    span = np.take_along_axis(sample.time_points, end, 1) - sample.time_points[:, :1]
-    if not (span > end).any():
+    end = np.maximum(sample.nobs - 1, 0)
+    span = at_rows(sample.time_points, end) - sample.time_points[:, 0].ravel()
+    if not np.count_nonzero(span > end):
         return 0.0
-    slope = np.where(span > end, (np.take_along_axis(y, end, 1) - y[:, :1]) / span, 0)
+    slope = across(y, np.where(span > end, (at_rows(y, end) - y[:, 0].ravel()) / span, 0))
     skipped = np.subtract(sample.time_points, sample.time_points[:, :1], out=empty_slab_like(y))
     skipped -= np.arange(y.shape[1])[:, None]
     return np.multiply(skipped, slope, out=skipped)

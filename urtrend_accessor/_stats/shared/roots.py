@@ -18,6 +18,7 @@ from ..._kernels import (
     PerSeries,
     Slab,
     Tile,
+    Tiles,
     fma,
     helper,
     highest,
@@ -31,7 +32,7 @@ from . import trends
 from .lengths import lag_plan
 from .regression import Regression
 from .sample import Sample
-from .slabs import allocate, between_rows, by_row, copy_where, empty_tile, per_series
+from .slabs import by_row, copy_where, empty_slab_like, empty_tile, per_series
 
 REFERENCE = (
     "Hansen, B. E. (1999). The grid bootstrap and the autoregressive model. Review of Economics "
@@ -116,42 +117,66 @@ def tabulated_roots(length: Floats) -> Floats:
 
 
 @functools.lru_cache(16)
-def _quantiles(score: float) -> Floats:
-    """The table at the normal scores `score`, 0 and −`score`, for `between_rows`.
+def _quantiles(score: float, width: int) -> Floats:
+    """The table at the normal scores `score`, 0 and −`score`, as a tile for each of those.
 
-    It has a row for each trend and length, and a column for each score and root.
+    The rows run through the trends, within those the lengths, and within those the roots.
     """
     table, wanted = np.load(TABLE).astype(float), np.array([score, 0, -score])
     left = SCORES[1:-1].searchsorted(wanted)
     share = (wanted - SCORES[left]) / np.diff(SCORES)[left]
     blended = table[..., left] * (1 - share) + table[..., left + 1] * share
-    return np.asfortranarray(blended.swapaxes(2, 3).reshape(-1, 3 * ROOTS))
+    return np.repeat(blended.reshape(-1, 3).T[..., None], width, axis=2)
 
 
-def interval(fit: Autoregression, nobs: Floats, trend: Floats | int, score: float) -> Floats:
+@kernel
+def _invert(
+    limits: Slab, table: Tiles, row: PerSeries, weight: PerSeries, candidates: Tiles,
+    root: PerSeries, error: PerSeries, scratch: Tile,
+) -> None:  # fmt: skip
+    """For each tile of `table`, find the root at which the t-ratio equals its quantile.
+
+    A series' quantiles start at `row`, and are blended by `weight` with those of the next length.
+    """
+    quantiles, estimates = scratch, scratch + ROOTS
+    for k in range(len(limits)):
+        for i in range(len(table)):
+            count = zeros(scratch)
+            for j in range(ROOTS):
+                shorter, longer = (table[i] + j)[row[k]], (table[i] + (j + ROOTS))[row[k]]
+                quantiles[j] = shorter + weight[k] * (longer - shorter)
+                # This candidate would be the limit if least squares had given this estimate.
+                estimates[j] = quantiles[j] * error[k] + candidates[j][k]
+                count += where(estimates[j] > root[k], 1.0, 0.0)
+            # Beyond the table, the shift between an estimate and its limit stays as it is.
+            above = minimum(maximum(count - 1, 0.0), ROOTS - 2)
+            share = (estimates[above] - root[k]) / (estimates[above] - estimates[above + 1])
+            share, upper = minimum(1.0, maximum(0.0, share)), quantiles[above]
+            quantile = upper + share * (quantiles[above + 1] - upper)
+            limits[k][i] = minimum(1.0, root[k] - quantile * error[k])
+
+
+def interval(
+    like: Floats, fit: Autoregression, nobs: Floats, trend: Floats, score: float
+) -> Floats:
     """The lower limit, the median-unbiased estimate and the upper limit of the root.
 
     `trend` is an index in TRENDS, and `score` is the normal quantile of the level, such as 1.96.
-    All three are capped at 1.
+    All three are capped at 1. `like` is a slab of the same series.
     """
-    length = np.clip(nobs, LENGTHS[0], LENGTHS[-1])
+    length, (tiles, _, width) = np.minimum(np.maximum(nobs, LENGTHS[0]), LENGTHS[-1]), like.shape
     place = np.interp(np.log(length), np.log(LENGTHS), np.arange(len(LENGTHS)))
-    rung = np.minimum(place.astype(np.intp), len(LENGTHS) - 2)
-    row = np.asarray(trend, np.intp) * len(LENGTHS) + rung
-    quantiles = between_rows(_quantiles(score), row, place - rung).reshape(3, ROOTS, -1)
+    rung = np.minimum(np.floor(place), len(LENGTHS) - 2)
     # A series with lags, or longer than the table, is as near to a unit root as an AR(1) series
     # whose distance from 1 is this many times its own.
     nearness = np.maximum(nobs / length, 1) / np.maximum(1 - fit.changes.sum(axis=0), 0.05)
-    candidates = 1 - (1 - tabulated_roots(length)) / nearness
-    # Each candidate would be the limit if least squares had given this estimate.
-    estimates = np.multiply(quantiles, fit.error, out=allocate(*quantiles.shape))
-    estimates += candidates
-    # Beyond the table, the shift between an estimate and its limit stays as it is.
-    above = np.clip((estimates > fit.root).sum(axis=1) - 1, 0, ROOTS - 2)
-    pair = np.arange(3)[:, None], np.array([above, above + 1]), np.arange(len(nobs))
-    (high, low), (upper, lower) = estimates[pair], quantiles[pair]
-    share = np.clip((high - fit.root) / (high - low), 0, 1)
-    return np.sort(np.minimum(fit.root - (upper + share * (lower - upper)) * fit.error, 1), axis=0)
+    candidates = (1 - (1 - tabulated_roots(length)) / nearness).reshape(ROOTS, tiles, width)
+    _invert(
+        limits := empty_slab_like(like, 3), _quantiles(score, width),
+        (trend * len(LENGTHS) + rung) * ROOTS, place - rung, candidates, fit.root, fit.error,
+        empty_tile(like, 2 * ROOTS),
+    )  # fmt: skip
+    return np.sort(by_row(limits), axis=0)
 
 
 @helper
@@ -227,7 +252,7 @@ def around(
     breaks = np.where(doubtful, TRENDS.index("doubtful break"), trend.kind + trend.degree)
     table = np.where(trend.kind == TRENDS.index("break"), breaks, trend.kind)
     fit = autoregression(sample, z, lags.most, lags.rule)
-    limits = interval(fit, nobs, table, score)
+    limits = interval(z, fit, nobs, table, score)
     # By BIC, ARMA(1, 1) must beat AR(1) and rival the autoregression. A negative coefficient does
     # the harm, so it gets the benefit of the doubt.
     rival = fit.gain - np.maximum(fit.lags - 1, 0) * np.log(nobs) + 2 * np.sign(theta)

@@ -5,16 +5,17 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from math import nan
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import Floats, Options, Status, Timeline
-from ..._kernels import Slab, Tiles, cleaning, kernel, maximum, minimum, terms
+from ..._kernels import Slab, Tiles, cleaning, kernel, maximum, minimum, terms, where
 from .differences import own_differences
 from .raw import Raw, Survey, judge, read, survey
-from .slabs import across, by_row, empty_slab_like, empty_tile, per_series
+from .slabs import across, at_rows, by_row, empty_slab_like, empty_tile, per_series
 
 T = TypeVar("T")
 
@@ -88,14 +89,13 @@ class Sample:
     def time_point_of(self, rows: Floats) -> Floats:
         """The time point that one row of each series came from; NaN where the row is NaN."""
         assert self.time_points is not None
-        index = across(self.y, np.fmax(rows, 0).astype(np.intp))
-        return np.take_along_axis(self.time_points, index, 1).ravel() + 0 * rows
+        return at_rows(self.time_points, np.fmax(rows, 0)) + 0 * rows
 
     def mean_step(self, unit: str) -> Floats:
         """The mean time between the values of each series, in a unit of the option `per`."""
         (clock, tick), series = self.timeline.clock(unit), np.arange(len(self.nobs))
         first, last = (
-            clock[series % len(clock), np.nan_to_num(self.time_point_of(rows)).astype(np.intp)]
+            clock[series % len(clock), np.fmax(self.time_point_of(rows), 0).astype(np.intp)]
             for rows in (0 * self.nobs, self.nobs - 1)
         )
         return (last - first) / (self.nobs - 1) * tick
@@ -148,7 +148,8 @@ def clean(raw: Raw, options: Options, locate: bool = False, keep: bool = False) 
     origin, motionless, signs, roughness = _inspect(
         source, y, timeline, seen, factor, noise, signed
     )
-    points = _row_numbers(y) if locate else None
+    if (points := empty_slab_like(y) if locate else None) is not None:
+        _row_numbers(y, length, points)
 
     codes, nobs = judge(raw, motionless, seen.values, options)
     gaps = _gap_noise(y, timeline, seen, nobs, period)
@@ -174,11 +175,12 @@ def clean(raw: Raw, options: Options, locate: bool = False, keep: bool = False) 
     )
 
 
-def _row_numbers(y: Floats) -> Floats:
-    """Return a slab of the row of each value of y, with NaN where y has none."""
-    rows = np.multiply(y, 0.0, out=empty_slab_like(y))
-    rows += np.repeat(np.arange(y.shape[1], dtype=float)[:, None], y.shape[2], axis=1)
-    return rows
+@kernel
+def _row_numbers(slab: Slab, length: int, out: Slab) -> None:
+    """Write the row of each value, with NaN where there is none."""
+    for k in range(len(slab)):
+        for t in range(length):
+            out[k][t] = where(slab[k][t] == slab[k][t], t, nan)
 
 
 def _rescale(slab: Floats, length: int, seen: Survey, options: Options, out: Floats) -> None:

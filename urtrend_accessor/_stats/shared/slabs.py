@@ -45,17 +45,10 @@ def across(slab: Floats, values: np.ndarray) -> np.ndarray:
     return values.reshape(len(slab), 1, -1)
 
 
-def between_rows(table: Floats, below: np.ndarray, weight: Floats) -> Floats:
-    """Interpolate for each series between row `below` of a 2-D table and the next row.
-
-    The result is (column, series), in memory that is used again.
-    """
-    low, rise = (allocate(table.shape[1], len(below)) for _ in range(2))
-    table.T.take(below, axis=1, out=low, mode="clip")  # the default mode would copy
-    table.T.take(below + 1, axis=1, out=rise, mode="clip")
-    rise -= low
-    rise *= weight
-    return np.add(low, rise, out=low)
+def at_rows(slab: Floats, rows: Floats) -> Floats:
+    """The value of each series in its own row."""
+    tile, lane = np.divmod(np.arange(len(rows)), slab.shape[2])
+    return slab[tile, rows.astype(np.intp), lane]
 
 
 def padded_length(length: int, calls: Iterable[Options]) -> int:
