@@ -45,10 +45,8 @@ def run(
     ends = np.cumsum([0, *(count for count, _ in tasks)])
     outcomes = np.empty((len(calls), ends[-1]), untested(calls, 0).dtype)
     shares = [_Share(outcomes[:, start:stop]) for start, stop in itertools.pairwise(ends)]
-    filling = [
-        functools.partial(_fill, s, task) for s, (_, task) in zip(shares, tasks, strict=True)
-    ]
-    for share, sent_back in zip(shares, runner(filling), strict=True):
+    fills = [functools.partial(_fill, s, task) for s, (_, task) in zip(shares, tasks, strict=True)]
+    for share, sent_back in zip(shares, runner(fills), strict=True):
         if sent_back is not None:
             share.write(sent_back)
     return add_simulated(outcomes, calls, scheduled)

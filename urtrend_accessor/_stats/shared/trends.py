@@ -89,15 +89,27 @@ def _fit_polynomials(y: Tile, n: Lanes, degree: int, fits: Tile) -> None:
 
 
 @helper
-def _subtract_polynomial(y: Tile, n: Lanes, fit: Tile, curved: bool, out: Tile) -> None:
-    """Write y less one polynomial of `_fit_polynomials` to `out`. It is a line unless `curved`."""
+def _subtract(
+    y: Tile, n: Lanes, fit: Tile, curved: bool, first: Lanes, shift: Lanes, out: Tile, write: bool
+) -> tuple[Lanes, Lanes]:
+    """Subtract a trend from y, and regress what is left on its own lag.
+
+    The trend is one polynomial of `_fit_polynomials`, which is a line unless `curved`, and a level
+    `shift` from the row `first` on. Return the residual sum of squares and the slope of that AR(1)
+    fit. With `write`, `out` gets y less the trend, and zeros past each series' end.
+    """
     c0, c1, c2, c3, c4, c5, c6, c7 = fit[0], fit[1], fit[2], fit[3], fit[4], fit[5], fit[6], fit[7]
-    time = zeros(y)
+    time = z = opening = now = lagged = cross = zeros(y)
     for t in range(highest(n)):
-        x, slope = fma(time, 2 / n, 1 / n - 1), c1
+        x, slope, level = fma(time, 2 / n, 1 / n - 1), c1, where(first <= time, c0 + shift, c0)
         if curved:
             slope = fma(x, fma(x, fma(x, fma(x, fma(x, fma(x, c7, c6), c5), c4), c3), c2), c1)
-        out[t], time = where(n > time, y[t] - fma(x, slope, c0), 0.0), time + 1
+        before, z = z, where(n > time, y[t] - fma(x, slope, level), 0.0)
+        lagged, now = where(n > time, now, lagged), fma(z, z, now)
+        cross, time, opening = fma(z, before, cross), time + 1, opening if t else z
+        if write:
+            out[t] = z
+    return now - opening * opening - cross * cross / lagged, cross / lagged
 
 
 @helper
@@ -122,69 +134,60 @@ def _date_breaks(z: Tile, n: Lanes, tilt: Lanes) -> tuple[tuple[Lanes, Lanes], .
 
 
 @helper
-def _subtract_break(z: Tile, n: Lanes, tilt: Lanes, first: Lanes, shift: Lanes, out: Tile) -> None:
-    """Write the residuals z less a level shift from `_date_breaks` to `out`."""
-    slope, time = 2 * shift * tilt * first * (n - first) / n, zeros(z)
-    before = shift * (n - first) / n - slope * (n - 1) / 2
-    for t in range(highest(n)):
-        level = fma(slope, time, where(first <= time, before - shift, before))
-        out[t], time = where(n > time, z[t] + level, 0.0), time + 1
-
-
-@helper
-def _fit_ar1(z: Tile, n: Lanes) -> tuple[Lanes, Lanes]:
-    """Regress residuals on their own lag, for the residual sum of squares and the slope."""
-    now = cross = zeros(z)
-    for t in range(1, highest(n)):
-        now, cross = now + z[t] * z[t], cross + z[t] * z[t - 1]
-    before = now + z[0] * z[0] - z[maximum(n - 1, 0.0)] * z[maximum(n - 1, 0.0)]
-    return now - cross * cross / before, cross / before
+def _beside_break(fit: Tile, n: Lanes, tilt: Lanes, first: Lanes, shift: Lanes, out: Tile) -> None:
+    """Write the constant or line `fit` to `out`, as it is once the break is fitted with it."""
+    for i in range(TERMS):
+        out[i] = fit[i]
+    out[0] -= shift * (n - first) / n
+    out[1] -= shift * tilt * first * (n - first)
 
 
 @kernel
 def _less_trend(
-    slab: Slab, nobs: PerSeries, degree: int, broken: bool, scratch: Tile, out: Slab
+    slab: Slab, nobs: PerSeries, degree: int, broken: bool, fits: Tile, out: Slab
 ) -> None:
     for k in range(len(slab)):
-        y, n, z = slab[k], nobs[k], out[k]
-        _fit_polynomials(y, n, degree, scratch)
-        _subtract_polynomial(y, n, scratch + degree * TERMS, degree > 1, z)
+        y, n, z, fit, none = slab[k], nobs[k], out[k], fits + degree * TERMS, zeros(fits)
+        _fit_polynomials(y, n, degree, fits)
+        _subtract(y, n, fit, degree > 1, none, none, z, True)
         if broken:
-            first, shift = _date_breaks(z, n, zeros(y))[0]
-            _subtract_break(z, n, zeros(y), first, shift, z)
+            first, shift = _date_breaks(z, n, none)[0]
+            _beside_break(fit, n, none, first, shift, fit)
+            _subtract(y, n, fit, False, first, shift, z, True)
 
 
 @kernel
 def _simplest(
-    slab: Slab, nobs: PerSeries, allowed: int, cost: PerSeries, scratch: Tile, kind: PerSeries,
+    slab: Slab, nobs: PerSeries, allowed: int, cost: PerSeries, fits: Tile, kind: PerSeries,
     rho: PerSeries, residuals: Slab, degree: PerSeries, after: PerSeries,
 ) -> None:  # fmt: skip
     """Compute the fields of `Trend`. Bit i of `allowed` admits the kind AROUND[i]."""
-    fits, unbroken = scratch, scratch + FIT_ROWS
+    tried, best = fits + FIT_ROWS, fits + (FIT_ROWS + TERMS)
     for k in range(len(slab)):
-        y, n, z = slab[k], nobs[k], residuals[k]
-        kind[k] = rho[k] = degree[k] = first = shift = zeros(y)
-        least, tilt = zeros(y) + inf, 3 / (n * n - 1)
+        y, n, z, none = slab[k], nobs[k], residuals[k], zeros(fits)
+        kind[k] = rho[k] = degree[k] = first = shift = none
+        least, breaks = none + inf, ((none, none), (none, none))
         _fit_polynomials(y, n, HIGHEST_DEGREE, fits)
+        for j in range(TERMS):
+            best[j] = fits[j]
         for d in range(HIGHEST_DEGREE + 1):
-            _subtract_polynomial(y, n, fits + d * TERMS, d > 1, unbroken)
-            breaks = _date_breaks(unbroken, n if d < 2 else zeros(y), d * tilt)
+            tilt = d * 3 / (n * n - 1)
             for i in range(3 if d < 2 else 1):  # no break, and then each of the two
+                if i == 1:
+                    breaks = _date_breaks(z, n, tilt)
+                date, size = breaks[i - 1] if i else (none, none)
+                _beside_break(fits + d * TERMS, n, tilt, date, size, tried)
+                squares, slope = _subtract(y, n, tried, d > 1, date, size, z, d < 2 and i == 0)
                 code = BREAK if i else min(d, CURVE)
-                date, size = breaks[i - 1] if i else (zeros(y), zeros(y))
-                if i:
-                    _subtract_break(unbroken, n, d * tilt, date, size, z)
-                squares, slope = _fit_ar1(z if i else unbroken, n)
                 loss = n * log(squares) + (d + 3 * (i > 0)) * cost[k]
                 if allowed >> code & 1:
                     better, least = loss < least, minimum(loss, least)
                     kind[k], degree[k] = where(better, code, kind[k]), where(better, d, degree[k])
                     first, shift = where(better, date, first), where(better, size, shift)
                     rho[k] = where(better, slope, rho[k])
-        for i in range(TERMS):
-            fits[i] = fits[degree[k] * TERMS + i]
-        _subtract_polynomial(y, n, fits, highest(degree[k]) > 1, z)
-        _subtract_break(z, n, degree[k] * tilt, first, shift, z)
+                    for j in range(TERMS):
+                        best[j] = where(better, tried[j], best[j])
+        _subtract(y, n, best, highest(degree[k]) > 1, first, shift, z, True)
         after[k] = where(kind[k] == BREAK, first, nan)
 
 
@@ -212,6 +215,6 @@ def simplest(
     kind, rho, degree, after = per_series(y, 4)
     trend = Trend(kind, rho, empty_slab_like(y), degree, after)
     allowed = sum(1 << AROUND.index(name) for name in kinds)
-    scratch = empty_tile(y, FIT_ROWS + y.shape[1])
+    scratch = empty_tile(y, FIT_ROWS + 2 * TERMS)
     _simplest(y, nobs, allowed, penalty * np.log(nobs), scratch, *trend)
     return trend
