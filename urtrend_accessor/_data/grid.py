@@ -119,7 +119,7 @@ class Grid:
                     raise ValueError(f"two results would be named {key!r}; rename {name!r}")
                 values = as_numpy(values) if isinstance(values, ExtensionArray) else values
                 attrs = describe(request.described[field], values.dtype, units) | mapping
-                fields[key] = xr.Variable(dims, _as_leaf(values), attrs)
+                fields[key] = xr.Variable(dims, values, attrs)
         coords = self._coordinates()
         if clash := {*fields, request.axis} & {*coords, *self.data.sizes.keys() - {self.dim}}:
             raise ValueError(f"the result needs the name {clash.pop()!r}; rename it in the input")
@@ -248,14 +248,6 @@ class MaskedGrid(Grid):
 
     def change(self, result: xr.Dataset, change: Change) -> Gridded:
         return Grid(xr.DataArray(self.array), self.dim).change(result, change)
-
-
-def _as_leaf(values: Any) -> Any:
-    """Give a lazy field a last task of its own, on which no other field depends.
-
-    `dask.compute(dataset)` fuses away a variable that another is made from, and then fails.
-    """
-    return values.map_blocks(np.asarray, meta=values._meta) if hasattr(values, "dask") else values
 
 
 def _describes_time(data: xr.Dataset, name: Hashable, array: xr.DataArray) -> bool:

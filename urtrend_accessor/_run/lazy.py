@@ -2,8 +2,9 @@
 
 import itertools
 import math
+import operator
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import dask
@@ -12,7 +13,7 @@ import numpy as np
 from dask.base import tokenize
 from dask.utils import parse_bytes
 
-from .._base import Options, Status, Timeline, phrase
+from .._base import Arrays, Options, Status, Timeline, phrase
 from .._stats import add_simulated, concatenated, untested
 from .blocks import BLOCK_WORK, statistics, work
 from .eager import active_client
@@ -67,6 +68,37 @@ def _test_block(
     if windows:
         return windows.arranged(outcomes, values.shape, timeline)
     return outcomes.reshape(len(calls), *values.shape[1:])
+
+
+def fields(conclude: Callable[[Any], Arrays], outcomes: Any, calls: Sequence[Options]) -> Arrays:
+    """Make lazy fields from lazy outcomes, by the function that would `conclude` in memory.
+
+    Each field ends in a task on which no other field depends, since `dask.compute(dataset)` fuses
+    away a variable that another is made from, and then fails.
+    """
+    if any(call.adjust for call in calls):  # a decision then depends on every block
+        return {k: v.map_blocks(np.asarray, meta=v._meta) for k, v in conclude(outcomes).items()}
+    # One task makes all fields of a block. A task for each operation would cost more than the test.
+    examples = conclude(untested(calls, 1).reshape(-1, *[1] * (outcomes.ndim - 1)))
+    axes, shared = range(outcomes.ndim), dask.delayed(conclude, pure=True, traverse=False)
+    found = da.blockwise(_conclude, axes[1:], shared, None, outcomes, axes, dtype=object)
+    return {
+        name: da.blockwise(
+            operator.itemgetter(name),
+            axes[outcomes.ndim - example.ndim :],
+            found,
+            axes[1:],
+            new_axes={0: len(calls)} if example.ndim == outcomes.ndim else None,
+            name=f"{name}-{tokenize(found)}",
+            meta=np.empty((0,) * example.ndim, example.dtype),
+        )
+        for name, example in examples.items()
+    }
+
+
+def _conclude(conclude: Callable[[Any], Arrays], blocks: list[np.ndarray]) -> Arrays:
+    """Make the fields of one block. Dask lists the blocks along the calls, and there is one."""
+    return conclude(blocks[0])
 
 
 def whole_series(values: Any, most: int) -> Any:

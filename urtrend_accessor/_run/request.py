@@ -151,25 +151,35 @@ class Request:
 
         Counts and codes are floats, so that they can be NaN.
         """
-        each = self._of_each_call(outcomes, own=not self.several)
-        if self.several:
-            # The outcomes hold little else, so copies of their members would double the memory.
-            members = () if hasattr(outcomes, "dask") else outcomes.dtype.names
-            return {
-                name: outcomes[name] if name in members else np.stack([one[name] for one in each])
-                for name in each[0]
-            }
-        if DATED in each[0] and self.times is not None:
-            each[0][DATED] = _labels_at(self.times, each[0][DATED], self.described[DATED].as_text)
-        return each[0]
+        if hasattr(outcomes, "dask"):
+            from . import lazy
+
+            bare = type(self)(self.calls, axis=self.axis, windows=self.windows)
+            fields = lazy.fields(bare._numbers, outcomes, self.calls)
+        else:
+            fields = self._numbers(outcomes)
+        if DATED in fields and self.times is not None:
+            fields[DATED] = _labels_at(self.times, fields[DATED], self.described[DATED].as_text)
+        return fields
 
     def row(self, outcomes: np.ndarray) -> dict[str, Any]:
         """Give the `fields` of one series and one call as plain values."""
-        undated = self if self.times is None else replace(self, times=None)
-        row = {name: values.item() for name, values in undated.fields(outcomes).items()}
+        row = {name: values.item() for name, values in self._numbers(outcomes).items()}
         if DATED in row and self.times is not None:
             row[DATED] = _label_at(self.times, row[DATED], self.described[DATED].as_text)
         return row
+
+    def _numbers(self, outcomes: Any) -> Arrays:
+        """Make the `fields`, but with the date of a break as a position."""
+        each = self._of_each_call(outcomes, own=not self.several)
+        if not self.several:
+            return each[0]
+        # The outcomes hold little else, so copies of their members would double the memory.
+        members = outcomes.dtype.names
+        return {
+            name: outcomes[name] if name in members else np.stack([one[name] for one in each])
+            for name in each[0]
+        }
 
     def _of_each_call(self, outcomes: Any, own: bool) -> list[Arrays]:
         """Make the fields of each call; if `own`, also those that only its method has."""
@@ -208,7 +218,7 @@ class OrderRequest(Request):
     def described(self) -> Mapping[str, Field]:
         return order_fields(len(self.calls) - 1)
 
-    def fields(self, outcomes: Any) -> Arrays:
+    def _numbers(self, outcomes: Any) -> Arrays:
         return find_orders(self._of_each_call(outcomes, own=False))
 
     def attrs(self) -> dict[str, Any]:
@@ -224,7 +234,7 @@ def _labels_at(times: "pd.Index[Any]", positions: Any, as_text: bool) -> Any:
 
     The labels of a table keep their pandas type.
     """
-    places = np.where(np.isnan(positions), -1, positions).astype(np.intp)
+    places = np.fmax(positions, -1).astype(np.intp)
     flat: Any = times.to_flat_index()
     values = pd.array(flat, pd.Int64Dtype()) if times.dtype.kind in "iu" else flat.array
     if not hasattr(places, "dask") and places.ndim == 1 and not (as_text and times.dtype == object):
