@@ -5,7 +5,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -194,12 +194,11 @@ def _run(
     options = request.calls[0]
     values = values if len(values.shape) > 1 else np.asanyarray(values)[:, None]
     needs_dates = any(test.needs_dates for test in tests.values())
-    reading = replace(options, method=replace(options.method, cost=passes.COST))
 
     def read(collectors: Sequence[record.Collector]) -> Arrays:
         collect = functools.partial(passes.collect, collectors, options, needs_dates, len(weight))
         return passes.in_order(
-            reduce_series(collect, passes.join, values, timeline, reading, request.progress)
+            reduce_series(collect, passes.join, values, timeline, options, request.progress)
         )
 
     arrays = read(list(dict.fromkeys(t.first_pass for t in tests.values() if t.first_pass)))

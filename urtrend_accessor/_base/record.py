@@ -109,6 +109,9 @@ class Method:
     """A series with fewer values gets the status "too_short"."""
     cost: int = 1
     """Its time and memory relative to ADF's. A costly method gets smaller tasks and slabs."""
+    copies: int = 2
+    """Slabs of users' data are smaller by this factor, or by `cost` if that is more. Raise it for a
+    method that holds many slabs at once. Unlike `cost`, it changes no simulated p-value."""
     own_seasons: bool = False
     """Whether it allows for seasons itself, and does without if the time axis has no period."""
     periods: tuple[int, ...] = ()

@@ -96,7 +96,7 @@ def _block_size(count: int, each: int) -> int:
     """
     if count * each <= BLOCK_WORK:
         return max(count, 1)
-    return math.ceil(count / 2 ** max(1, int(math.log2(count * each / BLOCK_WORK))))
+    return math.ceil(count / 2 ** max(1, round(math.log2(count * each / BLOCK_WORK))))
 
 
 def active_client() -> Any:

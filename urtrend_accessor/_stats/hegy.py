@@ -214,6 +214,7 @@ HEGY = HypothesisTest(
     further=FURTHER,
     conclude=_conclude,
     cost=16,
+    copies=32,
     own_seasons=True,
     periods=PERIODS,
 )

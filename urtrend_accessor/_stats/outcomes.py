@@ -43,26 +43,34 @@ def fill_in(outcomes: np.ndarray, raw: Raw, calls: Sequence[Options]) -> None:
     Calls that clean the data alike share one sample.
     """
     locate = any(options.pvalue == "bootstrap" or options.method.locates for options in calls)
-    samples: dict[tuple[int, bool, int], Sample] = {}
-    steps = [(options.removed_period, options.detrend, options.difference) for options in calls]
-    for options, step, out in zip(calls, steps, outcomes, strict=True):
-        if step not in samples:
-            samples[step] = clean(raw, options, locate, keep=len(samples) + 1 < len(set(steps)))
-        sample = samples[step]
-        found = estimate(sample, options, steps.count(step) == 1 and not locate)
-        for name, values in found.items():
-            out[name] = values[: len(out)] if isinstance(values, np.ndarray) else values
-        with_gaps = isinstance(sample.gaps, np.ndarray) and options.pvalue_method == "simulated"
-        if not with_gaps and options.pvalue != "bootstrap":
-            continue
-        own = out["status"] == Status.ok
-        # The simulations that series share do not cover the worst patterns of gaps.
-        if with_gaps and (own := own & (out["gaps"] > simulated.noisiest(options.period))).any():
-            sample = clean(raw.again(), options, locate=True)
-        if len(which := np.flatnonzero(own)):
-            sample = sample.but(nobs=sample.nobs * (found["status"] == Status.ok))
-            inferred = sequential.infer(sample, raw.timeline, options, found["statistic"], which)
-            out["pvalue"][which], out["critical_value"][which] = inferred
+    alike: dict[tuple[int, bool, int], list[int]] = {}
+    for i, options in enumerate(calls):
+        alike.setdefault((options.removed_period, options.detrend, options.difference), []).append(
+            i
+        )
+    for number, group in enumerate(alike.values(), 1):
+        sample = clean(raw, calls[group[0]], locate, keep=number < len(alike))
+        for i in group:
+            _fill_one(outcomes[i], raw, sample, calls[i], last_use=len(group) == 1 and not locate)
+        del sample  # so that the next can have its memory
+
+
+def _fill_one(out: np.ndarray, raw: Raw, sample: Sample, options: Options, last_use: bool) -> None:
+    """Write the outcomes of one call."""
+    found = estimate(sample, options, last_use)
+    for name, values in found.items():
+        out[name] = values[: len(out)] if isinstance(values, np.ndarray) else values
+    with_gaps = isinstance(sample.gaps, np.ndarray) and options.pvalue_method == "simulated"
+    if not with_gaps and options.pvalue != "bootstrap":
+        return
+    own = out["status"] == Status.ok
+    # The simulations that series share do not cover the worst patterns of gaps.
+    if with_gaps and (own := own & (out["gaps"] > simulated.noisiest(options.period))).any():
+        sample = clean(raw.again(), options, locate=True)
+    if len(which := np.flatnonzero(own)):
+        sample = sample.but(nobs=sample.nobs * (found["status"] == Status.ok))
+        inferred = sequential.infer(sample, raw.timeline, options, found["statistic"], which)
+        out["pvalue"][which], out["critical_value"][which] = inferred
 
 
 def add_asymptotic(outcomes: np.ndarray, calls: Sequence[Options]) -> np.ndarray:

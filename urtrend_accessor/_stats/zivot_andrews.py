@@ -251,5 +251,6 @@ ZIVOT_ANDREWS = HypothesisTest(
     estimate=_estimate,
     fields={"break_time": BREAK_TIME},
     cost=4,
+    copies=8,
     locates=True,
 )

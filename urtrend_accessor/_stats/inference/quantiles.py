@@ -10,6 +10,31 @@ import numpy as np
 import scipy  # which imports scipy.special on first use
 
 from ..._base import Floats, Integers
+from ..._kernels import Lanes, PerSeries, Slab, Tile, Tiles, helper, kernel, minimum, where, zeros
+
+
+@helper
+def _blended(table: Tile, low: Lanes, high: Lanes, weight: Lanes) -> Lanes:
+    return table[low] + weight * (table[high] - table[low])
+
+
+@kernel
+def _score(
+    x: Slab, quantiles: Tiles, scores: Tiles, low: PerSeries, high: PerSeries, weight: PerSeries
+) -> None:
+    """Replace each x by its normal score. Its rows of `quantiles` start at `low` and `high`."""
+    q, z, widest = quantiles[0], scores[0], 1
+    while 2 * widest <= len(z) - 2:
+        widest *= 2
+    for k in range(len(x)):
+        segment, stride = zeros(z), widest
+        while stride:  # a binary search
+            trial = minimum(segment + stride, len(z) - 2)
+            below = _blended(q, low[k] + trial, high[k] + trial, weight[k]) <= x[k][0]
+            segment, stride = where(below, trial, segment), stride // 2
+        left = _blended(q, low[k] + segment, high[k] + segment, weight[k])
+        right = _blended(q + 1, low[k] + segment, high[k] + segment, weight[k])
+        x[k][0] = z[segment] + (z[segment + 1] - z[segment]) * (x[k][0] - left) / (right - left)
 
 
 class Blend(NamedTuple):
@@ -33,17 +58,12 @@ class Blend(NamedTuple):
 
     def score(self, x: Floats) -> Floats:
         """Return Φ⁻¹ of the distribution function at each series' x."""
-        last = len(self.scores) - 2
-        if isinstance(self.below, int) and self.below == self.above:
-            segment = self.quantiles[self.below, 1:-1].searchsorted(x, "right")
-        else:
-            segment = np.zeros(len(x), np.intp)
-            for bit in reversed(range(last.bit_length())):  # a binary search in each series' row
-                trial = np.minimum(segment + (1 << bit), last)
-                segment = np.where(self._quantile(trial) <= x, trial, segment)
-        left, right = self._quantile(segment), self._quantile(segment + 1)
-        step = self.scores[segment + 1] - self.scores[segment]
-        return self.scores[segment] + step * (x - left) / (right - left)
+        found, width = np.array(x, float, order="C"), len(self.scores)
+        low, high, weight = np.empty((3, found.size))
+        low[:], high[:], weight[:] = self.below * width, self.above * width, self.weight
+        tables = (np.ascontiguousarray(t, float) for t in (self.quantiles, self.scores))
+        _score(found.reshape(-1, 1, 1), *(t.reshape(1, -1, 1) for t in tables), low, high, weight)
+        return found
 
     def critical_value(self, alpha: float) -> Floats:
         z = scipy.special.ndtri(alpha)

@@ -49,6 +49,7 @@ PANEL = replace(
     options=OPTIONS,
     estimate=_estimate,
     shortest=10,
+    copies=8,
 )
 """The options of `panel()`, and the ADF regression that it fits to each series. Each of the
 `TESTS` has its own title, reference and wording."""

@@ -9,12 +9,6 @@ from ..._base import Arrays, Integers, Options
 from ..shared import Raw, clean
 from .record import Collector, NotApplicable, PanelStatistics, PanelTest, Verdict, fit_slab
 
-COST = 8
-"""The slabs of data are this many times smaller than usual, since a pass holds many copies of one.
-
-It is not the record's own `cost`, which would also change how the simulations draw their numbers.
-"""
-
 
 def collect(
     collectors: Sequence[Collector],

@@ -74,6 +74,7 @@ def _standardise(
 
     In `rescaled`, each step of a volatile series is divided by its local scale (Beare 2018).
     `without_jumps` is the same, except that steps beyond `cut` times the scale become the drift.
+    `rescaled` may be `local` itself.
     """
     for k in range(len(slab)):
         y = slab[k]
@@ -185,18 +186,15 @@ def members(treated: Treated) -> Members:
     steps = step_scale.typical(y, nobs, treated.share)
     local, ratio = step_scale.near(y, nobs, steps)
     volatile = np.log(ratio) > 10 * step_scale.standard_error(y, nobs) / np.sqrt(treated.share)
-    rescaled, without_jumps = empty_slab_like(y), empty_slab_like(y)
-    _standardise(
-        y, nobs, *steps, local, volatile.astype(float), step_scale.OUTLYING, rescaled, without_jumps
-    )
-    del local  # so that the residuals can have its memory
+    rescaled, z = local, empty_slab_like(y)  # few slabs, used again, stay in the cache
+    _standardise(y, nobs, *steps, local, volatile.astype(float), step_scale.OUTLYING, rescaled, z)
     statistics = [
-        nielsen(trends.less_polynomial(without_jumps, nobs, 0), nobs),
-        nielsen(trends.less_polynomial(without_jumps, nobs, 1), nobs),
-        nielsen(trends.less_break(rescaled, nobs), nobs),
-        _sargan_bhargava(_products(trends.less_polynomial(rescaled, nobs, 1), nobs, 0), nobs),
+        nielsen(trends.less_polynomial(z, nobs, 0, out=z), nobs),
+        nielsen(trends.less_polynomial(z, nobs, 1, out=z), nobs),
+        nielsen(trends.less_break(rescaled, nobs, out=z), nobs),
+        _sargan_bhargava(_products(trends.less_polynomial(rescaled, nobs, 1, z), nobs, 0), nobs),
     ]
-    z = trends.less_polynomial(rescaled, nobs, trends.HIGHEST_DEGREE)
+    trends.less_polynomial(rescaled, nobs, trends.HIGHEST_DEGREE, out=z)
     products = _products(z, nobs, LAGS)
     # A high degree and the seasonal means of a few periods would leave nothing of a walk.
     curved = np.where(treated.few, np.nan, [nielsen(z, nobs), _sargan_bhargava(products, nobs)])

@@ -63,7 +63,7 @@ def _bartlett(s: Tile, n: Lanes, lags: Lanes) -> Lanes:
     for t in range(1, highest(n + w)):
         before = s[min(max(t - widest, 0), last)] if alike else s[minimum(maximum(t - w, 0.0), n)]
         inside = s[min(t, last)] - before  # the sums stand still past each series' end
-        total = fma(inside, inside, total)
+        total += inside * inside
     return total
 
 

@@ -64,14 +64,14 @@ def width_for(length: int, shared: bool = True) -> int:
 def capacity(length: int, calls: Sequence[Options], shared: bool | None = None) -> int:
     """How many series of this length go in one slab, or in its cross-product matrices.
 
-    Users' data say whether their dates are `shared`. They fill half a slab at most, as they pass
-    through the cache themselves. Simulations do not say, and have tiles of the full width; their
-    random numbers depend on this size.
+    Users' data say whether their dates are `shared`. Simulations do not, and have tiles of the
+    full width; their random numbers depend on this size, so it must not change.
     """
     rows, width = padded_length(length, calls), WIDTH
     copies = max(options.method.cost for options in calls) * min(len(calls), 2)
     if shared is not None:
-        width, copies = width_for(length, shared), max(copies, 2)
+        width = width_for(length, shared)
+        copies = max(copies, min(len(calls), 3), *(options.method.copies for options in calls))
     return max(1, SLAB_VALUES // copies // (max(rows, (rows - length) ** 2) * width)) * width
 
 

@@ -191,16 +191,20 @@ def _simplest(
         after[k] = where(kind[k] == BREAK, first, nan)
 
 
-def less_polynomial(y: Floats, nobs: Floats, degree: int) -> Floats:
-    """Return the residuals from a polynomial of degree 0 to 7, with zeros past each series' end."""
+def less_polynomial(y: Floats, nobs: Floats, degree: int, out: Floats | None = None) -> Floats:
+    """Return the residuals from a polynomial of degree 0 to 7, with zeros past each series' end.
+
+    They go to the slab `out` if it is given, which may be y itself.
+    """
     assert degree < TERMS
-    _less_trend(y, nobs, degree, False, empty_tile(y, FIT_ROWS), out := empty_slab_like(y))
+    out = empty_slab_like(y) if out is None else out
+    _less_trend(y, nobs, degree, False, empty_tile(y, FIT_ROWS), out)
     return out
 
 
-def less_break(y: Floats, nobs: Floats) -> Floats:
-    """Return the residuals from a constant with one level shift, dated by least squares."""
-    _less_trend(y, nobs, 0, True, empty_tile(y, FIT_ROWS), out := empty_slab_like(y))
+def less_break(y: Floats, nobs: Floats, out: Floats) -> Floats:
+    """Write the residuals from one level shift, dated by least squares, to another slab `out`."""
+    _less_trend(y, nobs, 0, True, empty_tile(y, FIT_ROWS), out)
     return out
 
 
