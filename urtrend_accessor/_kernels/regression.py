@@ -47,9 +47,11 @@ def cross_products(
         end = maximum(n - 1, 0.0)
         length, slope = highest(n), (y[end] - y[0]) / end
         sum_y = sum_yy = sum_yd = sum_d = c0 = c1 = c2 = c3 = c4 = c5 = d0 = d1 = d2 = d3 = d4 = 0.0
+        time = zeros(y)  # counting in lanes is faster than converting t
         for t in range(1, length):
-            level = where(n > t, y[t - 1], 0.0)
-            d[t] = step = where(n > t, y[t] - level - slope, 0.0)
+            time += 1
+            level = where(n > time, y[t - 1], 0.0)
+            d[t] = step = where(n > time, y[t] - level - slope, 0.0)
             sum_y += level
             sum_yy = fma(level, level, sum_yy)
             sum_yd = fma(level, step, sum_yd)

@@ -45,9 +45,8 @@ def fill_in(outcomes: np.ndarray, raw: Raw, calls: Sequence[Options]) -> None:
     locate = any(options.pvalue == "bootstrap" or options.method.locates for options in calls)
     alike: dict[tuple[int, bool, int], list[int]] = {}
     for i, options in enumerate(calls):
-        alike.setdefault((options.removed_period, options.detrend, options.difference), []).append(
-            i
-        )
+        cleaning = options.removed_period, options.detrend, options.difference
+        alike.setdefault(cleaning, []).append(i)
     for number, group in enumerate(alike.values(), 1):
         sample = clean(raw, calls[group[0]], locate, keep=number < len(alike))
         for i in group:

@@ -145,7 +145,7 @@ def resampled(
     plan = np.column_stack(
         [which, model.nobs[which], model.order[which], np.arange(len(which)) % tiles]
     )
-    size, plain = slabs.capacity(length, [steps]) // WIDTH, Timeline.plain(length)
+    size, plain = max(slabs.capacity(length, [steps], True) // WIDTH, 1), Timeline.plain(length)
     statistics = []
     for start in range(0, len(plan), size):
         part = plan[start : start + size]
