@@ -105,7 +105,7 @@ def grid(arguments: argparse.Namespace) -> None:
     }
     heading(f"600 × {arguments.cells:,}", "seconds", "against `numpy.std`")
     for name, (call, target) in calls.items():
-        ours, peer = best(call, std, repeats=1 if target > 10 else 3)
+        ours, peer = best(call, std, repeats=2 if target > 10 else 6)
         row(name, f"{ours:.2f}", ratio(ours / peer, target))
 
     ours, peer = best(data.urtrend.tau_sb, loop(adfuller, values), repeats=2)
@@ -118,13 +118,19 @@ def threads(arguments: argparse.Namespace) -> None:
         with dask.config.set(scheduler="threads", num_workers=workers):
             call_on(data, name)().compute()
 
+    def std(workers: int) -> None:
+        with ThreadPoolExecutor(workers) as pool:
+            list(pool.map(functools.partial(np.std, axis=0), pieces))
+
     data = as_grid(walks(600, arguments.cells))
     lazy = data.chunk(cell=-(-arguments.cells // 8))
-    heading("gain from a second thread", "in memory", "lazy, in 8 chunks")
-    for name, target, repeats in (("tau_sb", 1.7, 4), ("screen", 1.85, 1)):
+    pieces = np.array_split(data.to_numpy(), -(-arguments.cells // 800), axis=1)
+    heading("gain from a second thread", "in memory", "lazy, in 8 chunks", "`numpy.std`, in pieces")
+    for name, target, repeats in (("tau_sb", 1.7, 15), ("screen", 1.85, 3)):
         runs = [functools.partial(compute, name, d, n) for d in (data, lazy) for n in (1, 2)]
-        seconds = np.reshape(best(*runs, repeats=repeats), (2, 2))
-        row(f"`{name}()`", *(ratio(one / two, target, at_least=True) for one, two in seconds))
+        runs += [functools.partial(std, n) for n in (1, 2)]
+        *ours, peer = np.divide(*np.reshape(best(*runs, repeats=repeats), (3, 2)).T)
+        row(f"`{name}()`", *(ratio(gain, target, at_least=True) for gain in ours), f"{peer:.2f}×")
 
 
 def growth(arguments: argparse.Namespace) -> None:

@@ -1,6 +1,7 @@
 """The compiled code: its cache, its memory accesses and its instructions."""
 
 import errno
+import gc
 import importlib.util
 import os
 import platform
@@ -132,6 +133,16 @@ def test_it_runs_where_no_cache_can_be_written(script, monkeypatch):
     assert [run_afresh(script), run_afresh(script)] == [(42, "compiled")] * 2
 
 
+@pytest.mark.parametrize("enabled", [True, False])
+def test_compiling_leaves_the_garbage_collector_as_it_was(script, enabled):
+    try:
+        (gc.enable if enabled else gc.disable)()
+        run_afresh(script)
+        assert gc.isenabled() == enabled
+    finally:
+        gc.enable()
+
+
 def poisoned(function, junk):
     """Wrap a function that gives uninitialised arrays, so that it fills those of floats."""
 
@@ -158,10 +169,11 @@ def test_no_result_depends_on_uninitialised_memory(job, monkeypatch):
     values = mixed(70, 21)
     values[:30, 2], values[50:, 5], values[:, 8:16], values[33, 17] = np.nan, np.nan, np.nan, np.nan
     expected = job(values)
+    sources = [(memory, "_borrow"), (slabs, "scratch"), (np, "empty"), (np, "empty_like")]
     for junk in (np.nan, 1e300, 0.0):
         with monkeypatch.context() as patch:
             # Modules import `allocate` by name, so the poison goes where it gets its memory.
-            for module, name in [(memory, "_borrow"), (np, "empty"), (np, "empty_like")]:
+            for module, name in sources:
                 patch.setattr(module, name, poisoned(getattr(module, name), junk))
             for size in (8, memory.SMALL):
                 np.testing.assert_array_equal(memory.allocate(size), junk)

@@ -172,6 +172,12 @@ def test_the_graph_holds_the_time_axis_once():
     assert size(101) - size(1) < 100 * 2000
 
 
+@pytest.mark.parametrize("call", [ur.tau_sb, ur.compare, ur.integration_order, ur.screen])
+def test_a_block_adds_about_one_task_for_each_field(call):
+    few, many = (call(da.zeros((60, n), chunks=(-1, 1))) for n in (1, 11))
+    assert len(many.__dask_graph__()) - len(few.__dask_graph__()) <= 10 * (len(few) + 6)
+
+
 def test_files_of_one_year_each_stream(tmp_path):
     values = series(240, 8000).astype("f4").reshape(240, 80, 100)
     data = xr.DataArray(

@@ -7,10 +7,12 @@ from helpers import series
 from numpy.testing import assert_allclose
 from reproduce_paper import PAPER
 from scipy import stats
+from scipy.interpolate import make_interp_spline
 
 import urtrend_accessor as ur
 from tools import asymptotic_tables as make_tables
 from urtrend_accessor._stats.inference import asymptotic
+from urtrend_accessor._stats.inference.quantiles import Blend
 
 
 def test_table_one_of_the_paper():
@@ -55,3 +57,15 @@ def test_the_script_makes_the_shipped_tables():
     assert_allclose(np.quantile(draws, stats.norm.cdf(scores[middle]), axis=0).T, shipped, 0, 0.07)
     assert_allclose(make_tables._kpss(trend=False), classic[4], 0, 1e-4)
     assert (np.diff(np.vstack([fixed_b, classic])) > 0).all()
+
+
+@pytest.mark.parametrize("columns", [2, 3, 6, 33, 34, 35])
+def test_a_score_is_the_linear_spline_through_the_blended_quantiles(columns):
+    rng = np.random.default_rng(columns)
+    scores, table = np.linspace(-3, 3, columns), rng.uniform(0.1, 1, (4, columns)).cumsum(axis=1)
+    below, weight, x = rng.integers(3, size=60), rng.random(60), rng.uniform(-2, columns, 60)
+    x[0] = np.nan
+    rows = table[below] + weight[:, None] * (table[below + 1] - table[below])
+    expected = [make_interp_spline(row, scores, 1)(at) for row, at in zip(rows, x, strict=True)]
+    found = Blend(scores, table, below, below + 1, weight).score(x)
+    np.testing.assert_allclose(found, expected, atol=1e-11)

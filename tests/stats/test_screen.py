@@ -67,6 +67,18 @@ def test_a_neighbour_with_gaps_changes_no_bit_of_a_cycle(frequency):
     assert both["statistic"][0] == alone["statistic"][0]
 
 
+@pytest.mark.parametrize("method", [ur.screen, ur.persistence])
+def test_neighbours_of_other_lengths_and_trends_change_no_bit(method):
+    shapes = np.hstack([0 * TIME, 0.1 * TIME, 9 * np.sin(TIME / 50), 8 * (TIME > 99)])
+    values = np.hstack([NOISE[:, :4] + shapes, WALKS[:, :4]])
+    values[T - 11 * np.arange(8) <= TIME] = np.nan
+    together = method(values)
+    assert {0, 1, 2, 3} <= set(together.around.values)
+    for i, column in enumerate(values.T):
+        alone = method(column[~np.isnan(column)])
+        assert alone.equals(together.isel(dim_1=i))
+
+
 @pytest.mark.parametrize("length", [30, 300, 1200])
 def test_nielsens_ratio_is_that_of_the_exact_fractional_sum(length):
     z = signal.detrend(series(length, 1)[:, 0])

@@ -5,11 +5,12 @@ Until then a kernel is a plain function: importing numba would double the packag
 
 import contextlib
 import functools
+import gc
 import hashlib
 import multiprocessing
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import FunctionType
 from typing import Annotated, Any, TypeAlias, get_args, get_type_hints
@@ -87,7 +88,7 @@ class kernel:
                 raise TypeError(f"{self.function.__name__}: argument {i} is not a fitting {kind}")
         variant = width, _PRECISIONS[args[self.source].dtype.char]
         if variant not in self.compiled:
-            with _compiling, _announced():
+            with _compiling, _collector_paused(), _announced():
                 if variant not in self.compiled:
                     self.compiled[variant] = self._compile(*variant)
         return self.compiled[variant][0](*args)
@@ -132,6 +133,18 @@ class kernel:
         copy.__qualname__ = f"{copy.__name__}_{width}_{precision}_{_fingerprint()}"
         signature = tuple(of_kind[kind] for kind in self.kinds)
         return numba.njit(copy, nogil=True, **_OPTIONS), signature
+
+
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Pause the garbage collector, which the compiler's many small objects would keep busy."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _announced() -> Any:

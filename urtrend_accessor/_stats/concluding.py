@@ -1,6 +1,7 @@
 """From the outcomes of all series to the fields of a result: decisions, orders and cautions.
 
-The arrays may be lazy, so this code uses only functions that numpy hands on to their own type.
+With `adjust` the arrays may be lazy, so this code uses only functions that numpy hands on to their
+own type.
 """
 
 from collections.abc import Sequence
