@@ -135,6 +135,14 @@ def test_the_block_is_the_exact_floor():
     assert ur.tau_fb(series(100, 1), b=np.float32(0.29)).block == 29
 
 
+@pytest.mark.parametrize("unit", [1.0, 3.0, 7.0, 0.1])
+def test_a_robust_variance_of_zero_is_degenerate_in_any_unit(unit):
+    """After prewhitening, this series varies only in its last block, whose weights are zero."""
+    pulses = unit * np.array([1, *[0] * 15, -1, 0, 0, 0, 1, 0, 0, 0])
+    assert ur.tau_sb(pd.Series(pulses))["status"] == "degenerate"
+    assert ur.tau_sb(pd.Series(pulses), robust=False)["status"] == "ok"
+
+
 @pytest.mark.parametrize("test", TESTS)
 @pytest.mark.parametrize("options", [{}, {"detrend": True, "season": 4}])
 def test_neighbours_do_not_change_a_bit(test, options):

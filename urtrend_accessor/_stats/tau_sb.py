@@ -5,6 +5,7 @@ from typing import Any
 
 from .._base import Arrays, Floats, HypothesisTest, Option, Options, Plan, fraction
 from .._kernels import (
+    SINGULAR,
     Lanes,
     PerSeries,
     Slab,
@@ -77,6 +78,7 @@ def _small_b(
         kappa2 = weighted / total if robust else plain
         v2 = (blocks * (2 * b - 1) - 2 * (b - 2)) / (3 * b * blocks)
         sound = minimum(minimum(plain, kappa2), denominator / (blocks * b)) > noise[k] * noise[k]
+        sound = sound & (kappa2 > SINGULAR * plain)  # else the weights are only rounding errors
         statistic[k] = where(sound, numerator / sqrt(kappa2 * v2 * b * denominator), nan)
         rho[k] = 1 + numerator / denominator
 
