@@ -48,6 +48,7 @@ def helper(function: Callable[..., Any]) -> Any:
     """Let kernels call `function`.
 
     A helper that serves several files belongs in this folder, where a change renews the cache.
+    Pass it no mask: unoptimised, LLVM can abort on one.
     """
     _new_helpers.append(function)
     return function

@@ -73,13 +73,6 @@ def _first_window_of_runs(y: Tile, ends: Tile, b: Lanes) -> tuple[Lanes, Lanes, 
 
 
 @helper
-def _advanced(queue: tuple[Lanes, ...], which: Lanes, new: Lanes) -> tuple[Lanes, ...]:
-    """Drop the first of three numbers and append a `new` one, in the lanes `which`."""
-    first, second, third = queue
-    return where(which, second, first), where(which, third, second), where(which, new, third)
-
-
-@helper
 def _pooled_sums_of_runs(y: Tile, ends: Tile, nobs: Lanes, block: Lanes) -> tuple[Lanes, Lanes]:
     """Ñ and D̃ without building ỹ: the window jumps from one run's end to the next.
 
@@ -91,22 +84,25 @@ def _pooled_sums_of_runs(y: Tile, ends: Tile, nobs: Lanes, block: Lanes) -> tupl
     blocks, base, top = length - b, y[0], y[head]
     j = tail = n = d = zeros(y)
     # Each edge knows the ends of two further runs, so that no turn waits for a recent look-up.
-    tail_ends = ends[0], ends[1], ends[2]
-    head_ends = ends[head] - b, (ends + 1)[head] - b, (ends + 2)[head] - b
+    tail_end, tail_next, tail_later = ends[0], ends[1], ends[2]
+    head_end, head_next, head_later = ends[head] - b, (ends + 1)[head] - b, (ends + 2)[head] - b
     while anywhere(j < blocks):
-        to, rise = minimum(minimum(tail_ends[0], head_ends[0]), blocks), top - base
+        to, rise = minimum(minimum(tail_end, head_end), blocks), top - base
         span, j = to - j, to
         growth = span * rise * rise
         n, d = n + growth, fma(span, s2, fma(growth, (span - 1) / 2, d))
         s1, s2 = fma(span, rise, s1), s2 + growth
 
-        behind = tail_ends[0] <= minimum(head_ends[0], blocks - 1)
-        ahead = head_ends[0] < minimum(tail_ends[0], blocks)
+        behind = tail_end <= minimum(head_end, blocks - 1)
+        ahead = head_end < minimum(tail_end, blocks)
         tail, head = where(behind, tail + 1, tail), where(ahead, head + 1, head)
         run = where(behind, tail, head)
         value, following = y[run], (ends + 2)[run]
-        tail_ends = _advanced(tail_ends, behind, following)
-        head_ends = _advanced(head_ends, ahead, following - b)
+        tail_end, head_end = where(behind, tail_next, tail_end), where(ahead, head_next, head_end)
+        tail_next = where(behind, tail_later, tail_next)
+        head_next = where(ahead, head_later, head_next)
+        tail_later = where(behind, following, tail_later)
+        head_later = where(ahead, following - b, head_later)
         shift, before = where(behind, value - base, 0.0), s1
         base, top, s1 = where(behind, value, base), where(ahead, value, top), fma(-b, shift, s1)
         s2 = fma(-shift, before + s1, s2)

@@ -180,13 +180,13 @@ def interval(
 
 
 @helper
-def _arma_step(state: Any, theta: float, value: Lanes, lagged: Lanes, inside: Any) -> Any:
-    """Add one row to the regression of a series on its lag, both less a moving average `theta`.
+def _arma_step(state: Any, theta: float, z: Tile, n: Lanes, t: int) -> Any:
+    """Add row t to the regression of a series on its lag, both less a moving average `theta`.
 
     `state` holds the latest value and lag so filtered, their sums of squares and their product.
     """
-    now = where(inside, fma(-theta, state[0], value), 0.0)
-    lag = where(inside, fma(-theta, state[1], lagged), 0.0)
+    now = where(n > t, fma(-theta, state[0], z[t]), 0.0)
+    lag = where(n > t, fma(-theta, state[1], z[t - 1]), 0.0)
     return now, lag, fma(now, now, state[2]), fma(lag, lag, state[3]), fma(now, lag, state[4])
 
 
@@ -200,9 +200,9 @@ def _best_arma(
         for thetas in MOVING_AVERAGES:
             a = b = c = zeros(z), zeros(z), zeros(z), zeros(z), zeros(z)
             for t in range(1, highest(n)):
-                a = _arma_step(a, thetas[0], z[t], z[t - 1], n > t)
-                b = _arma_step(b, thetas[1], z[t], z[t - 1], n > t)
-                c = _arma_step(c, thetas[2], z[t], z[t - 1], n > t)
+                a = _arma_step(a, thetas[0], z, n, t)
+                b = _arma_step(b, thetas[1], z, n, t)
+                c = _arma_step(c, thetas[2], z, n, t)
             for i, (_, _, values, lags, product) in enumerate((a, b, c)):
                 squares = values - product * product / lags
                 if thetas[i] == 0:
