@@ -78,7 +78,8 @@ def _fill(share: _Share | None, task: Callable[[], np.ndarray]) -> np.ndarray | 
 def _tasks(parts: Sequence[Part], calls: Sequence[Options]) -> Iterator[tuple[int, Any]]:
     """Cut the parts into blocks, and give each one's size and a function that tests it."""
     for values, timeline in parts:
-        each = work(len(timeline.rows), calls)
+        # Each call adds to the fixed cost of a block, so several calls make no more blocks.
+        each = work(len(timeline.rows), calls) // len(calls)
         if not isinstance(values, np.ndarray):
             each *= 2  # its blocks are copies, so keep them smaller
         start, most = 0, _block_size(math.prod(values.shape[1:]), each)

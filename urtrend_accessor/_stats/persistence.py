@@ -198,4 +198,5 @@ PERSISTENCE = Method(
     own_seasons=True,
     locates=True,
     cost=3,
+    copies=4,
 )

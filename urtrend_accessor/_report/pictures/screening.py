@@ -56,7 +56,7 @@ def examine(series: Any, given: Mapping[str, Any]) -> Screening:
     return Screening(
         opened,
         row,
-        outlying=np.abs(sample.on_time_axis(treated.spikes)[:, 0]) > 0,
+        outlying=np.abs(sample.on_time_axis(treated.spiked - treated.despiked)[:, 0]) > 0,
         trend=np.exp(trend) if treated.log[0] else trend,
         stationary=as_screened(opened.values[:, None], view["transform"], timeline, options)[:, 0],
         steps=np.abs(np.diff(placed(treated.y), prepend=np.nan) - steps.centre[0]) / unit,

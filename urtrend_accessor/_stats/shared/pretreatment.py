@@ -39,8 +39,10 @@ class Treated(NamedTuple):
     """A slab of the sum of the cycles that count as found; 0.0 if none was estimated."""
     skipped: Floats | float
     """A slab of the drift accumulated over dropped gaps; 0.0 if there are none."""
-    spikes: Floats
-    """A slab of the amount that was subtracted from each value as a spike."""
+    spiked: Floats
+    """A slab of `levels` less all cycles and drift over gaps, but with the spikes."""
+    despiked: Floats
+    """The same without the spikes. It is `y`, unless a cycle wanders."""
     log: np.ndarray
     """Whether logs were taken."""
     season: Floats
@@ -135,27 +137,17 @@ def treat(sample: Sample, period: int, log: LogChoice, given: bool = False) -> T
     y, found, season, few = find_cycles(sample, levels, period, given, share)
     skipped = 0.0 if sample.time_points is None else _drift_over_gaps(sample, y)
     y = np.subtract(y, skipped, out=empty_slab_like(y)) if np.ndim(skipped) else y
-    smooth, outliers = despike(y, nobs, step_scale.typical(y, nobs, share))
-    spikes, wandering = np.subtract(y, smooth, out=empty_slab_like(y)), np.zeros_like(logged)
+    despiked, outliers = despike(y, nobs, step_scale.typical(y, nobs, share))
+    smooth, wandering = despiked, np.zeros_like(logged)
     if period > 1 and (season == period).any():  # a wandering cycle also shows as a fixed one
         wandering = seasons.wanders(smooth, nobs * (season == period), period)
     if wandering.any():
         smooth, nobs = seasons.moving_mean(smooth, nobs, period, wandering)
         share = np.where(wandering, 1.0, share)
     return Treated(
-        smooth,
-        nobs,
-        share,
-        levels,
-        found,
-        skipped,
-        spikes,
-        logged,
-        season,
-        few,
-        wandering,
+        smooth, nobs, share, levels, found, skipped, y, despiked, logged, season, few, wandering,
         outliers,
-    )
+    )  # fmt: skip
 
 
 def moves(sample: Sample, treated: Treated) -> np.ndarray:
@@ -181,7 +173,11 @@ def without_marked_spikes(treated: Treated) -> Floats:
 
     The peaks of a short cycle can pass for spikes, and cutting them would change its dynamics.
     """
-    whole, nobs = np.add(treated.y, treated.spikes, out=empty_slab_like(treated.y)), treated.nobs
-    marked = step_scale.changes(whole, nobs, 1) > MARKED * step_scale.changes(treated.y, nobs, 1)
-    copy_where(marked | treated.wandering, treated.y, nobs, whole)
-    return whole
+    y, spiked, nobs = treated.y, treated.spiked, treated.nobs
+    marked = step_scale.changes(spiked, nobs, 1) > MARKED * step_scale.changes(y, nobs, 1)
+    if not np.count_nonzero(smoothed := marked | treated.wandering):
+        return spiked
+    mixed = empty_slab_like(y)
+    mixed[:] = spiked
+    copy_where(smoothed, y, nobs, mixed)
+    return mixed
