@@ -13,7 +13,7 @@ from .._stats.shared import Raw, read, slabs
 from .values import as_columns, as_floats
 
 BLOCK_WORK = 2**22
-"""The number of values in one task, or half of it at worst.
+"""About this many values make one task, for each call that it runs.
 
 Such a task takes tens of milliseconds, against the few that a scheduler spends on it.
 """

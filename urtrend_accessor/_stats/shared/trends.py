@@ -56,7 +56,7 @@ def _fit_polynomials(y: Tile, n: Lanes, degree: int, fits: Tile) -> None:
 
     Row j·TERMS + i of `fits` gets the coefficient of xⁱ at the degree j. The fit is made with the
     discrete Chebyshev polynomials p_{j+1} = x·p_j − b_j·p_{j−1}, which are orthogonal. The loop is
-    written out, since sums in variables are three times as fast as sums in a tile.
+    written out, since sums in variables are much faster than sums in a tile.
     """
     b, sums = fits + TERMS * TERMS, fits + TERMS * (TERMS + 1)
     p, older = sums + TERMS, sums + 2 * TERMS
