@@ -18,7 +18,7 @@ from .._base import (
     whole,
 )
 from .._kernels import PerSeries, Slab, Tile, highest, kernel, where
-from .shared import Sample, across, empty_tile, per_series, pooled, wording
+from .shared import Sample, at_rows, empty_tile, per_series, pooled, wording
 
 
 @kernel
@@ -64,7 +64,7 @@ def _estimate(sample: Sample, plan: Plan, options: Options) -> Arrays:
     y, q, overlap, robust = sample.y, options["lags"], options["overlap"], options["robust"]
     n = np.maximum(sample.nobs - 1, 0)
     n -= 0 if overlap else n % q
-    drift = np.take_along_axis(y, across(y, n.astype(np.intp)), 1).ravel() / n * options["drift"]
+    drift = at_rows(y, n) / n * options["drift"]
     short, long, spread = per_series(y, 3)
     _sums(
         y, n, drift, q, 1 if overlap else q, robust, empty_tile(y, y.shape[1]), short, long, spread

@@ -36,6 +36,7 @@ CHUNK_ROWS, CHUNK_CELLS = 2**12, (2**20, 2**23)
 """A chunk has this many rows, as far as the least and the most cells allow: pandas spends as long
 on each of its columns as on some thousand cells."""
 MANY_COLUMNS = 100
+"""From this many series on, one list of missing-value marks for all columns is tried first."""
 MAX_REMOVED_LINES = 10**5
 MARKS = ("NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL", "None", ".", "..", "...", ":")
 """Marks for missing values that are accepted in the middle of a file, even if neither end has them.

@@ -60,8 +60,7 @@ def _model(sample: Sample, timeline: Timeline, options: Options) -> _Model:
         fit = regression.best(plan.rule)
         order, beta, residuals = fit.lags, fit.beta, slabs.empty_slab_like(y)
         resampling.sieve_shocks(y, nobs, order, beta, residuals)
-        used = np.arange(1, regression.top + 1)[:, None] <= order
-        theta = stabilise(np.where(used, slabs.by_row(beta)[2:-1], 0.0))
+        theta = stabilise(regression.changes(fit))
         shocks = slabs.by_row(residuals)
     else:
         # A Gaussian walk goes on through the gaps. The series' own signs leave it Gaussian, and

@@ -63,7 +63,7 @@ def _with_random_drift(slab: FittedSlab, normals: Floats) -> Sample:
     steps = slab.on_time_axis(steps_of(y), 1)
     mean = np.nansum(steps, axis=0) / count
     error = np.sqrt(np.nansum((steps - mean) ** 2, axis=0) / (count * (count - 1)))
-    return replace(slab.sample, y=y + across(y, normals * error - mean) * line(y), shared={})
+    return slab.sample.but(y=y + across(y, normals * error - mean) * line(y), shared={})
 
 
 def _resample(chosen: Integers, weights: Floats, slab: FittedSlab) -> Arrays:

@@ -6,7 +6,7 @@ the test reaches its `Verdict`.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -81,7 +81,7 @@ def fit_slab(
     adf = estimate(sample, options)
     tested = (adf["status"] == Status.ok) & (np.arange(len(sample.nobs)) < len(numbers))
     return FittedSlab(
-        replace(sample, nobs=sample.nobs * tested),
+        sample.but(nobs=sample.nobs * tested),
         adf | {"lags": np.where(tested, adf["lags"], 0.0)},
         np.resize(numbers, len(tested)),
         options,

@@ -25,7 +25,7 @@ from .lags import LAGGED
 from .lengths import exact_floor, lag_plan
 from .regression import Regression
 from .sample import Sample
-from .slabs import by_row, empty_slab_like, empty_tile
+from .slabs import empty_slab_like, empty_tile
 
 Convention = Literal["invariant", "r", "paper"]
 
@@ -100,6 +100,5 @@ def _prewhiten(sample: Sample, plan: Plan, convention: str) -> tuple[Sample, Flo
         sample.expendable, out, left,
     )  # fmt: skip
     if convention == "r":
-        used = np.arange(1, model.top + 1)[:, None] <= fit.lags
-        origin = origin * (1 - sum(np.where(used, by_row(fit.beta)[2:-1], 0.0)))
+        origin = origin * (1 - sum(model.changes(fit)))
     return sample.but(y=out, nobs=left, origin=origin, shared={}), fit.lags

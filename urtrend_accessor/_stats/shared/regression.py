@@ -91,6 +91,11 @@ class Regression:
             return self.fit(self.most, offset, regression.BIC if name == "bic" else regression.AIC)
         return self.fit(lags, offset)
 
+    def changes(self, fit: Fit) -> Floats:
+        """The coefficients of the lagged changes, as (lag, series); zeros past a series' lags."""
+        used = np.arange(1, self.top + 1)[:, None] <= fit.lags
+        return np.where(used, by_row(fit.beta)[2 + self.count : -1], 0.0)
+
     def variance(self, fit: Fit) -> Floats:
         """The residual variance of a fit; NaN if it is exact."""
         return np.where(fit.rss > 0, fit.rss, np.nan) / (self.nobs - (1 + fit.spent) - 2 * fit.lags)

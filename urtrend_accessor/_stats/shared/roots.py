@@ -101,11 +101,9 @@ def autoregression(sample: Sample, z: Floats, most: Floats, rule: LagRule | None
     fit, inflation = model.best(rule), np.empty_like(most)
     lags = fit.lags
     _variance_inflation(z, sample.nobs, lags, fit.beta, empty_tile(z, z.shape[1]), inflation)
-    used = np.arange(1, model.top + 1)[:, None] <= lags
-    changes = np.where(used, by_row(fit.beta)[2:-1], 0.0)
     error = np.sqrt(model.variance(fit) * fit.inverse * inflation)
     gain = (sample.nobs - 1 - lags) * np.log(fit.nested[:, 0].ravel() / fit.rss)
-    return Autoregression(1 + fit.phi, error, lags, changes, gain)
+    return Autoregression(1 + fit.phi, error, lags, model.changes(fit), gain)
 
 
 def tabulated_roots(length: Floats) -> Floats:
